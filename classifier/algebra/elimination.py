@@ -1,0 +1,301 @@
+"""Sparse elimination that stops, and says why, where the answer depends on the parameters.
+
+The matrices have far more rows than columns, and most rows are short. So the matrix itself is never
+changed. Rows are taken one at a time, those with the fewest unsolved columns first, and the state is
+a basis of the solutions of the rows taken so far, on the columns solved so far:
+
+- a row with one unsolved column solves it;
+- a row with none is a constraint, which costs one basis vector unless they all satisfy it;
+- when neither is at hand, one more column becomes a basis vector of its own.
+
+Few basis vectors are alive at once, so a row costs little more than its length, and where there is no
+solution they die before their entries can swell.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from .chart import Chart
+from .ring import Coefficient, Poly, common_factor, complexity, ring
+
+Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
+Vector: TypeAlias = dict[int, Coefficient]
+
+PATIENCE = 6  # constraints with no safe pivot that are collected before the simplest is split on
+
+
+class Matrix(NamedTuple):
+    """A sparse matrix. Entries repeat, so each distinct one is held, and substituted into, once."""
+
+    width: int
+    rows: Sequence[Row]
+    entries: Sequence[Coefficient]
+
+
+class Obstacle(NamedTuple):
+    """The elimination goes on only where `polys` do not all vanish."""
+
+    polys: list[Poly]
+    doomed: int | None = None  # with several polys: the basis vector that is lost there
+
+
+class Elimination:
+    """The elimination of one matrix on one chart, or over the rationals if there is no chart.
+
+    With `generic`, every pivot that is not zero counts as safe, which gives the chart's generic point.
+    """
+
+    def __init__(self, matrix: Matrix, chart: Chart | None, generic: bool = False) -> None:
+        self.matrix = matrix
+        self.chart = chart
+        self.generic = generic
+        # values[column][vector], for solved columns. A negative key holds the residuals of a postponed row.
+        self.values: dict[int, Vector] = {}
+        self.support: dict[int, set[int]] = {}  # the keys of `values` at which each vector is not zero
+        self.postponed: list[int] = []
+        self.rows: Sequence[Row] = matrix.rows
+        self._indexed = False
+
+    def moved_to(self, chart: Chart) -> "Elimination":
+        """A copy on a chart that lies inside this one's."""
+        assert self.chart is not None
+        start = len(self.chart.steps)
+        rows = [row for row, count in zip(self.rows, self.unsolved, strict=True) if count >= 0]
+        used = sorted({entry for row in rows for _, entry in row})
+        entries = list(self.matrix.entries)
+        for index, entry in zip(used, chart.carry([entries[index] for index in used], start), strict=True):
+            entries[index] = entry
+        copy = Elimination(Matrix(self.matrix.width, rows, entries), chart)
+        copy.values = {key: {} for key in self.values}
+        copy.postponed = list(self.postponed)
+        for vector, support in self.support.items():
+            keys = list(support)
+            images = chart.carry([self.values[key][vector] for key in keys], start)
+            copy.support[vector] = {key for key, image in zip(keys, images, strict=True) if image}
+            for key, image in zip(keys, images, strict=True):
+                if image:
+                    copy.values[key][vector] = image
+            copy._make_primitive(vector)
+        return copy
+
+    def basis(self) -> list[Vector]:
+        """The nullspace, once `advance` has returned None."""
+        return [{c: self.values[c][vector] for c in support} for vector, support in self.support.items()]
+
+    def advance(self) -> Obstacle | None:
+        """Eliminate until the matrix is done, or until a case split is needed."""
+        if not self._indexed:
+            self._index()
+        self.queues[1].extend(self.blocked)
+        self.blocked = []
+        self._retry_postponed()
+        closed, ready, unsolved = self.queues[0], self.queues[1], self.unsolved
+        while True:
+            if closed:
+                index = closed.popleft()
+                if unsolved[index] == 0:
+                    unsolved[index] = -1
+                    self._constrain(self._residuals(index))
+            elif self.postponed and (len(self.postponed) >= PATIENCE or not ready):
+                if not self._retry_postponed():
+                    return self._split_on_postponed()
+            elif ready:
+                index = ready.popleft()
+                if unsolved[index] == 1:
+                    self._solve_column(index)
+            elif obstacle := self._split_on_blocked():
+                return obstacle
+            elif not self._free_a_column():
+                return None
+
+    def pass_by(self, obstacle: Obstacle) -> None:
+        """Go on with the case in which the obstacle's polynomials do not all vanish."""
+        assert self.chart is not None
+        if obstacle.doomed is None:
+            self.chart.assume_nonzero(obstacle.polys[0])
+        else:
+            self._drop(obstacle.doomed)
+
+    def _index(self) -> None:
+        """Leave out zero entries and columns that are zero, and queue the rows by their unsolved columns."""
+        entries, values = self.matrix.entries, self.values
+        if values or not all(entries):
+            alive = [bool(entry) for entry in entries]
+            zero = {column for column, value in values.items() if not value}
+            rows = ([item for item in row if alive[item[1]] and item[0] not in zero] for row in self.rows)
+            self.rows = [row for row in rows if row]
+        self.rows_of: list[list[int]] = [[] for _ in range(self.matrix.width)]
+        self.unsolved = []  # for each row; -1 once it has been taken
+        for index, row in enumerate(self.rows):
+            count = 0
+            for column, _ in row:
+                if column not in values:
+                    self.rows_of[column].append(index)
+                    count += 1
+            self.unsolved.append(count)
+        self.queues: list[deque[int]] = [deque() for _ in range(max(self.unsolved, default=0) + 2)]
+        for index, count in enumerate(self.unsolved):
+            self.queues[count].append(index)
+        self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
+        self._indexed = True
+
+    def _open_factors(self, value: Coefficient) -> list[Poly]:
+        return [] if self.chart is None or self.generic else self.chart.open_factors(value)
+
+    def _residuals(self, index: int) -> Vector:
+        """What the solved columns of a row add up to, for each basis vector."""
+        entries, values = self.matrix.entries, self.values
+        sums: Vector = {}
+        for column, entry in self.rows[index]:
+            if value := values.get(column):
+                factor = entries[entry]
+                for vector, x in value.items():
+                    sums[vector] = sums[vector] + factor * x if vector in sums else factor * x
+        if self.chart and self.chart.prime.basis:
+            sums = {vector: self.chart.prime.reduce(x) for vector, x in sums.items()}
+        return {vector: x for vector, x in sums.items() if x} if sums else sums
+
+    def _pivot_of(self, index: int) -> tuple[int, Coefficient]:
+        for column, entry in self.rows[index]:
+            if column not in self.values:
+                return column, self.matrix.entries[entry]
+        raise AssertionError("the row has no unsolved column")
+
+    def _solve_column(self, index: int) -> None:
+        column, pivot = self._pivot_of(index)
+        if self.chart and self._open_factors(pivot):
+            self.blocked.append(index)
+            return
+        self.unsolved[index] = -1
+        value = self._residuals(index) if self.support else {}
+        for vector, residual in value.items():
+            value[vector] = -self._quotient(vector, residual, pivot)
+        self._store(column, value)
+
+    def _quotient(self, vector: int, value: Coefficient, pivot: Coefficient) -> Coefficient:
+        """value/pivot, after the vector that `value` belongs to is scaled so that it divides."""
+        if self.chart is None:
+            if type(value) is int and type(pivot) is int:
+                return value // pivot if value % pivot == 0 else fmpq(value, pivot)
+            return value / pivot
+        if pivot.is_constant():
+            return value / pivot
+        shared = value.gcd(pivot) * pivot.leading_coefficient()
+        scale = pivot / shared
+        if not scale.is_one():
+            for key in self.support[vector]:
+                self.values[key][vector] = self.chart.prime.reduce(self.values[key][vector] * scale)
+        return value / shared
+
+    def _store(self, column: int, value: Vector) -> None:
+        self.values[column] = value
+        for vector in value:
+            self.support[vector].add(column)
+        unsolved, queues = self.unsolved, self.queues
+        for index in self.rows_of[column]:
+            count = unsolved[index] - 1
+            if count >= 0:
+                unsolved[index] = count
+                queues[count].append(index)
+
+    def _free_a_column(self) -> bool:
+        """Make an unsolved column a basis vector, so that a short row gets shorter. False if none is left."""
+        if len(self.values) >= self.matrix.width and all(c in self.values for c in range(self.matrix.width)):
+            return False
+        entries = self.matrix.entries
+        for count, queue in enumerate(self.queues):
+            while queue and self.unsolved[queue[0]] != count:
+                queue.popleft()
+            if queue:
+                choices = [item for item in self.rows[queue[0]] if item[0] not in self.values]
+                if self.chart:  # leave the safest entry to be the pivot
+                    choices.sort(key=lambda item: (len(self._open_factors(entries[item[1]])), len(entries[item[1]])))
+                columns = [choices[-1][0]]
+                break
+        else:
+            columns = [column for column in range(self.matrix.width) if column not in self.values]
+        one = ring(self.chart.size).constant(1) if self.chart else 1
+        for column in columns:
+            self.support[column] = set()
+            self._store(column, {column: one})
+        return True
+
+    def _constrain(self, residuals: Vector) -> None:
+        """Keep the combinations of basis vectors whose residuals cancel; postpone it if no pivot is safe."""
+        if residuals and not self._eliminate(residuals):
+            key = min([-1, *self.postponed]) - 1
+            self.postponed.append(key)
+            self.values[key] = residuals
+            for vector in residuals:
+                self.support[vector].add(key)
+
+    def _eliminate(self, residuals: Vector) -> bool:
+        by_size = sorted(residuals, key=lambda vector: len(self.support[vector]))
+        loser = next((vector for vector in by_size if not self._open_factors(residuals[vector])), None)
+        if loser is None:
+            return False
+        for vector, residual in residuals.items():
+            if vector != loser:
+                self._subtract(vector, self._quotient(vector, residual, residuals[loser]), loser)
+        self._drop(loser)
+        return True
+
+    def _subtract(self, target: int, factor: Coefficient, source: int) -> None:
+        support = self.support[target]
+        for key in self.support[source]:
+            value = self.values[key]
+            x = value.get(target, 0) - factor * value[source]
+            if self.chart:
+                x = self.chart.prime.reduce(x)
+            if x:
+                value[target] = x
+                support.add(key)
+            else:
+                del value[target]
+                support.discard(key)
+        if self.chart:
+            self._make_primitive(target)
+
+    def _make_primitive(self, vector: int) -> None:
+        """A basis vector is nowhere zero on the chart, so neither is a common factor of its entries."""
+        values = [self.values[key] for key in self.support[vector]]
+        shortest = min((value[vector] for value in values), key=len)
+        shared = common_factor(value[vector] for value in values) * shortest.leading_coefficient()
+        if not shared.is_one():
+            for value in values:
+                value[vector] = value[vector] / shared
+
+    def _drop(self, vector: int) -> None:
+        for key in self.support.pop(vector):
+            del self.values[key][vector]
+
+    def _retry_postponed(self) -> bool:
+        """Use the postponed rows that have a safe pivot by now, and say whether any went."""
+        before = len(self.postponed)
+        for key in list(self.postponed):
+            if not self.values[key] or self._eliminate(dict(self.values[key])):
+                self.postponed.remove(key)
+                del self.values[key]
+        return len(self.postponed) < before
+
+    def _split_on_postponed(self) -> Obstacle:
+        rows = [self.values[key] for key in self.postponed]
+        options = [(self._open_factors(x), row) for row in rows for x in row.values()]
+        pieces, row = min(options, key=lambda option: (complexity(option[0][-1]), len(option[1]), len(option[0])))
+        if pieces[0].total_degree() > 1 and len(row) == 1:
+            (vector,) = row
+            polys = [other[vector] for other in rows if other.keys() == row.keys()]
+            if len(polys) > 1:
+                return Obstacle(polys, vector)
+        return Obstacle(pieces[:1])
+
+    def _split_on_blocked(self) -> Obstacle | None:
+        self.blocked = [index for index in self.blocked if self.unsolved[index] == 1]
+        if not self.blocked:
+            return None
+        pivots = {id(pivot): pivot for _, pivot in map(self._pivot_of, self.blocked)}
+        options = map(self._open_factors, pivots.values())
+        return Obstacle(min(options, key=lambda pieces: (complexity(pieces[-1]), len(pieces)))[:1])

@@ -1,0 +1,130 @@
+"""The one solver: where a matrix over Q[parameters] has solutions, how many, and what they are."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from .chart import charts_of, generic_chart
+from .elimination import Elimination, Matrix, Vector
+from .groebner import groebner, widened
+from .ideal import Ideal, largest_first
+from .ring import Coefficient, Poly, common_factor, leading_number, ring
+
+Strata: TypeAlias = dict[Ideal, int]
+
+
+def matrix_of(columns: Iterable[Mapping[Any, Coefficient]], size: int) -> Matrix:
+    """The matrix whose columns map the names of rows to entries, with `size` parameters."""
+    rows: dict[Any, list[tuple[int, int]]] = {}
+    entries: list[Coefficient] = [ring(size).constant(1) if size else 1]
+    places: dict[Any, int] = {}
+    width = 0
+    for width, column in enumerate(columns, 1):
+        for name, entry in column.items():
+            if entry:
+                place = places.setdefault(str(entry), len(entries))
+                if place == len(entries):
+                    entries.append(entries[0] * entry)
+                rows.setdefault(name, []).append((width - 1, place))
+    return Matrix(width, list(rows.values()), entries)
+
+
+def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strata:
+    """The irreducible sets inside `within` on which the nullity is higher than on every larger one.
+
+    At any point of `within` where none of `nonzero` vanishes, the nullity is the highest among the sets
+    that hold the point, or zero if none does.
+
+    >>> a, b = ring(2).gens()
+    >>> strata(matrix_of([{0: a, 1: b - 1}, {2: a}], 2), Ideal(2))
+    {Ideal(x0): 1, Ideal(x0, x1 - 1): 2}
+    """
+    if not within.size:
+        nullity = len(nullspace(matrix, within))
+        return {within: nullity} if nullity else {}
+    found: Strata = {}
+    cases = [
+        Elimination(matrix._replace(entries=chart.carry(matrix.entries)), chart)
+        for chart in charts_of(within, nonzero)
+    ]
+    while cases:
+        case = cases.pop()
+        assert case.chart is not None
+        if obstacle := case.advance():
+            special = [case.moved_to(chart) for chart in case.chart.where_zero(obstacle.polys)]
+            case.pass_by(obstacle)
+            cases += [case, *special]
+        elif case.support:
+            prime = case.chart.closure()
+            found[prime] = max(len(case.support), found.get(prime, 0))
+    return essential(found)
+
+
+def essential(found: Strata) -> Strata:
+    """Drop each set that has no higher nullity than a larger one."""
+    kept: Strata = {}
+    for prime in largest_first(found):
+        if found[prime] > nullity_at(prime, kept):
+            kept[prime] = found[prime]
+    return kept
+
+
+def nullity_at(prime: Ideal, found: Strata) -> int:
+    """The nullity at the generic point of `prime`, which lies where `found` was computed."""
+    return next((n for other, n in sorted(found.items(), key=lambda item: -item[1]) if prime.lies_in(other)), 0)
+
+
+def nullspace(matrix: Matrix, prime: Ideal) -> list[Vector]:
+    """A basis of the solutions at the generic point of `prime`, with polynomial entries."""
+    chart = generic_chart(prime) if prime.size else None
+    if chart:
+        matrix = matrix._replace(entries=chart.carry(matrix.entries))
+    elimination = Elimination(matrix, chart, generic=True)
+    elimination.advance()
+    return elimination.basis()
+
+
+def echelon(vectors: Iterable[Vector], prime: Ideal) -> list[Vector]:
+    """The reduced echelon basis of the same span, by falling pivot. A vector's pivot is its highest column."""
+    basis: dict[int, Vector] = {}
+    for vector in vectors:
+        vector = {column: y for column, x in vector.items() if (y := prime.reduce(x))}
+        while vector and (pivot := max(vector)) in basis:
+            vector = _cleared(vector, basis[pivot], pivot, prime)
+        if vector:
+            basis[pivot] = vector
+    for pivot in sorted(basis):
+        for lower in sorted((c for c in basis[pivot] if c < pivot and c in basis), reverse=True):
+            basis[pivot] = _cleared(basis[pivot], basis[lower], lower, prime)
+        basis[pivot] = _simplified(basis[pivot], prime)
+    return [basis[pivot] for pivot in sorted(basis, reverse=True)]
+
+
+def _cleared(vector: Vector, other: Vector, column: int, prime: Ideal) -> Vector:
+    """The combination of `vector` with `other` that is zero in `column`."""
+    keep, take = other[column], vector[column]
+    combined = {c: keep * vector.get(c, 0) - take * other.get(c, 0) for c in vector.keys() | other.keys()}
+    return _primitive({c: y for c, x in combined.items() if (y := prime.reduce(x))})
+
+
+def _primitive(vector: Vector) -> Vector:
+    if not vector:
+        return vector
+    top = vector[max(vector)]
+    shared = leading_number(top) * (common_factor(vector.values()) if isinstance(top, Poly) else 1)
+    return {c: x / shared for c, x in vector.items()}
+
+
+def _simplified(vector: Vector, prime: Ideal) -> Vector:
+    """The simplest multiple that is easy to find: over a field like Q(sqrt 2), divide by the pivot."""
+    vector = _primitive(vector)
+    top = vector[max(vector)]
+    if all(poly.total_degree() == 1 for poly in prime.basis) or top.is_constant():
+        return vector
+    size = prime.size
+    bound = [variable for variable in range(size) if variable not in prime.independent]
+    inverse = ring(size + 1).gen(size) * widened(top) - 1
+    options = [vector]
+    for poly in groebner([*map(widened, prime.basis), inverse], [[size], bound]):
+        if poly.degrees()[size] == 1 and (factor := prime.reduce(poly.subs({size: 0}).project_to_context(ring(size)))):
+            options.append(_primitive({c: prime.reduce(x * factor) for c, x in vector.items()}))
+    return min(options, key=lambda option: sum(len(x) + int(x.total_degree()) for x in option.values()))

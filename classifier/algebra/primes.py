@@ -1,0 +1,142 @@
+"""Splitting the zeros of some polynomials into sets that are irreducible over the rationals.
+
+Factoring and solving for a variable settle nearly everything. What they leave, such as
+(p^2 - 2, q^2 - 2), goes by the method of Gianni, Trager and Zacharias (J. Symb. Comp. 6, 1988).
+"""
+
+import random
+from collections.abc import Iterator, Sequence
+from itertools import count
+from operator import le
+
+from .groebner import groebner, order_key, saturate, widened
+from .ideal import Ideal, maximal_sets
+from .ring import Exponents, Poly, complexity, factors, linear_parts, ring, substitute, terms
+
+
+def minimal_primes(size: int, polys: Sequence[Poly], nonzero: Sequence[Poly] = ()) -> list[Ideal]:
+    """The irreducible components of the zeros of `polys`, but for those on which one of `nonzero` is zero.
+
+    >>> p, q = ring(2).gens()
+    >>> minimal_primes(2, [p**2 - 2, q**2 - 2])
+    [Ideal(x0 + x1, x1^2 - 2), Ideal(x0 - x1, x1^2 - 2)]
+    """
+    return maximal_sets(_cover(size, polys, [f for poly in nonzero for f in factors(poly)]))
+
+
+def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal]:
+    """Irreducible sets of zeros that together hold every zero at which none of `nonzero` vanishes."""
+    polys = sorted((poly for poly in polys if poly), key=complexity)
+    if polys and polys[0].is_constant():
+        return []
+    if (found := _by_shortcut(size, polys, nonzero)) is not None:
+        return found
+    ideal = Ideal(size, polys)
+    if ideal.is_empty or not all(ideal.reduce(poly) for poly in nonzero):
+        return []
+    if len(ideal.basis) <= 1 and all(len(factors(poly)) == 1 and factors(poly)[0] == poly for poly in ideal.basis):
+        return [ideal]
+    if (found := _by_shortcut(size, ideal.basis, nonzero)) is not None:
+        return found
+    parts = [part for poly in ideal.basis for part in linear_parts(poly)]
+    if parts:
+        variable, slope, rest = min(parts, key=lambda part: (complexity(part[1]), complexity(part[2])))
+        solved = _by_solving(size, ideal.basis, nonzero, variable, slope, rest)
+        return solved + _cover(size, [*ideal.basis, slope], nonzero)
+    return _by_minimal_polynomial(ideal, nonzero)
+
+
+def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal] | None:
+    """The answer, if a generator factors or gives a variable as a polynomial in the others."""
+    for index, poly in enumerate(polys):
+        pieces = factors(poly)
+        if len(pieces) > 1 or pieces[0].total_degree() < poly.total_degree():
+            return _by_factors(size, [*polys[:index], *polys[index + 1 :]], pieces, nonzero)
+        for variable, slope, rest in linear_parts(poly)[:1]:
+            if slope.is_constant():
+                return _by_solving(size, polys, nonzero, variable, slope, rest)
+    return None
+
+
+def _by_factors(size: int, polys: Sequence[Poly], pieces: list[Poly], nonzero: list[Poly]) -> list[Ideal]:
+    found = []
+    for piece in pieces:
+        if piece not in nonzero:
+            found += _cover(size, [*polys, piece], nonzero)
+            nonzero = [*nonzero, piece]
+    return found
+
+
+def _by_solving(
+    size: int, polys: Sequence[Poly], nonzero: list[Poly], variable: int, slope: Poly, rest: Poly
+) -> list[Ideal]:
+    """The sets on which slope*x + rest = 0 determines x."""
+    images = [substitute(poly, variable, slope, rest) for poly in [slope, *nonzero]]
+    if not all(images):
+        return []
+    below = _cover(
+        size,
+        [substitute(poly, variable, slope, rest) for poly in polys],
+        [factor for image in images for factor in factors(image)],
+    )
+    equation = slope * ring(size).gen(variable) + rest
+    return [Ideal(size, saturate([*prime.basis, equation], slope)) for prime in below]
+
+
+def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
+    """Over the field of its free variables the ideal has finitely many zeros; find one that generates."""
+    size, free = ideal.size, ideal.independent
+    bound = [variable for variable in range(size) if variable not in free]
+    leads, slopes = zip(*(_leading_part(poly, bound) for poly in groebner(ideal.basis, [bound])), strict=True)
+    degree = _standard_monomials(leads)
+    for form in _linear_forms(size, bound):
+        z = ring(size + 1).gen(size)
+        basis = groebner([*map(widened, ideal.basis), z - widened(form)], [bound, [size]])
+        relations = [poly for poly in basis if not any(poly.degrees()[v] for v in bound)]
+        relation = min(relations, key=lambda poly: poly.degrees()[size])
+        pieces = factors(relation)
+        if len(pieces) > 1 or pieces[0].total_degree() < relation.total_degree():
+            split = [piece.compose(*ring(size).gens(), form) for piece in pieces]
+            return _by_factors(size, ideal.basis, split, nonzero)
+        if relation.degrees()[size] == degree:
+            break
+    divisors = list({str(factor): factor for slope in slopes for factor in factors(slope)}.values())
+    generators = list(ideal.basis)
+    for divisor in divisors:
+        generators = saturate(generators, divisor)
+    prime = Ideal(size, generators)
+    if prime == ideal:
+        return [prime]
+    main = [prime] if all(prime.reduce(poly) for poly in nonzero) else []
+    return main + _by_factors(size, ideal.basis, divisors, nonzero)
+
+
+def _linear_forms(size: int, bound: list[int]) -> Iterator[Poly]:
+    """Each variable, which makes the ideal radical, then ever more general combinations."""
+    variables = [ring(size).gen(variable) for variable in bound]
+    yield from variables
+    chance = random.Random(0)
+    for spread in count(1):
+        yield sum((chance.randint(-spread, spread) * x for x in variables[1:]), variables[0])
+
+
+def _leading_part(poly: Poly, bound: list[int]) -> tuple[Exponents, Poly]:
+    """The leading exponents in the bound variables, and their coefficient in the free ones."""
+    size = poly.context().nvars()
+    top = max((exponents for exponents, _ in terms(poly)), key=order_key(size, [bound]))
+    coefficient = {
+        tuple(0 if v in bound else e for v, e in enumerate(exponents)): number
+        for exponents, number in terms(poly)
+        if all(exponents[v] == top[v] for v in bound)
+    }
+    return tuple(top[v] for v in bound), ring(size).from_dict(coefficient)
+
+
+def _standard_monomials(leads: Sequence[Exponents]) -> int:
+    """How many monomials none of `leads` divides."""
+    total, layer = 0, {(0,) * len(leads[0])}
+    while layer:
+        total += len(layer)
+        larger = {(*m[:v], m[v] + 1, *m[v + 1 :]) for m in layer for v in range(len(m))}
+        layer = {m for m in larger if not any(all(map(le, lead, m)) for lead in leads)}
+    return total

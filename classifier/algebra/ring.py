@@ -1,0 +1,116 @@
+"""Polynomials over the rationals in the parameters, as FLINT holds them.
+
+Variables are known here by position alone. Where there are no parameters, a coefficient is a plain
+`int` or `fmpq`, which is many times faster than a constant polynomial.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+
+Poly: TypeAlias = fmpq_mpoly
+Ring: TypeAlias = fmpq_mpoly_ctx
+Coefficient: TypeAlias = Any  # int, fmpq or Poly
+Exponents: TypeAlias = tuple[int, ...]
+
+
+def ring(size: int) -> Ring:
+    """The polynomials in `size` variables, in graded reverse lexicographic order."""
+    return fmpq_mpoly_ctx.get(("x", size), "degrevlex")
+
+
+def terms(value: Coefficient) -> list[tuple[Exponents, fmpq]]:
+    """Exponents and coefficient of each term, the leading one first."""
+    if isinstance(value, fmpq_mpoly):
+        return [(tuple(map(int, exponents)), factor) for exponents, factor in value.terms()]
+    return [((), fmpq(value))] if value else []
+
+
+def as_number(value: Coefficient) -> fmpq | None:
+    """The value as a rational number, or None if a parameter appears in it."""
+    if not isinstance(value, fmpq_mpoly):
+        return fmpq(value)
+    return value.leading_coefficient() if value.is_constant() else None
+
+
+def leading_number(value: Coefficient) -> fmpq:
+    """The rational factor of the leading term."""
+    return value.leading_coefficient() if isinstance(value, fmpq_mpoly) else fmpq(value)
+
+
+def monic(poly: Poly) -> Poly:
+    return poly / poly.leading_coefficient()
+
+
+def integral(poly: Poly) -> Poly:
+    """The multiple with coprime integer coefficients, the leading one positive."""
+    result = monic(poly)
+    denominator = fmpz(1)
+    for factor in result.coeffs():
+        denominator = denominator.lcm(factor.q)
+    return result * denominator
+
+
+def factors(poly: Poly) -> list[Poly]:
+    """The distinct monic irreducible factors of a nonzero polynomial, simplest first."""
+    if poly.total_degree() <= 1:
+        return [] if poly.is_constant() else [monic(poly)]
+    return sorted((monic(factor) for factor, _ in poly.factor()[1]), key=complexity)
+
+
+def complexity(poly: Poly) -> tuple[int, int]:
+    return int(poly.total_degree()), len(poly)
+
+
+def common_factor(polys: Iterable[Poly]) -> Poly:
+    """The monic greatest common divisor of some nonzero polynomials."""
+    first, *others = sorted(polys, key=len)
+    result = monic(first)
+    for poly in others:
+        if result.is_constant():
+            break
+        result = result.gcd(poly)
+    return result
+
+
+def remainder(poly: Poly, basis: Sequence[Poly]) -> Poly:
+    """The normal form of `poly` modulo a Gröbner basis."""
+    while poly:
+        before = poly
+        for divisor in basis:
+            poly = poly % divisor
+        if len(basis) <= 1 or poly == before:
+            break
+    return poly
+
+
+def linear_parts(poly: Poly) -> list[tuple[int, Poly, Poly]]:
+    """Each way to write `poly` as slope*x + rest, as (x, slope, rest), simplest slope first."""
+    found = []
+    for variable, degree in enumerate(poly.degrees()):
+        if degree == 1:
+            found.append((variable, poly.derivative(variable), poly.subs({variable: 0})))
+    return sorted(found, key=lambda part: complexity(part[1]))
+
+
+def substitute(poly: Poly, variable: int, slope: Poly, rest: Poly, degree: int | None = None) -> Poly:
+    """`poly` where slope*x + rest = 0, times slope^degree so that it stays a polynomial.
+
+    `degree` is at least that of `poly` in x, and is that by default.
+    """
+    coefficients: list[Poly] = []
+    while slice_ := (poly.derivative(variable) if poly else poly):
+        coefficients.append(poly.subs({variable: 0}))
+        poly = slice_ / len(coefficients)
+    if degree is not None and degree > len(coefficients) and not slope.is_one():
+        scale = slope ** (degree - len(coefficients))
+    elif not coefficients:
+        return poly
+    else:
+        scale = None
+    power = slope
+    for coefficient in reversed(coefficients):  # Horner's rule
+        poly = coefficient * power - poly * rest
+        power = power * slope
+    return poly if scale is None else poly * scale

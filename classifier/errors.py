@@ -1,0 +1,45 @@
+"""The exceptions that the package raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the likely cure."""
+
+
+class MemberError(InputError):
+    """Input that fails at one member's grid values, and may be fine at the others."""
+
+
+class TooLarge(InputError):
+    """A search whose ansatz is past the limit that `max_blocks` sets."""
+
+
+class CheckFailed(ArithmeticError):
+    """A result failed its exact check. That is a fault in this package, and the result is withheld."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}" if place else str(error)) from None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about a misspelt `word`: the nearest choice, or else all of them."""
+    names = list(choices)
+    nearest = [name for name in names if name.lower() == word.lower()] or get_close_matches(word, names, n=1)
+    if nearest:
+        return f"; did you mean '{nearest[0]}'?"
+    return f"; choose from {', '.join(names)}" if 0 < len(names) <= 16 else ""
+
+
+def excerpt(text: object, length: int = 60) -> str:
+    """A user's text, on one line and short enough for a message."""
+    line = "".join(c if c.isprintable() else "?" for c in " ".join(str(text)[: 4 * length].split()))
+    return line if len(line) <= length else line[: length - 3] + "..."

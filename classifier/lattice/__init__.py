@@ -1,0 +1,1 @@
+"""Lattices as exact polynomials in shifted fields, and how a syntax tree becomes one."""

@@ -1,0 +1,37 @@
+"""Factoring a polynomial in the fields, over the rational functions of the parameters."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..algebra.ring import Coefficient, leading_number, ring, terms
+from .monomials import Monomial, Terms, prominence, variables_of
+
+
+def factored(
+    value: Terms, size: int, key: Callable[[Monomial], Any] = prominence
+) -> tuple[Coefficient, list[tuple[Terms, int]]]:
+    """The factor free of fields, and each irreducible factor with its power, for `size` parameters.
+
+    A factor has coprime whole coefficients, and its highest term by `key` is positive.
+    """
+    variables = variables_of(value)
+    joint = {}
+    for monomial, coefficient in value.items():
+        for exponents, number in terms(coefficient):
+            joint[(*(exponents or [0] * size), *map(monomial.count, variables))] = number
+    content: Coefficient
+    content, pieces = ring(size + len(variables)).from_dict(joint).factor()
+    content = ring(size).constant(content) if size else content
+    found = []
+    for piece, power in pieces:
+        factor: Terms = {}
+        for exponents, number in terms(piece):
+            monomial = tuple(x for x, e in zip(variables, exponents[size:], strict=True) for _ in range(e))
+            factor[monomial] = factor.get(monomial, 0) + (ring(size).term(number, exponents[:size]) if size else number)
+        if not any(factor):
+            content *= factor[()] ** power
+        else:
+            sign = -1 if leading_number(factor[max(factor, key=key)]) < 0 else 1
+            content *= sign**power
+            found.append(({monomial: sign * c for monomial, c in factor.items()}, int(power)))
+    return content, sorted(found, key=lambda item: (len(item[0]), sorted(item[0])))

@@ -1,0 +1,155 @@
+"""Polynomials in the input syntax, the way a person would write them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from flint import fmpq
+
+from ..algebra.chart import generic_chart
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, ring, terms
+from .expansion import VELOCITY
+from .factoring import factored
+from .lattice import Lattice
+from .monomials import Monomial, Terms, field_of, powers, prominence, reduced, shift_of, shifted_terms
+
+
+def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
+    """A polynomial in the parameters alone."""
+    return _sum(_signed(number, _parameter_factors(exponents, names), []) for exponents, number in terms(poly))
+
+
+def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[str]:
+    return [_power(name, power) for name, power in zip(names, exponents, strict=False) if power]
+
+
+def _power(base: str, exponent: int) -> str:
+    return base if exponent == 1 else f"{base}^{exponent}"
+
+
+def _signed(number: fmpq, above: list[str], below: list[str]) -> tuple[bool, str]:
+    """Whether the term is negative, and the text of its size."""
+    top, bottom = abs(number.p), number.q
+    text = "*".join(above if top == 1 and above else [str(top), *above])
+    if below := [str(bottom), *below] if bottom != 1 else below:
+        text += "/" + (below[0] if len(below) == 1 else f"({'*'.join(below)})")
+    return number < 0, text
+
+
+def _sum(parts: Iterable[tuple[bool, str]]) -> str:
+    text = "".join((" - " if negative else " + ") + size for negative, size in parts)
+    return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
+
+
+class Printer:
+    """Prints in a lattice's fields or, with `original`, in the variables that it was recast from."""
+
+    def __init__(self, lattice: Lattice, original: bool = False) -> None:
+        self.lattice = lattice
+        self.site: Callable[[int], str] = self._origin if original else self._site
+        self._known: dict[int, str] = {}
+
+    def polynomial(self, value: Terms, denominator: Coefficient = 1, logs: Sequence[tuple[Coefficient, Terms]] = ()) -> str:
+        """value + sum of factor*log(argument), over the denominator."""
+        parts = [self._term(factor, denominator, [self._logarithm(argument)]) for factor, argument in logs]
+        return _sum(parts + self._terms(value, denominator, self.site, prominence))
+
+    def factored(self, value: Terms, denominator: Coefficient = 1) -> str:
+        if not value:
+            return "0"
+        content, pieces = factored(value, len(self.lattice.parameters), _by_site)
+        texts = []
+        for piece, power in pieces:
+            text = _sum(self._terms(piece, 1, self.site, _by_site))
+            if len(pieces) == power == 1 and content == denominator:
+                return text
+            texts.append(_power(f"({text})" if len(piece) > 1 else text, power))
+        return _sum([self._term(content, denominator, texts)])
+
+    def equations(self, prime: Ideal) -> dict[str, str]:
+        """The factored lattice that is left on `prime`."""
+        lattice = self.lattice
+        values = [lattice.denominator, *(value for rate in lattice.rates for value in rate.values())]
+        carried = iter(generic_chart(prime).carry(values) if prime.basis else values)
+        denominator = next(carried)
+        return {
+            name: self.factored(reduced({monomial: next(carried) for monomial in rate}), denominator)
+            for name, rate in zip(lattice.fields, lattice.rates, strict=True)
+        }
+
+    def substitution(self) -> dict[str, str]:
+        """What each new field of a recast lattice stands for."""
+        new = [(i, name) for i, name in enumerate(self.lattice.fields) if name not in self.lattice.original_fields]
+        return {name: self._origin(index) for index, name in new} if self.lattice.origins else {}
+
+    def solved(self, prime: Ideal) -> dict[str, Poly]:
+        """The conditions as equations, solved for a parameter where that can be done, each with its polynomial."""
+        if not prime.basis:
+            return {}
+        names, chart, space = self.lattice.parameters, generic_chart(prime), ring(prime.size)
+        equations = {}
+        for index in sorted(step.variable for step in chart.steps):
+            top, bottom = chart.carry([space.gen(index), space.constant(1)])
+            number = as_number(bottom)
+            text = parameter_text(top / number, names) if number else _sum([self._term(top, bottom, [])])
+            equations[f"{names[index]} = {text if top else 0}"] = bottom * space.gen(index) - top
+        for poly in map(integral, chart.prime.basis):
+            constant = dict(terms(poly)).get((0,) * prime.size, fmpq(0))
+            equations[f"{parameter_text(poly - constant, names)} = {-constant}"] = poly
+        return equations
+
+    def _terms(
+        self, value: Terms, denominator: Coefficient, site: Callable[[int], str], key: Callable[[Monomial], Any]
+    ) -> list[tuple[bool, str]]:
+        parts = []
+        for monomial in sorted(value, key=key, reverse=True):
+            factors = sorted(powers(monomial), key=lambda item: field_of(item[0]))
+            parts.append(self._term(value[monomial], denominator, [_power(site(x), power) for x, power in factors]))
+        return parts
+
+    def _term(self, top: Coefficient, bottom: Coefficient, factors: list[str]) -> tuple[bool, str]:
+        if not isinstance(top, Poly) or not top:
+            return _signed(leading_number(top) / leading_number(bottom), factors, [])
+        bottom = top.context().constant(1) * bottom
+        shared = top.gcd(bottom)
+        (above, over), (below, under) = self._content(top / shared), self._content(bottom / shared)
+        return _signed(above / below, over + factors, under)
+
+    def _content(self, poly: Poly) -> tuple[fmpq, list[str]]:
+        """A polynomial in the parameters as a number times factors."""
+        single = poly.term_content()
+        rest = integral(poly / single)
+        texts = _parameter_factors(terms(single)[0][0], self.lattice.parameters)
+        if len(rest) > 1:
+            texts.append(f"({parameter_text(rest, self.lattice.parameters)})")
+        return poly.leading_coefficient() / rest.leading_coefficient(), texts
+
+    def _logarithm(self, argument: Terms) -> str:
+        constant_first = _sum(self._terms(argument, 1, self.site, lambda m: (-len(m), _by_site(m))))
+        if len(argument) == 1 and constant_first.startswith("exp("):
+            return constant_first.removeprefix("exp")
+        return f"log({constant_first})"
+
+    def _site(self, x: int) -> str:
+        if x not in self._known:
+            self._known[x] = _site_text(self.lattice.fields[field_of(x)], shift_of(x))
+        return self._known[x]
+
+    def _origin(self, x: int) -> str:
+        def site(y: int) -> str:
+            order, field = divmod(field_of(y), VELOCITY)
+            return _site_text(self.lattice.original_fields[field] + "'" * order, shift_of(y))
+
+        (value, denominator), is_exponential = self.lattice.origins[field_of(x)]
+        parts = self._terms(shifted_terms(value, shift_of(x)), denominator, site, prominence)
+        text = _sum(sorted(parts, key=lambda part: part[0]))
+        return f"exp({text})" if is_exponential else text
+
+
+def _site_text(name: str, shift: int) -> str:
+    return f"{name}[n{shift:+}]" if shift else f"{name}[n]"
+
+
+def _by_site(monomial: Monomial) -> tuple[Any, ...]:
+    """Sorts highest the terms that lead an equation: high degree, the first field, the far right."""
+    return len(monomial), sorted(((-field_of(x), shift_of(x)) for x in monomial), reverse=True)

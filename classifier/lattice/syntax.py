@@ -1,0 +1,119 @@
+"""The syntax tree of an expression. It is data: nothing in it is ever run as code."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Number:
+    value: Fraction  # not negative
+
+
+@dataclass(frozen=True)
+class Name:
+    """A parameter, or the index of a sum."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Site:
+    """The field `name` at n + shift, differentiated `order` times in t."""
+
+    name: str
+    shift: "Sum"
+    order: int = 0
+
+
+@dataclass(frozen=True)
+class Sum:
+    terms: tuple[tuple[int, "Node"], ...]  # each with its sign, 1 or -1
+
+
+@dataclass(frozen=True)
+class Product:
+    factors: tuple[tuple[int, "Node"], ...]  # each with 1 to multiply, or -1 to divide
+
+
+@dataclass(frozen=True)
+class Power:
+    base: "Node"
+    exponent: "Node"
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str  # exp or log
+    argument: "Node"
+
+
+@dataclass(frozen=True)
+class Loop:
+    function: str  # sum or prod
+    body: "Node"
+    index: str
+    low: "Node"
+    high: "Node"
+
+
+Node: TypeAlias = Number | Name | Site | Sum | Product | Power | Call | Loop
+
+
+def shift_by(shift: int) -> Sum:
+    return Sum(((1 if shift > 0 else -1, Number(Fraction(abs(shift)))),) if shift else ())
+
+
+def children(node: Node) -> list[Node]:
+    match node:
+        case Sum(parts) | Product(parts):
+            return [part for _, part in parts]
+        case Site(_, child) | Call(_, child):
+            return [child]
+        case Power(base, exponent):
+            return [base, exponent]
+        case Loop(_, body, _, low, high):
+            return [body, low, high]
+    return []
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and everything below it."""
+    stack = [node]
+    while stack:
+        yield (node := stack.pop())
+        stack += children(node)
+
+
+def free_names(node: Node) -> set[str]:
+    """The names that no sum or product around them binds."""
+    match node:
+        case Name(name):
+            return {name}
+        case Loop(_, body, index, low, high):
+            return (free_names(body) - {index}) | free_names(low) | free_names(high)
+    return set().union(*map(free_names, children(node)))
+
+
+def has_fields(node: Node) -> bool:
+    return any(isinstance(part, Site) for part in walk(node))
+
+
+def replaced(node: Node, values: Mapping[str, Node]) -> Node:
+    """The node with `values` in place of the free names that have one."""
+    match node:
+        case Name(name):
+            return values.get(name, node)
+        case Sum(parts) | Product(parts):
+            return type(node)(tuple((mark, replaced(part, values)) for mark, part in parts))
+        case Site(name, shift, order):
+            return Site(name, Sum(tuple((sign, replaced(part, values)) for sign, part in shift.terms)), order)
+        case Power(base, exponent):
+            return Power(replaced(base, values), replaced(exponent, values))
+        case Call(function, argument):
+            return Call(function, replaced(argument, values))
+        case Loop(function, body, index, low, high):
+            inner = {name: value for name, value in values.items() if name != index}
+            return Loop(function, replaced(body, inner), index, replaced(low, values), replaced(high, values))
+    return node

@@ -1,0 +1,17 @@
+"""Limits on input, well above real use. docs/input.md lists them for users."""
+
+FILE_BYTES = 1_000_000
+NESTING = 60  # brackets, signs and powers inside one another
+EXPONENT = 200  # also the degree of one term
+DIGITS = 1_000  # of a numerator or a denominator
+TERMS = 20_000  # of one expression, once expanded
+STEPS = 200_000  # products of terms, and summands, while expanding one lattice
+SHIFT = 100
+FIELDS = 32
+PARAMETERS = 500
+RANK = 100
+DEGREE = 1_000  # of a building block
+SYMMETRY_ORDER = 20
+JOBS = 1_024
+MEMBERS = 1_000_000  # raised by max_members
+BLOCKS = 1_000_000  # of one ansatz; raised by max_blocks

@@ -1,0 +1,114 @@
+"""Splitting an expression into tokens, whichever program it was typed in or pasted from."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from ..errors import InputError
+
+GREEK = {
+    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
+    for letter in "αβγδεζηθικλμνξοπρστυφχψω"
+}
+GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
+
+_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"
+_SIGNS = {"**": "^", "″": "''"} | dict.fromkeys("−–‐‑", "-") | dict.fromkeys("·×⋅∗∙•", "*")
+_SIGNS |= dict.fromkeys("÷⁄∕", "/") | dict.fromkeys("′’", "'")
+_COMMANDS = {r"\cdot": "*", r"\times": "*", r"\frac": r"\frac", r"\dfrac": r"\frac", r"\tfrac": r"\frac"}
+_COMMANDS |= {r"\{": "{", r"\}": "}"}
+_LETTER = rf"[^\W\d{_RAISED}{_LOWERED}ⁿ¼-¾⅐-⅞]"
+_PATTERN = re.compile(
+    rf"""(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff]|\\[,;:!\ ]|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![a-zA-Z]))+)
+    |(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
+    |(?P<vulgar>[¼-¾⅐-⅞])
+    |(?P<raised>[{_RAISED}]+)
+    |(?P<lowered>[{_LOWERED}]+)
+    |(?P<command>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{{}}])
+    |(?P<name>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f])*)
+    |(?P<sign>\*\*|\.\.|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, sign or end
+    text: str
+    start: int
+    spaced: bool = False  # whether white space comes before it
+
+
+class TextError(InputError):
+    """A fault at a known offset in the text."""
+
+    def __init__(self, cause: str, start: int = 0) -> None:
+        super().__init__(cause)
+        self.start = start
+
+
+def plain_name(name: str) -> str:
+    r"""The one spelling of a name: `\alpha` is alpha, and an italic 𝑢 is u."""
+    name = unicodedata.normalize("NFKC", name.strip())
+    if found := re.fullmatch(r"\\\[?(Capital|var)?([A-Za-z]+)\]?(_\w+)?", name):
+        word = found[2].lower() if name[1] == "[" and not found[1] else found[2]
+        name = word + (found[3] or "") if word in GREEK else name
+    return re.sub(r"_\{(\w+)\}$", r"_\1", name)
+
+
+def tokenize(text: str, fields: Collection[str]) -> list[Token]:
+    tokens: list[Token] = []
+    start, spaced = 0, False
+    while found := _PATTERN.match(text, start):
+        kind, word = found.lastgroup, found[0]
+        if kind == "name":
+            word = word[: _name_length(word, fields)]
+        if kind != "space":
+            tokens += (Token(*piece, start, spaced) for piece in _pieces(kind, word, start))
+        start, spaced = start + len(word), kind == "space"
+    return [*tokens, Token("end", "", len(text), spaced)]
+
+
+def _name_length(word: str, fields: Collection[str]) -> int:
+    """Where the first name ends, in words such as u_nv_n and αu that are typeset without a gap."""
+    if plain_name(word) in fields:
+        return len(word)
+    if word.startswith("_"):
+        return 2 if word[1:2] == "n" else len(word)
+    stem, mark, rest = word.partition("_n")
+    if mark and (not rest or (plain_name(stem) in fields and rest.startswith((*fields, *GREEK.values())))):
+        word = stem
+    word = word.removesuffix("_")
+    first, rest = plain_name(word[0]), plain_name(word[1:])
+    if first in GREEK.values() and (rest in fields or rest[:1] in GREEK.values()):
+        return 1
+    return len(word)
+
+
+def _pieces(kind: str | None, word: str, start: int) -> Iterator[tuple[str, str]]:
+    plain = unicodedata.normalize("NFKC", word)
+    if kind == "number":
+        yield "number", word.replace("−", "-")
+    elif kind in ("raised", "lowered", "vulgar"):
+        if kind != "vulgar":
+            yield "sign", "^" if kind == "raised" else "_"
+        yield "sign", "{"
+        yield from (token[:2] for token in tokenize(plain, ())[:-1])
+        yield "sign", "}"
+    elif kind == "name":
+        if plain.startswith("_"):
+            yield "sign", "_"
+        if name := plain.removeprefix("_"):
+            if not name.isidentifier() and not name.isalnum():
+                raise TextError(f"'{word}' cannot be part of a name", start)
+            yield "name", name
+    elif kind == "command" and word in _COMMANDS:
+        yield "sign", _COMMANDS[word]
+    elif kind == "command":
+        name = plain_name(word).removeprefix("\\")
+        if name not in (*GREEK, "exp", "log", "ln", "sinh", "cosh"):
+            raise TextError(f"the command {word} is not read; write it in plain syntax", start)
+        yield "name", name
+    else:
+        sign = _SIGNS.get(word) or _SIGNS.get(plain) or plain
+        yield from (("sign", part) for part in (sign if sign == "''" else [sign]))

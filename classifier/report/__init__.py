@@ -1,0 +1,1 @@
+"""What people read: tables, the graph of conditions, the page, and saved results."""

@@ -1,0 +1,1 @@
+"""The search on one member: weights, building blocks, linear systems, branches and verdicts."""

@@ -1,0 +1,77 @@
+"""The split into branches: the parameter values that the linear systems, taken together, tell apart.
+
+Nullity only rises on smaller sets. So a branch is an irreducible component of a set on which each
+system has at least some given nullity, and a new system can only split the branches there are.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from ..algebra.ideal import Ideal, largest_first
+from ..algebra.nullspace import Strata, nullity_at
+from ..algebra.primes import minimal_primes
+from ..algebra.ring import Poly
+
+Nullities: TypeAlias = tuple[int, ...]  # at a branch's generic point, for each system solved on it
+
+
+class Branches:
+    def __init__(self, everywhere: Ideal, nonzero: Sequence[Poly]) -> None:
+        self.nonzero = nonzero
+        self.solved: list[Strata] = []
+        self.nullities: dict[Ideal, Nullities] = {everywhere: ()}
+        self._meetings: dict[tuple[Ideal, Ideal], list[Ideal]] = {}
+
+    def current(self) -> list[Ideal]:
+        """The branches on which every system so far has been solved."""
+        return [prime for prime, nullities in self.nullities.items() if len(nullities) == len(self.solved)]
+
+    def nullities_at(self, prime: Ideal) -> Nullities:
+        known = self.nullities.get(prime, ())
+        return known + tuple(nullity_at(prime, strata) for strata in self.solved[len(known) :])
+
+    def refine(self, followed: Sequence[Ideal], strata: Strata) -> None:
+        """Take in one more system, which was solved on the `followed` branches."""
+        self.solved.append(strata)
+        kept = {prime: self.nullities_at(prime) for prime in followed}
+        meetings = {
+            part
+            for prime in followed
+            for other, nullity in strata.items()
+            if nullity > kept[prime][-1]
+            for part in self._meeting(prime, other)
+        }
+        for prime in largest_first(meetings - kept.keys()):
+            nullities = self.nullities_at(prime)
+            if not any(known == nullities and prime.lies_in(other) for other, known in kept.items()):
+                kept[prime] = nullities
+        self.nullities.update(kept)
+
+    def _meeting(self, first: Ideal, second: Ideal) -> list[Ideal]:
+        if second.lies_in(first):
+            return [second]
+        if (first, second) not in self._meetings:
+            self._meetings[first, second] = minimal_primes(first.size, [*first.basis, *second.basis], self.nonzero)
+        return self._meetings[first, second]
+
+
+def nearest_larger(prime: Ideal, others: Iterable[Ideal]) -> list[Ideal]:
+    """The smallest of `others`, which come largest first, that hold `prime` and more."""
+    nearest: list[Ideal] = []
+    for other in reversed([other for other in others if other != prime and prime.lies_in(other)]):
+        if not any(smaller.lies_in(other) for smaller in nearest):
+            nearest.append(other)
+    return nearest[::-1]
+
+
+def hierarchy(counts: Mapping[Ideal, Any]) -> dict[Ideal, list[Ideal]]:
+    """The sets whose counts are not what the sets around them foretell, each with those next larger.
+
+    What they foretell is the highest of their counts, compared from the lowest rank up.
+    """
+    parents: dict[Ideal, list[Ideal]] = {}
+    for prime in largest_first(counts):
+        around = nearest_larger(prime, parents)
+        if not around or max(counts[other] for other in around) != counts[prime]:
+            parents[prime] = around
+    return parents

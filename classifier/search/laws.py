@@ -1,0 +1,56 @@
+"""A conservation law: its flux, its exact check, and the scale at which a person would print it."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+from flint import fmpq
+
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Coefficient, leading_number
+from ..errors import CheckFailed
+from ..lattice.lattice import Lattice
+from ..lattice.monomials import Monomial, Terms, add_into, product, reduced, shifted_terms, telescope
+
+
+class Logarithm(NamedTuple):
+    """factor*log(argument), with its time derivative, which is a polynomial."""
+
+    factor: Coefficient
+    argument: Terms
+    rate: Terms
+
+
+class Law(NamedTuple):
+    """d(density + logs)/dt = (flux[n] - flux[n+1])/lattice.denominator"""
+
+    rank: Fraction
+    density: Terms
+    flux: Terms
+    logs: tuple[Logarithm, ...] = ()
+
+
+def checked_law(lattice: Lattice, prime: Ideal, rank: Fraction, density: Terms, logs: Sequence[Logarithm] = ()) -> Law:
+    """The law with its flux, once it has been checked exactly, and without the solver's matrix."""
+    change = lattice.derivative(density)
+    for factor, argument, rate in logs:
+        difference = lattice.cancelled(product(argument, rate))
+        add_into(difference, lattice.derivative(argument), -factor)
+        require_zero(difference, prime, "a logarithm's derivative")
+        add_into(change, rate)
+    flux = reduced(telescope(change)[0], prime)
+    add_into(change, flux, -1)
+    add_into(change, shifted_terms(flux, 1))
+    require_zero(change, prime, f"a density of rank {rank}")
+    return Law(rank, density, flux, tuple(logs))
+
+
+def require_zero(terms: Terms, prime: Ideal, what: str) -> None:
+    if reduced(terms, prime):
+        raise CheckFailed(f"{what} failed its exact check")
+
+
+def customary_scale(leading: Monomial, coefficient: Coefficient) -> fmpq:
+    """The factor that makes a density begin u^3/3 or u^2*v^2/2, as in the paper."""
+    return 1 / (leading_number(coefficient) * (gcd(*map(leading.count, leading)) or 1))

@@ -1,0 +1,121 @@
+"""Generalised symmetries: polynomial flows G that commute with the lattice F, so that G'[F] = F'[G]."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+from ..algebra.elimination import Matrix
+from ..algebra.ideal import Ideal
+from ..algebra.nullspace import echelon, matrix_of, nullspace
+from ..algebra.ring import Coefficient, leading_number
+from ..lattice.lattice import Lattice, cancel, stencil
+from ..lattice.monomials import (
+    Monomial,
+    Terms,
+    add_into,
+    field_of,
+    partial,
+    product,
+    shift_of,
+    shifted,
+    variable,
+    variables_of,
+)
+from ..reading.options import Options
+from .ansatz import Ansatz, monomial_count, monomials, possible_weights
+from .laws import require_zero
+from .weights import Weights
+
+Block: TypeAlias = tuple[int, Monomial]  # one term in the flow of one field
+
+
+class Symmetry(NamedTuple):
+    order: Fraction
+    flow: list[Terms]
+
+
+class FlowAnsatz(Ansatz[Block]):
+    """Seeds are all monomials within the equations' reach. A level is a flow's weight less its field's."""
+
+    def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
+        top = options.symmetries * weights.step
+        levels = {w - unit for unit in weights.fields for w in possible_weights(weights, top + unit)}
+        super().__init__(weights, sorted(levels), options.max_blocks)
+        self.lattice = lattice
+        self.zero_degree = options.zero_degree
+        reach = max(map(abs, stencil(lattice.rates)))
+        self.sites = range(-reach, reach + 1)
+        self.jacobian = [(i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)]
+
+    def seeds(self, level: int) -> Iterable[Block]:
+        for field, unit in enumerate(self.weights.fields):
+            if level + unit >= 0:
+                for monomial in monomials(self.weights, level + unit, self.sites, self.zero_degree):
+                    if cancel(monomial, self.lattice.inverses) == monomial:
+                        yield field, monomial
+
+    def seed_count(self, level: int) -> int:
+        weights = [level + unit for unit in self.weights.fields if level + unit >= 0]
+        return sum(monomial_count(self.weights, weight, len(self.sites), self.zero_degree) for weight in weights)
+
+    def weight(self, block: Block) -> int:
+        return self.weights.of(block[1]) - self.weights.fields[block[0]]
+
+    def compute_image(self, block: Block) -> dict[Block, Coefficient]:
+        field, monomial = block
+        image = {(field, m): value for m, value in self.lattice.derivative({monomial: 1}).items()}
+        for row, x, slope in self.jacobian:
+            if field_of(x) == field:
+                terms = self.lattice.cancelled(product(slope, {shifted(monomial, shift_of(x)): -1}))
+                add_into(image, {(row, m): value for m, value in terms.items()})
+        return image
+
+
+class SymmetrySearch:
+    """The linear system of each order of one lattice."""
+
+    def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
+        self.lattice = lattice
+        self.weights = weights
+        self.ansatz = FlowAnsatz(lattice, weights, options)
+        # Translations and rescalings of the fields have orders up to 0, and are not reported.
+        self.levels = [level for level in self.ansatz.levels if level > 0]
+        self.below: int | None = 0
+        self.system = cache(self._system)
+
+    def label(self, level: int) -> Fraction:
+        return Fraction(level, self.weights.step)
+
+    def _ties(self, block: Block) -> dict[object, int]:
+        """Rows which say that the flow keeps the product of a field and its inverse at 1."""
+        field, monomial = block
+        return {
+            (pair, cancel(tuple(sorted((*monomial, variable(sum(pair) - field)))), self.lattice.inverses)): 1
+            for pair in self.lattice.inverses
+            if field in pair
+        }
+
+    def _system(self, level: int) -> tuple[list[Block], Matrix]:
+        blocks = sorted(self.ansatz.blocks(level), key=lambda b: (self.ansatz.weight(b), -b[0], len(b[1]), b[1][::-1]))
+        columns = ({**self.ansatz.image(block), **self._ties(block)} for block in blocks)
+        return blocks, matrix_of(columns, len(self.lattice.parameters))
+
+    def matrix(self, level: int) -> Matrix:
+        return self.system(level)[1]
+
+    def solutions(self, level: int, prime: Ideal) -> list[Symmetry]:
+        """The symmetries of this order at the generic point of `prime`, each checked exactly."""
+        blocks, matrix = self.system(level)
+        found = []
+        for vector in echelon(nullspace(matrix, prime), prime):
+            if self.ansatz.weight(blocks[max(vector)]) == level:
+                flow: list[Terms] = [{} for _ in self.lattice.fields]
+                for column, x in vector.items():
+                    flow[blocks[column][0]][blocks[column][1]] = x / leading_number(vector[max(vector)])
+                for component, rate in zip(flow, self.lattice.rates, strict=True):
+                    commutator = self.lattice.derivative(component)
+                    add_into(commutator, self.lattice.derivative_along(flow, rate), -1)
+                    require_zero(commutator, prime, f"a symmetry of order {self.label(level)}")
+                found.append(Symmetry(self.label(level), flow))
+        return found

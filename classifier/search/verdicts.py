@@ -1,0 +1,42 @@
+"""What a branch's densities say about it."""
+
+from collections.abc import Sequence
+
+from ..algebra.ideal import Ideal
+from ..algebra.nullspace import matrix_of, nullspace
+from ..lattice.lattice import Lattice, stencil
+from ..lattice.monomials import reduced, shifted
+from .laws import Law
+
+_SHORT = 24  # terms; longer densities are tested for a zero flux only as they are printed
+
+
+def verdict(ranks: int, has_logs: bool, degeneracy: str | None, min_ranks: int) -> str:
+    if degeneracy:
+        return "degenerate"
+    return "candidate" if ranks >= min_ranks else "partial" if ranks or has_logs else "none"
+
+
+def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
+    """Why densities are cheap on `prime`, if the equations alone show it."""
+    rates = lattice.rates_on(prime)
+    if all(len(monomial) <= 1 for rate in rates for monomial in rate):
+        return "the lattice is linear"
+    return "no site is coupled to another" if stencil(rates) == (0, 0) else None
+
+
+def has_zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> bool:
+    """Whether a combination of the laws, perhaps with a total difference added, is constant at each site."""
+    if len(lattice.fields) == 1 or not laws:
+        return False  # with one coupled field, the farthest site of a derivative cannot cancel
+    if not all(law.flux for law in laws):
+        return True
+    size = len(lattice.parameters)
+    if len(laws) > 1 and nullspace(matrix_of((law.flux for law in laws), size), prime):
+        return True
+    low, high = stencil(lattice.rates)
+    reach = max(high, -low)
+    short = [law for law in laws if len(law.density) <= _SHORT]
+    monomials = {shifted(m, k) for law in short for m in law.density for k in range(-reach, reach + 1)}
+    columns = (reduced(lattice.derivative({monomial: 1}), prime) for monomial in sorted(monomials))
+    return bool(monomials and nullspace(matrix_of(columns, size), prime))

@@ -1,0 +1,1 @@
+"""Many members at once: parallel work, time limits and checkpoints."""

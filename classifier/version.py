@@ -1,0 +1,3 @@
+"""The release number, which saved work and results carry."""
+
+VERSION = "1.0.0"
