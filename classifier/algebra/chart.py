@@ -12,15 +12,27 @@ from typing import NamedTuple
 from .groebner import saturate
 from .ideal import Ideal
 from .primes import minimal_primes
-from .ring import Poly, common_factor, complexity, factors, linear_parts, ring, substitute
+from .ring import Poly, common_factor, complexity, factors, linear_parts, monic, ring, substitute
 
 
 class Step(NamedTuple):
-    """The solved equation slope*x + rest = 0, whose slope is not zero on the chart."""
+    """The solved equation slope*x + rest = 0, whose monic slope is not zero on the chart."""
 
     variable: int
     slope: Poly
     rest: Poly
+
+    def images(self, polys: Sequence[Poly]) -> list[Poly]:
+        """The polynomials with x substituted away, all up to one factor that is not zero."""
+        if self.slope.is_one():
+            return [substitute(poly, *self) for poly in polys]
+        degree = max((int(poly.degrees()[self.variable]) for poly in polys), default=0)
+        if degree <= 0:
+            return list(polys)
+        result = [substitute(poly, *self, degree) for poly in polys]
+        while any(result) and not (shared := common_factor([self.slope, *filter(None, result)])).is_one():
+            result = [poly / shared for poly in result]
+        return result
 
 
 class Chart:
@@ -32,20 +44,16 @@ class Chart:
         self.prime = prime or Ideal(size)
         self.nonzero: dict[str, Poly] = {}  # irreducible polynomials, by their text
         self._factors: dict[str, list[tuple[str, Poly]]] = {}
-        self._is_point = self.prime.dimension == len(steps)
+        self.dimension = self.prime.dimension - len(steps)
         for poly in nonzero:
             self.assume_nonzero(poly)
-
-    @property
-    def dimension(self) -> int:
-        return self.prime.dimension - len(self.steps)
 
     def assume_nonzero(self, poly: Poly) -> None:
         self.nonzero.update(self._factored(poly))
 
     def open_factors(self, poly: Poly) -> list[Poly]:
         """The irreducible factors of a reduced, nonzero `poly` that may vanish somewhere on the chart."""
-        if self._is_point or poly.is_constant():
+        if not self.dimension or poly.is_constant():
             return []
         return [factor for text, factor in self._factored(poly) if text not in self.nonzero]
 
@@ -60,17 +68,17 @@ class Chart:
     def carry(self, polys: Sequence[Poly], start: int = 0) -> list[Poly]:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""
         result = list(polys)
-        for variable, slope, rest in self.steps[start:]:
-            degree = None if slope.is_one() else max((int(p.degrees()[variable]) for p in result), default=0)
-            result = [substitute(poly, variable, slope, rest, degree) for poly in result]
-            if degree and any(result):
-                while not (shared := common_factor([slope, *filter(None, result)])).is_one():
-                    result = [poly / shared for poly in result]
+        for step in self.steps[start:]:
+            result = step.images(result)
         return [self.prime.reduce(poly) for poly in result]
 
     def where_zero(self, polys: Sequence[Poly]) -> Iterator["Chart"]:
         """Charts that together hold exactly the points of this one at which all `polys` vanish."""
         return self._with()._solve([*self.prime.basis, *polys])
+
+    def satisfies(self, polys: Sequence[Poly]) -> bool:
+        """Whether these polynomials in the original variables vanish all over the chart."""
+        return not any(self.carry([poly])[0] for poly in polys)
 
     def closure(self) -> Ideal:
         """The prime ideal, in all the parameters, of the smallest closed set around the chart."""
@@ -97,30 +105,34 @@ class Chart:
             return
         system.sort(key=lambda pieces: (complexity(pieces[-1]), len(pieces)))
         equations = [prod(pieces[1:], start=pieces[0]) for pieces in system]
-        for index, pieces in enumerate(system):
-            others = equations[:index] + equations[index + 1 :]
-            if len(pieces) > 1 and not prime:
-                for number, piece in enumerate(pieces):
-                    yield from self._with(*pieces[:number])._solve([piece, *others])
-                return
-            for step in map(Step._make, linear_parts(equations[index])):
-                if not self.open_factors(step.slope):
-                    yield from self._substituted(step, others)
-                    return
-        if not prime:
+        options = [(step, index) for index, poly in enumerate(equations) for step in _steps_for(poly)]
+        options = [option for option in options if len(system[option[1]]) == 1]
+        products = [index for index, pieces in enumerate(system) if len(pieces) > 1]
+        best = min(options, key=lambda option: self._cost(option[0]), default=None)
+        if products and not (best and best[0].slope.is_one()):
+            pieces, others = system[products[0]], _without(equations, products[0])
+            for number, piece in enumerate(pieces):
+                yield from self._with(*pieces[:number])._solve([piece, *others])
+        elif best and (prime or self._is_simple(best[0].slope)):
+            step, others = best[0], _without(equations, best[1])
+            yield from self._with(step.slope)._after(step, others)
+            yield from self._with()._solve([step.slope, step.rest, *others])
+        elif not prime:
             for component in minimal_primes(self.size, equations, list(self.nonzero.values())):
                 yield from self._with()._solve(component.basis, component)
-        elif steps := [Step(*part) for poly in prime.basis for part in linear_parts(poly)]:
-            step = min(steps, key=lambda step: (complexity(step.slope), complexity(step.rest)))
-            yield from self._with(step.slope)._substituted(step, prime.basis)
-            yield from self._with()._solve([step.slope, *prime.basis])
         else:
             known = list(self.nonzero.values())
             yield Chart(self.size, [*known, *map(prime.reduce, known)], self.steps, prime)
 
-    def _substituted(self, step: Step, polys: Sequence[Poly]) -> Iterator["Chart"]:
-        scale = step.slope.leading_coefficient()
-        step = Step(step.variable, step.slope / scale, step.rest / scale)
+    def _is_simple(self, slope: Poly) -> bool:
+        """Whether the case in which `slope` vanishes is easy. If none is, a Gröbner basis does better."""
+        return all(f.total_degree() == 1 or sum(map(bool, f.degrees())) <= 2 for f in self.open_factors(slope))
+
+    def _cost(self, step: Step) -> tuple[object, ...]:
+        hardest = max(map(complexity, self.open_factors(step.slope)), default=(0, 0))
+        return hardest, complexity(step.slope), complexity(step.rest)
+
+    def _after(self, step: Step, polys: Sequence[Poly]) -> Iterator["Chart"]:
         chart = Chart(self.size, (), (*self.steps, step))
         chart._factors = self._factors
         for text, poly in self.nonzero.items():
@@ -132,6 +144,14 @@ class Chart:
             else:
                 chart.assume_nonzero(image)
         yield from chart._solve([substitute(poly, *step) for poly in polys])
+
+
+def _without(polys: list[Poly], index: int) -> list[Poly]:
+    return polys[:index] + polys[index + 1 :]
+
+
+def _steps_for(equation: Poly) -> list[Step]:
+    return [Step(x, monic(slope), rest / slope.leading_coefficient()) for x, slope, rest in linear_parts(equation)]
 
 
 def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from .chart import charts_of, generic_chart
+from .chart import Chart, charts_of, generic_chart
 from .elimination import Elimination, Matrix, Vector
 from .groebner import groebner, widened
 from .ideal import Ideal, largest_first
+from .incidence import solvable_sets
 from .ring import Coefficient, Poly, common_factor, leading_number, ring
 
 Strata: TypeAlias = dict[Ideal, int]
@@ -41,10 +42,12 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
     if not within.size:
         nullity = len(nullspace(matrix, within))
         return {within: nullity} if nullity else {}
-    found: Strata = {}
+    leaves: list[tuple[Chart, int]] = []
+    roots = solvable_sets(matrix, within, nonzero) if matrix.width <= within.dimension else [within]
     cases = [
         Elimination(matrix._replace(entries=chart.carry(matrix.entries)), chart)
-        for chart in charts_of(within, nonzero)
+        for root in roots
+        for chart in charts_of(root, nonzero)
     ]
     while cases:
         case = cases.pop()
@@ -54,9 +57,12 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
             case.pass_by(obstacle)
             cases += [case, *special]
         elif case.support:
-            prime = case.chart.closure()
-            found[prime] = max(len(case.support), found.get(prime, 0))
-    return essential(found)
+            leaves.append((case.chart, len(case.support)))
+    found: Strata = {}
+    for chart, nullity in sorted(leaves, key=lambda leaf: (-leaf[0].dimension, -leaf[1])):
+        if not any(known >= nullity and chart.satisfies(prime.basis) for prime, known in found.items()):
+            found[chart.closure()] = nullity
+    return found
 
 
 def essential(found: Strata) -> Strata:

@@ -9,6 +9,8 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from operator import le
 
+from flint import fmpq_mat
+
 from .groebner import groebner, order_key, saturate, widened
 from .ideal import Ideal, maximal_sets
 from .ring import Exponents, Poly, complexity, factors, linear_parts, ring, substitute, terms
@@ -87,13 +89,12 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
     """Over the field of its free variables the ideal has finitely many zeros; find one that generates."""
     size, free = ideal.size, ideal.independent
     bound = [variable for variable in range(size) if variable not in free]
-    leads, slopes = zip(*(_leading_part(poly, bound) for poly in groebner(ideal.basis, [bound])), strict=True)
+    finite = not any(poly.degrees()[variable] for poly in ideal.basis for variable in free)
+    basis = ideal.basis if finite else groebner(ideal.basis, [bound])
+    leads, slopes = zip(*(_leading_part(poly, bound) for poly in basis), strict=True)
     degree = _standard_monomials(leads)
     for form in _linear_forms(size, bound):
-        z = ring(size + 1).gen(size)
-        basis = groebner([*map(widened, ideal.basis), z - widened(form)], [bound, [size]])
-        relations = [poly for poly in basis if not any(poly.degrees()[v] for v in bound)]
-        relation = min(relations, key=lambda poly: poly.degrees()[size])
+        relation = _relation_by_powers(ideal, form, degree) if finite else _relation_by_elimination(ideal, form, bound)
         pieces = factors(relation)
         if len(pieces) > 1 or pieces[0].total_degree() < relation.total_degree():
             split = [piece.compose(*ring(size).gens(), form) for piece in pieces]
@@ -109,6 +110,26 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
         return [prime]
     main = [prime] if all(prime.reduce(poly) for poly in nonzero) else []
     return main + _by_factors(size, ideal.basis, divisors, nonzero)
+
+
+def _relation_by_elimination(ideal: Ideal, form: Poly, bound: list[int]) -> Poly:
+    """A polynomial of least degree in one more variable z, and in the free ones, that z = form satisfies."""
+    size = ideal.size
+    basis = groebner([*map(widened, ideal.basis), ring(size + 1).gen(size) - widened(form)], [bound, [size]])
+    relations = [poly for poly in basis if not any(poly.degrees()[variable] for variable in bound)]
+    return min(relations, key=lambda poly: poly.degrees()[size])
+
+
+def _relation_by_powers(ideal: Ideal, form: Poly, degree: int) -> Poly:
+    """The same where no free variable appears: the first linear dependence among the powers of `form`."""
+    powers, power = [], form**0
+    for _ in range(degree + 1):
+        powers.append(dict(terms(power)))
+        power = ideal.reduce(power * form)
+    monomials = sorted(set().union(*powers))
+    reduced, rank = fmpq_mat([[power.get(monomial, 0) for power in powers] for monomial in monomials]).rref()
+    z = ring(ideal.size + 1).gen(ideal.size)
+    return z**rank - sum(reduced[row, rank] * z**row for row in range(rank))
 
 
 def _linear_forms(size: int, bound: list[int]) -> Iterator[Poly]:
