@@ -6,6 +6,7 @@ cannot be solved stay behind as a prime ideal. A chart is always irreducible and
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import prod
 from typing import NamedTuple
 
@@ -37,7 +38,11 @@ class Step(NamedTuple):
 
 class Chart:
     def __init__(
-        self, size: int, nonzero: Sequence[Poly] = (), steps: tuple[Step, ...] = (), prime: Ideal | None = None
+        self,
+        size: int,
+        nonzero: Sequence[Poly] = (),
+        steps: tuple[Step, ...] = (),
+        prime: Ideal | None = None,
     ) -> None:
         self.size = size
         self.steps = steps
@@ -126,7 +131,9 @@ class Chart:
 
     def _is_simple(self, slope: Poly) -> bool:
         """Whether the case in which `slope` vanishes is easy. If none is, a Gröbner basis does better."""
-        return all(f.total_degree() == 1 or sum(map(bool, f.degrees())) <= 2 for f in self.open_factors(slope))
+        return all(
+            f.total_degree() == 1 or sum(map(bool, f.degrees())) <= 2 for f in self.open_factors(slope)
+        )
 
     def _cost(self, step: Step) -> tuple[object, ...]:
         hardest = max(map(complexity, self.open_factors(step.slope)), default=(0, 0))
@@ -151,7 +158,9 @@ def _without(polys: list[Poly], index: int) -> list[Poly]:
 
 
 def _steps_for(equation: Poly) -> list[Step]:
-    return [Step(x, monic(slope), rest / slope.leading_coefficient()) for x, slope, rest in linear_parts(equation)]
+    return [
+        Step(x, monic(slope), rest / slope.leading_coefficient()) for x, slope, rest in linear_parts(equation)
+    ]
 
 
 def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:
@@ -161,6 +170,7 @@ def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:
     return Chart(prime.size, nonzero)._solve(prime.basis, prime)
 
 
+@lru_cache(maxsize=512)
 def generic_chart(prime: Ideal) -> Chart:
     """A chart that holds the generic point of `prime`."""
     return next(chart for chart in charts_of(prime) if chart.dimension == prime.dimension)

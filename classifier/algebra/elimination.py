@@ -14,7 +14,7 @@ solution they die before their entries can swell.
 
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
@@ -22,7 +22,7 @@ from .chart import Chart
 from .ring import Coefficient, Poly, common_factor, complexity, ring
 
 Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
-Vector: TypeAlias = dict[int, Coefficient]
+Vector: TypeAlias = dict[Any, Coefficient]
 
 PATIENCE = 6  # constraints with no safe pivot that are collected before the simplest is split on
 
@@ -212,7 +212,9 @@ class Elimination:
             if queue:
                 choices = [item for item in self.rows[queue[0]] if item[0] not in self.values]
                 if self.chart:  # leave the safest entry to be the pivot
-                    choices.sort(key=lambda item: (len(self._open_factors(entries[item[1]])), len(entries[item[1]])))
+                    choices.sort(
+                        key=lambda item: (len(self._open_factors(entries[item[1]])), len(entries[item[1]]))
+                    )
                 columns = [choices[-1][0]]
                 break
         else:
@@ -284,7 +286,9 @@ class Elimination:
     def _split_on_postponed(self) -> Obstacle:
         rows = [self.values[key] for key in self.postponed]
         options = [(self._open_factors(x), row) for row in rows for x in row.values()]
-        pieces, row = min(options, key=lambda option: (complexity(option[0][-1]), len(option[1]), len(option[0])))
+        pieces, row = min(
+            options, key=lambda option: (complexity(option[0][-1]), len(option[1]), len(option[0]))
+        )
         if pieces[0].total_degree() > 1 and len(row) == 1:
             (vector,) = row
             polys = [other[vector] for other in rows if other.keys() == row.keys()]

@@ -26,6 +26,21 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
     polys = [poly for poly in polys if poly]
     if len(polys) <= 1:
         return [monic(poly) for poly in polys]
+    basis = _reduced_basis(polys, ())
+    if not blocks or len(basis) == 1:
+        return basis
+    # Changing order on the homogeneous ideal, degree by degree, keeps the coefficients from swelling.
+    home = polys[0].context()
+    size = home.nvars()
+    homogeneous = [
+        ring(size + 1).from_dict({(*e, int(poly.total_degree()) - sum(e)): c for e, c in terms(poly)})
+        for poly in basis
+    ]
+    changed = _reduced_basis(homogeneous, _completed(size, blocks))
+    return _reduced_basis([poly.subs({size: 1}).project_to_context(home) for poly in changed], blocks)
+
+
+def _reduced_basis(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
     home = polys[0].context()
     size = home.nvars()
     if blocks:
@@ -41,14 +56,18 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
 
 def order_key(size: int, blocks: Blocks) -> Callable[[Any], Exponents]:
     """The map from exponents to a tuple that sorts as they do in the block order."""
-    listed = {variable for block in blocks for variable in block}
-    every = [*blocks, [variable for variable in range(size) if variable not in listed]]
+    every = _completed(size, blocks)
 
     def key(exponents: Exponents) -> Exponents:
         sums = [total for block in every for total in [*accumulate(exponents[v] for v in block)][::-1]]
         return (*sums, *exponents)
 
     return key
+
+
+def _completed(size: int, blocks: Blocks) -> Blocks:
+    listed = {variable for block in blocks for variable in block}
+    return [*blocks, [variable for variable in range(size) if variable not in listed]]
 
 
 def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) -> list[Any]:
@@ -67,7 +86,8 @@ def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) 
         else:
             sugar, multiple, i, j = pairs.pop()
             left, right = (
-                found[k] * work.term(found[other].leading_coefficient(), embed(tuple(map(sub, multiple, leads[k]))))
+                found[k]
+                * work.term(found[other].leading_coefficient(), embed(tuple(map(sub, multiple, leads[k]))))
                 for k, other in ((i, j), (j, i))
             )
             poly = left - right
@@ -84,7 +104,7 @@ def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) 
         active = [i for i in active if not _divides(leads[-1], leads[i])] + [len(found) - 1]
         reducers = fmpz_mpoly_vec([found[i] for i in active], work)
     basis: list[Any] = []
-    for i in sorted(active, key=lambda i: (embed(leads[i]) if work.nvars() > size else sum(leads[i]))):
+    for i in active:
         others = [found[j] for j in active if j != i]
         basis.append(found[i].reduction_primitive_part(fmpz_mpoly_vec(others, work)) if others else found[i])
     return basis

@@ -17,7 +17,7 @@ class Ideal:
         self.key = tuple(map(str, self.basis))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ideal) and self.key == other.key
+        return isinstance(other, Ideal) and (self.size, self.key) == (other.size, other.key)
 
     def __hash__(self) -> int:
         return hash(self.key)

@@ -25,7 +25,11 @@ def solvable_sets(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly]) -> lis
     left = set(range(matrix.width))
     while left:
         # The entry that is 1 is that of the column with most rows to itself, which gives constant slopes.
-        rows = [kept for row in matrix.rows if (kept := [item for item in row if item[0] in left and entries[item[1]]])]
+        rows = [
+            kept
+            for row in matrix.rows
+            if (kept := [item for item in row if item[0] in left and entries[item[1]]])
+        ]
         alone = Counter(row[0][0] for row in rows if len(row) == 1)
         lead = max(sorted(left), key=alone.__getitem__)
         scale = [unknowns[c] - (c == lead) for c in range(matrix.width) if c == lead or c not in left]

@@ -76,7 +76,9 @@ def essential(found: Strata) -> Strata:
 
 def nullity_at(prime: Ideal, found: Strata) -> int:
     """The nullity at the generic point of `prime`, which lies where `found` was computed."""
-    return next((n for other, n in sorted(found.items(), key=lambda item: -item[1]) if prime.lies_in(other)), 0)
+    return next(
+        (n for other, n in sorted(found.items(), key=lambda item: -item[1]) if prime.lies_in(other)), 0
+    )
 
 
 def nullspace(matrix: Matrix, prime: Ideal) -> list[Vector]:
@@ -131,6 +133,8 @@ def _simplified(vector: Vector, prime: Ideal) -> Vector:
     inverse = ring(size + 1).gen(size) * widened(top) - 1
     options = [vector]
     for poly in groebner([*map(widened, prime.basis), inverse], [[size], bound]):
-        if poly.degrees()[size] == 1 and (factor := prime.reduce(poly.subs({size: 0}).project_to_context(ring(size)))):
+        if poly.degrees()[size] == 1 and (
+            factor := prime.reduce(poly.subs({size: 0}).project_to_context(ring(size)))
+        ):
             options.append(_primitive({c: prime.reduce(x * factor) for c, x in vector.items()}))
     return min(options, key=lambda option: sum(len(x) + int(x.total_degree()) for x in option.values()))

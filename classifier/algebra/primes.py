@@ -8,12 +8,15 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import count
 from operator import le
+from typing import TypeAlias
 
 from flint import fmpq_mat
 
 from .groebner import groebner, order_key, saturate, widened
 from .ideal import Ideal, maximal_sets
 from .ring import Exponents, Poly, complexity, factors, linear_parts, ring, substitute, terms
+
+Cover: TypeAlias = list[Sequence[Poly]]  # generators of some prime ideals
 
 
 def minimal_primes(size: int, polys: Sequence[Poly], nonzero: Sequence[Poly] = ()) -> list[Ideal]:
@@ -23,10 +26,11 @@ def minimal_primes(size: int, polys: Sequence[Poly], nonzero: Sequence[Poly] = (
     >>> minimal_primes(2, [p**2 - 2, q**2 - 2])
     [Ideal(x0 + x1, x1^2 - 2), Ideal(x0 - x1, x1^2 - 2)]
     """
-    return maximal_sets(_cover(size, polys, [f for poly in nonzero for f in factors(poly)]))
+    cover = _cover(size, polys, [factor for poly in nonzero for factor in factors(poly)])
+    return maximal_sets(Ideal(size, generators) for generators in cover)
 
 
-def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal]:
+def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover:
     """Irreducible sets of zeros that together hold every zero at which none of `nonzero` vanishes."""
     polys = sorted((poly for poly in polys if poly), key=complexity)
     if polys and polys[0].is_constant():
@@ -36,8 +40,10 @@ def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal]
     ideal = Ideal(size, polys)
     if ideal.is_empty or not all(ideal.reduce(poly) for poly in nonzero):
         return []
-    if len(ideal.basis) <= 1 and all(len(factors(poly)) == 1 and factors(poly)[0] == poly for poly in ideal.basis):
-        return [ideal]
+    if len(ideal.basis) <= 1 and all(
+        len(factors(poly)) == 1 and factors(poly)[0] == poly for poly in ideal.basis
+    ):
+        return [ideal.basis]
     if (found := _by_shortcut(size, ideal.basis, nonzero)) is not None:
         return found
     parts = [part for poly in ideal.basis for part in linear_parts(poly)]
@@ -48,7 +54,7 @@ def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal]
     return _by_minimal_polynomial(ideal, nonzero)
 
 
-def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[Ideal] | None:
+def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover | None:
     """The answer, if a generator factors or gives a variable as a polynomial in the others."""
     for index, poly in enumerate(polys):
         pieces = factors(poly)
@@ -60,7 +66,7 @@ def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> list[
     return None
 
 
-def _by_factors(size: int, polys: Sequence[Poly], pieces: list[Poly], nonzero: list[Poly]) -> list[Ideal]:
+def _by_factors(size: int, polys: Sequence[Poly], pieces: list[Poly], nonzero: list[Poly]) -> Cover:
     found = []
     for piece in pieces:
         if piece not in nonzero:
@@ -71,7 +77,7 @@ def _by_factors(size: int, polys: Sequence[Poly], pieces: list[Poly], nonzero: l
 
 def _by_solving(
     size: int, polys: Sequence[Poly], nonzero: list[Poly], variable: int, slope: Poly, rest: Poly
-) -> list[Ideal]:
+) -> Cover:
     """The sets on which slope*x + rest = 0 determines x."""
     images = [substitute(poly, variable, slope, rest) for poly in [slope, *nonzero]]
     if not all(images):
@@ -82,10 +88,10 @@ def _by_solving(
         [factor for image in images for factor in factors(image)],
     )
     equation = slope * ring(size).gen(variable) + rest
-    return [Ideal(size, saturate([*prime.basis, equation], slope)) for prime in below]
+    return [saturate([*generators, equation], slope) for generators in below]
 
 
-def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
+def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
     """Over the field of its free variables the ideal has finitely many zeros; find one that generates."""
     size, free = ideal.size, ideal.independent
     bound = [variable for variable in range(size) if variable not in free]
@@ -94,7 +100,11 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
     leads, slopes = zip(*(_leading_part(poly, bound) for poly in basis), strict=True)
     degree = _standard_monomials(leads)
     for form in _linear_forms(size, bound):
-        relation = _relation_by_powers(ideal, form, degree) if finite else _relation_by_elimination(ideal, form, bound)
+        relation = (
+            _relation_by_powers(ideal, form, degree)
+            if finite
+            else _relation_by_elimination(ideal, form, bound)
+        )
         pieces = factors(relation)
         if len(pieces) > 1 or pieces[0].total_degree() < relation.total_degree():
             split = [piece.compose(*ring(size).gens(), form) for piece in pieces]
@@ -107,8 +117,8 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> list[Ideal]:
         generators = saturate(generators, divisor)
     prime = Ideal(size, generators)
     if prime == ideal:
-        return [prime]
-    main = [prime] if all(prime.reduce(poly) for poly in nonzero) else []
+        return [prime.basis]
+    main: Cover = [prime.basis] if all(prime.reduce(poly) for poly in nonzero) else []
     return main + _by_factors(size, ideal.basis, divisors, nonzero)
 
 

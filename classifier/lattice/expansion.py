@@ -27,7 +27,7 @@ class Expansion(NamedTuple):
 
 
 class Atom(NamedTuple):
-    """An exponential or a logarithm, which the expansion treats as one more variable."""
+    """An exponential, a logarithm or an unknown coefficient, which the expansion treats as one more variable."""
 
     node: Call
     argument: Expansion

@@ -35,9 +35,13 @@ def common_bases(exponents: Sequence[Exponent]) -> tuple[list[Exponent], list[Fa
         base = _whole_divisor([multiple for _, multiple, _ in group])
         for index, multiple, low in group:
             quotient = (multiple / base).coeffs()
-            factors[index] += [(len(bases), low + k, int(power.p)) for k, power in enumerate(quotient) if power]
+            factors[index] += [
+                (len(bases), low + k, int(power.p)) for k, power in enumerate(quotient) if power
+            ]
         form = {key: (poly * base).coeffs() for key, poly in direction.items()}
-        bases.append({(key, k): value for key, values in form.items() for k, value in enumerate(values) if value})
+        bases.append(
+            {(key, k): value for key, values in form.items() for k, value in enumerate(values) if value}
+        )
     return bases, factors
 
 

@@ -27,7 +27,9 @@ def factored(
         factor: Terms = {}
         for exponents, number in terms(piece):
             monomial = tuple(x for x, e in zip(variables, exponents[size:], strict=True) for _ in range(e))
-            factor[monomial] = factor.get(monomial, 0) + (ring(size).term(number, exponents[:size]) if size else number)
+            factor[monomial] = factor.get(monomial, 0) + (
+                ring(size).term(number, exponents[:size]) if size else number
+            )
         if not any(factor):
             content *= factor[()] ** power
         else:

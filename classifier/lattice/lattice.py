@@ -44,7 +44,9 @@ class Lattice:
         """d/dt along the lattice. Terms that cancel stay, as zeros."""
         return self.derivative_along(self.rates, terms, self._rates_at)
 
-    def derivative_along(self, flow: Sequence[Terms], terms: Terms, cache: dict[int, Terms] | None = None) -> Terms:
+    def derivative_along(
+        self, flow: Sequence[Terms], terms: Terms, cache: dict[int, Terms] | None = None
+    ) -> Terms:
         """The derivative of `terms` when the fields move at the rates in `flow`."""
         cache = {} if cache is None else cache
         result: Terms = {}

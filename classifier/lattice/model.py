@@ -47,9 +47,9 @@ class Model:
             values[name] = choices[place]
         return dict(reversed(values.items()))
 
-    def expander(self, index: int, unknowns: Sequence[str] = (), fields: Sequence[str] = ()) -> Expander:
+    def expander(self, index: int) -> Expander:
         grid = {name: fmpq(value.numerator, value.denominator) for name, value in self.values(index).items()}
-        return Expander(fields or self.fields, (*self.parameters, *unknowns), grid, self.fixed)
+        return Expander(self.fields, self.parameters, grid, self.fixed)
 
     def lattice(self, index: int = 0) -> Lattice:
         return self.recast(self.expander(index))[0]
@@ -63,11 +63,15 @@ class Model:
         with located("nonzero"):
             nonzero = [poly for node in self.nonzero for poly in self._nonzero(expander, node)]
         orders = [equation.order for equation in self.equations]
-        return polynomial_lattice(expander, orders, rates, nonzero, {*self.parameters, *self.grid, *self.fixed}, others)
+        return polynomial_lattice(
+            expander, orders, rates, nonzero, {*self.parameters, *self.grid, *self.fixed}, others
+        )
 
     def _nonzero(self, expander: Expander, node: Node) -> list[Poly]:
         value = expander.expand(node).terms.get(())
         if value is None:
             varies = self.grid and free_names(node) - set(self.parameters)
-            raise (MemberError if varies else InputError)(f"{excerpt(as_text(node))} must not be zero, but it is")
+            raise (MemberError if varies else InputError)(
+                f"{excerpt(as_text(node))} must not be zero, but it is"
+            )
         return [value] if as_number(value) is None else []

@@ -38,11 +38,15 @@ class InputSyntax:
                 return self.name(name)
             case Site(name, shift, order):
                 signs = {1: self.shift_plus, -1: self.shift_minus}
-                index = self.name("n") + "".join(signs[sign] + self(part, PRODUCT) for sign, part in shift.terms)
+                index = self.name("n") + "".join(
+                    signs[sign] + self(part, PRODUCT) for sign, part in shift.terms
+                )
                 return self.site(name, index, order)
             case Sum(terms):
                 first, later = {1: "", -1: self.negative}, {1: self.plus, -1: self.minus}
-                return "".join((later if i else first)[s] + self(part, PRODUCT) for i, (s, part) in enumerate(terms))
+                return "".join(
+                    (later if i else first)[s] + self(part, PRODUCT) for i, (s, part) in enumerate(terms)
+                )
             case Product():
                 return self.product(node)
             case Power(base, exponent):

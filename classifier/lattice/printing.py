@@ -16,7 +16,9 @@ from .monomials import Monomial, Terms, field_of, powers, prominence, reduced, s
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
     """A polynomial in the parameters alone."""
-    return _sum(_signed(number, _parameter_factors(exponents, names), []) for exponents, number in terms(poly))
+    return _sum(
+        _signed(number, _parameter_factors(exponents, names), []) for exponents, number in terms(poly)
+    )
 
 
 def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[str]:
@@ -41,6 +43,11 @@ def _sum(parts: Iterable[tuple[bool, str]]) -> str:
     return "0" if not text else text[3:] if text[1] == "+" else "-" + text[3:]
 
 
+def _positive_first(parts: list[tuple[bool, str]]) -> list[tuple[bool, str]]:
+    first = next((index for index, (negative, _) in enumerate(parts) if not negative), 0)
+    return [parts[first], *parts[:first], *parts[first + 1 :]]
+
+
 class Printer:
     """Prints in a lattice's fields or, with `original`, in the variables that it was recast from."""
 
@@ -49,7 +56,9 @@ class Printer:
         self.site: Callable[[int], str] = self._origin if original else self._site
         self._known: dict[int, str] = {}
 
-    def polynomial(self, value: Terms, denominator: Coefficient = 1, logs: Sequence[tuple[Coefficient, Terms]] = ()) -> str:
+    def polynomial(
+        self, value: Terms, denominator: Coefficient = 1, logs: Sequence[tuple[Coefficient, Terms]] = ()
+    ) -> str:
         """value + sum of factor*log(argument), over the denominator."""
         parts = [self._term(factor, denominator, [self._logarithm(argument)]) for factor, argument in logs]
         return _sum(parts + self._terms(value, denominator, self.site, prominence))
@@ -58,11 +67,17 @@ class Printer:
         if not value:
             return "0"
         content, pieces = factored(value, len(self.lattice.parameters), _by_site)
+        if sum(power for _, power in pieces) <= 1 and as_number(content) is not None:
+            return _sum(_positive_first(self._terms(value, denominator, self.site, _by_site)))
         texts = []
         for piece, power in pieces:
-            text = _sum(self._terms(piece, 1, self.site, _by_site))
-            if len(pieces) == power == 1 and content == denominator:
-                return text
+            if (
+                leading_number(content) < 0
+                and power % 2
+                and any(leading_number(c) < 0 for c in piece.values())
+            ):
+                content, piece = -content, {monomial: -c for monomial, c in piece.items()}
+            text = _sum(_positive_first(self._terms(piece, 1, self.site, _by_site)))
             texts.append(_power(f"({text})" if len(piece) > 1 else text, power))
         return _sum([self._term(content, denominator, texts)])
 
@@ -79,7 +94,11 @@ class Printer:
 
     def substitution(self) -> dict[str, str]:
         """What each new field of a recast lattice stands for."""
-        new = [(i, name) for i, name in enumerate(self.lattice.fields) if name not in self.lattice.original_fields]
+        new = [
+            (i, name)
+            for i, name in enumerate(self.lattice.fields)
+            if name not in self.lattice.original_fields
+        ]
         return {name: self._origin(index) for index, name in new} if self.lattice.origins else {}
 
     def solved(self, prime: Ideal) -> dict[str, Poly]:
@@ -99,12 +118,18 @@ class Printer:
         return equations
 
     def _terms(
-        self, value: Terms, denominator: Coefficient, site: Callable[[int], str], key: Callable[[Monomial], Any]
+        self,
+        value: Terms,
+        denominator: Coefficient,
+        site: Callable[[int], str],
+        key: Callable[[Monomial], Any],
     ) -> list[tuple[bool, str]]:
         parts = []
         for monomial in sorted(value, key=key, reverse=True):
             factors = sorted(powers(monomial), key=lambda item: field_of(item[0]))
-            parts.append(self._term(value[monomial], denominator, [_power(site(x), power) for x, power in factors]))
+            parts.append(
+                self._term(value[monomial], denominator, [_power(site(x), power) for x, power in factors])
+            )
         return parts
 
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[str]) -> tuple[bool, str]:
@@ -142,7 +167,7 @@ class Printer:
 
         (value, denominator), is_exponential = self.lattice.origins[field_of(x)]
         parts = self._terms(shifted_terms(value, shift_of(x)), denominator, site, prominence)
-        text = _sum(sorted(parts, key=lambda part: part[0]))
+        text = _sum(_positive_first(parts))
         return f"exp({text})" if is_exponential else text
 
 

@@ -37,9 +37,12 @@ def polynomial_lattice(
     New fields get names that are not `taken`. `others` are rewritten in the lattice's fields too.
     """
     names = tuple(expander.fields)
-    if max(orders) == 1 and all(atom.node.function == "log" for atom in expander.atoms):
+    if max(orders) == 1 and all(atom.node.function != "exp" for atom in expander.atoms):
         return _lattice(expander, names, rates, nonzero), list(others)
-    system = {field + (order - 1) * VELOCITY: rate for field, (order, rate) in enumerate(zip(orders, rates, strict=True))}
+    system = {
+        field + (order - 1) * VELOCITY: rate
+        for field, (order, rate) in enumerate(zip(orders, rates, strict=True))
+    }
     wanted = set(system)
     system |= {field: expander.single(field + VELOCITY) for field, order in enumerate(orders) if order == 2}
     rewritten, bases = _without_exponentials(expander, [*system.values(), *others])
@@ -71,21 +74,31 @@ def polynomial_lattice(
 
 
 def _lattice(
-    expander: Expander, names: tuple[str, ...], rates: Sequence[Expansion], nonzero: Sequence[Poly], **recast: Any
+    expander: Expander,
+    names: tuple[str, ...],
+    rates: Sequence[Expansion],
+    nonzero: Sequence[Poly],
+    **recast: Any,
 ) -> Lattice:
     terms, denominator = over_one_denominator(rates)
-    return Lattice(names, expander.parameters, tuple(terms), denominator, (*nonzero, *expander.divisors), **recast)
+    return Lattice(
+        names, expander.parameters, tuple(terms), denominator, (*nonzero, *expander.divisors), **recast
+    )
 
 
 def over_one_denominator(values: Sequence[Expansion]) -> tuple[list[Terms], Coefficient]:
     """The numerators, in a fixed order of terms and with whole numbers as `int`, and the denominator."""
     denominator = values[0].denominator
     if not isinstance(denominator, Poly):
-        return [{m: int(c.p) if c.q == 1 else c for m, c in sorted(value.terms.items())} for value in values], 1
+        return [
+            {m: int(c.p) if c.q == 1 else c for m, c in sorted(value.terms.items())} for value in values
+        ], 1
     for value in values:
         denominator = denominator * value.denominator / denominator.gcd(value.denominator)
     scales = [denominator / value.denominator for value in values]
-    return [{m: c * s for m, c in sorted(v.terms.items())} for v, s in zip(values, scales, strict=True)], denominator
+    return [
+        {m: c * s for m, c in sorted(v.terms.items())} for v, s in zip(values, scales, strict=True)
+    ], denominator
 
 
 def _without_exponentials(
@@ -99,13 +112,17 @@ def _without_exponentials(
         if atom.node.function == "exp"
     }
     monomials = [monomial for value in values for monomial in value.terms]
-    bases, factors = common_bases([_total([forms[x] for x in monomial if x in forms]) for monomial in monomials])
+    bases, factors = common_bases(
+        [_total([forms[x] for x in monomial if x in forms]) for monomial in monomials]
+    )
     images = {
         monomial: tuple(sorted([x for x in monomial if x not in forms] + _new_variables(parts)))
         for monomial, parts in zip(monomials, factors, strict=True)
     }
     rewritten = [
-        expander.add(((1, Expansion({images[m]: c}, value.denominator)) for m, c in value.terms.items()), _WHOLE)
+        expander.add(
+            ((1, Expansion({images[m]: c}, value.denominator)) for m, c in value.terms.items()), _WHOLE
+        )
         for value in values
     ]
     used = {field for value in rewritten for field in _fields_in(value) if field >= EXPONENTIAL}
@@ -148,9 +165,13 @@ def _total(forms: list[Exponent]) -> Exponent:
 
 def _new_variables(factors: Factors) -> list[int]:
     if sum(abs(power) for _, _, power in factors) > limits.EXPONENT:
-        raise InputError(f"the exponentials need powers of a common base beyond the limit of {limits.EXPONENT}")
+        raise InputError(
+            f"the exponentials need powers of a common base beyond the limit of {limits.EXPONENT}"
+        )
     return [
-        variable(EXPONENTIAL + 2 * base + (power < 0), shift) for base, shift, power in factors for _ in range(abs(power))
+        variable(EXPONENTIAL + 2 * base + (power < 0), shift)
+        for base, shift, power in factors
+        for _ in range(abs(power))
     ]
 
 
@@ -160,7 +181,9 @@ def _growth(expander: Expander, system: dict[int, Expansion], field: int, expone
     for (x,), value in exponent.terms.items():
         terms, denominator = system[field_of(x)]
         rate = Expansion(shifted_terms(terms, shift_of(x)), denominator)
-        parts.append((1, expander.multiply([Expansion({(field,): value}, exponent.denominator), rate], _WHOLE)))
+        parts.append(
+            (1, expander.multiply([Expansion({(field,): value}, exponent.denominator), rate], _WHOLE))
+        )
     return expander.add(parts, _WHOLE)
 
 

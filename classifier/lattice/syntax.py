@@ -100,20 +100,29 @@ def has_fields(node: Node) -> bool:
     return any(isinstance(part, Site) for part in walk(node))
 
 
+def rebuilt(node: Node, parts: list[Node]) -> Node:
+    """The node with `parts` in place of its children."""
+    match node:
+        case Sum(marked) | Product(marked):
+            return type(node)(tuple((mark, part) for (mark, _), part in zip(marked, parts, strict=True)))
+        case Site(name, _, order):
+            assert isinstance(parts[0], Sum)
+            return Site(name, parts[0], order)
+        case Power():
+            return Power(*parts)
+        case Call(function):
+            return Call(function, parts[0])
+        case Loop(function, _, index):
+            return Loop(function, parts[0], index, *parts[1:])
+    return node
+
+
 def replaced(node: Node, values: Mapping[str, Node]) -> Node:
     """The node with `values` in place of the free names that have one."""
     match node:
         case Name(name):
             return values.get(name, node)
-        case Sum(parts) | Product(parts):
-            return type(node)(tuple((mark, replaced(part, values)) for mark, part in parts))
-        case Site(name, shift, order):
-            return Site(name, Sum(tuple((sign, replaced(part, values)) for sign, part in shift.terms)), order)
-        case Power(base, exponent):
-            return Power(replaced(base, values), replaced(exponent, values))
-        case Call(function, argument):
-            return Call(function, replaced(argument, values))
-        case Loop(function, body, index, low, high):
+        case Loop(_, body, index, low, high):
             inner = {name: value for name, value in values.items() if name != index}
-            return Loop(function, replaced(body, inner), index, replaced(low, values), replaced(high, values))
-    return node
+            return rebuilt(node, [replaced(body, inner), replaced(low, values), replaced(high, values)])
+    return rebuilt(node, [replaced(child, values) for child in children(node)])

@@ -17,5 +17,7 @@ def catalogue() -> dict[str, str]:
     >>> "toda" in catalogue()
     True
     """
-    files = {name: tomllib.loads(path.read_text(encoding="utf-8")) for name, path in catalogue_paths().items()}
+    files = {
+        name: tomllib.loads(path.read_text(encoding="utf-8")) for name, path in catalogue_paths().items()
+    }
     return {name: data["description"] for name, data in files.items()}

@@ -89,7 +89,9 @@ class _DataFile:
         elif name.isidentifier() and not value.startswith(('"', "{")):
             self.constants[name] = self.known(MathematicaParser(value).whole())
         else:
-            raise TextError(f"the assignment to '{excerpt(target)}' is not read{suggestion(target, _SETTINGS)}")
+            raise TextError(
+                f"the assignment to '{excerpt(target)}' is not read{suggestion(target, _SETTINGS)}"
+            )
         return name
 
     def setting(self, name: str, value: str) -> Any:
@@ -110,7 +112,9 @@ class _DataFile:
         node = replaced(node, self.constants)
         if any(size > limits.STEPS for size, _ in enumerate(walk(node))):
             raise TextError("the expression is too large once its constants are put in")
-        parse(as_text(node), {part.name for part in walk(node) if isinstance(part, Site)})  # bounds the nesting
+        parse(
+            as_text(node), {part.name for part in walk(node) if isinstance(part, Site)}
+        )  # bounds the nesting
         return node
 
     def resolved(self, key: str, node: Node) -> Node:
@@ -138,13 +142,17 @@ class _DataFile:
             data["name"] = self.settings["name"]
         if rank := self.settings.get("rhorank"):
             data["ranks"] = as_text(self.resolved("rhorank", rank))
-        if (form := self.settings.get("formrho")) and (text := as_text(self.resolved("formrho", form))) != "0":
+        if (form := self.settings.get("formrho")) and (
+            text := as_text(self.resolved("formrho", form))
+        ) != "0":
             data["density"] = text
         notes = []
         if self.ignored:
             notes.append(f"Ignored, as they only steer the old program: {', '.join(self.ignored)}.")
         if unlisted := sorted(names - set(listed)):
-            notes.append(f"In neither parameters nor weightpars, and taken as parameters: {', '.join(unlisted)}.")
+            notes.append(
+                f"In neither parameters nor weightpars, and taken as parameters: {', '.join(unlisted)}."
+            )
         return Contents(data, {key: self.line(start) for key, start in self.starts.items()}, tuple(notes))
 
     def resolve_constants(self) -> None:
@@ -170,5 +178,7 @@ class _DataFile:
         if count := self.settings.get("noeqs"):
             text = as_text(self.resolved("noeqs", count))
             if text != str(len(fields)):
-                raise self.refuse("noeqs", f"noeqs is {excerpt(text)}, but the file has {len(fields)} equations")
+                raise self.refuse(
+                    "noeqs", f"noeqs is {excerpt(text)}, but the file has {len(fields)} equations"
+                )
         return fields

@@ -98,6 +98,14 @@ def as_family(source: "Family | str | os.PathLike[str]", values: Mapping[Any, An
     return family.set(values) if values else family
 
 
+def require_one_member(family: Family, purpose: str) -> None:
+    if family.size > 1:
+        name = next(name for name, values in family._model.grid.items() if length(values) > 1)
+        raise InputError(
+            f"{purpose} takes one member, and the grid has more; choose one, as in --set {name}=VALUE"
+        )
+
+
 def warnings_about(family: Family) -> Iterable[str]:
     """What the reader wants to tell the user, though it does not stop the search."""
     yield from family._notes

@@ -44,7 +44,13 @@ def decoded(data: bytes) -> tuple[str, tuple[str, ...]]:
             text = data.decode(encoding)
         except UnicodeError:
             continue
-        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = (
+            text.lstrip("\ufeff")
+            .rstrip("\x1a")
+            .replace("\r\r\n", "\n")
+            .replace("\r\n", "\n")
+            .replace("\r", "\n")
+        )
         if not text.strip():
             raise InputError("the file is empty")
         if "\0" not in text:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ..errors import excerpt
+from ..lattice.notation import as_text
 from ..lattice.syntax import Loop, Name, Node, Number, Power, Product, Site
 from .parser import CLOSING, RESERVED, Parser
 from .tokens import TextError, Token, tokenize
@@ -52,6 +53,10 @@ def statements(text: str) -> Iterator[tuple[int, str]]:
         raise TextError("this statement is never finished", text.index(rest[0], start))
 
 
+def in_input_syntax(text: str) -> str:
+    return as_text(MathematicaParser(text).whole())
+
+
 class MathematicaParser(Parser):
     """Reads u[2][n+1][t] as u2[n+1], c[3] as c3, and weightu[1] and weight[aa] as the names u1 and aa."""
 
@@ -86,9 +91,14 @@ class MathematicaParser(Parser):
         if name in (*RESERVED, "u"):
             self.fail(f"{name} stands on its own; the lattice may not depend explicitly on n or t", token)
         if name in ("I", "E", "Pi", "Infinity"):
-            self.fail(f"Mathematica's constant {name} is not a rational number; scale it away, or use a parameter", token)
+            self.fail(
+                f"Mathematica's constant {name} is not a rational number; scale it away, or use a parameter",
+                token,
+            )
         if re.fullmatch(r"u[0-9]+", name):
-            self.fail(f"{name} is the name that the field u[{name[1:]}] gets here; rename the parameter", token)
+            self.fail(
+                f"{name} is the name that the field u[{name[1:]}] gets here; rename the parameter", token
+            )
         return Name(name)
 
     def applied(self, token: Token) -> Node:

@@ -44,7 +44,10 @@ class Options:
 
     def as_data(self) -> dict[str, Any]:
         """As JSON holds them, and as `updated` reads them."""
-        return {name: value if isinstance(value, int | None) else str(value) for name, value in asdict(self).items()}
+        return {
+            name: value if isinstance(value, int | None) else str(value)
+            for name, value in asdict(self).items()
+        }
 
 
 def _ranks(value: Any) -> Ranks:
@@ -54,7 +57,9 @@ def _ranks(value: Any) -> Ranks:
         raise InputError(f"write the range '{excerpt(value)}' with two points, as in \"3..5\"")
     low, high = map(exact, ends(value) or (0, value))
     if high <= 0 or not 0 <= low <= high:
-        raise InputError(f"'{excerpt(value)}' holds no rank; give a positive number, or a range such as \"3..5\"")
+        raise InputError(
+            f"'{excerpt(value)}' holds no rank; give a positive number, or a range such as \"3..5\""
+        )
     if high > limits.RANK:
         raise InputError(f"rank {excerpt(high)} is beyond the limit of {limits.RANK}")
     return Ranks(low, high)

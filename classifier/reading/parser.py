@@ -27,7 +27,9 @@ def parse(text: str, fields: Collection[str] = ()) -> Node:
         return Parser(tokenize(text, fields), fields).whole()
     except TextError as error:
         near = excerpt(text[max(0, error.start - 12) : error.start + 12])
-        raise InputError(f'column {error.start + 1}, near "{near}": {error}' if near else str(error)) from None
+        raise InputError(
+            f'column {error.start + 1}, near "{near}": {error}' if near else str(error)
+        ) from None
 
 
 def parse_saved(text: str, fields: Collection[str]) -> Node:
@@ -114,7 +116,12 @@ class Parser:
         (way, before), (_, after) = factors[-2:]
         if token.kind == "number" and (isinstance(before, Number) or not token.spaced):
             self.fail(f"an operator is missing before {excerpt(token.text)}; write * or ^", token)
-        if isinstance(before, Number) and token.text == "{" and not free_names(after) and not has_fields(after):
+        if (
+            isinstance(before, Number)
+            and token.text == "{"
+            and not free_names(after)
+            and not has_fields(after)
+        ):
             self.fail("a number before a fraction may mean a sum or a product; write + or *", token)
         numeric = token.spaced and isinstance(before, Number)
         if way < 0 and not numeric and not has_fields(after):
@@ -177,7 +184,9 @@ class Parser:
         elif self.token.text in ("[", "'") or self.at_index():
             self.no_equation(token)
         elif (stem := name.rpartition("_")[0]) in self.fields and name[len(stem) + 1 :].isdigit():
-            self.fail(f"{name} may be a parameter or a shift of {stem}; write {stem}[n+1], or rename it", token)
+            self.fail(
+                f"{name} may be a parameter or a shift of {stem}; write {stem}[n+1], or rename it", token
+            )
         return Name(name)
 
     def subscripted(self, token: Token) -> str:
@@ -221,13 +230,22 @@ class Parser:
             sign, after = self.token, self.ahead(1)
             if sign.text in ("+", "-") and after.kind == "number" and not sign.spaced and not after.spaced:
                 both = f"n{sign.text}{excerpt(after.text)}"
-                self.fail(f"{name}_{both} has two readings; write {name}[{both}], or put spaces around {sign.text}")
+                self.fail(
+                    f"{name}_{both} has two readings; write {name}[{both}], or put spaces around {sign.text}"
+                )
         elif lowered or self.token.text == "[" or self.at_index():
             shift = self.index(name)
-        elif self.token.text == "(" and self.ahead(2).text == ")" and self.ahead(1).text not in ("t", *self.fields):
+        elif (
+            self.token.text == "("
+            and self.ahead(2).text == ")"
+            and self.ahead(1).text not in ("t", *self.fields)
+        ):
             self.fail(f"{name}(...) may be a site or a product; write {name}[n+1] or {name}[n]*(...)")
         order += self.primes()
-        if self.token.text in ("(", "[") and (self.ahead(1).text, self.ahead(2).text) == ("t", CLOSING[self.token.text]):
+        if self.token.text in ("(", "[") and (self.ahead(1).text, self.ahead(2).text) == (
+            "t",
+            CLOSING[self.token.text],
+        ):
             self.place += 3
         return Site(name, shift, order)
 

@@ -35,7 +35,9 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> dict[
             raise InputError(f"{section} must be a table of names and values, under the heading [{section}]")
         for key, value in table.items():
             with located(_place(section, str(key), lines)):
-                if (key in READERS and (section, type(value)) != ("equations", str)) or isinstance(value, list):
+                if (key in READERS and (section, type(value)) != ("equations", str)) or isinstance(
+                    value, list
+                ):
                     _refuse_misplaced(section, key, data)
                 name = read_key(str(key))
                 if name in sections.setdefault(section, {}) and section != "set":
@@ -93,7 +95,9 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int]) -> Model:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     for word, letter in GREEK.items():
         if {word, letter} <= {*names, *fields}:
-            raise InputError(f"both {word} and {letter} appear in the equations; spell it one way, or rename one")
+            raise InputError(
+                f"both {word} and {letter} appear in the equations; spell it one way, or rename one"
+            )
 
     def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
         result = {}
@@ -120,7 +124,13 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int]) -> Model:
     parameters = sorted(names - grid.keys() - fixed.keys(), key=natural_order)
     weighted += [name for name in names if name in weights]
     return Model(
-        equations, tuple(parameters), tuple(nonzero), grid, fixed, weights, tuple(p for p in parameters if p in weighted)
+        equations,
+        tuple(parameters),
+        tuple(nonzero),
+        grid,
+        fixed,
+        weights,
+        tuple(p for p in parameters if p in weighted),
     )
 
 
@@ -146,7 +156,9 @@ def _equations(texts: Mapping[str, str], lines: Mapping[str, int]) -> tuple[Equa
 def refuse_high_derivatives(expression: Node, orders: Mapping[str, int]) -> None:
     for node in walk(expression):
         if isinstance(node, Site) and node.order >= orders.get(node.name, 1):
-            raise InputError(f"{excerpt(as_text(node))} is a derivative that the equations give; put that in its place")
+            raise InputError(
+                f"{excerpt(as_text(node))} is a derivative that the equations give; put that in its place"
+            )
 
 
 def _in_parameters(text: str, names: Collection[str], fields: Collection[str]) -> Node:
@@ -182,4 +194,6 @@ def _refuse_cycles(fixed: Mapping[str, Node]) -> None:
 
 def natural_order(name: str) -> list[Any]:
     """Sorts a2 before a10."""
-    return [(len(part), part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))]
+    return [
+        (len(part), part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))
+    ]

@@ -31,6 +31,7 @@ class Ansatz(ABC, Generic[Block]):
         self.limit = limit
         self._images: dict[Block, Mapping[Block, Any]] = {}
         self._layers: dict[int, list[Block]] = {}
+        self._foreseen = False
 
     @abstractmethod
     def seeds(self, level: int) -> Iterable[Block]: ...
@@ -58,7 +59,9 @@ class Ansatz(ABC, Generic[Block]):
         if self.weights.uniform:
             if level not in self._layers:
                 below = level - self.weights.step
-                self._layers[level] = sorted(self._layer(level, self.blocks(below) if below in self.levels else []))
+                self._layers[level] = sorted(
+                    self._layer(level, self.blocks(below) if below in self.levels else [])
+                )
             return self._layers[level]
         # A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
         grown = self.grow(None if self.weights.lowering else level)
@@ -97,7 +100,12 @@ class Ansatz(ABC, Generic[Block]):
 
     def foresee_size(self) -> None:
         """Refuse an ansatz that is past the limit, judging by its seeds and by how its first levels grow."""
-        for level in self.levels:
+        if not self._foreseen:
+            self._foresee()
+            self._foreseen = True
+
+    def _foresee(self) -> None:
+        for level in reversed(self.levels):
             self._require(self.seed_count(level))
         sizes: dict[int, int] = {}
         total, step = 0, self.weights.step
@@ -113,12 +121,16 @@ class Ansatz(ABC, Generic[Block]):
 def possible_weights(weights: Weights, top: int) -> list[int]:
     """The weights up to `top` that a monomial can have, 0 among them."""
     if top > limits.DEGREE * min(filter(None, weights.fields)):
-        raise InputError(f"these ranks and weights need monomials of a degree beyond the limit of {limits.DEGREE:,}")
+        raise InputError(
+            f"these ranks and weights need monomials of a degree beyond the limit of {limits.DEGREE:,}"
+        )
     found = {0}
     for weight in set(filter(None, weights.fields)):
         found = {total for start in found for total in range(start, top + 1, weight)}
         if len(found) > _MOST_LEVELS:
-            raise InputError(f"these weights give more than {_MOST_LEVELS:,} different ranks; choose simpler ones")
+            raise InputError(
+                f"these weights give more than {_MOST_LEVELS:,} different ranks; choose simpler ones"
+            )
     return sorted(found)
 
 

@@ -51,7 +51,9 @@ class Branches:
         if second.lies_in(first):
             return [second]
         if (first, second) not in self._meetings:
-            self._meetings[first, second] = minimal_primes(first.size, [*first.basis, *second.basis], self.nonzero)
+            self._meetings[first, second] = minimal_primes(
+                first.size, [*first.basis, *second.basis], self.nonzero
+            )
         return self._meetings[first, second]
 
 

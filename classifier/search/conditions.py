@@ -23,7 +23,9 @@ def conditions(prime: Ideal, names: Sequence[str]) -> list[str]:
     ours = [integral(poly) for poly in prime.basis]
     given = [sympy.Poly.from_dict({e: int(c.p) for e, c in terms(poly)}, *symbols) for poly in ours]
     basis = sympy.groebner(given, *symbols, order="grevlex").polys
-    theirs = [integral(ring(prime.size).from_dict({e: fmpq(c.p, c.q) for e, c in poly.terms()})) for poly in basis]
+    theirs = [
+        integral(ring(prime.size).from_dict({e: fmpq(c.p, c.q) for e, c in poly.terms()})) for poly in basis
+    ]
     if sorted(map(str, theirs)) != sorted(map(str, ours)):
         raise CheckFailed("SymPy's Gröbner basis of a branch differs from the search's")
     return [parameter_text(poly, names) for poly in theirs]

@@ -3,9 +3,9 @@
 from fractions import Fraction
 from math import floor
 
-from ..algebra.elimination import Matrix
+from ..algebra.elimination import Matrix, Vector
 from ..algebra.ideal import Ideal
-from ..algebra.nullspace import echelon, nullspace
+from ..algebra.nullspace import echelon
 from ..errors import TooLarge
 from ..lattice.lattice import Lattice
 from ..lattice.monomials import Monomial, main_representative, prominence
@@ -33,24 +33,22 @@ class DensitySearch:
     def label(self, level: int) -> Fraction:
         return self.weights.rank(level)
 
-    def matrix(self, level: int) -> Matrix:
-        return self.ansatz.system(level, self.lattice)[1]
+    def system(self, level: int) -> tuple[list[int], Matrix]:
+        return self.ansatz.system(level, self.lattice)
 
     def monomial(self, block: int) -> Monomial:
         return main_representative(self.ansatz.unpack(block))
 
-    def solutions(self, level: int, prime: Ideal) -> list[Law]:
-        """The densities of this rank at the generic point of `prime`, beyond those of lower rank."""
-        blocks, matrix = self.ansatz.system(level, self.lattice)
-        vectors = nullspace(matrix, prime)
+    def solutions(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Law]:
+        """The densities of this rank, beyond those of lower rank, that a basis of the nullspace holds."""
         keys = {}
-        for column in set().union(*vectors):
-            monomial = self.monomial(blocks[column])
-            keys[column] = (self.weights.of(monomial), prominence(monomial), monomial)
+        for block in set().union(*vectors):
+            monomial = self.monomial(block)
+            keys[block] = (self.weights.of(monomial), prominence(monomial), monomial)
         order = sorted(keys, key=keys.__getitem__)
-        place = {column: index for index, column in enumerate(order)}
+        place = {block: index for index, block in enumerate(order)}
         laws = []
-        for vector in echelon([{place[c]: x for c, x in vector.items()} for vector in vectors], prime):
+        for vector in echelon([{place[b]: x for b, x in vector.items()} for vector in vectors], prime):
             weight, _, leading = keys[order[max(vector)]]
             if weight == level:
                 scale = customary_scale(leading, vector[max(vector)])

@@ -65,12 +65,17 @@ class DensityAnsatz(Ansatz[int]):
     def seeds(self, level: int) -> Iterable[int]:
         inverses = self.shape.inverses
         for monomial in monomials(self.weights, level, range(self.sites(level)), self.shape.zero_degree):
-            if monomial and not shift_of(monomial[0]) and (not inverses or cancel(monomial, inverses) == monomial):
+            if (
+                monomial
+                and not shift_of(monomial[0])
+                and (not inverses or cancel(monomial, inverses) == monomial)
+            ):
                 yield self.pack(monomial)
 
     def seed_count(self, level: int) -> int:
         wide, narrow = (
-            monomial_count(self.weights, level, self.sites(level) - less, self.shape.zero_degree) for less in (0, 1)
+            monomial_count(self.weights, level, self.sites(level) - less, self.shape.zero_degree)
+            for less in (0, 1)
         )
         return wide - narrow
 

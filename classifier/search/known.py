@@ -52,7 +52,10 @@ def _images(rates: Sequence[Terms], stretch: int) -> Iterator[list[Terms]]:
                 for rate in rates
                 for x in variables_of(rate)
             }
-            yield [{tuple(sorted(map(moved.__getitem__, m))): c for m, c in rates[field].items()} for field in order]
+            yield [
+                {tuple(sorted(map(moved.__getitem__, m))): c for m, c in rates[field].items()}
+                for field in order
+            ]
 
 
 def _is_rescaled(rates: Sequence[Terms], model: Sequence[Terms], prime: Ideal) -> bool:

@@ -31,7 +31,9 @@ class Law(NamedTuple):
     logs: tuple[Logarithm, ...] = ()
 
 
-def checked_law(lattice: Lattice, prime: Ideal, rank: Fraction, density: Terms, logs: Sequence[Logarithm] = ()) -> Law:
+def checked_law(
+    lattice: Lattice, prime: Ideal, rank: Fraction, density: Terms, logs: Sequence[Logarithm] = ()
+) -> Law:
     """The law with its flux, once it has been checked exactly, and without the solver's matrix."""
     change = lattice.derivative(density)
     for factor, argument, rate in logs:

@@ -28,7 +28,9 @@ class Trial(NamedTuple):
 class LogSystem:
     """The columns are first the terms of each Q, and then the trials."""
 
-    def __init__(self, lattice: Lattice, trials: Sequence[Trial], arguments: Sequence[Terms], limit: int) -> None:
+    def __init__(
+        self, lattice: Lattice, trials: Sequence[Trial], arguments: Sequence[Terms], limit: int
+    ) -> None:
         self.trials = trials
         self.arguments = arguments
         changes = [lattice.derivative(argument) for argument in arguments]
@@ -73,7 +75,9 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
     """Monomials among which are those of change/argument, whenever that is a polynomial."""
     if len(argument) == 1 and not lattice.inverses:
         (divisor,) = argument
-        return sorted({quotient for monomial in change if (quotient := _divided(monomial, divisor)) is not None})
+        return sorted(
+            {quotient for monomial in change if (quotient := _divided(monomial, divisor)) is not None}
+        )
     # A quotient's degree in a variable, and its total degree, are at most those of the dividend.
     variables = variables_of(change)
     highest = {x: max(monomial.count(x) for monomial in change) for x in variables}
@@ -81,12 +85,15 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
     if lattice.inverses:
         degree += 1 + max(map(len, argument))
     if degree >= 0 and comb(len(variables) + degree, degree) > limit:
-        raise TooLarge(f"a logarithm needs more than the limit of {limit:,} building blocks; raise it with --max-blocks")
+        raise TooLarge(
+            f"a logarithm needs more than the limit of {limit:,} building blocks; raise it with --max-blocks"
+        )
     return [
         monomial
         for size in range(degree + 1)
         for monomial in combinations_with_replacement(variables, size)
-        if all(monomial.count(x) <= highest[x] for x in monomial) and cancel(monomial, lattice.inverses) == monomial
+        if all(monomial.count(x) <= highest[x] for x in monomial)
+        and cancel(monomial, lattice.inverses) == monomial
     ]
 
 

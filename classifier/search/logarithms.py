@@ -42,9 +42,13 @@ def logarithmic_laws(
     lattice: Lattice, weights: Weights, options: Options, roots: Iterable[Ideal]
 ) -> dict[Ideal, list[Law]]:
     """The logarithmic densities on each of `roots`, and on each set inside them where they may differ."""
-    ansatz = density_ansatz(lattice, weights, 0 if weights.uniform else POLYNOMIAL_STEPS * weights.step, options)
+    ansatz = density_ansatz(
+        lattice, weights, 0 if weights.uniform else POLYNOMIAL_STEPS * weights.step, options
+    )
     blocks = [ansatz.unpack(block) for level in ansatz.levels[-1:] for block in ansatz.blocks(level)]
-    polynomials = [Trial({monomial: 1}, {}) for monomial in sorted(map(main_representative, blocks), key=prominence)]
+    polynomials = [
+        Trial({monomial: 1}, {}) for monomial in sorted(map(main_representative, blocks), key=prominence)
+    ]
     found: dict[Ideal, list[Law]] = {}
     waiting = list(roots)
     while waiting:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
+from ..algebra.elimination import Vector
 from ..algebra.ideal import Ideal, maximal_sets
-from ..algebra.nullspace import Strata, essential, strata
+from ..algebra.nullspace import Strata, essential, nullspace, strata
 from ..lattice.model import Model
 from ..reading.options import Options
 from .branches import Branches
@@ -26,8 +27,13 @@ class Stage(NamedTuple):
     shown: bool = True
 
 
+class Answer(NamedTuple):
+    strata: Strata
+    basis: list[Vector] | None = None  # with no parameters, the nullspace comes for free
+
+
 Task: TypeAlias = tuple[Stage, Ideal]
-Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Strata]]
+Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Answer]]
 
 
 class MemberSearch:
@@ -46,24 +52,46 @@ class MemberSearch:
             self.stages += [Stage(kind, level) for level in search.levels]
         self.branches = Branches(self.lattice.everywhere, self.lattice.nonzero)
         self.logs: dict[Ideal, list[Law]] = {}
+        self._bases: dict[Stage, list[Vector] | None] = {}
 
-    def solve(self, task: Task) -> Strata:
+    def foresee_size(self) -> None:
+        for search in self.searches.values():
+            search.ansatz.foresee_size()
+
+    def solve(self, task: Task) -> Answer:
         stage, root = task
-        return strata(self.searches[stage.kind].matrix(stage.level), root, self.lattice.nonzero)
+        if self.lattice.parameters:
+            return Answer(
+                strata(self.searches[stage.kind].system(stage.level)[1], root, self.lattice.nonzero)
+            )
+        basis = self._basis(stage, root)
+        return Answer({root: len(basis)} if basis else {}, basis)
+
+    def solutions(self, stage: Stage, prime: Ideal) -> list[Any]:
+        """The new densities or symmetries of a stage at the generic point of `prime`, checked exactly."""
+        basis = self._bases.pop(stage, None) or self._basis(stage, prime)
+        return list(self.searches[stage.kind].solutions(stage.level, prime, basis))
+
+    def _basis(self, stage: Stage, prime: Ideal) -> list[Vector]:
+        blocks, matrix = self.searches[stage.kind].system(stage.level)
+        return [{blocks[column]: x for column, x in vector.items()} for vector in nullspace(matrix, prime)]
 
     def run(self, solver: Solver | None = None) -> Iterator[None]:
         """Search, pausing after each stage. `solver` may share out the tasks, and answers in their order."""
         solver = solver or (lambda tasks: map(self.solve, tasks))
         if self.options.sieve is None:
-            for found in solver([(stage, self.lattice.everywhere) for stage in self.stages]):
-                self.branches.refine(self.branches.current(), found)
+            answers = solver([(stage, self.lattice.everywhere) for stage in self.stages])
+            for stage, answer in zip(self.stages, answers, strict=True):
+                self._bases[stage] = answer.basis
+                self.branches.refine(self.branches.current(), answer.strata)
                 yield
         else:
             for stage in self.stages:
                 followed = [prime for prime in self.branches.current() if self._passes_sieve(prime, stage)]
                 merged: Strata = {}
-                for found in solver([(stage, root) for root in maximal_sets(followed)]):
-                    merged |= found
+                for answer in solver([(stage, root) for root in maximal_sets(followed)]):
+                    self._bases[stage] = answer.basis
+                    merged |= answer.strata
                 self.branches.refine(followed, essential(merged))
                 yield
         if self.options.logs:
@@ -90,5 +118,7 @@ class MemberSearch:
         if stage.kind != DENSITIES or not stage.shown:
             return True
         # Ranks below those asked for are unknown, so the last of them gets the benefit of the doubt.
-        last = max([self.densities.below or 0, *(s.level for s, count in self.counts(prime).items() if count)])
+        last = max(
+            [self.densities.below or 0, *(s.level for s, count in self.counts(prime).items() if count)]
+        )
         return self.weights.rank(stage.level - last) <= (self.options.sieve or 0)

@@ -44,7 +44,9 @@ class Recorder:
     def heading(self) -> Record:
         search, lattice, weights = self.search, self.lattice, self.search.weights
         record: Record = {
-            "weights": {name: str(weights.rank(w)) for name, w in zip(lattice.fields, weights.fields, strict=True)},
+            "weights": {
+                name: str(weights.rank(w)) for name, w in zip(lattice.fields, weights.fields, strict=True)
+            },
             "ranks": str(search.densities.ranks),
         }
         notes = list(weights.notes)
@@ -109,9 +111,15 @@ class Recorder:
             "conditions": found.conditions,
             "counts": dict(Counter({"0": len(logs)}) + Counter(ranks)) if logs else ranks,
             "verdict": verdict(len(ranks), bool(logs), degeneracy, search.options.min_ranks),
-            "densities": [] if degeneracy else [self._law(law, prime) for law in logs] + self._listed(found, DENSITIES),
+            "densities": []
+            if degeneracy
+            else [self._law(law, prime) for law in logs] + self._listed(found, DENSITIES),
             "dimension": prime.dimension,
         }
+        if not finished and record["verdict"] == "none":
+            record["verdict"] = "undecided"
+        if logs:
+            record["logs"] = len(logs)
         if found.solved:
             record["solved"] = list(found.solved)
         if len(searched) < len(search.densities.levels):
@@ -121,7 +129,7 @@ class Recorder:
             record["symmetries"] = [] if degeneracy else self._listed(found, SYMMETRIES)
         if degeneracy:
             record["degenerate"] = degeneracy
-        if record["verdict"] != "none" or record.get("symmetries"):
+        if record["counts"] or record.get("symmetries"):
             found.equations = found.equations or self.printer.equations(prime)
             record["lattice"] = found.equations
             if finished and not degeneracy and (name := known_as(self.lattice, prime)):
@@ -134,13 +142,17 @@ class Recorder:
     def _findings(self, prime: Ideal, counts: dict[Stage, int]) -> _Findings:
         if prime not in self.findings:
             basis = conditions(prime, self.lattice.parameters)
-            self.findings[prime] = _Findings(basis, self.printer.solved(prime), plain_degeneracy(self.lattice, prime))
+            self.findings[prime] = _Findings(
+                basis, self.printer.solved(prime), plain_degeneracy(self.lattice, prime)
+            )
         found = self.findings[prime]
         for stage, count in counts.items():
             if count and stage not in found.listed and not found.degeneracy:
-                solutions = self.search.searches[stage.kind].solutions(stage.level, prime)
+                solutions = self.search.solutions(stage, prime)
                 if len(solutions) != count:
-                    raise CheckFailed("a branch's count differs from the number of solutions at its generic point")
+                    raise CheckFailed(
+                        "a branch's count differs from the number of solutions at its generic point"
+                    )
                 if stage.kind == SYMMETRIES:
                     found.listed[stage] = [self._symmetry(solution) for solution in solutions]
                     continue

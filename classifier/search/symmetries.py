@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from ..algebra.elimination import Matrix
+from ..algebra.elimination import Matrix, Vector
 from ..algebra.ideal import Ideal
-from ..algebra.nullspace import echelon, matrix_of, nullspace
+from ..algebra.nullspace import echelon, matrix_of
 from ..algebra.ring import Coefficient, leading_number
 from ..lattice.lattice import Lattice, cancel, stencil
 from ..lattice.monomials import (
@@ -46,7 +45,9 @@ class FlowAnsatz(Ansatz[Block]):
         self.zero_degree = options.zero_degree
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
-        self.jacobian = [(i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)]
+        self.jacobian = [
+            (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
+        ]
 
     def seeds(self, level: int) -> Iterable[Block]:
         for field, unit in enumerate(self.weights.fields):
@@ -57,7 +58,9 @@ class FlowAnsatz(Ansatz[Block]):
 
     def seed_count(self, level: int) -> int:
         weights = [level + unit for unit in self.weights.fields if level + unit >= 0]
-        return sum(monomial_count(self.weights, weight, len(self.sites), self.zero_degree) for weight in weights)
+        return sum(
+            monomial_count(self.weights, weight, len(self.sites), self.zero_degree) for weight in weights
+        )
 
     def weight(self, block: Block) -> int:
         return self.weights.of(block[1]) - self.weights.fields[block[0]]
@@ -82,7 +85,7 @@ class SymmetrySearch:
         # Translations and rescalings of the fields have orders up to 0, and are not reported.
         self.levels = [level for level in self.ansatz.levels if level > 0]
         self.below: int | None = 0
-        self.system = cache(self._system)
+        self._systems: dict[int, tuple[list[Block], Matrix]] = {}
 
     def label(self, level: int) -> Fraction:
         return Fraction(level, self.weights.step)
@@ -96,23 +99,26 @@ class SymmetrySearch:
             if field in pair
         }
 
-    def _system(self, level: int) -> tuple[list[Block], Matrix]:
-        blocks = sorted(self.ansatz.blocks(level), key=lambda b: (self.ansatz.weight(b), -b[0], len(b[1]), b[1][::-1]))
-        columns = ({**self.ansatz.image(block), **self._ties(block)} for block in blocks)
-        return blocks, matrix_of(columns, len(self.lattice.parameters))
+    def system(self, level: int) -> tuple[list[Block], Matrix]:
+        if level not in self._systems:
+            blocks = self.ansatz.blocks(level)
+            columns = ({**self.ansatz.image(block), **self._ties(block)} for block in blocks)
+            self._systems[level] = blocks, matrix_of(columns, len(self.lattice.parameters))
+        return self._systems[level]
 
-    def matrix(self, level: int) -> Matrix:
-        return self.system(level)[1]
-
-    def solutions(self, level: int, prime: Ideal) -> list[Symmetry]:
-        """The symmetries of this order at the generic point of `prime`, each checked exactly."""
-        blocks, matrix = self.system(level)
+    def solutions(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Symmetry]:
+        """The symmetries of this order that a basis of the nullspace holds, each checked exactly."""
+        keyed = [
+            {(self.ansatz.weight((field, m)), -field, len(m), m[::-1]): x for (field, m), x in vector.items()}
+            for vector in vectors
+        ]
         found = []
-        for vector in echelon(nullspace(matrix, prime), prime):
-            if self.ansatz.weight(blocks[max(vector)]) == level:
+        for vector in echelon(keyed, prime):
+            if max(vector)[0] == level:
                 flow: list[Terms] = [{} for _ in self.lattice.fields]
-                for column, x in vector.items():
-                    flow[blocks[column][0]][blocks[column][1]] = x / leading_number(vector[max(vector)])
+                scale = leading_number(vector[max(vector)])
+                for (_, minus_field, _, backwards), x in vector.items():
+                    flow[-minus_field][backwards[::-1]] = x / scale
                 for component, rate in zip(flow, self.lattice.rates, strict=True):
                     commutator = self.lattice.derivative(component)
                     add_into(commutator, self.lattice.derivative_along(flow, rate), -1)

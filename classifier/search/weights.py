@@ -71,7 +71,9 @@ def find_weights(lattice: Lattice, model: Model) -> Weights:
         automatic = _best(system, len(names), ())
         # At particular parameter values a term may be gone, through no fault of the family's weights.
         if automatic and not automatic.loose and not model.grid and not model.fixed:
-            better = ", ".join(f"{name} = {value}" for name, value in zip(names, automatic.values, strict=False))
+            better = ", ".join(
+                f"{name} = {value}" for name, value in zip(names, automatic.values, strict=False)
+            )
             raise InputError(f"[weights]: the weights clash: {clash}. Try {better}, or leave them out")
         notes.append(
             f"No weights balance every equation: {clash}. The lighter equation is searched as if a weighted "
@@ -86,16 +88,22 @@ def _in_units(lattice: Lattice, choice: _Choice, weighted: Sequence[str], notes:
     size = len(lattice.fields)
     scale = lcm(*(value.denominator for value in (*choice.values[:size], choice.values[-1])))
     weights = Weights(tuple(int(value * scale) for value in choice.values[:size]), 0, scale, False)
-    gains = {weights.of(monomial) - weights.fields[i] for i, rate in enumerate(lattice.rates) for monomial in rate}
+    gains = {
+        weights.of(monomial) - weights.fields[i] for i, rate in enumerate(lattice.rates) for monomial in rate
+    }
     step = max(gains) if gains and max(gains) > 0 else int(choice.values[-1] * scale)
     if step != scale:
         notes.append(f"With these weights d/dt raises the rank by {weights.rank(step)}, not by 1.")
     if any(gain != max(gains) for gain in gains):
-        notes.append("The lattice is not uniform in rank in its fields: a density's rank is that of its heaviest term.")
+        notes.append(
+            "The lattice is not uniform in rank in its fields: a density's rank is that of its heaviest term."
+        )
     parameters = tuple(zip(weighted, choice.values[size:], strict=False))
     uniform = gains <= {step} and not lattice.inverses
     lowering = min(gains, default=0) < 0 or bool(lattice.inverses)
-    return weights._replace(step=step, uniform=uniform, lowering=lowering, parameters=parameters, notes=tuple(notes))
+    return weights._replace(
+        step=step, uniform=uniform, lowering=lowering, parameters=parameters, notes=tuple(notes)
+    )
 
 
 def _system(lattice: Lattice, weighted: Sequence[str]) -> System:
@@ -130,7 +138,9 @@ def _relations(model: Model, names: Sequence[str]) -> tuple[Form, ...]:
             for exponents, number in terms(value.get((), 0)):
                 if sum(exponents) > 1 or as_number(denominator) is None or any(value):
                     raise InputError("a weight must be a number, or linear in other weights")
-                form[names.index(unknowns[exponents.index(1)]) if any(exponents) else -1] -= Fraction(str(number))
+                form[names.index(unknowns[exponents.index(1)]) if any(exponents) else -1] -= Fraction(
+                    str(number)
+                )
             if not any(value) and not unknowns and form[-1] > 0:
                 raise InputError("a weight may not be negative")
         forms.append(tuple(form))
@@ -170,7 +180,11 @@ def _form(unknowns: int, coefficients: dict[int, int]) -> Form:
 
 def _excess(degrees: Degrees, field: int) -> Form:
     """A term's weight, less its field's and that of d/dt."""
-    return (*(Fraction(degree - (place == field)) for place, degree in enumerate(degrees)), Fraction(-1), Fraction(0))
+    return (
+        *(Fraction(degree - (place == field)) for place, degree in enumerate(degrees)),
+        Fraction(-1),
+        Fraction(0),
+    )
 
 
 def _ties(fields: int, unknowns: int) -> list[Form]:
@@ -186,7 +200,9 @@ def _at(form: Sequence[Fraction | int], point: Sequence[Fraction]) -> Fraction:
 
 
 def _allowed(point: Form, fields: int, every: list[Form]) -> bool:
-    return min(point) >= 0 and point[-1] > 0 and any(point[:fields]) and all(_at(f, point) <= 0 for f in every)
+    return (
+        min(point) >= 0 and point[-1] > 0 and any(point[:fields]) and all(_at(f, point) <= 0 for f in every)
+    )
 
 
 def _loose(point: Form, excess: list[list[Form]]) -> tuple[int, ...]:
@@ -197,7 +213,14 @@ def _unevenness(choice: _Choice, system: System) -> tuple[object, ...]:
     fields = choice.values[: len(system)]
     gains = (_at(degrees, fields) - fields[i] for i, equation in enumerate(system) for degrees in equation)
     ratio = max(fields) / min(filter(None, fields))
-    return fields.count(Fraction(0)), len(choice.loose), ratio, -max(gains, default=0), abs(max(fields) - 1), choice.values
+    return (
+        fields.count(Fraction(0)),
+        len(choice.loose),
+        ratio,
+        -max(gains, default=0),
+        abs(max(fields) - 1),
+        choice.values,
+    )
 
 
 def _clash(lattice: Lattice, choice: _Choice) -> str:

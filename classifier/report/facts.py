@@ -1,0 +1,197 @@
+"""Small facts and phrases that every report takes from the saved records, so that all agree."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from .saved import VERDICTS, Record, Saved
+
+
+def ranks_of(branch: Record) -> list[str]:
+    """The ranks with a polynomial density: those that count towards a verdict."""
+    counts = branch["counts"]
+    return [rank for rank, count in counts.items() if rank != "0" or count > logs_of(branch)]
+
+
+def logs_of(branch: Record) -> int:
+    return int(branch.get("logs", 0))
+
+
+def orders_of(branch: Record) -> list[str]:
+    return list(
+        branch.get("symmetry_counts") or dict.fromkeys(s["order"] for s in branch.get("symmetries", []))
+    )
+
+
+def has_only_symmetries(branch: Record) -> bool:
+    """Higher symmetries with no polynomial density, as in Burgers' equation, hint at a linearisable lattice."""
+    return (
+        branch["verdict"] != "degenerate"
+        and not ranks_of(branch)
+        and any(Fraction(o) > 1 for o in orders_of(branch))
+    )
+
+
+def verdict_of(member: Record) -> str:
+    """The best of a finished member's branches, and otherwise its status."""
+    if member["status"] != "done":
+        return str(member["status"])
+    verdicts = [branch["verdict"] for branch in member["branches"]]
+    # A degenerate corner does not describe a family whose general case is not degenerate.
+    return str(min([v for v in verdicts if v != "degenerate"] or verdicts, key=VERDICTS.index))
+
+
+def interest(branch: Record) -> tuple[int, int, int]:
+    """Sorts first the branches that a reader wants first."""
+    place = 1 if has_only_symmetries(branch) else VERDICTS.index(branch["verdict"])
+    return place, -len(ranks_of(branch)), -len(orders_of(branch))
+
+
+def searched_to(member: Record, branch: Record) -> str:
+    return str(branch.get("searched_to") or member.get("ranks", "").rpartition("..")[2])
+
+
+def conditions_of(branch: Record) -> list[str]:
+    """As people write them."""
+    return list(branch.get("solved") or (f"{poly} = 0" for poly in branch["conditions"]))
+
+
+def where(member: Record, branch: Record) -> list[str]:
+    """The grid values and the conditions."""
+    return [*assignments(member["values"]), *conditions_of(branch)]
+
+
+def assignments(values: Record) -> list[str]:
+    return [f"{name} = {value}" for name, value in values.items()]
+
+
+def chained(equations: Iterable[str]) -> list[str]:
+    """Equations with one right side joined, as in alpha = beta = 1."""
+    sides: dict[str, list[str]] = {}
+    for equation in equations:
+        left, _, right = equation.partition(" = ")
+        sides.setdefault(right, []).append(left)
+    return [
+        " = ".join([*lefts, right]) for right, lefts in sorted(sides.items(), key=lambda item: item[0] == "0")
+    ]
+
+
+def listed(noun: str, numbers: list[str]) -> str:
+    """As in "rank 2", "ranks 1 and 3" or "ranks 1/2 and 1 to 5"."""
+    parts = []
+    for _, group in groupby(
+        enumerate(numbers), lambda item: int(item[1]) - item[0] if item[1].isdigit() else item
+    ):
+        run = [number for _, number in group]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    text = " and ".join([", ".join(parts[:-1]), parts[-1]]) if len(parts) > 1 else "".join(parts)
+    return f"{noun}{'s' * (len(numbers) > 1)} {text}"
+
+
+def findings(branch: Record) -> str:
+    """As in "densities at ranks 1 to 5; symmetries of orders 1 to 3"."""
+    ranks, logs, orders = ranks_of(branch), logs_of(branch), orders_of(branch)
+    single = sum(branch["counts"].values()) - logs == 1
+    parts = [
+        f"{'a density' if single else 'densities'} at {listed('rank', ranks)}"
+        if ranks
+        else "no polynomial density"
+    ]
+    if logs:
+        parts.append(counted(logs, "logarithmic density", "logarithmic densities"))
+    if orders:
+        parts.append(f"symmetries of {listed('order', orders)}")
+    return "; ".join(parts)
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def everywhere(saved: Saved) -> str:
+    """What to call a branch with no conditions and no grid values."""
+    return "all parameter values" if saved.heading.get("parameters") else "the lattice as given"
+
+
+class Overview(NamedTuple):
+    members: Counter[str]  # by verdict or status
+    branches: Counter[str]  # by verdict
+    best: list[tuple[int, Record]]  # the members most worth showing, with their numbers
+    unfinished: list[tuple[int, Record]]  # the first few that are undecided or invalid
+    dropped: int  # branches that the sieve left
+    only_symmetries: int
+    distinct: dict[str, list[str]]  # the different weights, ranks and notes among the members
+
+
+def overview(saved: Saved, most: int) -> Overview:
+    """One pass over the members, which keeps `most` of them."""
+    members: Counter[str] = Counter()
+    branches: Counter[str] = Counter()
+    distinct: dict[str, dict[str, None]] = {"weights": {}, "ranks": {}, "notes": {}, "substitution": {}}
+    unfinished: list[tuple[int, Record]] = []
+    dropped = only_symmetries = 0
+    keys: list[tuple[Any, int]] = []
+    for index, member in enumerate(saved.members):
+        members[verdict_of(member)] += 1
+        for branch in member["branches"]:
+            branches[branch["verdict"]] += 1
+            dropped += member["status"] == "done" and "searched_to" in branch
+            only_symmetries += has_only_symmetries(branch)
+        if member["status"] != "done" and len(unfinished) < most:
+            unfinished.append((index, member))
+        if member["branches"]:
+            weights = member["weights"] | member.get("parameter_weights", {})
+            distinct["weights"][", ".join(assignments(weights))] = None
+            distinct["ranks"][member.get("ranks", "")] = None
+            distinct["notes"] |= dict.fromkeys(member.get("notes", []))
+            distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
+            keys.append((min(map(interest, member["branches"])), index))
+            if len(keys) > 4 * most:
+                keys = heapq.nsmallest(most, keys)
+    best = [(index, saved.members[index]) for _, index in heapq.nsmallest(most, keys)]
+    texts = {name: list(filter(None, values))[:8] for name, values in distinct.items()}
+    return Overview(members, branches, best, unfinished, dropped, only_symmetries, texts)
+
+
+def extent(saved: Saved, seen: Overview) -> dict[str, str]:
+    """How far the search went, in sentences."""
+    options = saved.options
+    ranks = [f"from {r.replace('..', ' to ')}" if ".." in r else f"up to {r}" for r in seen.distinct["ranks"]]
+    lines = {
+        "Parameters": ", ".join(saved.heading.get("parameters", [])) or "none symbolic",
+        "Grid": ", ".join(saved.members[0]["values"]),
+        "Set": ", ".join(assignments(saved.heading["family"].get("set", {}))),
+        "Nonzero": ", ".join(seen.best[0][1].get("nonzero", [])) if seen.best else "",
+        "Recast with": "; ".join(seen.distinct["substitution"]),
+        "Weights": "; ".join(seen.distinct["weights"]),
+        "Ranks": " or ".join(ranks)
+        + (" (the default; change it with --ranks)" if ranks and options.get("ranks", "") is None else ""),
+        "Ansatz": "the default, a heuristic; --span W searches a window of sites completely",
+    }
+    if (span := options.get("span")) is not None:
+        lines["Ansatz"] = (
+            f"every monomial within {int(span) + 1} neighbouring sites (span {span}), and no other"
+        )
+    if options.get("sieve"):
+        lines["Sieve"] = (
+            f"{options['sieve']}: parameter values were dropped after a longer gap between ranks with a density, "
+            f"so any later density of theirs is left out. {counted(seen.dropped, 'branch', 'branches')} stopped early"
+        )
+    if options.get("logs"):
+        lines["Logarithms"] = (
+            "of the fields, and of factors of the equations and their slopes; listed at rank 0"
+        )
+    if options.get("symmetries"):
+        lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"
+    return {name: text for name, text in lines.items() if text}
+
+
+def notes(saved: Saved, seen: Overview) -> list[str]:
+    return [*saved.heading.get("notes", []), *seen.distinct["notes"]]
+
+
+def was_searched(member: Record, branch: Record, rank: str) -> bool:
+    return rank in branch["counts"] or Fraction(rank) <= Fraction(searched_to(member, branch) or rank)

@@ -1,0 +1,83 @@
+"""The output folder: one writer at a time, and no file replaced until all the new ones are whole."""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+from filelock import FileLock, Timeout
+
+from ..errors import InputError
+from . import tables
+from .graph import write_graphml
+from .page import page
+from .saved import FILE, Saved, write_json
+
+PAGE = "report.html"
+
+
+def _write_table(table: str, saved: Saved, file: TextIO) -> None:
+    file.write("\ufeff")  # without the mark, Excel garbles Greek letters
+    tables.write_csv(tables.header(saved, table), tables.rows(saved, table), file)
+
+
+WRITERS: dict[str, Callable[[Saved, TextIO], object]] = {
+    FILE: write_json,
+    **{f"{table}.csv": partial(_write_table, table) for table in tables.COLUMNS},
+    "conditions.graphml": write_graphml,
+    PAGE: lambda saved, file: file.write(page(saved)),
+}
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[Path]:
+    """Make the folder, see that it can be written, and keep other scans out. Failures to write become InputError."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ".lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            print(f"Another scan is using {folder}; waiting for it to finish.", file=sys.stderr)
+            lock.acquire()
+        try:
+            with _staging(folder):
+                for name in WRITERS:
+                    if (folder / name).is_dir():
+                        raise IsADirectoryError(0, f"{name} in it is a folder")
+            yield folder
+        finally:
+            lock.release()
+    except OSError as error:
+        cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror or error
+        raise InputError(
+            f"{folder}: the output folder cannot be written: {cause}. Mend that and run the same command again, "
+            "which keeps any finished members, or choose another folder with --out"
+        ) from None
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    staging = folder / ".staging"
+    shutil.rmtree(staging, ignore_errors=True)
+    staging.mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def write_files(saved: Saved, folder: Path) -> None:
+    """Write the report into a folder that has been claimed."""
+    with _staging(folder) as staging:
+        for name, write in WRITERS.items():
+            with (staging / name).open("w", encoding="utf-8", errors="replace", newline="") as file:
+                write(saved, file)
+                file.flush()
+                os.fsync(file.fileno())
+        for name in WRITERS:
+            (staging / name).replace(folder / name)

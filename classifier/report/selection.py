@@ -1,0 +1,62 @@
+"""Choosing branches of a saved result."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError, excerpt, located, suggestion
+from ..reading.tokens import plain_name
+from ..reading.values import ends, exact, whole
+from . import facts, tables
+from .saved import VERDICTS, Saved
+
+
+def selected_rows(
+    saved: Saved, verdict: Any, min_ranks: Any, values: Mapping[Any, Any] | None, symmetry_orders: Any
+) -> Iterator[list[Any]]:
+    """The rows of the table of branches that pass every test that is given."""
+    verdicts = _several(verdict)
+    for name in verdicts:
+        if name not in VERDICTS:
+            raise InputError(f"there is no verdict '{excerpt(name)}'{suggestion(str(name), VERDICTS)}")
+    with located("min_ranks"):
+        least = whole(min_ranks or 0, 0)
+    with located("symmetry_orders"):
+        orders = {str(exact(order)) for order in _several(symmetry_orders)}
+        if orders and max(map(exact, orders)) > (searched := saved.options.get("symmetries", 0)):
+            raise InputError(
+                f"this scan searched symmetries up to order {searched} only; scan with --symmetries"
+            )
+    wanted = _intervals(saved, values or {})
+    return (
+        row
+        for index, member in enumerate(saved.members)
+        if all(
+            any(low <= _value(member, name) <= high for low, high in spans) for name, spans in wanted.items()
+        )
+        for branch, row in zip(member["branches"], tables.rows_of(index, member, "branches"), strict=True)
+        if (not verdicts or branch["verdict"] in verdicts)
+        and len(facts.ranks_of(branch)) >= least
+        and orders <= set(facts.orders_of(branch))
+    )
+
+
+def _value(member: Mapping[str, Any], name: str) -> Fraction:
+    return Fraction(member["values"][name])
+
+
+def _intervals(saved: Saved, values: Mapping[Any, Any]) -> dict[str, list[tuple[Fraction, ...]]]:
+    grid = saved.members[0]["values"]
+    intervals = {}
+    for key, value in values.items():
+        if (name := plain_name(str(key))) not in grid:
+            raise InputError(
+                f"'{excerpt(name)}' is not a grid parameter of this result{suggestion(name, grid)}"
+            )
+        with located(name):
+            intervals[name] = [tuple(map(exact, ends(item) or (item, item))) for item in _several(value)]
+    return intervals
+
+
+def _several(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple | set | range) else [value]

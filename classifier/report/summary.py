@@ -1,0 +1,63 @@
+"""The terminal summary of a scan. It leads with the answer."""
+
+from collections.abc import Iterator
+
+from ..errors import excerpt
+from . import facts
+from .saved import Record, Saved
+
+_MOST = 12  # lines of one kind
+
+
+def summary(saved: Saved) -> str:
+    seen = facts.overview(saved, 50)
+    lines = [*_answer(saved, seen), "", excerpt(saved.name, 200)]
+    tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
+    details = {
+        name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
+        for name, tally in tallies.items()
+    }
+    lines += [
+        f"  {name + ':':13}{text}" for name, text in (details | facts.extent(saved, seen)).items() if text
+    ]
+    return "\n".join([*lines, *(f"Note: {note}" for note in facts.notes(saved, seen))])
+
+
+def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+    pairs = sorted(
+        ((m, b) for _, m in seen.best for b in m["branches"]), key=lambda pair: facts.interest(pair[1])
+    )
+    found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
+    unfinished = seen.members["undecided"] + seen.members["invalid"]
+    if "candidate" not in found:
+        least = saved.options.get("min_ranks", 4)
+        where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
+        yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}"
+    shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
+    for verdict in shown + ["degenerate"] * (len(pairs) <= _MOST):
+        for member, branch in found.get(verdict, [])[:_MOST]:
+            yield from _described(saved, verdict, member, branch)
+        if (more := seen.branches[verdict] - len(found.get(verdict, [])[:_MOST])) > 0:
+            yield f"... and {more:,} more {verdict} branches, in branches.csv"
+    special = [(member, branch) for member, branch in pairs if facts.has_only_symmetries(branch)][:_MOST]
+    for member, branch in special:
+        yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
+    if seen.only_symmetries > len(special):
+        yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+    for _, member in seen.unfinished[:_MOST]:
+        place = ", ".join(facts.assignments(member["values"]))
+        reached = [facts.searched_to(member, branch) for branch in member["branches"][-1:]]
+        finished = f"; finished up to rank {reached[0]}" if reached and reached[0] != "0" else ""
+        yield f"{member['status']}: {place + ': ' if place else ''}{member.get('reason', '')}{finished}"
+    if unfinished > _MOST:
+        yield f"... and {unfinished - _MOST:,} more undecided or invalid members, in members.csv"
+
+
+def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iterator[str]:
+    equations = facts.where(member, branch)
+    place = ", ".join(facts.chained(equations) if len(equations) > 6 else equations)
+    yield f"{label}: {excerpt(place, 300) or facts.everywhere(saved)}"
+    known = f" ({branch['known_as']})" if "known_as" in branch else ""
+    yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
+    if label == "candidate" and branch["conditions"]:
+        yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())

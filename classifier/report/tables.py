@@ -1,0 +1,139 @@
+"""The three tables, row by row, for pandas and for CSV files alike."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, TextIO
+
+from . import facts
+from .saved import Record, Saved
+
+COLUMNS = {
+    "members": [
+        "status",
+        "verdict",
+        "n_ranks",
+        "n_branches",
+        "n_candidates",
+        "weights",
+        "ranks_searched",
+        "reason",
+    ],
+    "branches": [
+        *("branch", "status", "verdict", "conditions", "solved", "dimension", "n_ranks", "ranks", "counts"),
+        *("searched_to", "logs", "symmetry_orders", "known_as", "lattice"),
+    ],
+    "densities": [
+        "branch",
+        "verdict",
+        "conditions",
+        "rank",
+        "density",
+        "flux",
+        "original_density",
+        "original_flux",
+    ],
+}
+_TAKEN = {"member", *(name for names in COLUMNS.values() for name in names)}
+
+
+def header(saved: Saved, table: str) -> list[str]:
+    """The member's number, a column for each grid parameter, and then the table's own."""
+    grid = [f"{name} (grid)" if name in _TAKEN else name for name in saved.members[0]["values"]]
+    return ["member", *grid, *COLUMNS[table]]
+
+
+def rows(saved: Saved, table: str) -> Iterator[list[Any]]:
+    for index, member in enumerate(saved.members):
+        yield from rows_of(index, member, table)
+
+
+def rows_of(index: int, member: Record, table: str) -> Iterator[list[Any]]:
+    start = [index, *map(_number, member["values"].values())]
+    if table == "members":
+        yield start + _member_cells(member)
+        return
+    for number, branch in enumerate(member["branches"]):
+        conditions = ", ".join(branch["conditions"])
+        if table == "branches":
+            yield [
+                *start,
+                number,
+                member["status"],
+                branch["verdict"],
+                conditions,
+                *_branch_cells(member, branch),
+            ]
+            continue
+        for law in branch["densities"]:
+            texts = [_expression(law.get(key, "")) for key in COLUMNS["densities"][4:]]
+            yield [*start, number, branch["verdict"], conditions, law["rank"], *texts]
+
+
+def _member_cells(member: Record) -> list[Any]:
+    branches = member["branches"]
+    return [
+        member["status"],
+        facts.verdict_of(member),
+        max(
+            (len(facts.ranks_of(branch)) for branch in branches if branch["verdict"] != "degenerate"),
+            default=0,
+        ),
+        len(branches),
+        sum(branch["verdict"] == "candidate" for branch in branches),
+        ", ".join(facts.assignments(member["weights"])),
+        member.get("ranks", ""),
+        member.get("reason", ""),
+    ]
+
+
+def _branch_cells(member: Record, branch: Record) -> list[Any]:
+    ranks = facts.ranks_of(branch)
+    return [
+        ", ".join(facts.conditions_of(branch)),
+        branch.get("dimension"),
+        len(ranks),
+        ", ".join(ranks),
+        ", ".join(f"rank {rank}: {count}" for rank, count in branch["counts"].items()),
+        facts.searched_to(member, branch),
+        facts.logs_of(branch),
+        ", ".join(facts.orders_of(branch)),
+        branch.get("known_as", ""),
+        "; ".join(f"{name}' = {rate}" for name, rate in branch.get("lattice", {}).items()),
+    ]
+
+
+def _number(text: str) -> int | str:
+    return text if "/" in text or len(text) > 15 else int(text)
+
+
+def _expression(text: str) -> str:
+    """In brackets if it begins with a minus: still the input syntax, and no formula to a spreadsheet."""
+    return f"({text})" if text.startswith("-") and not re.fullmatch(r"-[0-9]+", text) else text
+
+
+def write_csv(names: list[str], lines: Iterable[list[Any]], file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_harmless, names))
+    writer.writerows([_harmless(cell) if type(cell) is str else cell for cell in line] for line in lines)
+
+
+def _harmless(text: str) -> str:
+    """With an apostrophe in front, if a spreadsheet would take it for a formula."""
+    return (
+        "'" + text
+        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+        else text
+    )
+
+
+def aligned(names: list[str], lines: list[list[Any]], wanted: list[str]) -> list[str]:
+    """The wanted columns that have anything in them, as a plain table."""
+    if not lines:
+        return ["No branch passes."]
+    columns = [[name, *(str(line[names.index(name)]) for line in lines)] for name in wanted]
+    widths = [max(map(len, column)) for column in columns]
+    padded = [
+        [cell.ljust(width) for cell in c] for c, width in zip(columns, widths, strict=True) if any(c[1:])
+    ]
+    return ["  ".join(cells).rstrip() for cells in zip(*padded, strict=True)]

@@ -1,0 +1,128 @@
+"""A density that the user gives, as the columns of a linear system: one for each unknown coefficient."""
+
+import re
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..algebra.ring import Coefficient
+from ..errors import InputError, excerpt, suggestion
+from ..lattice.expansion import ATOM, Atom, Expansion
+from ..lattice.factoring import factored
+from ..lattice.lattice import Lattice
+from ..lattice.model import Model
+from ..lattice.monomials import Terms, field_of, variables_of
+from ..lattice.notation import as_text
+from ..lattice.recast import over_one_denominator
+from ..lattice.syntax import (
+    Call,
+    Node,
+    Number,
+    Power,
+    Product,
+    Site,
+    Sum,
+    children,
+    free_names,
+    rebuilt,
+    replaced,
+    walk,
+)
+from ..reading.mathematica import in_input_syntax
+from ..reading.parser import parse
+from ..reading.sections import natural_order, refuse_high_derivatives
+from .log_system import Trial
+from .logarithms import anchored
+
+KNOWN_PART = ""  # the name of the column that no unknown multiplies
+
+
+class GivenDensity(NamedTuple):
+    lattice: Lattice
+    trials: dict[str, Trial]  # the density is the sum of name*trial, over the denominator
+    arguments: list[Terms]
+    denominator: Coefficient
+    in_original_variables: bool
+
+
+def read_density(text: str, model: Model) -> GivenDensity:
+    lattice = model.lattice()
+    if re.search(r"\bu\[[0-9]+\]\[", text):
+        text = in_input_syntax(text)
+    elif "c" not in model.fields:
+        text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
+    node = parse(text, {*model.fields, *lattice.fields})
+    known = [*model.parameters, *model.grid, *model.fixed]
+    unknowns = sorted(free_names(node) - set(known), key=natural_order)
+    for name in unknowns:
+        if not re.fullmatch(r"c_?[0-9]+", name):
+            hint = suggestion(name, [*known, *lattice.fields]).rstrip("?")
+            raise InputError(
+                f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
+            )
+    marks: dict[str, Node] = {name: Call(name, Number(Fraction(1))) for name in unknowns}
+    used = {part.name for part in walk(node) if isinstance(part, Site)}
+    in_new_fields = bool(used - set(model.fields))
+    if in_new_fields and (dropped := used - set(lattice.fields)):
+        raise InputError(
+            f"it mixes {', '.join(sorted(dropped))} with the fields that replace it; use one or the other"
+        )
+    orders = {} if in_new_fields else {equation.name: equation.order for equation in model.equations}
+    refuse_high_derivatives(node, orders)
+    expander = model.expander(0)
+    if in_new_fields:
+        expander.fields = list(lattice.fields)
+    values = [expander.expand(replaced(_with_logs_apart(node), marks))]
+    atoms = list(expander.atoms)
+    values += [atom.argument if atom.node.function == "log" else expander.constant(0) for atom in atoms]
+    if not in_new_fields:
+        lattice, values = model.recast(expander, values)
+    elif any(atom.node.function == "exp" for atom in atoms):
+        raise InputError("write it either with exp(...) or with the fields that replace it, not both")
+    lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors))
+    (terms,), denominator = over_one_denominator(values[:1])
+    trials, arguments = _columns(terms, atoms, values[1:], unknowns, len(lattice.parameters))
+    return GivenDensity(lattice, trials, arguments, denominator, bool(lattice.origins) and not in_new_fields)
+
+
+def _with_logs_apart(node: Node) -> Node:
+    """log(f/g) as log(f) - log(g), so that no field stands in a denominator."""
+    match node:
+        case Call("log", Product(factors)):
+            return Sum(tuple((way, _with_logs_apart(Call("log", part))) for way, part in factors))
+        case Call("log", Power(base, exponent)):
+            return Product(((1, exponent), (1, _with_logs_apart(Call("log", base)))))
+    return rebuilt(node, [_with_logs_apart(child) for child in children(node)])
+
+
+def _columns(
+    terms: Terms, atoms: list[Atom], insides: list[Expansion], unknowns: list[str], size: int
+) -> tuple[dict[str, Trial], list[Terms]]:
+    trials = {name: Trial({}, {}) for name in [*unknowns, KNOWN_PART]}
+    arguments: list[Terms] = []
+    for monomial, value in terms.items():
+        plain = tuple(x for x in monomial if field_of(x) < ATOM)
+        numbers = [x - ATOM for x in monomial if field_of(x) >= ATOM]
+        logs = [number for number in numbers if atoms[number].node.function == "log"]
+        names = [atoms[number].node.function for number in numbers if number not in logs]
+        if len(names) > 1:
+            raise InputError(f"it must be linear in the unknown coefficients, but has {'*'.join(names)}")
+        trial = trials[names[0] if names else KNOWN_PART]
+        if not logs:
+            trial.polynomial[plain] = value
+            continue
+        inside = insides[logs[0]].terms
+        if plain or len(logs) > 1 or any(field_of(x) >= ATOM for x in variables_of(inside)):
+            raise InputError(
+                f"{excerpt(as_text(atoms[logs[0]].node))} cannot be tested: a logarithm must be of a known "
+                "polynomial, and be multiplied by a constant only"
+            )
+        for factor, power in factored(inside, size)[1]:
+            classes = [anchored(argument) for argument in arguments]
+            number = classes.index(anchored(factor)) if anchored(factor) in classes else len(arguments)
+            if number == len(arguments):
+                arguments.append(factor)
+            trial.logs[number] = trial.logs.get(number, 0) + power * value
+    if unknowns and not any(trials[KNOWN_PART].polynomial) and not trials[KNOWN_PART].logs:
+        del trials[KNOWN_PART]
+    return trials, arguments

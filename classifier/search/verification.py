@@ -1,0 +1,172 @@
+"""Testing a given density: is it conserved, for which coefficients, and under which conditions?"""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..algebra.elimination import Vector
+from ..algebra.ideal import Ideal, largest_first
+from ..algebra.nullspace import echelon, nullspace, strata
+from ..algebra.ring import leading_number
+from ..errors import InputError, located
+from ..lattice.factoring import factored
+from ..lattice.monomials import Terms, add_into, product, prominence, reduced, telescope
+from ..lattice.printing import Printer
+from ..reading.family import Family, as_family, require_one_member
+from ..reading.values import expression_text
+from .conditions import conditions
+from .given_density import KNOWN_PART, GivenDensity, read_density
+from .laws import checked_law, customary_scale
+from .log_system import LogSystem
+
+__all__ = ["Solution", "Verification", "verify"]
+
+# A solution is brought to echelon form together with its density, under keys that begin with these.
+_COLUMN, _MONOMIAL, _LOGARITHM, _KNOWN = range(4)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One way in which the density is conserved. Every expression is text in the input syntax."""
+
+    conditions: list[str]  # the reduced Gröbner basis; empty for general parameters
+    solved: list[str]  # the same conditions as people write them
+    coefficients: dict[str, str]  # the values of c1, c2, ...
+    density: str
+    flux: str
+    trivial: bool = False  # whether the density is only a constant or a total difference
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The answer of `verify`. It is true if the density is conserved for general parameters."""
+
+    solutions: list[Solution]
+    leftover: str | None  # the terms of d(rho)/dt that are no total difference, unless it is conserved
+
+    @property
+    def conserved(self) -> bool:
+        return any(not solution.conditions for solution in self.solutions)
+
+    @property
+    def flux(self) -> str | None:
+        return self.solutions[0].flux if self.conserved else None
+
+    def __bool__(self) -> bool:
+        return self.conserved
+
+
+def verify(
+    family: Family | str | os.PathLike[str], density: Any = None, *, set: Mapping[Any, Any] | None = None
+) -> Verification:
+    """Test `density`, which may have logarithms and unknown coefficients c1, c2, ...
+
+    By default it is the one that the family's file gives, as `density` or `formrho`.
+
+    >>> verify("toda", "u[n]^2/2 + v[n]").flux
+    'u[n]*v[n-1]'
+    >>> verify("toda-parameterised", "c1*u[n]^2 + v[n]").solutions[0].conditions
+    ['alpha*beta - 1']
+    """
+    family = as_family(family, set)
+    with located(family._source):
+        require_one_member(family, "verify")
+        family._model.lattice()  # so that a fault in the equations is not laid on the density
+        if density is None and (density := family._data.get("density")) is None:
+            raise InputError("there is no density to test; give one with --density")
+        with located("density"):
+            given = read_density(expression_text(density), family._model)
+            system = LogSystem(
+                given.lattice, list(given.trials.values()), given.arguments, family._options.max_blocks
+            )
+    found: dict[Ideal, list[Solution]] = {}
+    for prime in largest_first(strata(system.matrix, given.lattice.everywhere, given.lattice.nonzero)):
+        solutions = _solutions(given, system, prime)
+        if len(solutions) > max(
+            (len(known) for other, known in found.items() if prime.lies_in(other)), default=0
+        ):
+            found[prime] = solutions
+    leftover = None if given.lattice.everywhere in found else _leftover(given)
+    return Verification([solution for solutions in found.values() for solution in solutions], leftover)
+
+
+def _solutions(given: GivenDensity, system: LogSystem, prime: Ideal) -> list[Solution]:
+    """With a known part: the solution that has it, then those that may be added. Total differences are left out."""
+    known = system.matrix.width - 1 if KNOWN_PART in given.trials else None
+    keyed = []
+    for vector in nullspace(system.matrix, prime):
+        polynomial, logs = system.density(vector)
+        keys: Vector = {(_KNOWN if column == known else _COLUMN, column): x for column, x in vector.items()}
+        keys |= {(_MONOMIAL, prominence(m), m): x for m, x in telescope(polynomial)[1].items() if m}
+        keys |= {(_LOGARITHM, -system.arguments.index(log.argument)): log.factor for log in logs}
+        keyed.append(keys)
+    vectors = [vector for vector in echelon(keyed, prime) if max(vector)[0] != _COLUMN]
+    if known is not None and not (vectors and max(vectors[0])[0] == _KNOWN):
+        return []
+    return [_solution(given, system, prime, vector) for vector in vectors]
+
+
+def _solution(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
+    lattice, pivot = given.lattice, max(keyed)
+    vector = {key[1]: x for key, x in keyed.items() if key[0] in (_COLUMN, _KNOWN)}
+    if pivot[0] == _KNOWN:
+        divisor = keyed[pivot]
+    elif pivot[0] == _MONOMIAL:
+        divisor = 1 / customary_scale(pivot[2], keyed[pivot])
+    else:
+        divisor = leading_number(keyed[pivot])
+    law = checked_law(lattice, prime, Fraction(0), *system.density(vector))
+    printer = Printer(lattice, given.in_original_variables)
+    below = prime.reduce(divisor * given.denominator)
+    return Solution(
+        conditions(prime, lattice.parameters),
+        list(printer.solved(prime)),
+        {
+            name: printer.polynomial(reduced({(): vector.get(column, 0)}), divisor)
+            for column, name in enumerate(given.trials, system.first_trial)
+            if name != KNOWN_PART
+        },
+        printer.polynomial(
+            reduced(law.density, prime), below, [(log.factor, log.argument) for log in law.logs]
+        ),
+        printer.polynomial(law.flux, prime.reduce(below * lattice.denominator)),
+        trivial=not any(key[0] in (_MONOMIAL, _LOGARITHM) for key in keyed),
+    )
+
+
+def _leftover(given: GivenDensity) -> str:
+    lattice = given.lattice
+    printer, below = Printer(lattice, given.in_original_variables), given.denominator * lattice.denominator
+    parts = []
+    for name, (polynomial, logs) in given.trials.items():
+        change, texts = lattice.derivative(polynomial), []
+        for number, factor in logs.items():
+            argument = given.arguments[number]
+            rate = reduced(lattice.derivative(argument))
+            if (quotient := _quotient(rate, argument, len(lattice.parameters))) is not None:
+                add_into(change, quotient, factor)
+            elif factor:
+                top = printer.polynomial(
+                    {monomial: factor * value for monomial, value in rate.items()}, below
+                )
+                texts.append(f"({top})/({printer.polynomial(argument)})")
+        if rest := reduced(telescope(change)[1]):
+            texts.insert(0, printer.polynomial(rest, below))
+        if texts:
+            parts.append(f"{name}*({' + '.join(texts)})" if name else " + ".join(texts))
+    return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+def _quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
+    if not dividend:
+        return {}
+    content, pieces = factored(dividend, size)
+    if all(piece != irreducible for piece, _ in pieces):
+        return None
+    quotient = {(): content}
+    for piece, power in pieces:
+        for _ in range(power - (piece == irreducible)):
+            quotient = product(quotient, piece)
+    return quotient
