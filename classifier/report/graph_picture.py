@@ -1,8 +1,10 @@
 """A member's graph of conditions as SVG, laid out in layers by Graphviz."""
 
+import os
 import re
 import textwrap
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 from ..errors import excerpt
 from ..reading.tokens import GREEK
@@ -70,7 +72,8 @@ def graph_svg(
             if edge["branch"] in numbers:
                 lines = [*_brief(edge["added"], 22), gain(branches[edge["branch"]], branches[number])]
                 graph.add_edge(edge["branch"], number, label=_label([f"  {line}  " for line in lines]))
-    svg = str(graph.draw(format="svg", prog="dot").decode())
+    with _hushed():
+        svg = str(graph.draw(format="svg", prog="dot").decode())
     svg = re.sub(
         r"<!--.*?-->|<title>.*?</title>| xmlns(:xlink)?=\"[^\"]*\"",
         "",
@@ -78,6 +81,19 @@ def graph_svg(
         flags=re.DOTALL,
     )
     return svg.replace("xlink:href", "href")
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Graphviz's own Fontconfig complains on standard error about the system's settings, to no purpose."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
 
 
 def _brief(equations: list[str], width: int) -> list[str]:

@@ -16,6 +16,7 @@ from ..lattice.monomials import (
     field_of,
     partial,
     product,
+    prominence,
     shift_of,
     shifted,
     variable,
@@ -116,7 +117,8 @@ class SymmetrySearch:
         for vector in echelon(keyed, prime):
             if max(vector)[0] == level:
                 flow: list[Terms] = [{} for _ in self.lattice.fields]
-                scale = leading_number(vector[max(vector)])
+                first = max(vector, key=lambda key: (key[1], prominence(key[3][::-1])))  # as it is printed
+                scale = leading_number(vector[first])
                 for (_, minus_field, _, backwards), x in vector.items():
                     flow[-minus_field][backwards[::-1]] = x / scale
                 for component, rate in zip(flow, self.lattice.rates, strict=True):

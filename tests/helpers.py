@@ -1,0 +1,76 @@
+"""Running the product as users do."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from classifier import Family, scan
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "classifier"]
+TODA = {"u": "v[n-1] - v[n]", "v": "v[n]*(u[n] - u[n+1])"}
+ONE_TO_FIVE = dict.fromkeys("12345", 1)
+
+
+def members(family, **options):
+    """The members as results.json has them. `family` may be just the equations."""
+    family = Family(family) if isinstance(family, dict) else family
+    return list(scan(family, **{"jobs": 1, **options})._saved.members)
+
+
+@cache
+def catalogue_members(name):
+    return members(name)
+
+
+def branches(family, **options):
+    (member,) = members(family, **options)
+    assert member["status"] == "done", member
+    return member["branches"]
+
+
+def only_branch(family, **options):
+    (branch,) = branches(family, **options)
+    return branch
+
+
+def by_conditions(family, **options):
+    return {", ".join(branch["conditions"]): branch for branch in branches(family, **options)}
+
+
+def saved(folder):
+    return json.loads((Path(folder) / "results.json").read_text(encoding="utf-8"))
+
+
+def program(name):
+    """The path of a program that only some tests need. CI must have it."""
+    path = shutil.which(name)
+    if not path:
+        (pytest.fail if os.environ.get("REQUIRE_PROGRAMS") else pytest.skip)(f"{name} is not installed")
+    return path
+
+
+def singular(script):
+    with tempfile.NamedTemporaryFile("w", suffix=".sing") as file:
+        file.write(script)
+        file.flush()
+        done = subprocess.run([program("Singular"), "-q", file.name], input="", capture_output=True, text=True)
+    assert "?" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
