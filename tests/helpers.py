@@ -63,7 +63,9 @@ def singular(script):
     with tempfile.NamedTemporaryFile("w", suffix=".sing") as file:
         file.write(script)
         file.flush()
-        done = subprocess.run([program("Singular"), "-q", file.name], input="", capture_output=True, text=True)
+        done = subprocess.run(
+            [program("Singular"), "-q", file.name], input="", capture_output=True, text=True
+        )
     assert "?" not in done.stdout, done.stdout
     return done.stdout
 

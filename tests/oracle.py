@@ -26,7 +26,9 @@ def expr(text, fields=""):
 def ddt(expression, equations):
     rates = {name: expr(rate) if isinstance(rate, str) else rate for name, rate in equations.items()}
     sites = expression.atoms(sp.Indexed)
-    return sum((expression.diff(x) * rates[str(x.base)].xreplace({n: x.indices[0]}) for x in sites), sp.Integer(0))
+    return sum(
+        (expression.diff(x) * rates[str(x.base)].xreplace({n: x.indices[0]}) for x in sites), sp.Integer(0)
+    )
 
 
 def vanishes(expression, conditions=()):
@@ -46,7 +48,9 @@ def is_law(equations, density, flux, conditions=()):
 
 
 def commutes(equations, flow, conditions=()):
-    return all(vanishes(ddt(expr(flow[f]), equations) - ddt(expr(equations[f]), flow), conditions) for f in equations)
+    return all(
+        vanishes(ddt(expr(flow[f]), equations) - ddt(expr(equations[f]), flow), conditions) for f in equations
+    )
 
 
 def classes(expression):
@@ -86,7 +90,9 @@ def holds(branch, point, prime=PRIME):
 def point_on(conditions, names, chance):
     """A random point of the branch, modulo a large prime in which it has one."""
     symbols = sp.symbols(list(names))
-    basis = sp.groebner([expr(text) for text in conditions], *symbols, order="lex").exprs if conditions else []
+    basis = (
+        sp.groebner([expr(text) for text in conditions], *symbols, order="lex").exprs if conditions else []
+    )
     for _ in range(2000):
         prime, point = int(sp.nextprime(chance.randrange(2**30, 2**31))), {}
         for symbol in reversed(symbols):
@@ -123,7 +129,9 @@ def brute_force_counts(equations, weights, top, span, point=None, prime=PRIME):
                 column = {}
                 for place, (shift, field) in enumerate(block):
                     for number, term in rates[field]:
-                        new = sorted([*block[:place], *block[place + 1 :], *((k + shift, f) for k, f in term)])
+                        new = sorted(
+                            [*block[:place], *block[place + 1 :], *((k + shift, f) for k, f in term)]
+                        )
                         key = tuple((k - new[0][0], f) for k, f in new)
                         column[key] = column.get(key, 0) + number
                 columns.setdefault(rank, []).append(column)
@@ -152,7 +160,16 @@ def random_family(seed):
         ]
     )
     equations = dict(equations)
-    shapes = ["{0}", "{0} - 1", "{0} + {1}", "{0}*{1} - 1", "{0}^2 - 2", "{0}^2 - {1}", "{0}^2 + {1}^2 - 2", "{0}*{1}"]
+    shapes = [
+        "{0}",
+        "{0} - 1",
+        "{0} + {1}",
+        "{0}*{1} - 1",
+        "{0}^2 - 2",
+        "{0}^2 - {1}",
+        "{0}^2 + {1}^2 - 2",
+        "{0}*{1}",
+    ]
     shapes += ["{0}^2 + {0} + 1", "{0}^3 - {1}^2", "2*{0} - {1} + 1", "{0}^2 - 2*{1}^2"]
     names = "abc"[: chance.choice([2, 2, 3])]
     for _ in range(chance.randint(2, 4)):
@@ -162,5 +179,7 @@ def random_family(seed):
             other = chance.choice(fitting)
             room -= Fraction(weights[other])
             factors.append(f"{other}[n+{chance.randint(-1, 1)}]".replace("+-", "-"))
-        equations[field] += f" + ({chance.choice(shapes).format(*chance.sample(names, 2))})*{'*'.join(factors)}"
+        equations[field] += (
+            f" + ({chance.choice(shapes).format(*chance.sample(names, 2))})*{'*'.join(factors)}"
+        )
     return equations, weights, top, span

@@ -118,7 +118,7 @@ class Chart:
             pieces, others = system[products[0]], _without(equations, products[0])
             for number, piece in enumerate(pieces):
                 yield from self._with(*pieces[:number])._solve([piece, *others])
-        elif best and (prime or self._is_simple(best[0].slope)):
+        elif best and (len(equations) == 1 or self._is_simple(best[0].slope)):
             step, others = best[0], _without(equations, best[1])
             yield from self._with(step.slope)._after(step, others)
             yield from self._with()._solve([step.slope, step.rest, *others])

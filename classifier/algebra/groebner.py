@@ -26,18 +26,24 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
     polys = [poly for poly in polys if poly]
     if len(polys) <= 1:
         return [monic(poly) for poly in polys]
-    basis = _reduced_basis(polys, ())
-    if not blocks or len(basis) == 1:
-        return basis
-    # Changing order on the homogeneous ideal, degree by degree, keeps the coefficients from swelling.
+    if all(poly.total_degree() == 1 for poly in polys) and not blocks:
+        return _reduced_basis(polys, ())
+    basis = _by_homogenising(polys, ())
+    return _by_homogenising(basis, blocks) if blocks and len(basis) > 1 else basis
+
+
+def _by_homogenising(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
+    """A homogeneous ideal is done degree by degree, which keeps the coefficients from swelling."""
     home = polys[0].context()
     size = home.nvars()
     homogeneous = [
         ring(size + 1).from_dict({(*e, int(poly.total_degree()) - sum(e)): c for e, c in terms(poly)})
-        for poly in basis
+        for poly in polys
     ]
-    changed = _reduced_basis(homogeneous, _completed(size, blocks))
-    return _reduced_basis([poly.subs({size: 1}).project_to_context(home) for poly in changed], blocks)
+    basis = _reduced_basis(homogeneous, blocks and _completed(size, blocks))
+    if any(poly.degrees()[size] for poly in homogeneous):
+        return _reduced_basis([poly.subs({size: 1}).project_to_context(home) for poly in basis], blocks)
+    return [poly.project_to_context(home) for poly in basis]
 
 
 def _reduced_basis(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
@@ -102,12 +108,20 @@ def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) 
         excess.append(max(0, sugar - sum(leads[-1])))
         pairs = _updated_pairs(pairs, active, leads, excess)
         active = [i for i in active if not _divides(leads[-1], leads[i])] + [len(found) - 1]
+        _reduce_tails(found, active)
         reducers = fmpz_mpoly_vec([found[i] for i in active], work)
-    basis: list[Any] = []
-    for i in active:
-        others = [found[j] for j in active if j != i]
-        basis.append(found[i].reduction_primitive_part(fmpz_mpoly_vec(others, work)) if others else found[i])
-    return basis
+    return [found[i] for i in active]
+
+
+def _reduce_tails(found: list[Any], active: list[int]) -> None:
+    """Keep the basis reduced now that its last member has joined."""
+    work = found[-1].context()
+    newest = fmpz_mpoly_vec([found[-1]], work)
+    for i in active[:-1]:
+        if (poly := found[i].reduction_primitive_part(newest)) != found[i]:
+            found[i] = poly.reduction_primitive_part(
+                fmpz_mpoly_vec([found[j] for j in active if j != i], work)
+            )
 
 
 def _updated_pairs(

@@ -128,6 +128,11 @@ def _simplified(vector: Vector, prime: Ideal) -> Vector:
     top = vector[max(vector)]
     if all(poly.total_degree() == 1 for poly in prime.basis) or top.is_constant():
         return vector
+    if (
+        sum(len(poly) * int(poly.total_degree()) for poly in (top, *prime.basis) if poly.total_degree() > 1)
+        > 30
+    ):
+        return vector  # the inverse would be costly, and no simpler
     size = prime.size
     bound = [variable for variable in range(size) if variable not in prime.independent]
     inverse = ring(size + 1).gen(size) * widened(top) - 1

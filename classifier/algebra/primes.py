@@ -47,7 +47,7 @@ def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover:
     if (found := _by_shortcut(size, ideal.basis, nonzero)) is not None:
         return found
     parts = [part for poly in ideal.basis for part in linear_parts(poly)]
-    if parts:
+    if parts and not _is_finite(ideal):
         variable, slope, rest = min(parts, key=lambda part: (complexity(part[1]), complexity(part[2])))
         solved = _by_solving(size, ideal.basis, nonzero, variable, slope, rest)
         return solved + _cover(size, [*ideal.basis, slope], nonzero)
@@ -95,7 +95,10 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
     """Over the field of its free variables the ideal has finitely many zeros; find one that generates."""
     size, free = ideal.size, ideal.independent
     bound = [variable for variable in range(size) if variable not in free]
-    finite = not any(poly.degrees()[variable] for poly in ideal.basis for variable in free)
+    finite = _is_finite(ideal)
+    for poly in [] if finite else nonzero:  # the components that are not wanted are costly to find
+        if (smaller := Ideal(size, saturate(ideal.basis, poly))) != ideal:
+            return _cover(size, smaller.basis, nonzero)
     basis = ideal.basis if finite else groebner(ideal.basis, [bound])
     leads, slopes = zip(*(_leading_part(poly, bound) for poly in basis), strict=True)
     degree = _standard_monomials(leads)
@@ -120,6 +123,11 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
         return [prime.basis]
     main: Cover = [prime.basis] if all(prime.reduce(poly) for poly in nonzero) else []
     return main + _by_factors(size, ideal.basis, divisors, nonzero)
+
+
+def _is_finite(ideal: Ideal) -> bool:
+    """Whether it has finitely many zeros in the variables that appear in it."""
+    return not any(poly.degrees()[variable] for poly in ideal.basis for variable in ideal.independent)
 
 
 def _relation_by_elimination(ideal: Ideal, form: Poly, bound: list[int]) -> Poly:

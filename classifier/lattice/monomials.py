@@ -107,6 +107,7 @@ def telescope(terms: Terms) -> tuple[Terms, Terms]:
 
 def prominence(monomial: Monomial) -> tuple[Any, ...]:
     """Sorts highest the monomials that a person writes first: high degree, high powers, narrow."""
-    exponents = sorted(map(monomial.count, set(monomial)), reverse=True)
+    exponents = tuple(sorted(map(monomial.count, set(monomial)), reverse=True))
     width = shift_of(monomial[-1]) - shift_of(monomial[0]) if monomial else 0
-    return len(monomial), exponents, -width, sorted([(-field_of(x), -x) for x in monomial], reverse=True)
+    sites = tuple(sorted([(-field_of(x), -x) for x in monomial], reverse=True))
+    return len(monomial), exponents, -width, sites

@@ -150,7 +150,9 @@ class Printer:
         return poly.leading_coefficient() / rest.leading_coefficient(), texts
 
     def _logarithm(self, argument: Terms) -> str:
-        constant_first = _sum(_positive_first(self._terms(argument, 1, self.site, lambda m: (-len(m), _by_site(m)))))
+        constant_first = _sum(
+            _positive_first(self._terms(argument, 1, self.site, lambda m: (-len(m), _by_site(m))))
+        )
         if len(argument) == 1 and constant_first.startswith("exp("):
             return constant_first.removeprefix("exp")
         return f"log({constant_first})"

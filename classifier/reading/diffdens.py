@@ -15,7 +15,6 @@ from .mathematica import MathematicaParser, statements
 from .parser import parse
 from .tokens import TextError, plain_name
 
-
 _EQUATION = re.compile(r"u\[([0-9]{1,3})\]\[([^\W\d_]+)_\]['′’]\[t_?\]")
 _WEIGHT = re.compile(r"weightu\[([0-9]{1,3})\]|weight\[([^\[\]]+|\\\[\w+\])\]")
 _STEERING = re.compile(r"force\w+|debug\w*|print\w*|myfile|densitychoice")
@@ -42,6 +41,7 @@ class _DataFile:
         self.constants: dict[str, Node] = {}
         self.settings: dict[str, Any] = {}
         self.ignored: dict[str, None] = {}
+        self.size = 0  # of all the expressions so far
 
     def line(self, start: int) -> int:
         return self.text.count("\n", 0, start) + 1
@@ -110,8 +110,10 @@ class _DataFile:
     def known(self, node: Node) -> Node:
         """The node with the constants put in. Their size is bounded, as it could double at every line."""
         node = replaced(node, self.constants)
-        if any(size > limits.STEPS for size, _ in enumerate(walk(node))):
-            raise TextError("the expression is too large once its constants are put in")
+        for _ in walk(node):
+            self.size += 1
+            if self.size > limits.STEPS // 4:
+                raise TextError("the file is too large once its constants are put in")
         parse(
             as_text(node), {part.name for part in walk(node) if isinstance(part, Site)}
         )  # bounds the nesting

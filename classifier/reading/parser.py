@@ -6,7 +6,20 @@ from typing import NoReturn
 
 from .. import limits
 from ..errors import InputError, excerpt
-from ..lattice.syntax import Call, Loop, Name, Node, Number, Power, Product, Site, Sum, free_names, has_fields
+from ..lattice.syntax import (
+    Call,
+    Loop,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Site,
+    Sum,
+    free_names,
+    has_fields,
+    walk,
+)
 from .generic import every_monomial
 from .tokens import TextError, Token, tokenize
 
@@ -274,6 +287,10 @@ class Parser:
             return Call(_CALLS[name], self.group())
         if name.lower() in ("sinh", "cosh"):
             argument = self.group()
+            if any(isinstance(part, Call) for part in walk(argument)):
+                self.fail(
+                    f"{name}(...) cannot be recast in polynomial form: it is not linear in the sites", token
+                )
             sign = -1 if name.lower() == "sinh" else 1
             both = Sum(((1, Call("exp", argument)), (sign, Call("exp", Sum(((-1, argument),))))))
             return Product(((1, both), (-1, Number(Fraction(2)))))

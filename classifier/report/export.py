@@ -24,8 +24,8 @@ def singular(name: str, system: LinearSystem, fields: Collection[str]) -> Iterat
     renaming: dict[str, Node] = {old: Name(new) for old, new in names.items()}
 
     def show(text: str) -> str:
-        # Singular reads x^2/3 as a power with the exponent 2/3.
-        return re.sub(r"(?<=[0-9])/(?=[0-9])", " / ", as_text(replaced(parse_saved(text, ()), renaming)))
+        # Singular reads x^2/3 as a power with the exponent 2/3, and 3 / 2 as a division of integers.
+        return re.sub(r"/([0-9]+)", r"*(1/\1)", as_text(replaced(parse_saved(text, ()), renaming)))
 
     yield f"// {_title(name, system)}. Run it with: Singular -q FILE"
     yield "// A combination of the building blocks is conserved when linearSystem times its coefficients is zero."

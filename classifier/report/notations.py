@@ -2,6 +2,7 @@
 
 import re
 from html import escape
+from itertools import pairwise
 
 from ..lattice.notation import ATOM, POWER, PRODUCT, InputSyntax, as_text
 from ..lattice.syntax import Loop, Node, Number, Product, Sum
@@ -30,7 +31,12 @@ class Subscripts(InputSyntax):
         return name + "'" * order + index.translate(_LOWER)
 
     def product(self, node: Product) -> str:
-        return "".join((" " if way > 0 else "/") + self(part, POWER) for way, part in node.factors)[1:]
+        texts = [(way, self(part, POWER)) for way, part in node.factors]
+        marks = [("·" if text[0].isdigit() else " ") if way > 0 else "/" for way, text in texts]
+        marks[1:] = [
+            "·" if pair == ("/", " ") else pair[1] for pair in pairwise(marks)
+        ]  # a/b c has two readings
+        return "".join(mark + text for mark, (_, text) in zip(marks, texts, strict=True))[1:]
 
     def power(self, base: Node, exponent: Node) -> str:
         text = self(exponent)

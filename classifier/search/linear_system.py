@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..lattice.monomials import prominence
 from ..lattice.printing import Printer, parameter_text
 from .member import MemberSearch
 
@@ -22,11 +23,16 @@ def linear_system(search: MemberSearch, level: int) -> LinearSystem:
     lattice, densities = search.lattice, search.densities
     blocks, matrix = densities.system(level)
     entries = [parameter_text(entry, lattice.parameters) for entry in matrix.entries]
-    rows = dict.fromkeys(tuple((c, entries[e]) for c, e in row if matrix.entries[e]) for row in matrix.rows)
+    monomials = [densities.monomial(block) for block in blocks]
+    order = sorted(range(len(blocks)), key=lambda column: prominence(monomials[column]), reverse=True)
+    place = {column: number for number, column in enumerate(order)}
+    rows = dict.fromkeys(
+        tuple(sorted((place[c], entries[e]) for c, e in row if matrix.entries[e])) for row in matrix.rows
+    )
     printer = Printer(lattice)
     return LinearSystem(
         densities.label(level),
-        [printer.polynomial({densities.monomial(block): 1}) for block in blocks],
+        [printer.polynomial({monomials[column]: 1}) for column in order],
         [dict(row) for row in rows if row],
         lattice.parameters,
         [parameter_text(poly, lattice.parameters) for poly in lattice.nonzero],

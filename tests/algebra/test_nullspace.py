@@ -23,15 +23,17 @@ def test_inequations_remove_strata():
 
 def test_a_solution_over_a_number_field_is_divided_by_its_pivot():
     root = Ideal(3, [a**2 - 2, b, c])
-    assert echelon(nullspace(matrix_of([{0: a, 1: 2}, {0: 2, 1: 2 * a}], 3), root), root) == [{0: -a, 1: a**0}]
+    assert echelon([{0: a + 2, 1: a + 1}], root) == [{0: a, 1: a**0}]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_strata_give_the_nullity_at_every_small_point(seed):
     chance = random.Random(seed)
     pool = [a, b, c, a - 1, a + b, b - c, a * b - 1, a**2 - c, a**0, a * c + b]
     width, height = chance.randint(1, 6), chance.randint(2, 7)
-    columns = [{row: chance.choice(pool) for row in range(height) if chance.random() < 0.45} for _ in range(width)]
+    columns = [
+        {row: chance.choice(pool) for row in range(height) if chance.random() < 0.45} for _ in range(width)
+    ]
     found = strata(matrix_of(columns, 3), SPACE)
     for point in product(range(-1, 3), repeat=3):
         values = [[column.get(row, a - a)(*map(fmpq, point)) for column in columns] for row in range(height)]

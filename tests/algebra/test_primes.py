@@ -48,12 +48,15 @@ def random_polys(seed):
 
     def poly():
         return sum(
-            chance.choice([-2, -1, 1, 3]) * chance.choice([x**2, y**2, z**2, x * y, x**2 * z**2, y**3, x**0, x**0])
+            chance.choice([-2, -1, 1, 3])
+            * chance.choice([x**2, y**2, z**2, x * y, x**2 * z**2, y**3, x**0, x**0])
             for _ in range(chance.randint(2, 3))
         )
 
     shared = poly()
-    return [p for p in (poly() * chance.choice([1, shared]), poly(), chance.choice([x - x, poly() * shared])) if p]
+    return [
+        p for p in (poly() * chance.choice([1, shared]), poly(), chance.choice([x - x, poly() * shared])) if p
+    ]
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -16,7 +16,9 @@ def assert_laws_hold_in_the_original_variables(key, rate, member):
     assert laws
     for law in laws[:3]:
         flux = original(law["original_flux"])
-        assert sp.expand(ddt(original(law["original_density"]), rates) - flux + flux.xreplace({n: n + 1})) == 0
+        assert (
+            sp.expand(ddt(original(law["original_density"]), rates) - flux + flux.xreplace({n: n + 1})) == 0
+        )
 
 
 def test_the_toda_lattice_is_recast_as_in_the_paper():
@@ -32,7 +34,12 @@ def test_the_toda_lattice_is_recast_as_in_the_paper():
         ("y''", "1/exp(y[n] - y[n-1]) - exp(y[n])*exp(-y[n+1])", 2, "123"),
         ("y''", "exp(2*(y[n+1] - y[n])) - exp(y[n] - y[n-1])^2", 2, "123"),
         ("y''", "exp((y[n+1] - y[n])/2) - exp(y[n]/2 - y[n-1]/2)", 2, "123"),
-        ("y''", "exp(2*y[n+1] - 2*y[n]) - exp(2*y[n] - 2*y[n-1]) + exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])", 2, "12"),
+        (
+            "y''",
+            "exp(2*y[n+1] - 2*y[n]) - exp(2*y[n] - 2*y[n-1]) + exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])",
+            2,
+            "12",
+        ),
         ("y''", "exp(y[n+1] - y[n]) - exp(y[n] - y[n+1]) - exp(y[n] - y[n-1]) + exp(y[n-1] - y[n])", 3, "12"),
         ("y''", "(y[n+1] - y[n])^3 - (y[n] - y[n-1])^3", 2, "2"),
         ("y''", "y'[n]*(y'[n+1] - y'[n-1])", 1, "123"),

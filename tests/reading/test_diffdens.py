@@ -85,7 +85,7 @@ def test_steering_options_get_one_note(cli, write):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("Get[\"other.m\"];", "line 5.*not read"),
+        ('Get["other.m"];', "line 5.*not read"),
         ("f[x_] := x^2;", "line 5.*not read"),
         ("If[aa > 0, bb = 1];", "line 5"),
         ("\nu[1][n_]'[t] := u[1][n][t] +\n Sin[u[1][n][t]];", r"line 7.*Sin\[...\]"),

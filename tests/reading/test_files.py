@@ -65,7 +65,10 @@ def test_however_a_file_is_written(write, changes):
 
 
 def test_a_greek_key_needs_no_quotes(write):
-    assert [member["values"] for member in members(write(CLEAN.replace("beta", "β")))] == [{"β": "1/10"}, {"β": "1"}]
+    assert [member["values"] for member in members(write(CLEAN.replace("beta", "β")))] == [
+        {"β": "1/10"},
+        {"β": "1"},
+    ]
 
 
 @pytest.mark.parametrize(
@@ -152,13 +155,25 @@ def test_the_limits_on_a_file_on_members_and_on_blocks(write):
 
 
 LATTICES = [TODA, {"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n] + v[n+1] - v[n-1])"}]
-LATTICES += [{"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2"}, {"u": "v[n+1]^2 - v[n]^2", "v": "u[n] - u[n-1]"}]
+LATTICES += [
+    {"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2"},
+    {"u": "v[n+1]^2 - v[n]^2", "v": "u[n] - u[n-1]"},
+]
 scales = st.sampled_from([Fraction(1), Fraction(-2), Fraction(3, 7)])
 
 
 @settings(derandomize=True, deadline=None, max_examples=40, database=None)
-@given(st.sampled_from(LATTICES), st.permutations(["S", "lambda", "φ"]), scales, scales, st.booleans(), st.booleans())
-def test_counts_do_not_change_under_renaming_rescaling_and_reflection(lattice, names, first, second, mirror, swap):
+@given(
+    st.sampled_from(LATTICES),
+    st.permutations(["S", "lambda", "φ"]),
+    scales,
+    scales,
+    st.booleans(),
+    st.booleans(),
+)
+def test_counts_do_not_change_under_renaming_rescaling_and_reflection(
+    lattice, names, first, second, mirror, swap
+):
     new, scale = dict(zip("uv", names, strict=False)), {"u": first, "v": second}
 
     def moved(site):

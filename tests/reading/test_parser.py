@@ -31,7 +31,10 @@ def expanded(rate, key="u"):
         ("a(u + 1)(v - 1)", "a*(u[n] + 1)*(v[n] - 1)"),
         ("u[n]² − 3·v[n−1]³ × u\u00a0+\u202f1", "u[n]^2 - 3*v[n-1]^3*u[n] + 1"),
         ("uₙ₊₁¹² – ½ 𝑢[𝑛] a₁", "u[n+1]^12 - u[n]*a_1/2"),
-        (r"\frac{1}{2} \alpha u_n \cdot \left( v_{n+1}^{2} - \beta_{1} \right)", "alpha*u[n]*(v[n+1]^2 - beta_1)/2"),
+        (
+            r"\frac{1}{2} \alpha u_n \cdot \left( v_{n+1}^{2} - \beta_{1} \right)",
+            "alpha*u[n]*(v[n+1]^2 - beta_1)/2",
+        ),
         ("αu[n] + αβ v", "α*u[n] + α*β*v[n]"),
         ("0.1u + 1e-3 + .5v + 2.5E2", "u[n]/10 + 1/1000 + v[n]/2 + 250"),
         ("1/2u[n] + 1/3 a", "u[n]/2 + a/3"),
@@ -111,7 +114,9 @@ def compound(parts):
     return pairs | parts.map("({})^2".format) | parts.map("-({})/(a + 2)".format) | parts.map("({})/3".format)
 
 
-expressions = st.recursive(st.sampled_from(["u[n]", "u[n-2]", "v[n+1]", "a", "λ", "0", "7", "0.25"]), compound, max_leaves=6)
+expressions = st.recursive(
+    st.sampled_from(["u[n]", "u[n-2]", "v[n+1]", "a", "λ", "0", "7", "0.25"]), compound, max_leaves=6
+)
 
 
 @QUICK
@@ -119,8 +124,16 @@ expressions = st.recursive(st.sampled_from(["u[n]", "u[n-2]", "v[n+1]", "a", "λ
 def test_printing_and_parsing_are_inverse(text):
     lattice = Family({"u": text, "v": "a*λ"})._model.lattice()
     printer, tree = Printer(lattice), parse(text, "uv")
-    texts = [printer.polynomial(lattice.rates[0], lattice.denominator), printer.equations(lattice.everywhere)["u"]]
-    for printed in (*texts, as_text(tree), NOTATIONS["text"](tree), NOTATIONS["latex"](tree).replace(r"\lambda", "λ")):
+    texts = [
+        printer.polynomial(lattice.rates[0], lattice.denominator),
+        printer.equations(lattice.everywhere)["u"],
+    ]
+    for printed in (
+        *texts,
+        as_text(tree),
+        NOTATIONS["text"](tree),
+        NOTATIONS["latex"](tree).replace(r"\lambda", "λ"),
+    ):
         again = Family({"u": printed, "v": "a*λ"})._model.lattice()
         assert (again.rates, again.denominator) == (lattice.rates, lattice.denominator)
     assert sp.cancel(expr(texts[0]) - expr(text.replace("0.25", "(1/4)"))) == 0

@@ -24,7 +24,9 @@ def test_points_and_loci(name):
     for rank, loci in EXPECTED[name].get("loci", {}).items():
         having = [branch["conditions"] for branch in found[0]["branches"] if rank in branch["counts"]]
         assert all(any(same_ideal(locus, conditions) for conditions in having) for locus in loci)
-        assert all(any(all(vanishes(expr(p), conditions) for p in locus) for locus in loci) for conditions in having)
+        assert all(
+            any(all(vanishes(expr(p), conditions) for p in locus) for locus in loci) for conditions in having
+        )
 
 
 @pytest.mark.parametrize("name", sorted(EXPECTED.keys() - {"extended-lotka-volterra"}))

@@ -63,7 +63,9 @@ def test_a_logarithm_that_is_lost_at_special_values_is_not_counted_there():
         assert result.branch_at({"a": a, "b": b}).counts.get("0", 0) == (a != 0) + (b == 1)
 
 
-@pytest.mark.parametrize("name", ["volterra", "toda", "modified-volterra", "relativistic-toda", "discrete-mkdv"])
+@pytest.mark.parametrize(
+    "name", ["volterra", "toda", "modified-volterra", "relativistic-toda", "discrete-mkdv"]
+)
 def test_one_symmetry_at_each_order(name):
     symmetries = only_branch(name, symmetries=3, ranks=1)["symmetries"]
     assert [symmetry["order"] for symmetry in symmetries] == ["1", "2", "3"]
@@ -76,11 +78,15 @@ def test_a_lattice_with_no_higher_symmetry():
 
 def test_symmetries_make_branches():
     found = by_conditions("toda-parameterised", symmetries=2)
-    assert [key for key, branch in found.items() if "2" in branch["symmetry_counts"]] == ["alpha - 1, beta - 1"]
+    assert [key for key, branch in found.items() if "2" in branch["symmetry_counts"]] == [
+        "alpha - 1, beta - 1"
+    ]
     found = by_conditions({"u": "u*(u[n+1] + a*u)"}, symmetries=2)
     assert found["a + 1"]["symmetry_counts"] == {"1": 1, "2": 1} and found["a + 1"]["verdict"] == "none"
 
 
 def test_the_summary_points_out_burgers():
-    assert "higher symmetries but no polynomial density" in repr(scan("discrete-burgers", symmetries=2, jobs=1))
+    assert "higher symmetries but no polynomial density" in repr(
+        scan("discrete-burgers", symmetries=2, jobs=1)
+    )
     assert "higher symmetries" not in repr(scan("volterra", symmetries=2, jobs=1))

@@ -61,12 +61,18 @@ def test_a_parameter_may_be_zero_unless_it_is_listed_or_divides():
     equations = {"u": "u[n]*(u[n+1]/a - u[n-1]/(b + 1))"}
     found = by_conditions(equations)
     assert set(found) == {"", "a - b - 1"}
-    assert all(is_law(equations, law["density"], law["flux"], ["a - b - 1"]) for law in found["a - b - 1"]["densities"])
+    assert all(
+        is_law(equations, law["density"], law["flux"], ["a - b - 1"])
+        for law in found["a - b - 1"]["densities"]
+    )
 
 
 def test_a_parameter_can_be_set_to_an_expression():
     found = by_conditions("toda-parameterised", set={"beta": "1/alpha"}, ranks=3)
-    assert {key: branch["counts"] for key, branch in found.items()} == {"": {"2": 1}, "alpha - 1": dict.fromkeys("123", 1)}
+    assert {key: branch["counts"] for key, branch in found.items()} == {
+        "": {"2": 1},
+        "alpha - 1": dict.fromkeys("123", 1),
+    }
 
 
 @pytest.mark.parametrize(

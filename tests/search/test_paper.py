@@ -37,7 +37,10 @@ PRINTED = {
             "u^3*v_1^3/3 + u*u1*v_1*v*(u*v_1 + u1*v + u2*v1) + u*v_1*(u*v_2 + u1*v_1)"
             " + u*v*(u1*v_2 + u2*v_1) + u*v_3",
         ),
-        (3, "u^3*v1^3/3 + u*u1*v1*v2*(u*v1 + u1*v2 + u2*v3) + u*v2*(u*v1 + u1*v2) + u*v3*(u1*v1 + u2*v2) + u*v3"),
+        (
+            3,
+            "u^3*v1^3/3 + u*u1*v1*v2*(u*v1 + u1*v2 + u2*v3) + u*v2*(u*v1 + u1*v2) + u*v3*(u1*v1 + u2*v2) + u*v3",
+        ),
     ],
     ("extended-lotka-volterra", 1): [
         (1, "u"),
@@ -47,7 +50,10 @@ PRINTED = {
     ("extended-lotka-volterra", 2): [
         (1, "u"),
         (2, "u^2/2 + u*(u1 + u2 + u3)"),
-        (3, "u^3/3 + u^2*(u1 + u2 + u3) + u*(u1 + u2 + u3)^2 + u*u3*(u4 + u5 + u6) + u*u4*(u1 + u2) + u*u2*u5"),
+        (
+            3,
+            "u^3/3 + u^2*(u1 + u2 + u3) + u*(u1 + u2 + u3)^2 + u*u3*(u4 + u5 + u6) + u*u4*(u1 + u2) + u*u2*u5",
+        ),
     ],
     ("discrete-mkdv", 0): [
         (1, "u*u1"),
@@ -93,7 +99,9 @@ def test_printed_density_is_found(name, member, rank, density):
 
 def test_todas_first_three_laws_are_printed_as_in_the_paper():
     laws = catalogue_members("toda")[0]["branches"][0]["densities"]
-    for law, (_, density), flux in zip(laws, PRINTED["toda", 0], ["v_1", "u*v_1", "u_1*u*v_1 + v_1^2"], strict=False):
+    for law, (_, density), flux in zip(
+        laws, PRINTED["toda", 0], ["v_1", "u*v_1", "u_1*u*v_1 + v_1^2"], strict=False
+    ):
         assert sp.expand(expr(law["density"]) - expr(sites(density))) == 0
         assert expr(law["flux"]) == expr(sites(flux))
 

@@ -38,8 +38,14 @@ def test_random_families_agree_with_brute_force(seed):
 def test_the_sieve_keeps_every_branch_without_a_longer_gap(sieve):
     def survivors(**options):
         (member,) = members("quadratic-three-point", **options)
-        ranks = {tuple(branch["conditions"]): [0, *map(int, branch["counts"])] for branch in member["branches"]}
-        return {key: r for key, r in ranks.items() if all(b - a <= sieve for a, b in zip(r, [*r[1:], 4], strict=True))}
+        ranks = {
+            tuple(branch["conditions"]): [0, *map(int, branch["counts"])] for branch in member["branches"]
+        }
+        return {
+            key: r
+            for key, r in ranks.items()
+            if all(b - a <= sieve for a, b in zip(r, [*r[1:], 4], strict=True))
+        }
 
     assert len(survivors()) >= 2
     assert survivors(sieve=sieve).items() >= survivors().items()

@@ -26,13 +26,17 @@ def test_conditions_on_the_parameters():
 def test_unknown_coefficients_as_in_the_paper():
     form = "c1*u[n]^3 + c2*u[n]*v[n-1] + c[3]*u[n]*v[n]"
     assert verify("toda", form).solutions[0].coefficients == {"c1": "1/3", "c2": "1", "c3": "1"}
-    assert [solution.solved for solution in verify("toda-parameterised", form).solutions] == [["alpha = 1", "beta = 1"]]
+    assert [solution.solved for solution in verify("toda-parameterised", form).solutions] == [
+        ["alpha = 1", "beta = 1"]
+    ]
 
 
 def test_unknown_coefficients_beside_known_terms():
     (solution,) = verify("toda-parameterised", "u[n]^2 + c1*v[n]").solutions
     assert solution.conditions == ["alpha*beta - 1"]
-    assert sp.simplify((expr(solution.coefficients["c1"]) - expr("2*alpha")).subs("alpha", expr("1/beta"))) == 0
+    assert (
+        sp.simplify((expr(solution.coefficients["c1"]) - expr("2*alpha")).subs("alpha", expr("1/beta"))) == 0
+    )
     assert not verify("toda", "u[n]^2 + c1*u[n]").solutions
 
 

@@ -15,7 +15,7 @@ def member(equations, ranks=2, **keys):
 def test_the_catalogues_weights_are_found_without_help(name):
     data = Family.load(name).to_dict()
     expected = data.pop("weights")
-    data["grid"] = {key: 2 for key in data.get("grid", {})}
+    data["grid"] = dict.fromkeys(data.get("grid", {}), 2)
     assert members(Family(**data), ranks="1/3")[0]["weights"] == expected
 
 
@@ -53,7 +53,10 @@ def test_a_field_of_weight_zero_has_a_stated_bound():
 @pytest.mark.parametrize(
     ("weights", "words"),
     [
-        ({"u": 1, "v": 1}, r"v\[n\] in the equation for u.*u\[n\+1\]\*v\[n\] in the equation for v.*Try u = 1, v = 2"),
+        (
+            {"u": 1, "v": 1},
+            r"v\[n\] in the equation for u.*u\[n\+1\]\*v\[n\] in the equation for v.*Try u = 1, v = 2",
+        ),
         ({"u": -1}, "negative"),
         ({"u": 0, "v": 0}, "positive"),
         ({"u": "v^2"}, "linear"),
@@ -75,4 +78,6 @@ def test_where_no_weights_balance_the_clash_is_named_and_the_search_goes_on():
 def test_a_lattice_whose_derivative_lowers_weights_agrees_with_brute_force():
     equations = {"u": "u[n]*(u[n+1] - u[n-1]) + v[n+1] - v[n]", "v": "1 + v[n]*(u[n] - u[n-1])"}
     weights = {"u": 1, "v": 2}
-    assert only_branch(Family(equations, weights=weights), ranks=3)["counts"] == brute_force_counts(equations, weights, 3, 3)
+    assert only_branch(Family(equations, weights=weights), ranks=3)["counts"] == brute_force_counts(
+        equations, weights, 3, 3
+    )

@@ -61,7 +61,9 @@ def unbroken(tmp_path_factory):
 
 
 def checkpoint_with(folder, lines):
-    return next((path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None)
+    return next(
+        (path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None
+    )
 
 
 def busy_worker(process, seconds):
@@ -101,7 +103,11 @@ def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
     result = scan(Family({"u": "monomials(a, 2, 3)"}), ranks=4, timeout=3, jobs=2)
     assert not result.complete and "none" not in [*result.members["verdict"], *result.branches["verdict"]]
     assert "unfinished" in repr(result)
-    wait_for(lambda: not [child for child in psutil.Process().children(recursive=True) if child.status() != "zombie"])
+    wait_for(
+        lambda: (
+            not [child for child in psutil.Process().children(recursive=True) if child.status() != "zombie"]
+        )
+    )
 
 
 def test_a_killed_worker_costs_one_member(start, write, tmp_path):
