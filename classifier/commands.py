@@ -51,7 +51,7 @@ def _densities(arguments: Namespace) -> int:
     options = family._options.updated({name: keywords[name] for name in keywords if name in READERS})
     for index, member in enumerate(saved.members):
         listing = _listing(arguments, [*family.fields, *member["weights"]])
-        systems = []
+        systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
             search = MemberSearch(family._model, index, options)
             for level in search.densities.levels:

@@ -64,7 +64,8 @@ def scan(
     heading = _heading(family, job)
     with ExitStack() as stack:
         folder = stack.enter_context(claimed(Path(out))) if out is not None else None
-        checkpoint = folder and Checkpoint(folder, [heading["family"], heading["options"]], job.timeout)
+        identity = [heading["family"], heading["options"]]
+        checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
         outcomes = sweep(job, family.size, processes, scheduler, checkpoint)
         saved = Saved(heading, _Members(family._model, outcomes))
         if folder and checkpoint:

@@ -5,8 +5,9 @@ import sys
 
 import pandas as pd
 import pytest
+import sympy as sp
 from helpers import ROOT, saved, singular
-from oracle import same_ideal
+from oracle import expr, same_ideal
 
 import classifier
 
@@ -103,10 +104,12 @@ def test_densities(cli, tmp_path, notation, density, flux):
     assert "rank 1" not in out and list(tmp_path.iterdir()) == []
 
 
-def test_the_blocks_and_the_system_are_those_of_the_paper(cli):
-    out = cli("densities", "toda", "--rank", 3, "--system", "--format", "input").out
-    assert "rho = c1*u[n]^3 + c2*u[n]*v[n] + c3*u[n]*v[n-1]" in out
-    assert all(f"  {row} = 0\n" in out for row in ("3*c1 - c3", "-3*c1 + c2", "c2 - c3"))
+def test_the_printed_system_has_the_papers_solution(cli):
+    lines = cli("densities", "toda", "--rank", 3, "--system", "--format", "input").out.splitlines()
+    ansatz = expr(next(line for line in lines if "c1*" in line).partition("= ")[2])
+    rows = [expr(line.removesuffix("= 0").strip()) for line in lines if line.endswith("= 0")]
+    (solution,) = sp.solve([*rows, expr("3*c1 - 1")], dict=True)
+    assert ansatz.xreplace(solution) == expr("u[n]^3/3 + u[n]*v[n-1] + u[n]*v[n]")
 
 
 def test_verify(cli):
@@ -169,7 +172,8 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
         [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True
     )
     shutil.rmtree(source)
-    code = "import classifier.reading.catalogue as c, classifier.cli as m; print(c.FOLDER); m.main(['scan', 'toda-parameterised'])"
+    code = "import classifier.reading.catalogue as c, classifier.cli as m; print(c.FOLDER)"
+    code += "; m.main(['scan', 'toda-parameterised'])"
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=target, capture_output=True, text=True, check=True
     )

@@ -56,6 +56,7 @@ class Elimination:
         self.values: dict[int, Vector] = {}
         self.support: dict[int, set[int]] = {}  # the keys of `values` at which each vector is not zero
         self.postponed: list[int] = []
+        self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
         self.rows: Sequence[Row] = matrix.rows
         self._indexed = False
 
@@ -139,7 +140,6 @@ class Elimination:
         self.queues: list[deque[int]] = [deque() for _ in range(max(self.unsolved, default=0) + 2)]
         for index, count in enumerate(self.unsolved):
             self.queues[count].append(index)
-        self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
         self._indexed = True
 
     def _open_factors(self, value: Coefficient) -> list[Poly]:

@@ -64,8 +64,8 @@ def _smallest_cover(sets: Sequence[frozenset[int]]) -> frozenset[int]:
     rest = [members for members in sets if members and not members & forced]
     if not rest:
         return forced
-    choices = sorted(min(rest, key=len))
-    return forced | min((_smallest_cover([frozenset([v]), *rest]) for v in choices), key=len)
+    shortest = min(rest, key=len)
+    return forced | min((_smallest_cover([frozenset([v]), *rest]) for v in sorted(shortest)), key=len)
 
 
 def largest_first(primes: Iterable[Ideal]) -> list[Ideal]:

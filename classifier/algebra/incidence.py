@@ -33,7 +33,7 @@ def solvable_sets(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly]) -> lis
         alone = Counter(row[0][0] for row in rows if len(row) == 1)
         lead = max(sorted(left), key=alone.__getitem__)
         scale = [unknowns[c] - (c == lead) for c in range(matrix.width) if c == lead or c not in left]
-        equations = [sum(entries[e] * (1 if c == lead else unknowns[c]) for c, e in row) for row in rows]
+        equations = [sum((entries[e] * unknowns[c] for c, e in row), space.constant(0)) for row in rows]
         charts += start.where_zero([*scale, *known, *equations])
         left.remove(lead)
     found: list[Ideal] = []

@@ -50,7 +50,9 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
         branch["verdict"],
         dict(branch["counts"]),
         [read(text) for text in branch["conditions"]],
-        *([read(law[key]) for law in branch["densities"]] for key in ("rank", "density", "flux")),
+        [read(law["rank"]) for law in branch["densities"]],
+        [read(law["density"]) for law in branch["densities"]],
+        [read(law["flux"]) for law in branch["densities"]],
         [
             {name: read(text) for name, text in symmetry["flow"].items()}
             for symmetry in branch.get("symmetries", [])

@@ -163,13 +163,14 @@ class MathML(Typeset):
 
     def loop(self, node: Loop) -> str:
         low = f"<mrow>{self.name(node.index)}<mo>=</mo>{self(node.low)}</mrow>"
-        sign = f"<munderover><mo>{'∑' if node.function == 'sum' else '∏'}</mo>{low}<mrow>{self(node.high)}</mrow></munderover>"
+        letter = "∑" if node.function == "sum" else "∏"
+        sign = f"<munderover><mo>{letter}</mo>{low}<mrow>{self(node.high)}</mrow></munderover>"
         return self.bracket(sign + self(node.body, PRODUCT))
 
     def pieces(self, node: Node) -> list[str]:
         """The expression cut where a line may break, which browsers do not do inside one formula."""
         if isinstance(node, Sum):
-            parts = []
+            parts: list[str] = []
             for sign, term in node.terms:
                 mark = (
                     f'<mo form="infix">{"+" if sign > 0 else "−"}</mo>'

@@ -46,7 +46,7 @@ class Result:
         """A node such as "m0b3" for each branch, and an edge to each next smaller branch inside it."""
         import networkx
 
-        result = networkx.DiGraph()
+        result: networkx.DiGraph = networkx.DiGraph()
         for index, member in enumerate(self._saved.members):
             result.add_nodes_from(graph.nodes(index, member))
             result.add_edges_from(graph.edges(index, member))

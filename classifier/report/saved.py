@@ -130,7 +130,8 @@ def read_json(path: Path) -> Saved:
 def _fault(value: Any, shape: Any, place: str) -> str | None:
     """The first way in which `value` lacks the shape."""
     kind = str if isinstance(shape, re.Pattern) else shape if isinstance(shape, type) else type(shape)
-    if type(value) is not kind or (isinstance(shape, re.Pattern) and not shape.fullmatch(value)):
+    matches = type(value) is kind
+    if not matches or (isinstance(shape, re.Pattern) and not shape.fullmatch(value)):
         return f"{place.lstrip('.')} is {excerpt(json.dumps(value))}"
     parts: list[tuple[Any, Any, str]] = []
     if kind is list:

@@ -10,7 +10,7 @@ from flint import fmpz_mat
 from ..algebra.ideal import Ideal
 from ..lattice.lattice import Lattice
 from ..lattice.monomials import Terms, field_of, shift_of, variable, variables_of
-from ..reading.catalogue import catalogue_paths
+from ..reading.catalogue import catalogue_data
 from ..reading.family import Family
 
 _FEW_MEMBERS = 8
@@ -20,7 +20,7 @@ def known_as(lattice: Lattice, prime: Ideal) -> str | None:
     """The catalogue's name for the lattice at the generic point of `prime`."""
     rates = lattice.rates_on(prime)
     stretch = gcd(*(shift_of(x) for rate in rates for x in variables_of(rate))) or 1
-    for name, model in _catalogue_lattices():
+    for name, model in _catalogue_lattices(len(rates)):
         if sorted(map(len, model)) == sorted(map(len, rates)) and any(
             _is_rescaled(image, model, prime) for image in _images(rates, stretch)
         ):
@@ -29,10 +29,10 @@ def known_as(lattice: Lattice, prime: Ideal) -> str | None:
 
 
 @cache
-def _catalogue_lattices() -> list[tuple[str, tuple[Terms, ...]]]:
+def _catalogue_lattices(fields: int) -> list[tuple[str, tuple[Terms, ...]]]:
     """The catalogue's single lattices come first, and then the members of its small grids."""
     found = []
-    families = [Family.load(path) for path in catalogue_paths().values()]
+    families = [Family(**data) for data in catalogue_data().values() if len(data["equations"]) == fields]
     for family in sorted(families, key=lambda family: family.size):
         if not family.parameters and family.size <= _FEW_MEMBERS:
             for index in range(family.size):
@@ -70,7 +70,7 @@ def _is_rescaled(rates: Sequence[Terms], model: Sequence[Terms], prime: Ideal) -
         [1, *([*map(field_of, monomial)].count(other) - (other == field) for other in range(len(rates)))]
         for field, monomial in terms
     ]
-    hermite, transform = fmpz_mat(scalings).hnf(transform=True)
+    hermite, transform = fmpz_mat(scalings).hnf(True)
     for row, exponents in zip(hermite.tolist(), transform.tolist(), strict=True):
         if not any(row):
             pairs = [(rates[f][m], model[f][m], int(e)) for (f, m), e in zip(terms, exponents, strict=True)]

@@ -165,7 +165,7 @@ def _quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
     content, pieces = factored(dividend, size)
     if all(piece != irreducible for piece, _ in pieces):
         return None
-    quotient = {(): content}
+    quotient: Terms = {(): content}
     for piece, power in pieces:
         for _ in range(power - (piece == irreducible)):
             quotient = product(quotient, piece)

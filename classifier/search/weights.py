@@ -160,7 +160,8 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
     ties = _ties(len(system), unknowns)
     unit = _form(unknowns, {unknowns: 1, unknowns + 1: -1})
     bounds = [form for forms in heaviest for form in forms]
-    for balanced in ([every], list(islice(product(*heaviest), _CHOICES)), [[]]):
+    attempts: list[list[Sequence[Form]]] = [[every], list(islice(product(*heaviest), _CHOICES)), [[]]]
+    for balanced in attempts:
         for fixed in ([unit], []) if given else ([unit],):
             found = []
             for forms in balanced:

@@ -1,0 +1,188 @@
+"""Measures every speed and memory target in one run, and prints the table of docs/performance.md.
+
+    python benchmarks/run.py PEERS [ROW ...]
+
+PEERS is the folder with paper_method.py and singular_method.py. Each measurement has a fresh process, so no
+cache is warm. The machine should have two idle cores, and Singular.
+"""
+
+import argparse
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+FAMILIES = Path(__file__).resolve().parents[1] / "families"
+PEER_SAMPLE = 100  # the peer takes every hundredth member of the grid; all would take half an hour
+
+SCAN = """
+import sys, time, sympy
+from classifier import scan
+start = time.perf_counter()
+result = scan(sys.argv[1], ranks=sys.argv[2], jobs=int(sys.argv[3]))
+print(time.perf_counter() - start)
+assert result.complete and len(result.candidates()) == int(sys.argv[4])
+"""
+PEER_GRID = """
+import itertools, sys, time, tomllib, sympy
+sys.path.insert(0, sys.argv[1])
+from paper_method import System
+family = tomllib.load(open(sys.argv[2], "rb"))
+sample = list(itertools.product(*family["grid"].values()))[:: int(sys.argv[3])]
+start = time.perf_counter()
+for values in sample:
+    system = System(family["equations"], family["weights"], dict(zip(family["grid"], values)))
+    for rank in range(1, 5):
+        system.solve(sympy.Integer(rank))
+print((time.perf_counter() - start) / len(sample))
+"""
+
+Row = tuple[str, str, str, str, bool]  # work, figures, ratio, target, whether it is met
+
+
+def python(*words: object) -> tuple[str, float, float]:
+    """The output, the wall time in seconds and the peak memory of the largest process in MB."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, "-B", *map(str, words)], stdout=subprocess.PIPE, text=True)
+    assert process.stdout
+    output = process.stdout.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {words}")
+    return (
+        output,
+        time.perf_counter() - start,
+        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+    )
+
+
+def ours(family: str, ranks: object, candidates: int, jobs: int = 1, repeats: int = 1) -> tuple[float, float]:
+    runs = [python("-c", SCAN, family, ranks, jobs, candidates) for _ in range(repeats)]
+    return statistics.median(float(output) for output, _, _ in runs), runs[0][2]
+
+
+@cache
+def peer(peers: Path, script: str, family: str, top: int) -> float:
+    """The time that the peer prints for itself, which leaves out its imports."""
+    output = python(peers / script, FAMILIES / f"{family}.toml", top)[0]
+    return float(re.findall(r"\[([\d.]+) s\]", output)[-1])
+
+
+def command(ranges: list[int], ranks: int, jobs: int) -> tuple[float, float]:
+    """A whole `scan` command on a grid of five-point Lotka-Volterra lattices, with its files."""
+    grid = "".join(
+        f'{name} = "{-size // 2}..{-size // 2 + size - 1}"\n'
+        for name, size in zip("abcd", ranges, strict=True)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "grid.toml")
+        path.write_text((FAMILIES / "lotka-volterra-five-point.toml").read_text() + f"\n[grid]\n{grid}")
+        return python("-m", "classifier", "scan", path, "--ranks", ranks, "--jobs", jobs, "--out", folder)[1:]
+
+
+def faster(work: str, seconds: float, other: float, target: float, unit: str = "s") -> Row:
+    ratio = other / seconds
+    return (
+        work,
+        f"{seconds:.3g} {unit} against {other:.3g} {unit}",
+        f"{ratio:.3g} times as fast",
+        f"{target:g}",
+        ratio >= target,
+    )
+
+
+def toda(peers: Path) -> list[Row]:
+    paper = peer(peers, "paper_method.py", "toda", 10)
+    return [faster("`toda`, ranks up to 10", ours("toda", 10, 1, repeats=5)[0], paper, 150)]
+
+
+def grid(peers: Path) -> list[Row]:
+    paper = float(python("-c", PEER_GRID, peers, FAMILIES / "lotka-volterra-grid.toml", PEER_SAMPLE)[0])
+    seconds = ours("lotka-volterra-grid", 4, 2)[0] / 2401
+    return [faster("`lotka-volterra-grid`, for each member", 1000 * seconds, 1000 * paper, 150, "ms")]
+
+
+def three_point(peers: Path) -> list[Row]:
+    singular = peer(peers, "singular_method.py", "quadratic-three-point", 4)
+    seconds = ours("quadratic-three-point", 4, 1, repeats=3)[0]
+    return [faster("`quadratic-three-point`, against Singular", seconds, singular, 10)]
+
+
+def rank_16(peers: Path) -> list[Row]:
+    seconds, memory = ours("toda", "16..16", 0)
+    return [
+        faster(
+            "`toda`, rank 16, against the peer's ranks up to 10",
+            seconds,
+            peer(peers, "paper_method.py", "toda", 10),
+            1,
+        ),
+        ("The same, peak memory", f"{memory:.0f} MB", "", "2,000 MB", memory <= 2000),
+    ]
+
+
+def five_point(peers: Path) -> list[Row]:
+    seconds = ours("quadratic-five-point", 5, 8, jobs=2)[0]
+    work = "`quadratic-five-point` on two cores, against the same"
+    return [faster(work, seconds, peer(peers, "paper_method.py", "toda", 10), 0.5)]
+
+
+def two_jobs(peers: Path) -> list[Row]:
+    two, one = (command([11, 11, 11, 11], 5, jobs)[0] for jobs in (2, 1))
+    return [faster("`--jobs 2` against `--jobs 1`, 14,641 members", two, one, 1.7)]
+
+
+def scale(peers: Path) -> list[Row]:
+    large, small = (command([size, 10, 10, 10], 4, 2) for size in (100, 10))
+    return [
+        (
+            f"100,000 members against 10,000, {what}",
+            f"{a:.3g} {unit} against {b:.3g} {unit}",
+            f"{a / b:.3g} times as much",
+            f"{most}",
+            a / b <= most,
+        )
+        for what, unit, most, a, b in zip(
+            ("time", "peak memory"), ("s", "MB"), (11, 2), large, small, strict=True
+        )
+    ]
+
+
+def imports(peers: Path) -> list[Row]:
+    code = "import sys, classifier.cli as c; c.main(['list']); print({'sympy', 'pandas'} & set(sys.modules) or 'none')"
+    output, seconds, _ = python("-c", code)
+    found = output.splitlines()[-1]
+    return [
+        (
+            "`list`: imports of SymPy or pandas",
+            f"{found}; {seconds:.2f} s in all",
+            "",
+            "none",
+            found == "none",
+        )
+    ]
+
+
+ROWS: dict[str, Callable[[Path], list[Row]]] = {
+    row.__name__: row for row in (toda, grid, three_point, rank_16, five_point, two_jobs, scale, imports)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("peers", type=Path)
+    parser.add_argument("rows", nargs="*", help=f"some of {', '.join(ROWS)}; all by default")
+    arguments = parser.parse_args()
+    if not (arguments.peers / "paper_method.py").is_file() or set(arguments.rows) - ROWS.keys():
+        parser.error("give the folder that holds paper_method.py, and rows from the list in --help")
+    print("| Work | Measured | Ratio | Target | Met |\n|---|---|---|---|---|")
+    for name in arguments.rows or ROWS:
+        for *cells, met in ROWS[name](arguments.peers):
+            print("|", " | ".join(map(str, cells)), "|", "yes" if met else "**no**", "|", flush=True)
