@@ -1,6 +1,7 @@
 """The expression parser. It reads what people type and paste, and refuses what has two readings."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterator
 from fractions import Fraction
 from typing import NoReturn
 
@@ -25,6 +26,7 @@ from .tokens import TextError, Token, tokenize
 
 RESERVED = ("n", "t", "sum", "prod", "exp", "log")
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+_INDEX = re.compile("[0-9]+|[i-mt]")  # subscripts by which other authors write a shift or a derivative
 _CALLS = {"exp": "exp", "Exp": "exp", "log": "log", "Log": "log", "ln": "log"}
 _NOT_POLYNOMIAL = {
     *("sin", "cos", "tan", "cot", "sec", "csc", "tanh", "coth", "sech", "sqrt", "abs", "sign", "conj"),
@@ -196,7 +198,7 @@ class Parser:
             self.fail(f"{name} is a function; write {name}(...)", token)
         elif self.token.text in ("[", "'") or self.at_index():
             self.no_equation(token)
-        elif (stem := name.rpartition("_")[0]) in self.fields and name[len(stem) + 1 :].isdigit():
+        elif (stem := name.rpartition("_")[0]) in self.fields and _INDEX.fullmatch(name, len(stem) + 1):
             self.fail(
                 f"{name} may be a parameter or a shift of {stem}; write {stem}[n+1], or rename it", token
             )
@@ -223,17 +225,28 @@ class Parser:
                 cure = f"for a product write {name.removesuffix(field)}*{field}[n]"
         self.fail(f"{excerpt(name)} is written like a field, but has no equation; {cure}", token)
 
-    def at_index(self) -> bool:
-        """Whether a bracket opens here with an n directly inside it, as in (n+1) and unlike (u[n]+1)."""
+    def bracketed(self) -> Iterator[tuple[int, int]]:
+        """The place and depth of each token in the bracket that opens here, if one does."""
         depth = 0
         for place in range(self.place, len(self.tokens)):
             text = self.tokens[place].text
             depth += (text in CLOSING) - (text in CLOSING.values())
             if depth <= 0:
-                break
-            if depth == 1 and text == "n" and self.tokens[place - 1].text != "_":
-                return True
-        return False
+                return
+            yield place, depth
+
+    def at_index(self) -> bool:
+        """Whether a bracket opens here with an n directly inside it, as in (n+1) and unlike (u[n]+1)."""
+        return any(
+            depth == 1 and self.tokens[place].text == "n" and self.tokens[place - 1].text != "_"
+            for place, depth in self.bracketed()
+        )
+
+    def at_fields(self) -> bool:
+        return any(self.tokens[place].text in (*self.fields, "n") for place, _ in self.bracketed())
+
+    def at_time(self) -> bool:
+        return self.token.text + self.ahead(1).text + self.ahead(2).text in ("(t)", "[t]")
 
     def site(self, name: str) -> Site:
         order, shift = self.primes(), Sum(())
@@ -248,17 +261,10 @@ class Parser:
                 )
         elif lowered or self.token.text == "[" or self.at_index():
             shift = self.index(name)
-        elif (
-            self.token.text == "("
-            and self.ahead(2).text == ")"
-            and self.ahead(1).text not in ("t", *self.fields)
-        ):
+        elif self.token.text == "(" and not self.at_time() and not self.at_fields():
             self.fail(f"{name}(...) may be a site or a product; write {name}[n+1] or {name}[n]*(...)")
         order += self.primes()
-        if self.token.text in ("(", "[") and (self.ahead(1).text, self.ahead(2).text) == (
-            "t",
-            CLOSING[self.token.text],
-        ):
+        if self.at_time():
             self.place += 3
         return Site(name, shift, order)
 

@@ -7,7 +7,6 @@ So a matrix depends only on which terms a lattice has, and the members of a grid
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from ..algebra.elimination import Matrix, Row
@@ -18,6 +17,9 @@ from .ansatz import Ansatz, monomial_count, monomials, possible_weights
 from .weights import Weights
 
 BITS = 12  # holds limits.DEGREE + limits.EXPONENT
+_KEPT_BLOCKS = 50_000  # in the ansätze that are kept for later members
+
+_shared: dict["Shape", "DensityAnsatz"] = {}
 
 
 class Shape(NamedTuple):
@@ -42,7 +44,7 @@ class DensityAnsatz(Ansatz[int]):
         self.low, self.high = stencil(shape.supports)
         self._moves: dict[int, list[tuple[int, int]]] = {}
         self._patterns: dict[int, tuple[list[int], list[Row], list[list[tuple[int, int]]]]] = {}
-        self.weight = cache(self.weight)  # type: ignore[method-assign]
+        self._weights: dict[int, int] = {}
 
     def pack(self, monomial: Monomial, origin: int | None = None) -> int:
         if origin is None:
@@ -80,7 +82,12 @@ class DensityAnsatz(Ansatz[int]):
         return wide - narrow
 
     def weight(self, block: int) -> int:
-        return sum([power * self.weights.fields[place % self.fields] for place, power in _digits(block)])
+        if block not in self._weights:
+            units = self.weights.fields
+            self._weights[block] = sum(
+                [power * units[place % self.fields] for place, power in _digits(block)]
+            )
+        return self._weights[block]
 
     def offspring(self, blocks: Iterable[int]) -> set[int]:
         return set() if self.shape.span is not None else super().offspring(blocks) - {0}
@@ -141,12 +148,18 @@ def _digits(number: int) -> Iterator[tuple[int, int]]:
         number -= digit << place * BITS
 
 
-shared_ansatz = lru_cache(maxsize=64)(DensityAnsatz)
-
-
 def density_ansatz(lattice: Lattice, weights: Weights, top: int, options: Options) -> DensityAnsatz:
     supports = tuple(tuple(rate) for rate in lattice.rates)
     plain = weights._replace(notes=(), parameters=())
-    return shared_ansatz(
-        Shape(supports, lattice.inverses, plain, top, options.span, options.zero_degree, options.max_blocks)
+    shape = Shape(
+        supports, lattice.inverses, plain, top, options.span, options.zero_degree, options.max_blocks
     )
+    if (ansatz := _shared.get(shape)) is None:
+        if sum(100 + len(other._images) for other in list(_shared.values())) > _KEPT_BLOCKS:
+            forget_shared()
+        ansatz = _shared[shape] = DensityAnsatz(shape)
+    return ansatz
+
+
+def forget_shared() -> None:
+    _shared.clear()

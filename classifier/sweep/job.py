@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..errors import InputError, MemberError, TooLarge
 from ..lattice.model import Model
 from ..reading.options import Options
+from ..search.density_ansatz import forget_shared
 from ..search.member import MemberSearch, Solver
 from ..search.record import Recorder
 
@@ -62,6 +63,7 @@ def search_member(
                 on_progress(so_far)
         return json.dumps(recorder.record(finished=True))
     except MemoryError:
+        forget_shared()
         reason = "out of memory"
     except (Interrupted, InputError) as error:
         reason = str(error)

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from joblib import Parallel, delayed
 
-from ..search.density_ansatz import shared_ansatz
+from ..search.density_ansatz import forget_shared
 from .cluster import dask_backend
 from .job import NOTHING_YET, Interrupted, Job, search_member, undecided
 from .process import end_workers, worker_for
@@ -34,7 +34,7 @@ def in_this_process(job: Job, members: Iterable[int]) -> Generator[Finished, Non
         for index in members:
             yield [(index, search_member(job, index))]
     finally:
-        shared_ansatz.cache_clear()
+        forget_shared()
 
 
 def in_workers(

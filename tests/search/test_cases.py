@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 import sympy as sp
-from helpers import DATA, ONE_TO_FIVE, by_conditions, catalogue_members, members, only_branch
+from helpers import DATA, ONE_TO_FIVE, by_conditions, catalogue_members, only_branch
 from oracle import expr, holds, is_law, same_ideal, vanishes
 
 from classifier import Family, catalogue
@@ -55,17 +55,6 @@ def test_conditions_are_reduced_groebner_bases():
     for branch in catalogue_members("irrational-conditions")[0]["branches"][1:]:
         polys = [expr(text) for text in branch["conditions"]]
         assert set(sp.groebner(polys, *sp.symbols("p q"), order="grevlex").exprs) == set(polys)
-
-
-def test_the_quadratic_five_point_lattices_have_eight_candidates():
-    (member,) = members("quadratic-five-point")
-    candidates = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
-    assert [branch["dimension"] for branch in candidates] == [1] * 8
-    for branch in candidates:
-        assert all(is_law(branch["lattice"], law["density"], law["flux"]) for law in branch["densities"][:2])
-    for known in ("u[n+1] - u[n-1]", "u[n+2] - u[n-2]", "u[n+2] + u[n+1] - u[n-1] - u[n-2]"):
-        ratios = [sp.cancel(expr(branch["lattice"]["u"]) / expr(f"u[n]*({known})")) for branch in candidates]
-        assert sum(not ratio.has(sp.Indexed) for ratio in ratios) == 1
 
 
 def test_the_catalogue_has_every_case_with_a_description():

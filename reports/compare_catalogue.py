@@ -1,0 +1,26 @@
+"""The whole catalogue side by side. A family that takes too long is listed as undecided."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from classifier import catalogue, scan
+
+rows = []
+for name in catalogue():
+    members = scan(name, timeout=10).members
+    rows.append(
+        {
+            "family": name,
+            "members": len(members),
+            "unfinished": (members["status"] != "done").sum(),
+            "branches": members["n_branches"].sum(),
+            "candidates": members["n_candidates"].sum(),
+            "ranks_searched": members["ranks_searched"].iloc[0],
+        }
+    )
+
+table = pd.DataFrame(rows)
+print(table.to_string(index=False))
+Path("reports/catalogue").mkdir(parents=True, exist_ok=True)
+table.to_csv("reports/catalogue/comparison.csv", index=False)

@@ -1,0 +1,111 @@
+"""The examples in the docs and the docstrings, the sweep scripts, and the map of the code."""
+
+import ast
+import doctest
+import pkgutil
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from importlib import import_module
+
+import pandas as pd
+import pytest
+import sympy as sp
+from helpers import ROOT, saved
+from oracle import expr, is_law
+
+import classifier
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["algebra", "lattice", "reading", "search", "sweep", "report", "scanning", "commands", "cli"]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if {"toml", "console", "pycon"} & dict(blocks(page)).keys()],
+    ids=lambda page: page.name,
+)
+def test_examples(page, cli, write):
+    """A block that begins with a file's name is saved under it. In a command's output, ... stands for any lines."""
+    for language, text in blocks(page):
+        if name := re.match(r"(?:#|\(\*) (\w+\.\w+)", text):
+            write(text, name[1])
+        elif language == "toml":
+            assert classifier.Family(**tomllib.loads(text)).fields
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, {}, page.name, None, 0)
+            assert doctest.DocTestRunner().run(example).failed == 0
+        for command, expected in re.findall(
+            r"^\$ lattice-classifier (.*)\n((?:[^$].*\n)*)", text, re.MULTILINE
+        ):
+            status, out, _ = cli(*shlex.split(command))
+            pattern = re.escape(expected).replace(re.escape("...\n"), "(?:.*\n)*")
+            assert status in (0, 1) and re.fullmatch(pattern, out), out
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+
+
+def test_docstring_examples():
+    names = [module.name for module in pkgutil.walk_packages(classifier.__path__, "classifier.")]
+    results = [doctest.testmod(import_module(name)) for name in ["classifier", *names]]
+    assert sum(result.attempted for result in results) > 10 and not any(result.failed for result in results)
+
+
+def test_imports_point_only_up():
+    for path in (ROOT / "classifier").rglob("[!_]*.py"):
+        parts = path.relative_to(ROOT / "classifier").with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and parts[0] in LAYERS:
+                layer = (node.module or node.names[0].name).partition(".")[0]
+                assert layer not in LAYERS[LAYERS.index(parts[0]) + 1 :], (path, layer)
+
+
+def script(name, folder):
+    words = [sys.executable, ROOT / "reports" / name]
+    return subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
+def test_the_script_for_a_symbolic_family(tmp_path):
+    assert "[alpha - 1, beta - 1] vanish" in script("symbolic_family.py", tmp_path)
+
+
+def test_the_script_for_a_grid(tmp_path):
+    assert re.search(r"candidate +2\n", script("grid.py", tmp_path))
+
+
+def test_the_script_that_compares_the_catalogue(tmp_path):
+    script("compare_catalogue.py", tmp_path)
+    table = pd.read_csv(tmp_path / "reports" / "catalogue" / "comparison.csv", index_col="family")
+    assert list(table.index) == list(classifier.catalogue())
+    assert table["candidates"][["toda", "standard-nls", "lotka-volterra-grid"]].tolist() == [1, 0, 2]
+
+
+def test_the_five_point_script_finds_the_eight_lattices_of_the_readme(tmp_path):
+    assert script("five_point.py", tmp_path).count("ranks") == 8
+    (member,) = saved(tmp_path / "reports" / "quadratic-five-point")["members"]
+    candidates = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
+    assert [branch["dimension"] for branch in candidates] == [1] * 8
+    rows = re.findall(
+        r"^\| `(.*)` \| (\d) to 5 \|", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE
+    )
+    assert len(rows) == 8
+    for rate, lowest in rows:
+        (branch,) = [
+            b for b in candidates if not sp.cancel(expr(b["lattice"]["u"]) / expr(rate)).has(sp.Indexed)
+        ]
+        assert list(branch["counts"]) == [str(rank) for rank in range(int(lowest), 6)]
+        assert all(is_law(branch["lattice"], law["density"], law["flux"]) for law in branch["densities"][:2])
