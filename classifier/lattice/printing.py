@@ -44,6 +44,8 @@ def _sum(parts: Iterable[tuple[bool, str]]) -> str:
 
 
 def _positive_first(parts: list[tuple[bool, str]]) -> list[tuple[bool, str]]:
+    if parts[0][0] and not parts[-1][0]:
+        return parts[::-1]
     first = next((index for index, (negative, _) in enumerate(parts) if not negative), 0)
     return [parts[first], *parts[:first], *parts[first + 1 :]]
 

@@ -35,6 +35,11 @@ def has_only_symmetries(branch: Record) -> bool:
     )
 
 
+def is_empty(branch: Record) -> bool:
+    """Whether a finished search found nothing there."""
+    return branch["verdict"] == "none" and not branch["counts"] and not has_only_symmetries(branch)
+
+
 def verdict_of(member: Record) -> str:
     """The best of a finished member's branches, and otherwise its status."""
     if member["status"] != "done":

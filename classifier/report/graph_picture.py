@@ -57,7 +57,12 @@ def graph_svg(
     for number in numbers:
         branch = branches[number]
         verdict, ranks = branch["verdict"], facts.ranks_of(branch)
-        lines = [f"{MARKS[verdict]} {verdict}", *_brief(facts.conditions_of(branch), 26)]
+        name_lines = textwrap.wrap(_plain([branch.get("known_as", "")]), 26)
+        lines = [
+            f"{number}. {MARKS[verdict]} {verdict}",
+            *name_lines,
+            *_brief(facts.conditions_of(branch), 26),
+        ]
         lines += [facts.listed("rank", ranks)] * bool(ranks)
         outline, pen = _OUTLINES.get(verdict, ("solid", 1))
         looks = {"class": verdict, "style": f"rounded,filled,{outline}", "penwidth": pen}

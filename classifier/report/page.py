@@ -17,12 +17,15 @@ from .typesetting import Typesetter
 
 # These bounds keep a page under 5 MB, whatever was searched.
 _MEMBERS = 150
+_EMPTY_MEMBERS = 8  # of a grid with more than _MEMBERS, those shown that have no density
 _BRANCHES = 400
 _HEADLINES = 24
 _COUNT_ROWS = 60
 _GRAPHS = 6
 _SMALL_GRAPH, _MAIN_GRAPH, _LARGE_GRAPH = 14, 24, 120  # nodes
 _MATH_BYTES = 2_000_000
+
+_LONG_CONDITIONS = 150  # characters, beyond which only the branch's own section spells them out
 
 
 class Shown(NamedTuple):
@@ -32,6 +35,16 @@ class Shown(NamedTuple):
     branch_number: int
     member: Record
     branch: Record
+
+    @property
+    def where(self) -> list[str]:
+        return facts.where(self.member, self.branch)
+
+    @property
+    def is_long(self) -> bool:
+        """A fraction cannot be broken over lines, so a long one counts alone."""
+        wide = any("/" in equation and len(equation) > 40 for equation in self.where)
+        return wide or sum(map(len, facts.chained(self.where))) > _LONG_CONDITIONS
 
     @property
     def anchor(self) -> str:
@@ -80,9 +93,15 @@ def notebook_view(saved: Saved) -> str:
 
 def _context(saved: Saved) -> dict[str, Any]:
     seen = facts.overview(saved, _MEMBERS)
+    empty = [
+        index
+        for index, member in seen.best
+        if len(saved.members) > _MEMBERS and all(map(facts.is_empty, member["branches"]))
+    ]
     every = [
         Shown(index, number, member, branch)
         for index, member in seen.best
+        if index not in empty[_EMPTY_MEMBERS:]
         for number, branch in enumerate(member["branches"])
     ]
     shown = sorted(every, key=lambda item: facts.interest(item.branch))[:_BRANCHES]

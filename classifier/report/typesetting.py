@@ -41,20 +41,25 @@ class Typesetter:
         return self._sides([text])
 
     def equations(self, texts: Iterable[str]) -> Markup:
-        return Markup(", ").join(self._sides(text.split(" = ")) for text in texts)
+        texts = list(texts)
+        return Markup(" ").join(
+            self._sides(text.split(" = "), "," if number < len(texts) else "")
+            for number, text in enumerate(texts, 1)
+        )
 
     def evolution(self, key: str, rate: str) -> Markup:
         """The equation that has this key in a family file."""
         left = _mathml(Site(key.rstrip("'"), shift_by(0), 2 if key.endswith("''") else 1))
         return _joined([left + "<mo>=</mo>"]) + self.expression(rate)
 
-    def _sides(self, texts: list[str]) -> Markup:
+    def _sides(self, texts: list[str], comma: str = "") -> Markup:
         if sum(map(len, texts)) > _LONGEST or self.budget < 0:
-            return Markup("<code>{}</code>").format(excerpt(" = ".join(texts), 200))
+            return Markup("<code>{}</code>").format(excerpt(" = ".join(texts), 200) + comma)
         pieces: list[str] = []
         for text in texts:
             first, *others = _mathml.pieces(self._parsed(text))
             pieces += ["<mo>=</mo>" * bool(pieces) + first, *others]
+        pieces[-1] += comma and f"<mo>{comma}</mo>"  # inside the formula, so that no line begins with it
         math = _joined(["".join(pieces)] if sum(map(len, texts)) < 14 else pieces)
         self.budget -= len(math.encode())
         return math

@@ -127,3 +127,19 @@ def test_a_page_for_100000_members_stays_small_and_says_where_the_rest_is():
     text = page_of(Saved(heading, members))
     assert len(text.encode()) < 5_000_000 and "The rest is in the CSV files" in text
     assert "integrable" not in text.lower()
+
+
+def test_long_conditions_move_to_their_branch_and_leave_the_verdict_in_sight(opened):
+    below = " + ".join(f"coefficient{k}" for k in range(12))
+    page = opened(Family({"u": f"u*(u[n+1]*a*({below}) - u[n-1]*(1 + b + c))"}), ranks=1)
+    row = page.locator("#branch-table tbody tr").first
+    expect(row).to_contain_text("1 condition")
+    assert page.locator("#branches .scroll").evaluate("part => part.scrollWidth <= part.clientWidth")
+    expect(page.locator(".branch").first.locator(".lattice").first).to_contain_text("coefficient11")
+
+
+def test_a_large_grid_lists_few_members_that_have_nothing(opened):
+    page = opened("lotka-volterra-grid", set={"b": 0})
+    assert page.locator("#branch-table tr[data-verdict=none]").count() == 8
+    assert page.locator("#branch-table tr[data-verdict=partial]").count() == 5
+    expect(page.locator("#branches .warning")).to_contain_text("15 of 343 branches")
