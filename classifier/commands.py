@@ -8,7 +8,9 @@ from typing import Any
 
 from .errors import InputError, excerpt, located
 from .reading.family import Family, as_family, require_one_member, warnings_about
+from .reading.files import as_path
 from .reading.options import READERS
+from .reading.values import ends
 from .report import facts, tables
 from .report.export import EXPORTS
 from .report.folder import PAGE
@@ -25,7 +27,7 @@ _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_order
 
 
 def _scan(arguments: Namespace) -> int:
-    out = Path(arguments.out or Path("reports", Path(arguments.family).stem))
+    out = as_path(arguments.out or Path("reports", Path(arguments.family).stem))
     result = scan(_family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments))
     print(f"{result!r}\nReport: {out / PAGE}")
     return DONE if result.complete else UNFINISHED
@@ -106,7 +108,7 @@ def _filter(arguments: Namespace) -> int:
 
 
 def _report(arguments: Namespace) -> int:
-    source = Path(arguments.result)
+    source = as_path(arguments.result)
     page = load(source).write(arguments.out or (source if source.is_dir() else source.parent))
     print(f"Report: {page}")
     return DONE
@@ -136,6 +138,10 @@ def _keywords(arguments: Namespace) -> dict[str, Any]:
     if (rank := vars(arguments).get("rank")) is not None:
         if keywords.get("ranks"):
             raise InputError("give --rank or --ranks, not both")
+        if ends(rank):
+            raise InputError(
+                f"--rank takes one rank, and '{excerpt(rank)}' is a range; `densities` has --ranks"
+            )
         keywords["ranks"] = f"{rank}..{rank}"
     return keywords
 

@@ -7,7 +7,6 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from joblib import cpu_count
@@ -16,6 +15,7 @@ from . import limits
 from .errors import InputError, excerpt, located
 from .lattice.model import Model
 from .reading.family import Family, as_family, warnings_about
+from .reading.files import as_path
 from .reading.values import exact, whole
 from .report.folder import claimed, write_files
 from .report.result import Result
@@ -63,7 +63,7 @@ def scan(
         check_beforehand(job, family.size)
     heading = _heading(family, job)
     with ExitStack() as stack:
-        folder = stack.enter_context(claimed(Path(out))) if out is not None else None
+        folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
         identity = [heading["family"], heading["options"]]
         checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
         outcomes = sweep(job, family.size, processes, scheduler, checkpoint)
@@ -98,7 +98,7 @@ def _seconds(timeout: Any) -> float | None:
         return None
     with located("timeout"):
         if not 0 < (seconds := exact(timeout)) < 10**9:
-            raise InputError(f"{excerpt(timeout)} is not a positive number of seconds")
+            raise InputError(f"{excerpt(timeout)} is not a positive number of seconds, below 10^9")
     return float(seconds)
 
 

@@ -72,7 +72,9 @@ class Expander:
             case Sum(terms):
                 return self.add(((sign, self.expand(term)) for sign, term in terms), node)
             case Product(factors):
-                parts = (self.expand(part) if way > 0 else self._inverse(part) for way, part in factors)
+                parts = (
+                    self.expand(part) if way > 0 else self._inverse(part, node, part) for way, part in factors
+                )
                 return self.multiply(parts, node)
             case Power(base, exponent):
                 return self._power(node, base, self._integer(exponent, "exponent", node))
@@ -143,18 +145,19 @@ class Expander:
     def _power(self, node: Node, base: Node, exponent: int) -> Expansion:
         if abs(exponent) > limits.EXPONENT:
             self._fail(node, f"the exponent is beyond the limit of {limits.EXPONENT}")
-        value = self.expand(base) if exponent >= 0 else self._inverse(base, node)
+        value = self.expand(base) if exponent >= 0 else self._inverse(base, node, node)
         return self.multiply([value] * abs(exponent), node)
 
-    def _inverse(self, divisor: Node, whole: Node | None = None) -> Expansion:
+    def _inverse(self, divisor: Node, node: Node, culprit: Node) -> Expansion:
         terms, denominator = self.expand(divisor)
-        node = whole or divisor
         if not terms:
-            self._fail(node, "division by zero")
+            self._fail(node, "division by zero", culprit)
         (monomial, value), *others = terms.items()
         atoms = [self.atoms[x - ATOM] for x in monomial if field_of(x) >= ATOM]
         if others or len(atoms) < len(monomial) or any(atom.node.function != "exp" for atom in atoms):
-            self._fail(node, "a field is in a denominator; the lattice must be polynomial in its fields")
+            self._fail(
+                node, "a field is in a denominator; the lattice must be polynomial in its fields", culprit
+            )
         scale = leading_number(value)
         if as_number(value) is None:
             self.divisors.append(value)

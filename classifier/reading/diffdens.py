@@ -12,8 +12,9 @@ from ..lattice.notation import as_text
 from ..lattice.syntax import Node, Site, free_names, replaced, walk
 from .files import Contents
 from .mathematica import MathematicaParser, statements
+from .names import plain_name
 from .parser import parse
-from .tokens import TextError, plain_name
+from .tokens import TextError
 
 _EQUATION = re.compile(r"u\[([0-9]{1,3})\]\[([^\W\d_]+)_\]['′’]\[t_?\]")
 _WEIGHT = re.compile(r"weightu\[([0-9]{1,3})\]|weight\[([^\[\]]+|\\\[\w+\])\]")
@@ -41,6 +42,7 @@ class _DataFile:
         self.constants: dict[str, Node] = {}
         self.settings: dict[str, Any] = {}
         self.ignored: dict[str, None] = {}
+        self.used: set[str] = set()
         self.size = 0  # of all the expressions so far
 
     def line(self, start: int) -> int:
@@ -67,27 +69,37 @@ class _DataFile:
             raise TextError(f"'{excerpt(statement)}' is not read: a data file holds assignments only{cure}")
         for target in assignment[1].split("=")[:-1]:
             try:
-                key = self.assign(re.sub(r"\s", "", target).removesuffix(":"), assignment[2])
+                key = self.assign(re.sub(r"\s", "", target), assignment[2])
             except TextError as error:
                 raise TextError(str(error), assignment.start(2) + error.start) from None
             self.starts[key] = start
 
     def assign(self, target: str, value: str) -> str:
         """Take one assignment, and give the key under which its line is kept."""
+        delayed, target = target.endswith(":"), target.removesuffix(":")
+
+        def expression(site: str = "n") -> Node:
+            """With = it takes the constants as they are now, and with := as they are in the end."""
+            node = MathematicaParser(value, site).whole()
+            self.used |= free_names(node)
+            return node if delayed else self.known(node)
+
         if found := _EQUATION.fullmatch(target):
-            self.equations[f"u{int(found[1])}"] = MathematicaParser(value, found[2]).whole()
+            self.equations[f"u{int(found[1])}"] = expression(found[2])
             return f"equations.u{int(found[1])}"
         if found := _WEIGHT.fullmatch(target):
             name = f"u{int(found[1])}" if found[1] else plain_name(found[2])
-            self.weights[name] = self.known(MathematicaParser(value).whole())
+            self.weights[name] = expression()
             return f"weights.{name}"
         name = plain_name(target)
-        if name in _SETTINGS:
+        if name in ("noeqs", "formrho", "rhorank"):
+            self.settings[name] = None if re.fullmatch(r"\{\s*\}", value) else expression()
+        elif name in _SETTINGS:
             self.settings[name] = self.setting(name, value)
         elif _STEERING.fullmatch(name) or value in ("True", "False"):
             self.ignored[name] = None
         elif name.isidentifier() and not value.startswith(('"', "{")):
-            self.constants[name] = self.known(MathematicaParser(value).whole())
+            self.constants[name] = expression()
         else:
             raise TextError(
                 f"the assignment to '{excerpt(target)}' is not read{suggestion(target, _SETTINGS)}"
@@ -99,8 +111,6 @@ class _DataFile:
             if not re.fullmatch(r'"(?:\\.|[^"\\])*"', value, re.DOTALL):
                 raise TextError("the name must be one string in quotes")
             return " ".join(re.sub(r'\\(["\\])', r"\1", value[1:-1]).split())
-        if name not in ("parameters", "weightpars"):
-            return None if re.fullmatch(r"\{\s*\}", value) else MathematicaParser(value).whole()
         inside = re.fullmatch(r"\{(.*)\}", value, re.DOTALL)
         names = [plain_name(item) for item in inside[1].split(",")] if inside and inside[1].strip() else []
         if not inside or not all(item.isidentifier() for item in names):
@@ -151,6 +161,8 @@ class _DataFile:
         notes = []
         if self.ignored:
             notes.append(f"Ignored, as they only steer the old program: {', '.join(self.ignored)}.")
+        if unused := [name for name in self.constants if name not in (*self.used, *listed)]:
+            notes.append(f"Assigned but never used, so perhaps misspelt: {', '.join(unused)}.")
         if unlisted := sorted(names - set(listed)):
             notes.append(
                 f"In neither parameters nor weightpars, and taken as parameters: {', '.join(unlisted)}."

@@ -7,14 +7,14 @@ from typing import Any
 
 from ..errors import InputError, excerpt, located, suggestion
 from .options import READERS, Options
-from .sections import checked_sections, model_of
+from .sections import LABELS, checked_sections, model_of
 from .sources import read_source
 from .values import length
 
 __all__ = ["Family"]
 
-_LABELS = ("name", "description", "reference")
-KEYS = (*_LABELS, "equations", "nonzero", "weights", "weighted", "grid", "set", "density", *READERS)
+KEYS = (*LABELS, "equations", "nonzero", "weights", "weighted", "grid", "set", "density", *READERS)
+_PARAMETERS_HINT = "; parameters need no declaring, and get values under [set] or [grid]"
 
 
 class Family:
@@ -47,14 +47,15 @@ class Family:
         for key in data:
             if key not in KEYS:
                 with located(f"line {lines[key]}" if key in lines else ""):
-                    raise InputError(f"there is no key '{excerpt(key)}'{suggestion(key, KEYS)}")
+                    hint = _PARAMETERS_HINT if key.startswith("param") else suggestion(key, KEYS)
+                    raise InputError(f"there is no key '{excerpt(key)}'{hint}")
         given = {key: value for key, value in data.items() if value is not None}
-        for key in _LABELS:
+        for key in LABELS:
             if not isinstance(given.get(key, ""), str):
                 raise InputError(f"{key}: expected text in quotes")
         self._lines = lines
         self._options = Options().updated({key: given[key] for key in READERS if key in given})
-        self._data = {key: given[key] for key in _LABELS if key in given} | checked_sections(given, lines)
+        self._data = {key: given[key] for key in LABELS if key in given} | checked_sections(given, lines)
         self._model = model_of(self._data, lines)
 
     @property
@@ -77,6 +78,10 @@ class Family:
 
     def set(self, values: Mapping[Any, Any]) -> "Family":
         """A copy with some parameters fixed, each to a number or to an expression in the others."""
+        if not isinstance(values, Mapping):
+            raise InputError(
+                f"set: expected names with values, as in {{'a': 1}}, but found {excerpt(repr(values))}"
+            )
         family = Family.__new__(Family)
         family._source, family._notes = self._source, self._notes
         with located(self._source):

@@ -1,11 +1,12 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import limits
-from ..errors import InputError
+from ..errors import InputError, excerpt
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +22,12 @@ class Contents(NamedTuple):
     data: dict[str, Any]  # the keys of a family file
     lines: dict[str, int]  # where they stand, as "ranks" or "equations.u"
     notes: tuple[str, ...] = ()
+
+
+def as_path(path: str | os.PathLike[str]) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, but found {excerpt(repr(path))}")
+    return Path(os.path.expanduser(path))
 
 
 def read_text(path: Path) -> tuple[str, tuple[str, ...]]:

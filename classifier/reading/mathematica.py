@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from fractions import Fraction
 
 from ..errors import excerpt
 from ..lattice.notation import as_text
-from ..lattice.syntax import Loop, Name, Node, Number, Power, Product, Site
-from .parser import CLOSING, RESERVED, Parser
+from ..lattice.syntax import Name, Node, Power, Product, Site
+from .cursor import CLOSING
+from .names import RESERVED, TRANSPARENT
+from .parser import Parser
 from .tokens import TextError, Token, tokenize
 
 _LANDMARK = re.compile(r'\(\*|\*\)|"(?:\\.|[^"\\])*"|["()\[\]{};\n]', re.DOTALL)
+_CONTINUED = re.compile(r"(?<=[\s\-+*/^=,(\[\])])\\\n")  # a backslash that joins two lines between tokens
 _COMMENT_MARK = re.compile(r"\(\*|\*\)")
-_TRANSPARENT = ("Expand", "ExpandAll", "Factor", "Simplify", "FullSimplify", "Together", "Evaluate")
 
 
 def without_comments(text: str) -> str:
@@ -37,7 +38,7 @@ def without_comments(text: str) -> str:
 
 def statements(text: str) -> Iterator[tuple[int, str]]:
     """Each statement with its offset. One ends at a semicolon, or at a line's end if it is complete there."""
-    text = without_comments(text) + "\n"
+    text = _CONTINUED.sub("  ", without_comments(text)) + "\n"
     start = depth = seen = 0
     last = ""  # the last character before `seen` that is not white space
     for found in _LANDMARK.finditer(text):
@@ -64,12 +65,14 @@ class MathematicaParser(Parser):
         # Mathematica has no 1e-3: that is 1*e - 3.
         if found := re.search(r"(?<![\w.])[0-9.]+[eE][-+]?[0-9]", text):
             raise TextError("Mathematica does not read this as one number; write a fraction", found.start())
+        if found := re.search(r"[~&$]|[,.]\s*$", text):
+            raise TextError(f"'{found[0].strip()}' is not read here", found.start())
         super().__init__(tokenize(text, ()), ())
         self.site_name = site
 
     def sum(self) -> Node:
         node = super().sum()
-        while self.token.text == self.ahead(1).text == "/" and self.ahead(2).text in _TRANSPARENT:
+        while self.token.text == self.ahead(1).text == "/" and self.ahead(2).text in TRANSPARENT:
             self.place += 3
         return node
 
@@ -103,15 +106,15 @@ class MathematicaParser(Parser):
 
     def applied(self, token: Token) -> Node:
         name = token.text
-        if name in _TRANSPARENT:
-            return self.group()
         if name == "u":
             return self.field(f"u{self.label()}")
         if name in ("c", "weightu"):
             return Name(f"{name[-1]}{self.label()}")
-        if name in ("weight", "Sum", "Product", "Rational", "Power"):
+        if name in ("weight", "Rational", "Power"):
             return self.with_arguments(name)
-        if name in ("Exp", "Log", "Sinh", "Cosh") and (node := self.function(token)):
+        if name in ("Exp", "Log", "Sinh", "Cosh", "Sum", "Product", *TRANSPARENT) and (
+            node := self.function(token)
+        ):
             return node
         self.fail(f"{excerpt(name)}[...] is not read; write it out with + - * / and ^", token)
 
@@ -137,20 +140,6 @@ class MathematicaParser(Parser):
         node: Node = Name(self.new_name("a parameter")) if name == "weight" else self.sum()
         if name != "weight":
             self.expect(",")
-        if name in ("Sum", "Product"):
-            self.expect("{")
-            node = self.iterated("sum" if name == "Sum" else "prod", node, self.new_name("the index"))
-        elif name != "weight":
             node = Power(node, self.sum()) if name == "Power" else Product(((1, node), (-1, self.sum())))
         self.expect("]")
         return node
-
-    def iterated(self, function: str, body: Node, index: str) -> Node:
-        """The rest of an iterator {r, high} or {r, low, high}."""
-        self.expect(",")
-        low: Node = Number(Fraction(1))
-        high = self.sum()
-        if self.accept(","):
-            low, high = high, self.sum()
-        self.expect("}")
-        return Loop(function, body, index, low, high)

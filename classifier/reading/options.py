@@ -1,6 +1,5 @@
 """The options of a search. Each has one name: as a key in a file, as a flag and as a keyword argument."""
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
@@ -53,8 +52,8 @@ class Options:
 def _ranks(value: Any) -> Ranks:
     if isinstance(value, range) and value and value.step == 1:
         value = f"{value[0]}..{value[-1]}"
-    if isinstance(value, str) and re.fullmatch(r"[\d/. ]+[-–−:][\d/. ]+", value):
-        raise InputError(f"write the range '{excerpt(value)}' with two points, as in \"3..5\"")
+    if isinstance(value, list | tuple):
+        raise InputError('give the top rank, or a range such as "3..5", and not a list')
     low, high = map(exact, ends(value) or (0, value))
     if high <= 0 or not 0 <= low <= high:
         raise InputError(

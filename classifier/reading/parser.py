@@ -1,7 +1,7 @@
 """The expression parser. It reads what people type and paste, and refuses what has two readings."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import NoReturn
 
@@ -21,17 +21,12 @@ from ..lattice.syntax import (
     has_fields,
     walk,
 )
+from .cursor import CLOSING, Cursor
 from .generic import every_monomial
+from .names import CALLS, HYPERBOLIC, LOOPS, NOT_POLYNOMIAL, RESERVED, TRANSPARENT
 from .tokens import TextError, Token, tokenize
 
-RESERVED = ("n", "t", "sum", "prod", "exp", "log")
-CLOSING = {"(": ")", "[": "]", "{": "}"}
 _INDEX = re.compile("[0-9]+|[i-mt]")  # subscripts by which other authors write a shift or a derivative
-_CALLS = {"exp": "exp", "Exp": "exp", "log": "log", "Log": "log", "ln": "log"}
-_NOT_POLYNOMIAL = {
-    *("sin", "cos", "tan", "cot", "sec", "csc", "tanh", "coth", "sech", "sqrt", "abs", "sign", "conj"),
-    *("asin", "acos", "atan", "arcsin", "arccos", "arctan", "conjugate", "diff", "min", "max"),
-}
 
 
 def parse(text: str, fields: Collection[str] = ()) -> Node:
@@ -52,46 +47,14 @@ def parse_saved(text: str, fields: Collection[str]) -> Node:
     return Parser(tokenize(text, fields), fields).whole()
 
 
-class Parser:
+class Parser(Cursor):
     """Recursive descent: whole > sum > product > power > atom."""
 
     def __init__(self, tokens: list[Token], fields: Collection[str]) -> None:
-        self.tokens = tokens
+        super().__init__(tokens)
         self.fields = fields
-        self.place = 0
         self.depth = 0
         self.loose: list[Token] = []  # each n that has not been found to be a site's index
-
-    @property
-    def token(self) -> Token:
-        return self.tokens[self.place]
-
-    def ahead(self, steps: int) -> Token:
-        return self.tokens[min(self.place + steps, len(self.tokens) - 1)]
-
-    def take(self) -> Token:
-        token = self.token
-        self.place += token.kind != "end"
-        return token
-
-    def accept(self, *signs: str) -> str:
-        return self.take().text if self.token.kind == "sign" and self.token.text in signs else ""
-
-    def expect(self, sign: str) -> None:
-        if not self.accept(sign):
-            self.unexpected(f"'{sign}'")
-
-    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
-        raise TextError(cause, (token or self.token).start)
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        token, after = self.token, self.ahead(1)
-        if token.text == "," and self.tokens[self.place - 1].kind == after.kind == "number":
-            self.fail("a comma between digits; write a decimal with a point, as in 0.5")
-        if token.text == "=":
-            self.fail("'=' has no place here; give one side of the equation only")
-        found = "the end" if token.kind == "end" else f"'{excerpt(token.text)}'"
-        self.fail(f"expected {wanted}, but found {found}")
 
     def whole(self) -> Node:
         if self.token.kind == "end":
@@ -121,7 +84,7 @@ class Parser:
             token = self.token
             if sign := self.accept("*", "/"):
                 factors.append((1 if sign == "*" else -1, self.power()))
-            elif token.kind in ("name", "number") or token.text in (*CLOSING, r"\frac"):
+            elif self.at_factor():
                 factors.append((1, self.power()))
                 self.check_unwritten_product(factors, token)
             else:
@@ -138,8 +101,11 @@ class Parser:
             and not has_fields(after)
         ):
             self.fail("a number before a fraction may mean a sum or a product; write + or *", token)
+        if token.text == "(" and token.spaced and isinstance(after, Number) and self.token.kind == "end":
+            self.fail("this may be the number of an equation; remove it, or write * before it", token)
         numeric = token.spaced and isinstance(before, Number)
-        if way < 0 and not numeric and not has_fields(after):
+        coefficient = has_fields(after) and not any(has_fields(factor) for _, factor in factors[:-1])
+        if way < 0 and not numeric and not coefficient:
             self.fail("a/b c may mean a*c/b or a/(b*c); write * or brackets", token)
 
     def power(self) -> Node:
@@ -147,10 +113,16 @@ class Parser:
         if self.depth > limits.NESTING:
             self.fail(f"brackets and powers are nested deeper than the limit of {limits.NESTING}")
         sign, node = self.signs(), self.atom()
-        if self.accept("^"):
-            node = Power(node, self.power())
+        if self.token.text == "^":
+            node = Power(node, self.exponent())
         self.depth -= 1
         return node if sign > 0 else Sum(((-1, node),))
+
+    def exponent(self, read: Callable[[], Node] | None = None) -> Node:
+        self.expect("^")
+        if self.spells("{", "(", "0", ")", "}"):
+            self.fail("a raised number in brackets may be a label or a power; rename the field, or write ^2")
+        return (read or self.power)()
 
     def atom(self) -> Node:
         if self.token.kind == "number":
@@ -162,10 +134,6 @@ class Parser:
         if self.token.text not in CLOSING:
             self.unexpected("a number, a name or a bracket")
         return self.group()
-
-    def opening(self) -> str:
-        """Take a bracket, and give the one that closes it."""
-        return CLOSING[self.accept(*CLOSING) or self.unexpected("a bracket")]
 
     def group(self) -> Node:
         closing = self.opening()
@@ -186,10 +154,15 @@ class Parser:
         name, called = token.text, self.token.text in CLOSING
         if self.token.text == "_" and name not in self.fields:
             name = self.subscripted(token)
+        if name in self.fields and self.at_power_before_index():
+            exponent = self.exponent(self.atom)
+            return Power(self.site(name), exponent)
         if name in self.fields:
             return self.site(name)
         if called and (node := self.function(token)):
             return node
+        if name in CALLS or HYPERBOLIC.fullmatch(name) or NOT_POLYNOMIAL.fullmatch(name):
+            self.refuse_as_function(token)
         if name == "n":
             self.loose.append(token)
         elif name == "t":
@@ -204,13 +177,28 @@ class Parser:
             )
         return Name(name)
 
+    def refuse_as_function(self, token: Token) -> None:
+        """A function's name is a parameter only where an operator parts it from the next factor."""
+        name = token.text
+        steps = 1 + self.length_of_atom(1) if self.token.text == "^" else 0
+        if not self.at_factor(steps):
+            return
+        if name in CALLS or HYPERBOLIC.fullmatch(name):
+            self.fail(f"{name} is a function; write {name}(...), with any power after the bracket", token)
+        self.fail(
+            f"{name}(...) cannot be recast in polynomial form; only exp(...) of sites can. "
+            f"If {name} is a parameter, write * after it",
+            token,
+        )
+
     def subscripted(self, token: Token) -> str:
         """A name such as a_{1} or a₁, once its stem has been taken."""
         self.take()
         if self.token.text == "n" or self.at_index():
             self.no_equation(token)
         closing = self.opening() if self.token.text in CLOSING else ""
-        mark = self.take() if self.token.kind in ("name", "number") else self.unexpected("a subscript")
+        wanted = "a subscript of letters or digits"
+        mark = self.take() if self.token.kind in ("name", "number") else self.unexpected(wanted)
         if not mark.text.isalnum():
             self.fail(f"'{excerpt(mark.text)}' cannot be part of a name", mark)
         if closing:
@@ -225,16 +213,6 @@ class Parser:
                 cure = f"for a product write {name.removesuffix(field)}*{field}[n]"
         self.fail(f"{excerpt(name)} is written like a field, but has no equation; {cure}", token)
 
-    def bracketed(self) -> Iterator[tuple[int, int]]:
-        """The place and depth of each token in the bracket that opens here, if one does."""
-        depth = 0
-        for place in range(self.place, len(self.tokens)):
-            text = self.tokens[place].text
-            depth += (text in CLOSING) - (text in CLOSING.values())
-            if depth <= 0:
-                return
-            yield place, depth
-
     def at_index(self) -> bool:
         """Whether a bracket opens here with an n directly inside it, as in (n+1) and unlike (u[n]+1)."""
         return any(
@@ -246,7 +224,11 @@ class Parser:
         return any(self.tokens[place].text in (*self.fields, "n") for place, _ in self.bracketed())
 
     def at_time(self) -> bool:
-        return self.token.text + self.ahead(1).text + self.ahead(2).text in ("(t)", "[t]")
+        return self.spells("(", "t", ")") or self.spells("[", "t", "]")
+
+    def at_power_before_index(self) -> bool:
+        """As in u^2_n and u^{2}_{n+1}."""
+        return self.token.text == "^" and self.ahead(1 + self.length_of_atom(1)).text == "_"
 
     def site(self, name: str) -> Site:
         order, shift = self.primes(), Sum(())
@@ -289,9 +271,11 @@ class Parser:
 
     def function(self, token: Token) -> Node | None:
         name = token.text
-        if name in _CALLS:
-            return Call(_CALLS[name], self.group())
-        if name.lower() in ("sinh", "cosh"):
+        if name in TRANSPARENT:
+            return self.group()
+        if name in CALLS:
+            return Call(CALLS[name], self.group())
+        if HYPERBOLIC.fullmatch(name):
             argument = self.group()
             if any(isinstance(part, Call) for part in walk(argument)):
                 self.fail(
@@ -300,23 +284,29 @@ class Parser:
             sign = -1 if name.lower() == "sinh" else 1
             both = Sum(((1, Call("exp", argument)), (sign, Call("exp", Sum(((-1, argument),))))))
             return Product(((1, both), (-1, Number(Fraction(2)))))
-        if name.lower() in _NOT_POLYNOMIAL:
-            self.fail(f"{name}(...) cannot be recast in polynomial form; only exp(...) of sites can", token)
-        if name in ("sum", "prod"):
+        if name in LOOPS:
             closing = self.opening()
             body = self.sum()
             self.expect(",")
-            return self.loop(name, body, closing)
+            return self.loop(LOOPS[name], body, closing)
         return self.monomials(token) if name == "monomials" else None
 
     def loop(self, function: str, body: Node, closing: str) -> Loop:
-        """The rest of a sum or product: index, low, high and the closing bracket."""
+        """The rest of a sum or product: r, low, high, or Maple's r = low..high, or Mathematica's {r, high}."""
+        inner = self.opening() if self.token.text in CLOSING else ""
         index = self.new_name(f"the index of {function}(expr, r, low, high)")
-        self.expect(",")
-        low = self.sum()
-        self.expect(",")
+        between = ".." if self.accept("=") else ","
+        if between == ",":
+            self.expect(",")
+        low: Node = Number(Fraction(1))
         high = self.sum()
-        self.expect(closing)
+        if not inner == self.token.text == "}":
+            self.expect(between)
+            low, high = high, self.sum()
+        if self.token.text == ",":
+            self.fail("a sum or product takes no step; multiply its index")
+        for bracket in inner + closing:
+            self.expect(bracket)
         return Loop(function, body, index, low, high)
 
     def new_name(self, role: str) -> str:

@@ -1,7 +1,9 @@
 """The sections of a family: first brought to plain, JSON-like data, then parsed and checked together."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping
+from decimal import Decimal
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -10,11 +12,14 @@ from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Equation, Model
 from ..lattice.notation import as_text
 from ..lattice.syntax import Call, Node, Site, free_names, walk
+from .names import RESERVED, plain_name, refuse_twins, with_greek_letter
 from .options import READERS
-from .parser import RESERVED, parse
-from .tokens import GREEK, plain_name
+from .parser import parse
 from .values import exact, expression_text, grid_values
 
+LABELS = ("name", "description", "reference")
+_TOP_KEYS = (*LABELS, "nonzero", "weighted", "density", "rank", *READERS)
+_DOTS = str.maketrans({"\u0307": "'", "\u0308": "''"})  # one or two dots over a letter
 _KEY = re.compile(r"(?P<name>.+?)(?P<before>'*)(?:\[n\]|\(n\)|_n|_\{n\})?(?P<after>'*)(?:\(t\)|\[t\])?")
 
 
@@ -35,10 +40,7 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> dict[
             raise InputError(f"{section} must be a table of names and values, under the heading [{section}]")
         for key, value in table.items():
             with located(_place(section, str(key), lines)):
-                if (key in READERS and (section, type(value)) != ("equations", str)) or isinstance(
-                    value, list
-                ):
-                    _refuse_misplaced(section, key, data)
+                _refuse_misplaced(section, str(key), value, data)
                 name = read_key(str(key))
                 if name in sections.setdefault(section, {}) and section != "set":
                     raise InputError(f"{name} is given twice")
@@ -54,10 +56,19 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> dict[
     return sections
 
 
-def _refuse_misplaced(section: str, key: str, data: Mapping[str, Any]) -> None:
+def _refuse_misplaced(section: str, key: str, value: Any, data: Mapping[str, Any]) -> None:
     """TOML puts a key that is written after a heading under that heading."""
-    if key in (*READERS, "nonzero") and not re.search(rf"\b{key}\b", str(list(data["equations"].values()))):
-        raise InputError(f"{key} has landed in [{section}]; move it above the first heading")
+    rates = {str(name): str(rate) for name, rate in data["equations"].items()}
+    word = rf"(?<![^\W\d]){re.escape(key)}"
+    if key in _TOP_KEYS:
+        is_field = re.search(rf"{word}[\[(_]", str(value))
+        if not is_field and not any(re.search(rf"{word}\b", rates[name]) for name in rates.keys() - {key}):
+            raise InputError(f"{key} has landed in [{section}]; move it above the first heading")
+    is_value = section == "equations" and isinstance(value, int | float | Decimal | list) and value != 0
+    if is_value and re.search(rf"{word}\b(?!\s*[\[(])", " ".join(rates.values())):
+        raise InputError(
+            f"this would make {key} a field; give a parameter its value under [set], or several under [grid]"
+        )
 
 
 def _place(section: str, key: str, lines: Mapping[str, int]) -> str:
@@ -70,6 +81,8 @@ def _equation_key(key: str) -> str:
     """u for a first derivative and u'' for a second, however the key is written."""
     text = re.sub(r"\s", "", key).translate(str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''"}))
     text = re.sub(r"^d(.+)/dt$", r"\1'", text)
+    text = re.sub(r"^\\(d?)dot\{(.+?)\}", lambda found: found[2] + "'" * (1 + len(found[1])), text)
+    text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_DOTS))
     found = _KEY.fullmatch(text)
     name = plain_name(found["name"]) if found else ""
     if not found or not name.isidentifier() or name.startswith("_") or name.endswith("_"):
@@ -93,11 +106,7 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int]) -> Model:
     names = set().union(*(free_names(equation.rate) for equation in equations))
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
-    for word, letter in GREEK.items():
-        if {word, letter} <= {*names, *fields}:
-            raise InputError(
-                f"both {word} and {letter} appear in the equations; spell it one way, or rename one"
-            )
+    refuse_twins({*names, *fields}, sections["equations"].values())
 
     def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
         result = {}
@@ -140,6 +149,11 @@ def _equations(texts: Mapping[str, str], lines: Mapping[str, int]) -> tuple[Equa
         raise InputError("a field has both a first-order and a second-order equation")
     if len(orders) > limits.FIELDS:
         raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
+    for name, key in zip(orders, texts, strict=True):
+        stem = re.sub("^d|_t$", "", name)
+        if stem not in (*orders, "") and re.search(rf"\b{stem}(\[|_\{{?n)", " ".join(texts.values())):
+            with located(_place("equations", key, lines)):
+                raise InputError(f"the key is the field itself; write {stem} in place of {name}")
     equations = []
     for (name, order), (key, text) in zip(orders.items(), texts.items(), strict=True):
         place = _place("equations", key, lines)
@@ -175,7 +189,7 @@ def _require(name: str, known: Collection[str], fields: Collection[str]) -> str:
         return name
     if name in fields:
         raise InputError(f"{name} is a field, not a parameter")
-    twins = [other for other in known if GREEK.get(other) == name or GREEK.get(name) == other]
+    twins = [other for other in known if with_greek_letter(other) == with_greek_letter(name)]
     hint = suggestion(twins[0] if twins else name, sorted(known))
     raise InputError(f"the equations have no '{excerpt(name)}'{hint}")
 

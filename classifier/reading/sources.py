@@ -1,13 +1,12 @@
 """Finding what a FAMILY argument means, and handing it to the reader of its format."""
 
 import os
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, located, suggestion
 from .catalogue import catalogue_paths
 from .diffdens import read_diffdens
-from .files import read_text
+from .files import as_path, read_text
 from .toml_file import read_toml
 
 FORMATS = {".toml": read_toml, ".m": read_diffdens}
@@ -25,7 +24,7 @@ def read_source(source: str | os.PathLike[str]) -> Source:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a catalogue name, but found {excerpt(repr(source))}")
     label, known = os.fspath(source), catalogue_paths()
-    path = known.get(label) or Path(os.path.expanduser(label))
+    path = known.get(label) or as_path(label)
     with located(label):
         if not os.path.exists(path):
             if path.suffix or len(path.parts) > 1:

@@ -6,21 +6,21 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
-
-GREEK = {
-    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
-    for letter in "αβγδεζηθικλμνξοπρστυφχψω"
-}
-GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
+from .names import GREEK, plain_name
 
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"
-_SIGNS = {"**": "^", "″": "''"} | dict.fromkeys("−–‐‑", "-") | dict.fromkeys("·×⋅∗∙•", "*")
+_SIGNS = (
+    {"**": "^", "″": "''", "〖": "(", "〗": ")"} | dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("·×⋅∗∙•", "*")
+)
 _SIGNS |= dict.fromkeys("÷⁄∕", "/") | dict.fromkeys("′’", "'")
 _COMMANDS = {r"\cdot": "*", r"\times": "*", r"\frac": r"\frac", r"\dfrac": r"\frac", r"\tfrac": r"\frac"}
 _COMMANDS |= {r"\{": "{", r"\}": "}"}
 _LETTER = rf"[^\W\d{_RAISED}{_LOWERED}ⁿ¼-¾⅐-⅞]"
+_STYLED = re.compile("[\U0001d400-\U0001d7ffℎ]")  # Word's italic and bold letters
 _PATTERN = re.compile(
-    rf"""(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff]|\\[,;:!\ ]|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![a-zA-Z]))+)
+    rf"""(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff~&$]|\\[,;:!\ \\]
+        |\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle)(?![a-zA-Z]))+)
+    |(?P<fraction>\\[dt]?frac\ ?[0-9][0-9])
     |(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
     |(?P<vulgar>[¼-¾⅐-⅞])
     |(?P<raised>[{_RAISED}]+)
@@ -47,16 +47,9 @@ class TextError(InputError):
         self.start = start
 
 
-def plain_name(name: str) -> str:
-    r"""The one spelling of a name: `\alpha` is alpha, and an italic 𝑢 is u."""
-    name = unicodedata.normalize("NFKC", name.strip())
-    if found := re.fullmatch(r"\\\[?(Capital|var)?([A-Za-z]+)\]?(_\w+)?", name):
-        word = found[2].lower() if name[1] == "[" and not found[1] else found[2]
-        name = word + (found[3] or "") if word in GREEK else name
-    return re.sub(r"_\{(\w+)\}$", r"_\1", name)
-
-
 def tokenize(text: str, fields: Collection[str]) -> list[Token]:
+    text = _STYLED.sub(lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
+    text = re.sub(r"(?<![.\\])[,;.][\s$]*$", "", text)  # the punctuation of a displayed equation
     tokens: list[Token] = []
     start, spaced = 0, False
     while found := _PATTERN.match(text, start):
@@ -70,12 +63,16 @@ def tokenize(text: str, fields: Collection[str]) -> list[Token]:
 
 
 def _name_length(word: str, fields: Collection[str]) -> int:
-    """Where the first name ends, in words such as u_nv_n and αu that are typeset without a gap."""
+    """Where the first name ends, in words such as u_nv_n, a_1u_n and αu that are typeset without a gap."""
     if plain_name(word) in fields:
         return len(word)
     if word.startswith("_"):
-        return 2 if word[1:2] == "n" else len(word)
+        return found.end() if (found := re.match("_(n|[0-9]+)", word)) else len(word)
     stem, mark, rest = word.partition("_n")
+    if (found := re.match(r"(.+?_[0-9]+)(.+)", word)) and found[2].removesuffix("_n").removesuffix(
+        "_"
+    ) in fields:
+        return found.end(1)
     if mark and (not rest or (plain_name(stem) in fields and rest.startswith((*fields, *GREEK.values())))):
         word = stem
     word = word.removesuffix("_")
@@ -89,6 +86,8 @@ def _pieces(kind: str | None, word: str, start: int) -> Iterator[tuple[str, str]
     plain = unicodedata.normalize("NFKC", word)
     if kind == "number":
         yield "number", word.replace("−", "-")
+    elif kind == "fraction":
+        yield from (token[:2] for token in tokenize(rf"\frac{{{word[-2]}}}{{{word[-1]}}}", ())[:-1])
     elif kind in ("raised", "lowered", "vulgar"):
         if kind != "vulgar":
             yield "sign", "^" if kind == "raised" else "_"

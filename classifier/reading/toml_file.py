@@ -7,10 +7,12 @@ from decimal import Decimal
 from ..errors import InputError, excerpt
 from .files import Contents
 
-# A basic string that holds LaTeX. TOML would refuse \alpha, and turn \beta and \frac into control codes.
-_LATEX = re.compile(
-    r"\\\\|\\(?=(?:beta|frac|tfrac|tau|theta|times|rho|right|nu|big+[lr]?|upsilon)(?![a-zA-Z])|[^btnfruU\"\\\s])"
-)
+# A basic string that holds LaTeX. TOML would refuse \alpha, and turn \beta and \tanh into control codes.
+# In prose, \n before a word is more likely a new line, so only these commands are kept there.
+_COMMAND = r"\\\\|\\(?=(?:%s)(?![a-zA-Z])|[^btnfruU\"\\\s]|\ +\S)"
+_LATEX_IN_PROSE = re.compile(_COMMAND % "[bf][a-z]+|tfrac|tau|theta|times|tanh?|rho|right|nu|upsilon")
+_LATEX = re.compile(_COMMAND % "[bf][a-z]+|[tnr][a-z]{2,}|nu|rm|upsilon|underline")
+_PROSE = re.compile(r"\s*(name|description|reference)\s*=")
 _PIECE = re.compile(
     r"""(?P<kept>\#[^\n]*|'''.*?'''|'[^'\n]*')
     |(?P<basic>\"\"\"(?:\\.|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*")
@@ -32,7 +34,8 @@ def read_toml(text: str) -> Contents:
 def _mended(found: re.Match[str]) -> str:
     """What people paste and strict TOML forbids: LaTeX in a string, odd spaces, a Greek key, the key u'."""
     if found["basic"]:
-        return _LATEX.sub(r"\\\\", found[0])
+        is_prose = _PROSE.match(found.string, found.string.rfind("\n", 0, found.start()) + 1)
+        return (_LATEX_IN_PROSE if is_prose else _LATEX).sub(r"\\\\", found[0])
     if found["key"]:
         return f'"{found["word"]}"'
     return " " if found["space"] else "-" if found["minus"] else found[0]

@@ -9,7 +9,10 @@ from .. import limits
 from ..errors import InputError, excerpt
 from ..lattice.expansion import Expander
 from ..lattice.syntax import free_names
+from .from_sympy import refuse_rounded, sympy_text
 from .parser import parse
+
+_DASHED = re.compile(r"\s*[-−]?\d+([./]\d+)?\s*[-–—−:]\s*[-−]?\d+([./]\d+)?\s*")  # range or difference?
 
 
 def expression_text(value: Any) -> str:
@@ -17,16 +20,15 @@ def expression_text(value: Any) -> str:
     if isinstance(value, str):
         return value
     if hasattr(value, "free_symbols"):
-        value = value.doit()
-        for atom in value.atoms():
-            if atom.is_number and not (atom.is_Rational or atom.is_Float):
-                raise InputError(f"{atom} is not a rational number; use a parameter in its place")
-    elif isinstance(value, bool) or not hasattr(value, "__float__") or hasattr(value, "__len__"):
+        return sympy_text(value)
+    if isinstance(value, bool) or not hasattr(value, "__float__") or hasattr(value, "__len__"):
         raise InputError(f"expected a number or an expression in quotes, but found {excerpt(repr(value))}")
-    elif isinstance(value, int) and value.bit_length() > 4 * limits.DIGITS:
+    if isinstance(value, int) and value.bit_length() > 4 * limits.DIGITS:
         raise InputError(f"the number has more than the limit of {limits.DIGITS:,} digits")
-    elif str(value).lstrip("+-").lower() in ("inf", "infinity", "nan"):
+    if str(value).lstrip("+-").lower() in ("inf", "infinity", "nan"):
         raise InputError(f"{value} is not an exact number")
+    if isinstance(value, float):
+        refuse_rounded(str(value))
     return str(value)
 
 
@@ -53,6 +55,8 @@ def whole(value: Any, least: int | None = None, most: int | None = None) -> int:
 
 def ends(value: Any) -> list[str] | None:
     """The two ends of a range such as "3..5", or None if `value` is no range."""
+    if isinstance(value, str) and _DASHED.fullmatch(value):
+        raise InputError(f"write the range '{excerpt(value)}' with two points, as in \"3..5\"")
     if not isinstance(value, str) or not re.search(r"\.\.|…", value):
         return None
     parts = re.split(r"\.\.\.?|…", value)
@@ -63,6 +67,8 @@ def ends(value: Any) -> list[str] | None:
 
 def grid_values(value: Any) -> Sequence[Any]:
     """The distinct values of one grid parameter. A range stays a range, however long."""
+    if isinstance(value, str) and value.count(",") > 1:
+        raise InputError("write several values as a list, as in [1, 2, 3]")
     if limits_ := ends(value):
         low, high = map(whole, limits_)
         value = range(low, high + 1)

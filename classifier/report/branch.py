@@ -9,8 +9,8 @@ import sympy
 
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.syntax import Call, Name, Node, Number, Power, Product, Site, Sum
+from ..reading.names import plain_name
 from ..reading.parser import parse_saved
-from ..reading.tokens import plain_name
 from ..reading.values import exact
 from . import facts
 from .saved import Record, Saved
@@ -84,6 +84,8 @@ def to_sympy(node: Node) -> Any:
 def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
     """Among the smallest branches that hold the point, the one with most densities has the point's counts."""
     grid, names = list(saved.members[0]["values"]), saved.heading.get("parameters")
+    if not isinstance(point, Mapping):
+        raise InputError(f"expected names with values, as in {{'a': 1}}, but found {excerpt(repr(point))}")
     values = {}
     for key, value in point.items():
         name = plain_name(str(key))

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator
 from ..errors import excerpt
 from ..lattice.notation import as_text
 from ..lattice.syntax import Name, Node, replaced
+from ..reading.names import GREEK
 from ..reading.parser import parse_saved
-from ..reading.tokens import GREEK
 from ..search.linear_system import LinearSystem
 from .notations import Mathematica
 

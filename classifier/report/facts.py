@@ -112,6 +112,10 @@ def findings(branch: Record) -> str:
     return "; ".join(parts)
 
 
+def rank_range(ranks: str) -> str:
+    return f"from {ranks.replace('..', ' to ')}" if ".." in ranks else f"up to {ranks}"
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
@@ -164,7 +168,7 @@ def overview(saved: Saved, most: int) -> Overview:
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     """How far the search went, in sentences."""
     options = saved.options
-    ranks = [f"from {r.replace('..', ' to ')}" if ".." in r else f"up to {r}" for r in seen.distinct["ranks"]]
+    ranks = list(map(rank_range, seen.distinct["ranks"]))
     lines = {
         "Parameters": ", ".join(saved.heading.get("parameters", [])) or "none symbolic",
         "Grid": ", ".join(saved.members[0]["values"]),

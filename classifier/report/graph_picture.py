@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from ..errors import excerpt
-from ..reading.tokens import GREEK
+from ..reading.names import GREEK
 from . import facts
 from .graph import gain, node_name
 from .saved import Record

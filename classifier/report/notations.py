@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ..lattice.notation import ATOM, POWER, PRODUCT, InputSyntax, as_text
 from ..lattice.syntax import Loop, Node, Number, Product, Sum
-from ..reading.tokens import GREEK
+from ..reading.names import GREEK
 
 _WORDS = {letter: word for word, letter in GREEK.items()}
 _LOWER = str.maketrans("n0123456789+-", "ₙ₀₁₂₃₄₅₆₇₈₉₊₋")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..reading.family import Family
+from ..reading.files import as_path
 from . import graph, tables
 from .folder import PAGE, claimed, write_files
 from .page import notebook_view
@@ -96,7 +97,7 @@ class Result:
 
     def write(self, folder: str | os.PathLike[str]) -> Path:
         """Write the output folder, and give the path of its report.html."""
-        with claimed(Path(folder)) as path:
+        with claimed(as_path(folder)) as path:
             write_files(self._saved, path)
         return path / PAGE
 
@@ -114,4 +115,4 @@ class Result:
 
 def load(path: str | os.PathLike[str]) -> Result:
     """Read a result back from its output folder, or from its results.json."""
-    return Result(read_json(Path(path)))
+    return Result(read_json(as_path(path)))

@@ -45,6 +45,7 @@ def write_json(saved: Saved, file: TextIO) -> None:
 
 
 # A dict lists its keys, with "?" after optional ones, or has `str` for any key. A list gives its items' shape.
+# (shape, None) allows null.
 _NUMBER = re.compile(r"-?[0-9]{1,1100}(/[1-9][0-9]{0,1100})?")
 _TEXTS = {str: str}
 _BRANCH = {
@@ -91,7 +92,7 @@ _RESULT = {
     "members": [_MEMBER],
     "fields?": [str],
     "parameters?": [str],
-    "options?": {"min_ranks?": int, "symmetries?": int, "logs?": bool},
+    "options?": {"min_ranks?": int, "symmetries?": int, "logs?": bool, "span?": (int, None)},
     "command?": str,
     "notes?": [str],
 }
@@ -99,6 +100,8 @@ _RESULT = {
 
 def read_json(path: Path) -> Saved:
     """Read an output folder, or its results.json."""
+    if path.suffix in (".html", ".csv", ".graphml") and path.is_file():
+        path = path.parent
     path = path / FILE if path.is_dir() else path
     with located(str(path)):
         try:
@@ -129,6 +132,8 @@ def read_json(path: Path) -> Saved:
 
 def _fault(value: Any, shape: Any, place: str) -> str | None:
     """The first way in which `value` lacks the shape."""
+    if isinstance(shape, tuple):
+        return None if value is None else _fault(value, shape[0], place)
     kind = str if isinstance(shape, re.Pattern) else shape if isinstance(shape, type) else type(shape)
     matches = type(value) is kind
     if not matches or (isinstance(shape, re.Pattern) and not shape.fullmatch(value)):

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError, excerpt, located, suggestion
-from ..reading.tokens import plain_name
+from ..reading.names import plain_name
 from ..reading.values import ends, exact, whole
 from . import facts, tables
 from .saved import VERDICTS, Saved

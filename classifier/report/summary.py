@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from ..errors import excerpt
+from ..lattice.notation import as_text
+from ..reading.parser import parse
 from . import facts
 from .saved import Record, Saved
 
@@ -12,6 +14,7 @@ _MOST = 12  # lines of one kind
 def summary(saved: Saved) -> str:
     seen = facts.overview(saved, 50)
     lines = [*_answer(saved, seen), "", excerpt(saved.name, 200)]
+    lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
     tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
     details = {
         name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
@@ -23,6 +26,14 @@ def summary(saved: Saved) -> str:
     return "\n".join([*lines, *(f"Note: {note}" for note in facts.notes(saved, seen))])
 
 
+def _as_read(saved: Saved) -> Iterator[str]:
+    """The equations with every product and site written out, so that a misreading shows."""
+    equations = saved.heading["family"].get("equations", {})
+    for key, rate in equations.items():
+        text = as_text(parse(rate, [name.rstrip("'") for name in equations]))
+        yield f"""{key if key.endswith("'") else key + "'"} = {excerpt(text, 200)}"""
+
+
 def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
     pairs = sorted(
         ((m, b) for _, m in seen.best for b in m["branches"]), key=lambda pair: facts.interest(pair[1])
@@ -32,6 +43,8 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
     if "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
+        if len(tops := seen.distinct["ranks"]) == 1 and not unfinished:
+            where += f" ({facts.rank_range(tops[0])})"
         yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}"
     shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
     for verdict in shown + ["degenerate"] * (len(pairs) <= _MOST):

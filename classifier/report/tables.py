@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any, TextIO
 
 from . import facts
@@ -67,7 +68,7 @@ def rows_of(index: int, member: Record, table: str) -> Iterator[list[Any]]:
             continue
         for law in branch["densities"]:
             texts = [_expression(law.get(key, "")) for key in COLUMNS["densities"][4:]]
-            yield [*start, number, branch["verdict"], conditions, law["rank"], *texts]
+            yield [*start, number, branch["verdict"], conditions, _number(law["rank"]), *texts]
 
 
 def _member_cells(member: Record) -> list[Any]:
@@ -103,8 +104,9 @@ def _branch_cells(member: Record, branch: Record) -> list[Any]:
     ]
 
 
-def _number(text: str) -> int | str:
-    return text if "/" in text or len(text) > 15 else int(text)
+def _number(text: str) -> int | Fraction:
+    """An int only while a spreadsheet holds it exactly."""
+    return Fraction(text) if "/" in text or len(text) > 15 else int(text)
 
 
 def _expression(text: str) -> str:
@@ -115,16 +117,16 @@ def _expression(text: str) -> str:
 def write_csv(names: list[str], lines: Iterable[list[Any]], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_harmless, names))
-    writer.writerows([_harmless(cell) if type(cell) is str else cell for cell in line] for line in lines)
+    writer.writerows(map(_harmless, line) for line in lines)
 
 
-def _harmless(text: str) -> str:
+def _harmless(cell: Any) -> Any:
     """With an apostrophe in front, if a spreadsheet would take it for a formula."""
-    return (
-        "'" + text
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-        else text
-    )
+    if type(cell) not in (str, Fraction):
+        return cell
+    text = str(cell)
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return "'" + text if is_formula else text
 
 
 def aligned(names: list[str], lines: list[list[Any]], wanted: list[str]) -> list[str]:

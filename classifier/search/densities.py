@@ -10,6 +10,7 @@ from ..errors import TooLarge
 from ..lattice.lattice import Lattice
 from ..lattice.monomials import Monomial, main_representative, prominence
 from ..reading.options import Options, Ranks
+from .ansatz import possible_weights
 from .density_ansatz import density_ansatz
 from .laws import Law, checked_law, customary_scale
 from .weights import Weights
@@ -58,8 +59,10 @@ class DensitySearch:
 
 
 def default_ranks(lattice: Lattice, weights: Weights, options: Options) -> Ranks:
-    """Up to rank 5, or as far as the ansatz stays small. With a step other than 1, five steps."""
+    """Five steps of d/dt and at least five different ranks, or as far as the ansatz stays small."""
     top = DEFAULT_STEPS * weights.step
+    if len(possible_weights(weights, top)) <= DEFAULT_STEPS:
+        top = possible_weights(weights, DEFAULT_STEPS * min(filter(None, weights.fields)))[DEFAULT_STEPS]
     ansatz = density_ansatz(lattice, weights, top, options)
     total, reached = 0, min(filter(None, weights.fields))
     try:

@@ -58,6 +58,11 @@ class Recorder:
             )
         if not search.densities.levels:
             notes.append("No monomial has a rank in this range, so nothing was searched; raise the ranks.")
+        elif not search.options.ranks and len(search.densities.levels) < search.options.min_ranks:
+            notes.append(
+                "The ansatz grows fast, so the default search stopped with too few ranks for a candidate; "
+                "go further with --ranks."
+            )
         nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
         optional = {
             "parameter_weights": {name: str(value) for name, value in weights.parameters},

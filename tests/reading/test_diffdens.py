@@ -35,6 +35,8 @@ def test_parameters_are_nonzero_and_fields_are_numbered(load):
         "u[1][n_]'[t] :=\n Expand[(hh + u[1][n][t])*(u[1][1 + n][t]\n - u[1][-1 + n][t])];\nhh = 0;",
         "k = 2; kk = k/2\nu[1][n_]'[t] = u[1][n][t] Sum[u[1][n+r][t] - u[1][n-r][t], {r, 1, kk}] // Expand;",
         "a = b = 1/2; u[1][m_]'[t_] := (a + b) u[1][m][t]^1 u[1][m+1][t] -\n 1/2 u[1][m][t] 2 u[1][m-1][t];",
+        "a = 2; b := a; a = 1; u[1][n_]'[t] := u[1][n][t] (b u[1][n+1][t] \\\n- u[1][n-1][t]);",
+        "a = 1; u[1][n_]'[t] = u[1][n][t] (a u[1][n+1][t] - u[1][n-1][t]); a = 2;",
         "Clear[u];\nu[1][n_]'[t] := 0; u[1][n_]'[t] := u[1][n][t](u[1][n+1][t]-u[1][n-1][t]); name = \"a;(* b\";",
     ],
 )
@@ -74,6 +76,10 @@ def test_formrho(load, cli, write, braces):
     assert verify(load(text)).solutions[0].conditions == ["aa*bb - 1"]
     status, out, _ = cli("densities", write(text, "form.m"), "--format", "input")
     assert status == 0 and "rho = bb*u1[n]^2/2 + u2[n]" in out
+
+
+def test_a_misspelt_setting_is_pointed_out(cli, write):
+    assert "perhaps misspelt: rhoRank" in cli("densities", write(TODA + "rhoRank = 1;", "d.m"))[2]
 
 
 def test_steering_options_get_one_note(cli, write):

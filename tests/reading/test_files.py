@@ -64,6 +64,11 @@ def test_however_a_file_is_written(write, changes):
     assert members(write(text)) == members(write(CLEAN))
 
 
+def test_prose_keeps_its_new_lines_and_its_latex(write):
+    family = Family.load(write(CLEAN.replace("Café Toda", r"\beta first\nsecond")))
+    assert family.name == "\\beta first\nsecond"
+
+
 def test_a_greek_key_needs_no_quotes(write):
     assert [member["values"] for member in members(write(CLEAN.replace("beta", "β")))] == [
         {"β": "1/10"},
@@ -94,6 +99,17 @@ def test_a_greek_key_needs_no_quotes(write):
         ('["1/10", 1]', '"0..1/2"', "whole number"),
         ('["1/10", 1]', "[1]\nspan = 2", "move it above"),
         ("[grid]", "sieve = 2\n[grid]", "move it above"),
+        ("[grid]", 'description = "A lattice"\n[grid]', "move it above"),
+        ("[grid]", 'ranks = "3..4"\n[grid]', "move it above"),
+        ("[grid]", "rank = 3\n[grid]", "move it above"),
+        ("[grid]", "alpha = -1\n[grid]", r"under \[set\]"),
+        ("[grid]", "[parameters]", r"\[set\] or \[grid\]"),
+        ('["1/10", 1]', '"1-3"', "two points"),
+        ('["1/10", 1]', '"1,2,3"', "as a list"),
+        ("ranks = 2", "ranks = [3, 4]", "3..5"),
+        ("v =", "dv =", "write v in place of dv"),
+        ("alpha*v[n-1]", r"\tanh(v_{n-1})", r"command \\tanh"),
+        ("alpha*v[n-1]", r"\text{a} \bar v_n", r"command \\text"),
         ("[grid]", "[weights]\nw = 1\n[grid]", "no 'w'"),
         ("[grid]", '"u\'" = "u"\n[grid]', "given twice"),
         ("u[n+1]", "w[n+1]", "line 7, equation for v: column 19"),

@@ -44,6 +44,15 @@ def expanded(rate, key="u"):
         ("sum(r*u[n+r], r, -1, 2) + prod(v[n+r], r, 1, 2)", "-u[n-1] + u[n+1] + 2*u[n+2] + v[n+1]*v[n+2]"),
         ("sum(prod(u[n+r+s], s, 0, r), r, 0, 1) + sum(u, r, 1, 0)", "u[n] + u[n+1]*u[n+2]"),
         ("u/a + v/(a*b - a)", "u[n]/a + v[n]/(a*b - a)"),
+        (r"u^2_n + v^{3}_{n+1} + u²ₙ₋₁", "u[n]^2 + v[n+1]^3 + u[n-1]^2"),
+        (r"$\frac12 \alpha_1u_n ~ v_n \\ & + a_2v_{n+1} \nonumber,$", "alpha_1*u[n]*v[n]/2 + a_2*v[n+1]"),
+        ("𝑢_𝑛 (𝑢_(𝑛+1)—〖𝑣_(𝑛−1)〗^2 ).", "u[n]*(u[n+1] - v[n-1]^2)"),
+        ("expand(add(u[n+r], r=1..2))*mul(v[n+r], r = -1..0);", "(u[n+1] + u[n+2])*v[n-1]*v[n]"),
+        ("Sum[u[n+r], {r, 2}] + Product[v[n+r], {r, 0, 1}]", "u[n+1] + u[n+2] + v[n]*v[n+1]"),
+        (
+            "1/h^2(u[n+1] - u) + u/2 v + sec*u + mod^2*v",
+            "(u[n+1] - u[n])/h^2 + u[n]*v[n]/2 + sec*u[n] + mod^2*v[n]",
+        ),
         ("monomials(a, 1..2, 0)", "a1*u[n] + a2*v[n] + a3*u[n]^2 + a4*u[n]*v[n] + a5*v[n]^2"),
     ],
 )
@@ -51,7 +60,7 @@ def test_what_people_type(typed, meant):
     assert sp.cancel(expanded(typed) - expr(meant)) == 0
 
 
-@pytest.mark.parametrize("key", ["u'", "u′", "du/dt", "u[n]", "u_n'", " u "])
+@pytest.mark.parametrize("key", ["u'", "u′", "du/dt", "u[n]", "u_n'", " u ", "u̇", r"\dot{u}_n"])
 def test_ways_to_write_the_left_side(key):
     assert expanded("u[n+1]", key) == expr("u[n+1]")
 
@@ -60,8 +69,32 @@ def test_sympy_expressions():
     u, a = sp.IndexedBase("u"), sp.Symbol("beta")
     assert expanded(u[n] ** 2 * (u[n + 1] - 0.5 * a), u) == expr("u[n]^2*u[n+1] - beta*u[n]^2/2")
     assert expanded(sp.Function("u")(n - 1) / 3) == expr("u[n-1]/3")
-    with pytest.raises(InputError, match="not a rational number"):
-        expanded(sp.I * u[n])
+    assert expanded(sp.Poly(u[n] ** 2, u[n])) == expr("u[n]^2")
+    r, k = sp.symbols("r k")
+    assert Family({"u": sp.Sum(u[n + r], (r, 1, k))}, grid={"k": "1..2"}).size == 2
+
+
+U = sp.IndexedBase("u")[n]
+
+
+@pytest.mark.parametrize(
+    ("rate", "words"),
+    [
+        (sp.I * U, "not a rational number"),
+        (sp.erf(U), "erf"),
+        (sp.gamma(sp.Symbol("a")) * U, "gamma"),
+        (sp.Function("f")(U), "unknown function"),
+        (sp.Function("f")(sp.Symbol("a")) * U, "no field"),
+        (sp.Symbol("a-1") * U, "no name"),
+        (sp.Matrix([U]), "one expression"),
+        (U * (1 / 3), "rounded"),
+        (0.1 + 0.2, "rounded"),
+    ],
+    ids=str,
+)
+def test_sympy_expressions_that_text_would_misrepresent(rate, words):
+    with pytest.raises(InputError, match=words):
+        expanded(rate)
 
 
 @pytest.mark.parametrize(
@@ -97,6 +130,21 @@ def test_sympy_expressions():
         ("u_{j+1}", "n plus or minus"),
         ("u/2a", "may mean"),
         ("u/a b", "may mean"),
+        ("(u[n+1] - u[n-1])/2u[n]", "may mean"),
+        ("u(u[n+1] - u[n-1])/h(1 + u)", "may mean"),
+        ("u*tanh u[n+1]", r"tanh\(...\) cannot be recast"),
+        ("sech^2(u[n+1])", "sech"),
+        ("erf(u) + 1", "erf"),
+        ("arctanh(u)", "arctanh"),
+        (r"\sinh u_{n+1}", r"write sinh\(...\)"),
+        (r"\ln u_{n+1}", r"write ln\(...\)"),
+        ("cosh^{2}(u)", "power after the bracket"),
+        (r"u_n u_{n+1} \qquad (2.3)", "number of an equation"),
+        ("u_n^{(2)}", "label or a power"),
+        (r"\phi u + \varphi v", r"both .varphi and .phi"),
+        ("ϵ u + ε v", "both"),
+        (r"\alpha_1 u + α₁ v", "both alpha_1 and α_1"),
+        ("Sum[u, {r, 1, 5, 2}]", "no step"),
         ("1 000 u", "operator is missing"),
         ("u[n]2", "operator is missing"),
         ("2½u", "sum or a product"),

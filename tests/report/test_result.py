@@ -123,6 +123,17 @@ def test_a_saved_result_of_format_1_opens(tmp_path):
     assert Family.load(DATA / "format-1" / "family.toml").to_dict() == result.family.to_dict()
 
 
+def test_ranks_and_grid_values_are_numbers_in_the_tables():
+    result = scan(Family({"u": "a*u^2*(u[n+1] - u[n-1])"}, grid={"a": ["-1/2", 1]}), ranks=2, jobs=1)
+    assert result.densities.query("rank == 2 and a == -0.5").shape[0] == 1
+
+
+def test_a_home_folder_is_expanded(toda, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert toda.write("~/mine") == tmp_path / "mine" / "report.html"
+    assert load("~/mine/report.html").complete
+
+
 def test_a_result_with_only_the_required_keys_opens(tmp_path):
     law = {"rank": "2", "density": "beta*u[n]^2/2 + v[n]", "flux": "u[n]*v[n-1]"}
     branch = {"conditions": ["alpha*beta - 1"], "counts": {"2": 1}, "verdict": "partial", "densities": [law]}
@@ -142,6 +153,7 @@ def test_a_result_with_only_the_required_keys_opens(tmp_path):
         ('"members"', '"mambers"', "members is missing"),
         ('"verdict": "partial"', '"verdict": "good"', r"members\[0\].branches\[1\].verdict"),
         ('"counts": {"1": 1}', '"counts": {"x": 1}', "counts"),
+        ('"span": null', '"span": "x"', "span"),
         ('"branch": 0', '"branch": 7', "inside"),
         ('"density": "u[n]"', '"density": "u[n"', "damaged"),
     ],

@@ -1,0 +1,60 @@
+"""The words of an expression that are not the user's to choose, and the spellings of those that are."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+
+from ..errors import InputError
+
+GREEK = {
+    unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda"): letter
+    for letter in "αβγδεζηθικλμνξοπρστυφχψω"
+}
+GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
+
+RESERVED = ("n", "t", "sum", "prod", "exp", "log")
+CALLS = {"exp": "exp", "Exp": "exp", "log": "log", "Log": "log", "ln": "log"}
+LOOPS = dict.fromkeys(("sum", "Sum", "add"), "sum") | dict.fromkeys(
+    ("prod", "Product", "product", "mul"), "prod"
+)
+TRANSPARENT = ("Expand", "ExpandAll", "Factor", "Simplify", "FullSimplify", "Together", "Evaluate", "expand")
+HYPERBOLIC = re.compile("sinh|cosh", re.IGNORECASE)
+# A name such as these may be a parameter, but not where it could be a function of what follows it.
+NOT_POLYNOMIAL = re.compile(
+    r"(a|ar|arc)?(sin|cos|tan|cot|sec|csc|cosec)h?|atan2|log[0-9]+|lg|sqrt|cbrt|abs|sign|sgn|re|im|conj(ugate)?"
+    r"|erfc?|floor|ceil(ing)?|heaviside|diff|min|max|mod|subscript",
+    re.IGNORECASE,
+)
+
+_TWINS = [
+    (rf"\var{word}", rf"\{word}") for word in ("epsilon", "theta", "phi", "rho", "sigma", "pi", "kappa")
+]
+_TWINS += zip("ϵϑϕϱϖϰ", "εθφρπκ", strict=True)
+
+
+def plain_name(name: str) -> str:
+    r"""The one spelling of a name: `\alpha` is alpha, and an italic 𝑢 is u."""
+    name = unicodedata.normalize("NFKC", name.strip())
+    if found := re.fullmatch(r"\\\[?(Capital|var)?([A-Za-z]+)\]?(_\w+|_\{\w+\})?", name):
+        word = found[2].lower() if name[1] == "[" and not found[1] else found[2]
+        name = word + (found[3] or "") if word in GREEK else name
+    return re.sub(r"_\{(\w+)\}$", r"_\1", name)
+
+
+def with_greek_letter(name: str) -> str:
+    """α_1 for alpha_1."""
+    return re.sub(r"^[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name)
+
+
+def refuse_twins(names: Iterable[str], texts: Collection[str]) -> None:
+    r"""Two spellings of a Greek letter, as alpha and α or \phi and \varphi, may mean one name or two."""
+    pairs = [pair for pair in _TWINS if all(any(form in text for text in texts) for form in pair)]
+    seen: dict[str, str] = {}
+    for name in sorted(names):
+        if (other := seen.setdefault(with_greek_letter(name), name)) != name:
+            pairs.append((other, name))
+    if pairs:
+        first, second = pairs[0]
+        raise InputError(
+            f"both {first} and {second} appear in the equations; spell it one way, or rename one"
+        )
