@@ -1,17 +1,17 @@
 """The fewest exponentials of which some given ones are all products of shifts and powers.
 
-An exponent is a linear form in the sites. For each coordinate (a field, with the parameters that
-multiply it) it is a Laurent polynomial in the shift operator, so the common base is their gcd.
+An exponent is a linear form in the sites. For each field it is a Laurent polynomial in the shift operator,
+so the common base is their gcd.
 """
 
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
-Exponent: TypeAlias = dict[tuple[Any, int], fmpq]  # (coordinate, shift) -> coefficient
+Exponent: TypeAlias = dict[tuple[int, int], fmpq]  # (field, shift) -> coefficient
 Factors: TypeAlias = list[tuple[int, int, int]]  # (base, shift, power)
-Direction: TypeAlias = dict[Any, fmpq_poly]
+Direction: TypeAlias = dict[int, fmpq_poly]
 
 
 def common_bases(exponents: Sequence[Exponent]) -> tuple[list[Exponent], list[Factors]]:
@@ -23,9 +23,9 @@ def common_bases(exponents: Sequence[Exponent]) -> tuple[list[Exponent], list[Fa
     directions = _distinct([direction for _, direction, _, _ in pieces])
     if not _independent(directions):
         pieces = [
-            (index, *_split({key: value for key, value in exponent.items() if key[0] == coordinate}))
+            (index, *_split({key: value for key, value in exponent.items() if key[0] == field}))
             for index, exponent in enumerate(exponents)
-            for coordinate in sorted({coordinate for coordinate, _ in exponent})
+            for field in sorted({field for field, _ in exponent})
         ]
         directions = _distinct([direction for _, direction, _, _ in pieces])
     bases: list[Exponent] = []

@@ -21,6 +21,13 @@ def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
     )
 
 
+def times(text: str, name: str) -> str:
+    """The product of a printed expression and an unknown."""
+    if text in ("1", "-1"):
+        return text.removesuffix("1") + name
+    return f"({text})*{name}" if " " in text else f"{text}*{name}"
+
+
 def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[str]:
     return [_power(name, power) for name, power in zip(names, exponents, strict=False) if power]
 

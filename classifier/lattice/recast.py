@@ -105,7 +105,7 @@ def _without_exponentials(
     expander: Expander, values: list[Expansion]
 ) -> tuple[list[Expansion], dict[int, Expansion]]:
     """The values with new fields for their exponentials, and the exponent of each new field."""
-    scales: dict[Any, Expansion] = {}
+    scales: dict[int, Expansion] = {}
     forms = {
         ATOM + index: _linear_form(atom, scales)
         for index, atom in enumerate(expander.atoms)
@@ -130,14 +130,14 @@ def _without_exponentials(
     for field in sorted(used | {field - field % 2 for field in used}):
         parts = []
         for (key, shift), number in bases[(field - EXPONENTIAL) // 2].items():
-            site = Expansion({(variable(key[0], shift),): expander.one * number}, expander.one)
+            site = Expansion({(variable(key, shift),): expander.one * number}, expander.one)
             parts.append((-1 if field % 2 else 1, expander.multiply([scales[key], site], _WHOLE)))
         exponents[field] = expander.add(parts, _WHOLE)
     return rewritten, exponents
 
 
-def _linear_form(atom: Atom, scales: dict[Any, Expansion]) -> Exponent:
-    """The exponent by coordinates. `scales` gains the factor in the parameters that each one stands for."""
+def _linear_form(atom: Atom, scales: dict[int, Expansion]) -> Exponent:
+    """The exponent in numbers. `scales` gains the factor in the parameters that goes with each field."""
     terms, denominator = atom.argument
     form = {}
     for monomial, value in terms.items():
@@ -149,8 +149,13 @@ def _linear_form(atom: Atom, scales: dict[Any, Expansion]) -> Exponent:
         if as_number(denominator) is None:
             shared = value.gcd(denominator)
             scale = Expansion({(): value / number / shared}, denominator / shared)
-        key = (field_of(monomial[0]), str(scale))
-        scales[key] = scale
+        key = field_of(monomial[0])
+        if scales.setdefault(key, scale) != scale:
+            # At each rational ratio of the two the lattice is another one, and no finite list holds them all.
+            raise InputError(
+                f"{excerpt(as_text(atom.node))} cannot be recast in polynomial form: a field stands in exponents "
+                "with factors whose ratio depends on the parameters; give those values in [grid] or with --set"
+            )
         form[key, shift_of(monomial[0])] = number
     return form
 

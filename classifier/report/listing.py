@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from ..lattice.printing import times
 from ..lattice.syntax import Site, shift_by
 from ..reading.parser import parse_saved
 from ..search.linear_system import LinearSystem
@@ -67,7 +68,7 @@ class Listing:
                 " + ".join(f"{letter}{k}*{b}" for k, b in enumerate(system.blocks, 1))
             )
         for row in system.rows if with_rows else ():
-            terms = [_times(entry, f"{letter}{column + 1}") for column, entry in row.items()]
+            terms = [times(entry, f"{letter}{column + 1}") for column, entry in row.items()]
             yield "  " + self.equations([" + ".join(terms).replace("+ -", "- ") + " = 0"])
 
     def verification(self, answer: Verification) -> Iterator[str]:
@@ -80,14 +81,11 @@ class Listing:
             if solution.conditions:
                 yield f"conserved if {self.equations(solution.solved)}"
                 yield f"  Gröbner basis: {', '.join(map(self.show, solution.conditions))}"
-            if solution.coefficients:
-                yield f"  with {self.equations(facts.assignments(solution.coefficients))}"
+            values = {name: value for name, value in solution.coefficients.items() if value != name}
+            if values:
+                yield f"  with {self.equations(facts.assignments(values))}"
+            if free := [name for name in solution.coefficients if name not in values]:
+                yield f"  for any {', '.join(map(self.show, free))}"
             if solution.trivial:
                 yield "  but trivial: it is a constant or a total difference"
             yield from self.law(solution.density, solution.flux)
-
-
-def _times(entry: str, unknown: str) -> str:
-    if entry in ("1", "-1"):
-        return entry.removesuffix("1") + unknown
-    return f"({entry})*{unknown}" if " " in entry else f"{entry}*{unknown}"

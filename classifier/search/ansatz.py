@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from .. import limits
 from ..errors import InputError, TooLarge
-from ..lattice.monomials import Monomial, variable
+from ..lattice.monomials import Monomial, field_of, shift_of, variable
 from .weights import Weights
 
 Block = TypeVar("Block", int, tuple[int, Monomial])
@@ -25,12 +25,13 @@ _MOST_LEVELS = 5_000
 class Ansatz(ABC, Generic[Block]):
     """The blocks at some levels, which are weights in the units of `Weights`."""
 
-    def __init__(self, weights: Weights, levels: list[int], limit: int) -> None:
+    def __init__(self, weights: Weights, levels: list[int], limit: int, drifts: bool) -> None:
         self.weights = weights
         self.levels = levels  # at which there can be blocks, rising
         self.limit = limit
+        self.drifts = drifts  # whether the mirror images of the blocks are searched too
         self._images: dict[Block, Mapping[Block, Any]] = {}
-        self._layers: dict[int, list[Block]] = {}
+        self._layers: dict[int, set[Block]] = {}
         self._foreseen = False
 
     @abstractmethod
@@ -41,6 +42,9 @@ class Ansatz(ABC, Generic[Block]):
 
     @abstractmethod
     def weight(self, block: Block) -> int: ...
+
+    @abstractmethod
+    def mirrored(self, block: Block) -> Block: ...
 
     @abstractmethod
     def compute_image(self, block: Block) -> Mapping[Block, Any]:
@@ -57,37 +61,53 @@ class Ansatz(ABC, Generic[Block]):
     def blocks(self, level: int) -> list[Block]:
         """The columns at one level: of just that weight in a uniform lattice, and otherwise of at most that."""
         if self.weights.uniform:
-            if level not in self._layers:
-                below = level - self.weights.step
-                self._layers[level] = sorted(
-                    self._layer(level, self.blocks(below) if below in self.levels else [])
-                )
-            return self._layers[level]
-        # A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
-        grown = self.grow(None if self.weights.lowering else level)
-        return sorted(block for _, layer in grown for block in layer if self.weight(block) <= level)
+            blocks = self._uniform_layer(level)
+        else:
+            # A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
+            grown = self.grow(None if self.weights.lowering else level)
+            blocks = {block for _, layer in grown for block in layer if self.weight(block) <= level}
+        return sorted(blocks | set(map(self.mirrored, blocks)) if self.drifts else blocks)
+
+    def _uniform_layer(self, level: int) -> set[Block]:
+        if level not in self._layers:
+            below = level - self.weights.step
+            layer = self.offspring(self._uniform_layer(below) if below in self.levels else [])
+            self._layers[level] = self._with_seeds(layer, level)
+        return self._layers[level]
 
     def grow(self, heaviest: int | None = None) -> Iterator[tuple[int, set[Block]]]:
-        """The blocks that are first met at each level, leaving out all that is heavier than `heaviest`."""
+        """The blocks that are first met at each level, leaving out all that is heavier than `heaviest`.
+
+        A derivative lies as many levels up as it gains in weight, and at least one stride.
+        """
+        step, stride, top = self.weights.step, self.weights.stride, max(self.levels, default=0)
         seen: set[Block] = set()
-        layers: dict[int, set[Block]] = {}
-        for level in self._reachable():
-            seeded = heaviest is None or level <= heaviest
-            layer = self._layer(level if seeded else None, layers.pop(level - self.weights.step, ())) - seen
-            layers[level] = layer if seeded else {b for b in layer if self.weight(b) <= (heaviest or 0)}
-            seen |= layers[level]
+        layers: dict[int, set[Block]] = {level: set() for level in self.levels}
+        parents: dict[int, set[Block]] = {}  # their derivatives are not taken until they are needed
+        while layers:
+            level = min(layers)
+            for parent in parents.pop(level, ()):
+                for block in self.offspring([parent]):
+                    further = (
+                        0 if stride == step else max(self.weight(block) - self.weight(parent) - stride, 0)
+                    )
+                    if level + further <= top:
+                        layers.setdefault(level + further, set()).add(block)
+            layer = layers.pop(level)
+            if heaviest is None or level <= heaviest:
+                layer = self._with_seeds(layer, level) - seen
+            else:
+                layer = {block for block in layer - seen if self.weight(block) <= heaviest}
+            seen |= layer
             self._require(len(seen))
-            yield level, layers[level]
+            if level + stride <= top:
+                parents[level + stride] = layer
+                layers.setdefault(level + stride, set())
+            yield level, layer
 
-    def _reachable(self) -> list[int]:
-        top, step = max(self.levels, default=0), self.weights.step
-        return sorted({later for level in self.levels for later in range(level, top + 1, step)})
-
-    def _layer(self, level: int | None, parents: Iterable[Block]) -> set[Block]:
-        layer = self.offspring(parents)
-        if level is not None:
-            self._require(self.seed_count(level))
-            layer.update(self.seeds(level))
+    def _with_seeds(self, layer: set[Block], level: int) -> set[Block]:
+        self._require(self.seed_count(level))
+        layer.update(self.seeds(level))
         self._require(len(layer))
         return layer
 
@@ -116,6 +136,23 @@ class Ansatz(ABC, Generic[Block]):
                 growth = min(total / max(earlier, 1), 1000) ** min((self.levels[-1] - level) / step, 99)
                 self._require(len(layer) * growth, "would have")
                 return
+
+
+def drifts(rates: Sequence[Iterable[Monomial]]) -> bool:
+    """Whether some field sees its own neighbours on one side only.
+
+    Derivatives then reach to that side alone, and miss the densities of the mirror image. The two can
+    commute, as the one-way flows of the Ablowitz-Ladik lattice do.
+    """
+    return any(
+        len({shift_of(x) > 0 for monomial in rate for x in monomial if field_of(x) == field and shift_of(x)})
+        == 1
+        for field, rate in enumerate(rates)
+    )
+
+
+def reflected(monomial: Monomial) -> Monomial:
+    return tuple(sorted(variable(field_of(x), -shift_of(x)) for x in monomial))
 
 
 def possible_weights(weights: Weights, top: int) -> list[int]:

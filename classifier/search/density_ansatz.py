@@ -13,7 +13,7 @@ from ..algebra.elimination import Matrix, Row
 from ..lattice.lattice import Lattice, cancel, stencil
 from ..lattice.monomials import Monomial, field_of, shift_of, variable
 from ..reading.options import Options
-from .ansatz import Ansatz, monomial_count, monomials, possible_weights
+from .ansatz import Ansatz, drifts, monomial_count, monomials, possible_weights, reflected
 from .weights import Weights
 
 BITS = 12  # holds limits.DEGREE + limits.EXPONENT
@@ -38,7 +38,7 @@ class DensityAnsatz(Ansatz[int]):
     def __init__(self, shape: Shape) -> None:
         weights = shape.weights
         levels = [level for level in possible_weights(weights, shape.top) if level or 0 in weights.fields]
-        super().__init__(weights, levels, shape.limit)
+        super().__init__(weights, levels, shape.limit, shape.span is None and drifts(shape.supports))
         self.shape = shape
         self.fields = len(weights.fields)
         self.low, self.high = stencil(shape.supports)
@@ -88,6 +88,9 @@ class DensityAnsatz(Ansatz[int]):
                 [power * units[place % self.fields] for place, power in _digits(block)]
             )
         return self._weights[block]
+
+    def mirrored(self, block: int) -> int:
+        return self.pack(reflected(self.unpack(block)))
 
     def offspring(self, blocks: Iterable[int]) -> set[int]:
         return set() if self.shape.span is not None else super().offspring(blocks) - {0}

@@ -56,7 +56,7 @@ def read_density(text: str, model: Model) -> GivenDensity:
     unknowns = sorted(free_names(node) - set(known), key=natural_order)
     for name in unknowns:
         if not re.fullmatch(r"c_?[0-9]+", name):
-            hint = suggestion(name, [*known, *lattice.fields]).rstrip("?")
+            hint = suggestion(name, dict.fromkeys([*known, *model.fields, *lattice.fields])).rstrip("?")
             raise InputError(
                 f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
             )
@@ -113,8 +113,9 @@ def _columns(
             continue
         inside = insides[logs[0]].terms
         if plain or len(logs) > 1 or any(field_of(x) >= ATOM for x in variables_of(inside)):
+            text = re.sub(r"(c_?[0-9]+)\(1\)", r"\1", as_text(atoms[logs[0]].node))  # without the marks
             raise InputError(
-                f"{excerpt(as_text(atoms[logs[0]].node))} cannot be tested: a logarithm must be of a known "
+                f"{excerpt(text)} cannot be tested: a logarithm must be of a known "
                 "polynomial, and be multiplied by a constant only"
             )
         for factor, power in factored(inside, size)[1]:

@@ -23,7 +23,7 @@ from ..lattice.monomials import (
     variables_of,
 )
 from ..reading.options import Options
-from .ansatz import Ansatz, monomial_count, monomials, possible_weights
+from .ansatz import Ansatz, drifts, monomial_count, monomials, possible_weights, reflected
 from .laws import require_zero
 from .weights import Weights
 
@@ -41,7 +41,7 @@ class FlowAnsatz(Ansatz[Block]):
     def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
         top = options.symmetries * weights.step
         levels = {w - unit for unit in weights.fields for w in possible_weights(weights, top + unit)}
-        super().__init__(weights, sorted(levels), options.max_blocks)
+        super().__init__(weights, sorted(levels), options.max_blocks, drifts(lattice.rates))
         self.lattice = lattice
         self.zero_degree = options.zero_degree
         reach = max(map(abs, stencil(lattice.rates)))
@@ -65,6 +65,9 @@ class FlowAnsatz(Ansatz[Block]):
 
     def weight(self, block: Block) -> int:
         return self.weights.of(block[1]) - self.weights.fields[block[0]]
+
+    def mirrored(self, block: Block) -> Block:
+        return block[0], reflected(block[1])
 
     def compute_image(self, block: Block) -> dict[Block, Coefficient]:
         field, monomial = block

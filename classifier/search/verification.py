@@ -2,18 +2,18 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from ..algebra.elimination import Vector
 from ..algebra.ideal import Ideal, largest_first
 from ..algebra.nullspace import echelon, nullspace, strata
-from ..algebra.ring import leading_number
+from ..algebra.ring import Coefficient, leading_number
 from ..errors import InputError, located
 from ..lattice.factoring import factored
 from ..lattice.monomials import Terms, add_into, product, prominence, reduced, telescope
-from ..lattice.printing import Printer
+from ..lattice.printing import Printer, times
 from ..reading.family import Family, as_family, require_one_member
 from ..reading.values import expression_text
 from .conditions import conditions
@@ -33,7 +33,7 @@ class Solution:
 
     conditions: list[str]  # the reduced Gröbner basis; empty for general parameters
     solved: list[str]  # the same conditions as people write them
-    coefficients: dict[str, str]  # the values of c1, c2, ...
+    coefficients: dict[str, str]  # the values of c1, c2, ...; one that stays free is its own value
     density: str
     flux: str
     trivial: bool = False  # whether the density is only a constant or a total difference
@@ -81,19 +81,21 @@ def verify(
             system = LogSystem(
                 given.lattice, list(given.trials.values()), given.arguments, family._options.max_blocks
             )
-    found: dict[Ideal, list[Solution]] = {}
+    found: dict[Ideal, int] = {}
+    solutions = []
     for prime in largest_first(strata(system.matrix, given.lattice.everywhere, given.lattice.nonzero)):
-        solutions = _solutions(given, system, prime)
-        if len(solutions) > max(
-            (len(known) for other, known in found.items() if prime.lies_in(other)), default=0
-        ):
-            found[prime] = solutions
-    leftover = None if given.lattice.everywhere in found else _leftover(given)
-    return Verification([solution for solutions in found.values() for solution in solutions], leftover)
+        vectors = _essential_vectors(given, system, prime)
+        if len(vectors) > max((count for other, count in found.items() if prime.lies_in(other)), default=0):
+            found[prime] = len(vectors)
+            if KNOWN_PART in given.trials:
+                solutions.append(_general_solution(given, system, prime))
+            else:
+                solutions += [_normalised(given, system, prime, vector) for vector in vectors]
+    return Verification(solutions, None if given.lattice.everywhere in found else _leftover(given))
 
 
-def _solutions(given: GivenDensity, system: LogSystem, prime: Ideal) -> list[Solution]:
-    """With a known part: the solution that has it, then those that may be added. Total differences are left out."""
+def _essential_vectors(given: GivenDensity, system: LogSystem, prime: Ideal) -> list[Vector]:
+    """A basis of the solutions up to total differences; none, if they all lack the density's known part."""
     known = system.matrix.width - 1 if KNOWN_PART in given.trials else None
     keyed = []
     for vector in nullspace(system.matrix, prime):
@@ -103,23 +105,53 @@ def _solutions(given: GivenDensity, system: LogSystem, prime: Ideal) -> list[Sol
         keys |= {(_LOGARITHM, -system.arguments.index(log.argument)): log.factor for log in logs}
         keyed.append(keys)
     vectors = [vector for vector in echelon(keyed, prime) if max(vector)[0] != _COLUMN]
-    if known is not None and not (vectors and max(vectors[0])[0] == _KNOWN):
-        return []
-    return [_solution(given, system, prime, vector) for vector in vectors]
+    return vectors if known is None or (vectors and max(vectors[0])[0] == _KNOWN) else []
 
 
-def _solution(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
-    lattice, pivot = given.lattice, max(keyed)
-    vector = {key[1]: x for key, x in keyed.items() if key[0] in (_COLUMN, _KNOWN)}
-    if pivot[0] == _KNOWN:
-        divisor = keyed[pivot]
-    elif pivot[0] == _MONOMIAL:
-        divisor = 1 / customary_scale(pivot[2], keyed[pivot])
-    else:
-        divisor = leading_number(keyed[pivot])
+def _normalised(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
+    pivot = max(keyed)
+    scale = (
+        customary_scale(pivot[2], keyed[pivot]) if pivot[0] == _MONOMIAL else 1 / leading_number(keyed[pivot])
+    )
+    vector = {key[1]: x for key, x in keyed.items() if key[0] == _COLUMN}
+    return _solution(given, system, prime, vector, 1 / scale)
+
+
+def _general_solution(given: GivenDensity, system: LogSystem, prime: Ideal) -> Solution:
+    """The solution that has the known part, in terms of the unknowns that stay free."""
+    names = dict(enumerate(given.trials, system.first_trial))
+    parts = {
+        names[max(vector)]: _solution(given, system, prime, vector, vector[max(vector)])
+        for vector in echelon(nullspace(system.matrix, prime), prime)
+        if max(vector) in names
+    }
+    first = parts[KNOWN_PART]
+    return replace(
+        first,
+        coefficients={
+            unknown: _combination({name: part.coefficients[unknown] for name, part in parts.items()})
+            for unknown in first.coefficients
+        },
+        density=_combination({name: part.density for name, part in parts.items()}),
+        flux=_combination({name: part.flux for name, part in parts.items()}),
+        trivial=all(part.trivial for part in parts.values()),
+    )
+
+
+def _combination(texts: Mapping[str, str]) -> str:
+    """The known part's text, plus each unknown times its own."""
+    terms = [times(text, name) if name else text for name, text in texts.items() if text != "0"]
+    return " + ".join(terms).replace("+ -", "- ") or "0"
+
+
+def _solution(
+    given: GivenDensity, system: LogSystem, prime: Ideal, vector: Vector, divisor: Coefficient
+) -> Solution:
+    lattice = given.lattice
     law = checked_law(lattice, prime, Fraction(0), *system.density(vector))
     printer = Printer(lattice, given.in_original_variables)
     below = prime.reduce(divisor * given.denominator)
+    logs = [(log.factor, log.argument) for log in law.logs if prime.reduce(log.factor)]
     return Solution(
         conditions(prime, lattice.parameters),
         list(printer.solved(prime)),
@@ -128,11 +160,9 @@ def _solution(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vecto
             for column, name in enumerate(given.trials, system.first_trial)
             if name != KNOWN_PART
         },
-        printer.polynomial(
-            reduced(law.density, prime), below, [(log.factor, log.argument) for log in law.logs]
-        ),
+        printer.polynomial(reduced(law.density, prime), below, logs),
         printer.polynomial(law.flux, prime.reduce(below * lattice.denominator)),
-        trivial=not any(key[0] in (_MONOMIAL, _LOGARITHM) for key in keyed),
+        trivial=not logs and not any(reduced(telescope(law.density)[1], prime)),
     )
 
 

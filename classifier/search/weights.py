@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from ..algebra.primes import minimal_primes
 from ..algebra.ring import as_number, terms
 from ..algebra.vertices import Form, vertices
 from ..errors import InputError, located, suggestion
@@ -37,6 +38,7 @@ class Weights(NamedTuple):
     step: int  # the most by which d/dt raises a monomial's weight
     scale: int
     uniform: bool  # whether it always raises it by just that
+    stride: int = 0  # the step that is left of it where the heaviest terms vanish
     lowering: bool = False  # whether it can also lower it
     parameters: tuple[tuple[str, Fraction], ...] = ()
     notes: tuple[str, ...] = ()
@@ -70,7 +72,8 @@ def find_weights(lattice: Lattice, model: Model) -> Weights:
         clash = _clash(lattice, choice)
         automatic = _best(system, len(names), ())
         # At particular parameter values a term may be gone, through no fault of the family's weights.
-        if automatic and not automatic.loose and not model.grid and not model.fixed:
+        is_whole_family = not model.grid and not model.fixed
+        if is_whole_family and automatic and not automatic.loose and all(automatic.values[: len(system)]):
             better = ", ".join(
                 f"{name} = {value}" for name, value in zip(names, automatic.values, strict=False)
             )
@@ -100,10 +103,27 @@ def _in_units(lattice: Lattice, choice: _Choice, weighted: Sequence[str], notes:
         )
     parameters = tuple(zip(weighted, choice.values[size:], strict=False))
     uniform = gains <= {step} and not lattice.inverses
+    stride = step if uniform else min([step, *_least_gains(lattice, weights)])
     lowering = min(gains, default=0) < 0 or bool(lattice.inverses)
     return weights._replace(
-        step=step, uniform=uniform, lowering=lowering, parameters=parameters, notes=tuple(notes)
+        step=step,
+        stride=stride,
+        uniform=uniform,
+        lowering=lowering,
+        parameters=parameters,
+        notes=tuple(notes),
     )
+
+
+def _least_gains(lattice: Lattice, weights: Weights) -> Iterator[int]:
+    """For each equation, the least positive gain in weight that is its highest for some parameter values."""
+    size = len(lattice.parameters)
+    for unit, rate in zip(weights.fields, lattice.rates, strict=True):
+        for gain in sorted({weights.of(monomial) - unit for monomial in rate}, reverse=True):
+            heavier = [value for monomial, value in rate.items() if weights.of(monomial) - unit > gain]
+            if gain <= 0 or (heavier and not (size and minimal_primes(size, heavier, lattice.nonzero))):
+                break
+            yield gain
 
 
 def _system(lattice: Lattice, weighted: Sequence[str]) -> System:
@@ -161,6 +181,7 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
     unit = _form(unknowns, {unknowns: 1, unknowns + 1: -1})
     bounds = [form for forms in heaviest for form in forms]
     attempts: list[list[Sequence[Form]]] = [[every], list(islice(product(*heaviest), _CHOICES)), [[]]]
+    with_zero = None
     for balanced in attempts:
         for fixed in ([unit], []) if given else ([unit],):
             found = []
@@ -171,8 +192,13 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
                 choices = [_Choice(point, _loose(point, excess), False) for point in dict.fromkeys(found)]
                 best = min(choices, key=lambda choice: _unevenness(choice, system))
                 rivals = {c.values[: len(system)] for c in choices if c.loose == best.loose}
-                return best._replace(free=len(rivals) > 1 and not best.loose)
-    return None
+                best = best._replace(free=len(rivals) > 1 and not best.loose)
+                # Weight zero bounds the degree, which loses more than an equation that is too light does.
+                if all(best.values[: len(system)]) or balanced is attempts[0]:
+                    return best
+                with_zero = with_zero or best
+                break
+    return with_zero
 
 
 def _form(unknowns: int, coefficients: dict[int, int]) -> Form:

@@ -65,6 +65,11 @@ def test_dependent_exponents_of_two_fields_give_two_new_fields():
     assert member["substitution"] == {"u": "exp(x[n])", "v": "exp(y[n])"}
 
 
+def test_exponents_with_a_ratio_on_the_grid():
+    found = members(Family({"y": "exp(a*y[n+1]) - exp(y[n-1])"}, grid={"a": [-1, 1, 2]}), ranks=4)
+    assert [member["branches"][0]["verdict"] for member in found] == ["none", "candidate", "none"]
+
+
 def test_parameters_survive_recasting_and_keep_their_names():
     family = Family({"y''": "u*exp(k*(y[n-1] - y[n])) - exp(k*(y[n] - y[n+1]))"}, nonzero=["k", "u"])
     assert by_conditions(family, ranks=5)["u - 1"]["counts"] == ONE_TO_FIVE
@@ -76,6 +81,8 @@ def test_parameters_survive_recasting_and_keep_their_names():
         ("exp(y[n]*y[n+1])", r"exp\(y\[n\]\*y\[n\+1\]\) cannot be recast"),
         ("exp(y[n] + 1)", r"exp\(y\[n\] \+ 1\) cannot be recast"),
         ("exp(exp(y[n]))", r"exp\(exp\(y\[n\]\)\) cannot be recast"),
+        ("exp(a*y[n+1]) - exp(y[n-1])", r"exp\(y\[n-1\]\) cannot be recast.*\[grid\]"),
+        ("exp(a*y[n+1] - y[n])", "ratio depends on the parameters"),
         ("log(y[n+1])", r"log\(y\[n\+1\]\) cannot be recast"),
         ("sin(y[n+1] - y[n])", r"sin\(.*cannot be recast"),
         ("1/(1 + exp(y[n]))", r"1 \+ exp\(y\[n\]\).*denominator"),

@@ -40,6 +40,21 @@ def test_unknown_coefficients_beside_known_terms():
     assert not verify("toda", "u[n]^2 + c1*u[n]").solutions
 
 
+@pytest.mark.parametrize(
+    ("density", "coefficients"),
+    [
+        ("u[n]^2 + c1*u[n]*u[n+1] + c2*u[n]", {"c1": "2", "c2": "c2"}),
+        ("u[n]^2 + c1*u[n+1]^2 + c2*u[n]*u[n+1]", {"c1": "c2/2 - 1", "c2": "c2"}),
+    ],
+)
+def test_unknown_coefficients_that_stay_free(density, coefficients):
+    (solution,) = verify("volterra", density).solutions
+    values = {sp.Symbol(name): expr(text) for name, text in solution.coefficients.items()}
+    assert values == {sp.Symbol(name): expr(text) for name, text in coefficients.items()}
+    assert sp.expand(expr(density).xreplace(values) - expr(solution.density)) == 0
+    assert is_law({"u": "u[n]*(u[n+1] - u[n-1])"}, solution.density, solution.flux) and not solution.trivial
+
+
 def test_total_differences_are_no_solutions():
     assert not verify("toda", "c1*u[n]^2 + c2*u[n+1]^2")
     assert verify("toda", "u[n+1]^2 - u[n]^2").solutions[0].trivial
@@ -78,6 +93,7 @@ def test_a_recast_lattice_takes_either_set_of_variables():
         ("toda", "k*u[n]", "'k' is no parameter"),
         ("toda", "w[n]", "no equation"),
         ("toda", "u[n]*log(v[n])", "constant only"),
+        ("toda", "log(1 + c1*u[n])", r"log\(1 \+ c1\*u\[n\]\) cannot"),
         ("toda", "u[1][n][t] +", "expected"),
         ("toda", None, "no density"),
         ("extended-lotka-volterra", "u[n]", "--set k="),

@@ -68,6 +68,12 @@ def test_given_weights_are_checked(weights, words):
         member(TODA, weights=weights)
 
 
+def test_positive_weights_are_preferred_where_weight_zero_would_not_be_uniform_either():
+    found = member({"u": TODA["u"], "v": TODA["v"] + " + a*v[n]^2"}, ranks=5)
+    assert found["weights"] == {"u": "1", "v": "1"}
+    assert found["branches"][-1]["conditions"] == ["a"] and len(found["branches"][-1]["counts"]) == 5
+
+
 def test_where_no_weights_balance_the_clash_is_named_and_the_search_goes_on():
     equations = {"u": "u[n+1] - u[n-1]", "v": "v[n]*(u[n+1] - u[n])"}
     found = members(equations, ranks=3, span=2)[0]
