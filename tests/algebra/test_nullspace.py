@@ -26,7 +26,7 @@ def test_a_solution_over_a_number_field_is_divided_by_its_pivot():
     assert echelon([{0: a + 2, 1: a + 1}], root) == [{0: a, 1: a**0}]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(40))
 def test_strata_give_the_nullity_at_every_small_point(seed):
     chance = random.Random(seed)
     pool = [a, b, c, a - 1, a + b, b - c, a * b - 1, a**2 - c, a**0, a * c + b]
