@@ -134,8 +134,8 @@ def five_point(peers: Path) -> list[Row]:
 
 
 def two_jobs(peers: Path) -> list[Row]:
-    two, one = (command([11, 11, 11, 11], 5, jobs)[0] for jobs in (2, 1))
-    return [faster("`--jobs 2` against `--jobs 1`, 14,641 members", two, one, 1.7)]
+    two, one = (command([12, 12, 12, 12], 5, jobs)[0] for jobs in (2, 1))
+    return [faster("`--jobs 2` against `--jobs 1`, 20,736 members", two, one, 1.7)]
 
 
 def scale(peers: Path) -> list[Row]:
