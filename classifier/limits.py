@@ -1,6 +1,7 @@
 """Limits on input, well above real use. docs/input.md lists them for users."""
 
 FILE_BYTES = 1_000_000
+EQUATION_CHARACTERS = 100_000  # of all the equations together
 NESTING = 60  # brackets, signs and powers inside one another
 EXPONENT = 200  # also the degree of one term
 DIGITS = 1_000  # of a numerator or a denominator

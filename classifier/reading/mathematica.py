@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ..errors import excerpt
+from .. import limits
+from ..errors import InputError, excerpt
 from ..lattice.notation import as_text
 from ..lattice.syntax import Name, Node, Power, Product, Site
 from .cursor import CLOSING
@@ -39,6 +40,10 @@ def without_comments(text: str) -> str:
 def statements(text: str) -> Iterator[tuple[int, str]]:
     """Each statement with its offset. One ends at a semicolon, or at a line's end if it is complete there."""
     text = _CONTINUED.sub("  ", without_comments(text)) + "\n"
+    if len("".join(text.split())) > limits.EQUATION_CHARACTERS:
+        raise InputError(
+            f"its statements are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
+        )
     start = depth = seen = 0
     last = ""  # the last character before `seen` that is not white space
     for found in _LANDMARK.finditer(text):

@@ -147,6 +147,10 @@ def _equations(texts: Mapping[str, str], lines: Mapping[str, int]) -> tuple[Equa
     orders = {key.rstrip("'"): 2 if key.endswith("'") else 1 for key in texts}
     if len(orders) < len(texts):
         raise InputError("a field has both a first-order and a second-order equation")
+    if sum(map(len, texts.values())) > limits.EQUATION_CHARACTERS:
+        raise InputError(
+            f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
+        )
     if len(orders) > limits.FIELDS:
         raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
     for name, key in zip(orders, texts, strict=True):

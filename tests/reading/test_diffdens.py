@@ -106,6 +106,7 @@ def test_steering_options_get_one_note(cli, write):
         ("noeqs = 3;", "line 5.*noeqs is 3"),
         ("(* open", "line 5.*never closed"),
         ("weightu[3] = 1;", "line 5.*no 'u3'"),
+        ("aa = 1;" * 30_000, "characters"),
         ("a0 = aa;" + "".join(f"a{k + 1} = a{k} + a{k};" for k in range(60)), "too large"),
     ],
     ids=lambda value: value[:30],

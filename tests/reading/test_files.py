@@ -140,6 +140,7 @@ def test_a_file_that_is_not_text(write):
         ("(a + b + c + d + e + f)^100*u", {}, "steps|terms"),
         ("(u^100)^100", {}, "degree"),
         ("(" * 20_000 + "u" + ")" * 20_000, {}, "nested"),
+        ("u + " * 30_000 + "u", {}, "characters"),
         ("u" + "^2" * 20_000, {}, "nested"),
         ("sinh(" * 40 + "u" + ")" * 40, {}, "limit|recast"),
         ("sum(u, r, 1, 10^9)", {}, "steps"),
