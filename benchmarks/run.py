@@ -134,8 +134,10 @@ def five_point(peers: Path) -> list[Row]:
 
 
 def two_jobs(peers: Path) -> list[Row]:
-    two, one = (command([12, 12, 12, 12], 5, jobs)[0] for jobs in (2, 1))
-    return [faster("`--jobs 2` against `--jobs 1`, 20,736 members", two, one, 1.7)]
+    """Runs alternate, since a shared machine's speed drifts by a tenth from one minute to the next."""
+    times = [command([14, 14, 13, 13], 5, jobs)[0] for jobs in (2, 1) * 3]
+    two, one = statistics.median(times[::2]), statistics.median(times[1::2])
+    return [faster("`--jobs 2` against `--jobs 1`, 33,124 members", two, one, 1.7)]
 
 
 def scale(peers: Path) -> list[Row]:

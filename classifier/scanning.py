@@ -7,6 +7,8 @@ import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
 from typing import Any
 
 from joblib import cpu_count
@@ -90,7 +92,11 @@ class _Members:
         return {"values": values, **json.loads(self.outcomes[index])}
 
     def __iter__(self) -> Iterator[Record]:
-        return map(self.__getitem__, range(len(self)))
+        """The same, several times faster. Members with one outcome share the parts of their records."""
+        grid, decoded = self.model.grid, lru_cache(maxsize=16)(json.loads)
+        combinations = product(*(map(str, values) for values in grid.values()))
+        for values, outcome in zip(combinations, self.outcomes, strict=True):
+            yield {"values": dict(zip(grid, values, strict=True)), **decoded(outcome)}
 
 
 def _seconds(timeout: Any) -> float | None:

@@ -20,6 +20,8 @@ from .worker import BATCH_SECONDS, END, FINISHED, STARTED
 Finished: TypeAlias = list[tuple[int, str]]  # each member's number and outcome
 
 _LARGEST_BATCH = 500
+# Being woken for each reply costs a tenth of a quick member's time, so far from a batch's end they pile up a little.
+_NAP, _LONG_WAY = 0.015, 20  # seconds, and members
 _TRIES = 3  # at starting a worker
 
 
@@ -69,7 +71,7 @@ def in_workers(
 
 def run_batch(sweep: str, packed_job: bytes, timeout: float | None, members: list[int]) -> Batch:
     """Have this thread's worker search some members. If it dies, the member in hand is undecided."""
-    start = time.monotonic()
+    start = awake_until = time.monotonic()
     finished: Finished = []
     for _ in range(_TRIES):
         worker = worker_for(sweep)
@@ -85,6 +87,9 @@ def run_batch(sweep: str, packed_job: bytes, timeout: float | None, members: lis
                     worker.allow(None)
                     finished.append((members[len(finished)], reply[1]))
                     so_far = None
+                    if len(members) - len(finished) > _LONG_WAY and time.monotonic() > awake_until:
+                        time.sleep(_NAP)
+                        awake_until = time.monotonic() + _NAP / 10
         except Interrupted as error:
             # A kill for one member's time can land when the next has just begun, which is then tried again.
             if so_far is not None and worker.missed in (None, worker.deadline):
