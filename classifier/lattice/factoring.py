@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..algebra.ring import Coefficient, leading_number, ring, terms
-from .monomials import Monomial, Terms, prominence, variables_of
+from .monomials import Monomial, Terms, product, prominence, variables_of
 
 
 def factored(
@@ -37,3 +37,17 @@ def factored(
             content *= sign**power
             found.append(({monomial: sign * c for monomial, c in factor.items()}, int(power)))
     return content, sorted(found, key=lambda item: (len(item[0]), sorted(item[0])))
+
+
+def exact_quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
+    """None if there is a remainder. The divisor is a factor as `factored` gives them."""
+    if not dividend:
+        return {}
+    content, pieces = factored(dividend, size)
+    if all(piece != irreducible for piece, _ in pieces):
+        return None
+    quotient: Terms = {(): content}
+    for piece, power in pieces:
+        for _ in range(power - (piece == irreducible)):
+            quotient = product(quotient, piece)
+    return quotient

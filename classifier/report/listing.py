@@ -74,6 +74,8 @@ class Listing:
     def verification(self, answer: Verification) -> Iterator[str]:
         if answer.conserved:
             yield "conserved"
+        elif answer.leftover == "0":
+            yield "no density: whatever its coefficients are, it is a constant or a total difference"
         else:
             yield "not conserved for general parameters" if answer.solutions else "not conserved"
             yield f"  left over, beyond a total difference: {self.show(answer.leftover or '0')}"

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from .. import limits
 from ..errors import InputError, TooLarge
-from ..lattice.monomials import Monomial, field_of, shift_of, variable
+from ..lattice.monomials import Monomial, variable
 from .weights import Weights
 
 Block = TypeVar("Block", int, tuple[int, Monomial])
@@ -25,11 +25,12 @@ _MOST_LEVELS = 5_000
 class Ansatz(ABC, Generic[Block]):
     """The blocks at some levels, which are weights in the units of `Weights`."""
 
-    def __init__(self, weights: Weights, levels: list[int], limit: int, drifts: bool) -> None:
+    option = "ranks"  # the one that makes it smaller
+
+    def __init__(self, weights: Weights, levels: list[int], limit: int) -> None:
         self.weights = weights
         self.levels = levels  # at which there can be blocks, rising
         self.limit = limit
-        self.drifts = drifts  # whether the mirror images of the blocks are searched too
         self._images: dict[Block, Mapping[Block, Any]] = {}
         self._layers: dict[int, set[Block]] = {}
         self._foreseen = False
@@ -44,7 +45,8 @@ class Ansatz(ABC, Generic[Block]):
     def weight(self, block: Block) -> int: ...
 
     @abstractmethod
-    def mirrored(self, block: Block) -> Block: ...
+    def extras(self, level: int, blocks: set[Block]) -> Iterable[Block]:
+        """What is searched beside the blocks that have grown, and is not differentiated further."""
 
     @abstractmethod
     def compute_image(self, block: Block) -> Mapping[Block, Any]:
@@ -66,7 +68,7 @@ class Ansatz(ABC, Generic[Block]):
             # A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
             grown = self.grow(None if self.weights.lowering else level)
             blocks = {block for _, layer in grown for block in layer if self.weight(block) <= level}
-        return sorted(blocks | set(map(self.mirrored, blocks)) if self.drifts else blocks)
+        return sorted(blocks.union(self.extras(level, blocks)))
 
     def _uniform_layer(self, level: int) -> set[Block]:
         if level not in self._layers:
@@ -115,7 +117,7 @@ class Ansatz(ABC, Generic[Block]):
         if size > self.limit:
             raise TooLarge(
                 f"the ansatz {verb} more than the limit of {self.limit:,} building blocks; "
-                "lower the ranks, or raise the limit with --max-blocks"
+                f"lower --{self.option}, or raise the limit with --max-blocks"
             )
 
     def foresee_size(self) -> None:
@@ -136,23 +138,6 @@ class Ansatz(ABC, Generic[Block]):
                 growth = min(total / max(earlier, 1), 1000) ** min((self.levels[-1] - level) / step, 99)
                 self._require(len(layer) * growth, "would have")
                 return
-
-
-def drifts(rates: Sequence[Iterable[Monomial]]) -> bool:
-    """Whether some field sees its own neighbours on one side only.
-
-    Derivatives then reach to that side alone, and miss the densities of the mirror image. The two can
-    commute, as the one-way flows of the Ablowitz-Ladik lattice do.
-    """
-    return any(
-        len({shift_of(x) > 0 for monomial in rate for x in monomial if field_of(x) == field and shift_of(x)})
-        == 1
-        for field, rate in enumerate(rates)
-    )
-
-
-def reflected(monomial: Monomial) -> Monomial:
-    return tuple(sorted(variable(field_of(x), -shift_of(x)) for x in monomial))
 
 
 def possible_weights(weights: Weights, top: int) -> list[int]:

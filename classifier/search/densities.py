@@ -17,6 +17,7 @@ from .weights import Weights
 
 DEFAULT_STEPS = 5
 DEFAULT_BLOCKS = 3_000
+NUMERIC_BLOCKS = 30_000  # with no symbolic parameter, until a density at each step would make a candidate
 
 
 class DensitySearch:
@@ -68,7 +69,8 @@ def default_ranks(lattice: Lattice, weights: Weights, options: Options) -> Ranks
     try:
         for level, layer in ansatz.grow():
             total += len(layer)
-            if total > DEFAULT_BLOCKS:
+            is_needed = not lattice.parameters and level <= options.min_ranks * weights.step
+            if total > (NUMERIC_BLOCKS if is_needed else DEFAULT_BLOCKS):
                 break
             reached = max(level, reached)
         else:

@@ -13,10 +13,15 @@ from ..algebra.elimination import Matrix, Row
 from ..lattice.lattice import Lattice, cancel, stencil
 from ..lattice.monomials import Monomial, field_of, shift_of, variable
 from ..reading.options import Options
-from .ansatz import Ansatz, drifts, monomial_count, monomials, possible_weights, reflected
+from .ansatz import Ansatz, monomial_count, monomials, possible_weights
+from .centring import Frame, drifts, frames, placed, reflected
 from .weights import Weights
 
 BITS = 12  # holds limits.DEGREE + limits.EXPONENT
+_WINDOW_STEPS, _WINDOW_BLOCKS = (
+    6,
+    1_500,
+)  # up to this rank, a window with this many monomials is searched whole
 _KEPT_BLOCKS = 50_000  # in the ansätze that are kept for later members
 
 _shared: dict["Shape", "DensityAnsatz"] = {}
@@ -38,10 +43,11 @@ class DensityAnsatz(Ansatz[int]):
     def __init__(self, shape: Shape) -> None:
         weights = shape.weights
         levels = [level for level in possible_weights(weights, shape.top) if level or 0 in weights.fields]
-        super().__init__(weights, levels, shape.limit, shape.span is None and drifts(shape.supports))
+        super().__init__(weights, levels, shape.limit)
         self.shape = shape
         self.fields = len(weights.fields)
         self.low, self.high = stencil(shape.supports)
+        self.frames = frames(shape.supports, shape.inverses)[: None if shape.span is None else 1]
         self._moves: dict[int, list[tuple[int, int]]] = {}
         self._patterns: dict[int, tuple[list[int], list[Row], list[list[tuple[int, int]]]]] = {}
         self._weights: dict[int, int] = {}
@@ -65,21 +71,41 @@ class DensityAnsatz(Ansatz[int]):
         return 1 + (self.high - self.low if level <= self.weights.step else max(self.high, -self.low))
 
     def seeds(self, level: int) -> Iterable[int]:
+        return self._window(level, self.sites(level), self.frames)
+
+    def seed_count(self, level: int) -> int:
+        return self._window_size(level, self.sites(level))
+
+    def _window(self, level: int, sites: int, frames: list[Frame]) -> Iterator[int]:
         inverses = self.shape.inverses
-        for monomial in monomials(self.weights, level, range(self.sites(level)), self.shape.zero_degree):
+        for monomial in monomials(self.weights, level, range(sites), self.shape.zero_degree):
             if (
                 monomial
                 and not shift_of(monomial[0])
                 and (not inverses or cancel(monomial, inverses) == monomial)
             ):
-                yield self.pack(monomial)
+                yield from (
+                    self.pack(placed(monomial, frame) if any(frame) else monomial) for frame in frames
+                )
 
-    def seed_count(self, level: int) -> int:
+    def _window_size(self, level: int, sites: int) -> int:
         wide, narrow = (
-            monomial_count(self.weights, level, self.sites(level) - less, self.shape.zero_degree)
-            for less in (0, 1)
+            monomial_count(self.weights, level, sites - less, self.shape.zero_degree) for less in (0, 1)
         )
         return wide - narrow
+
+    def extras(self, level: int, blocks: set[int]) -> Iterator[int]:
+        if self.shape.span is not None:
+            return
+        if drifts(self.shape.supports):
+            yield from (self.pack(reflected(self.unpack(b), frame)) for b in blocks for frame in self.frames)
+        # With several fields there can be monomials that no derivative gives, as when each term has a v.
+        step, lowest = self.weights.step, level if self.weights.uniform else 0
+        for weight in self.levels if self.fields > 1 else ():
+            if lowest <= weight <= min(level, _WINDOW_STEPS * step):
+                widths = range(2, 2 + weight * max(self.high, -self.low) // step)
+                if small := [sites for sites in widths if self._window_size(weight, sites) <= _WINDOW_BLOCKS]:
+                    yield from self._window(weight, small[-1], self.frames[:1])
 
     def weight(self, block: int) -> int:
         if block not in self._weights:
@@ -88,9 +114,6 @@ class DensityAnsatz(Ansatz[int]):
                 [power * units[place % self.fields] for place, power in _digits(block)]
             )
         return self._weights[block]
-
-    def mirrored(self, block: int) -> int:
-        return self.pack(reflected(self.unpack(block)))
 
     def offspring(self, blocks: Iterable[int]) -> set[int]:
         return set() if self.shape.span is not None else super().offspring(blocks) - {0}

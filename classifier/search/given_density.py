@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..algebra.ring import Coefficient
+from ..algebra.ring import Coefficient, common_factor
 from ..errors import InputError, excerpt, suggestion
 from ..lattice.expansion import ATOM, Atom, Expansion
-from ..lattice.factoring import factored
+from ..lattice.factoring import exact_quotient, factored
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from ..lattice.monomials import Terms, field_of, variables_of
+from ..lattice.monomials import Terms, field_of, reduced, variables_of
 from ..lattice.notation import as_text
 from ..lattice.recast import over_one_denominator
 from ..lattice.syntax import (
@@ -60,6 +60,12 @@ def read_density(text: str, model: Model) -> GivenDensity:
             raise InputError(
                 f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
             )
+    for part in walk(node):
+        divisors = [below for way, below in part.factors if way < 0] if isinstance(part, Product) else []
+        if any(free_names(below) & set(unknowns) for below in divisors):
+            raise InputError(
+                f"it must be linear in the unknown coefficients, but has {excerpt(as_text(part))}"
+            )
     marks: dict[str, Node] = {name: Call(name, Number(Fraction(1))) for name in unknowns}
     used = {part.name for part in walk(node) if isinstance(part, Site)}
     in_new_fields = bool(used - set(model.fields))
@@ -79,9 +85,11 @@ def read_density(text: str, model: Model) -> GivenDensity:
         lattice, values = model.recast(expander, values)
     elif any(atom.node.function == "exp" for atom in atoms):
         raise InputError("write it either with exp(...) or with the fields that replace it, not both")
-    lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors))
+    # A logarithm of zero is no density.
+    contents = [common_factor(v.terms.values()) for v in values[1:] if v.terms and lattice.parameters]
+    lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors, *contents))
     (terms,), denominator = over_one_denominator(values[:1])
-    trials, arguments = _columns(terms, atoms, values[1:], unknowns, len(lattice.parameters))
+    trials, arguments = _columns(terms, atoms, values[1:], unknowns, lattice)
     return GivenDensity(lattice, trials, arguments, denominator, bool(lattice.origins) and not in_new_fields)
 
 
@@ -96,8 +104,9 @@ def _with_logs_apart(node: Node) -> Node:
 
 
 def _columns(
-    terms: Terms, atoms: list[Atom], insides: list[Expansion], unknowns: list[str], size: int
+    terms: Terms, atoms: list[Atom], insides: list[Expansion], unknowns: list[str], lattice: Lattice
 ) -> tuple[dict[str, Trial], list[Terms]]:
+    size = len(lattice.parameters)
     trials = {name: Trial({}, {}) for name in [*unknowns, KNOWN_PART]}
     arguments: list[Terms] = []
     for monomial, value in terms.items():
@@ -119,8 +128,10 @@ def _columns(
                 "polynomial, and be multiplied by a constant only"
             )
         for factor, power in factored(inside, size)[1]:
-            classes = [anchored(argument) for argument in arguments]
-            number = classes.index(anchored(factor)) if anchored(factor) in classes else len(arguments)
+            # Shifts of one argument are merged only where their difference would have no polynomial flux.
+            if exact_quotient(reduced(lattice.derivative(factor)), factor, size) is None:
+                factor = next((other for other in arguments if anchored(other) == anchored(factor)), factor)
+            number = arguments.index(factor) if factor in arguments else len(arguments)
             if number == len(arguments):
                 arguments.append(factor)
             trial.logs[number] = trial.logs.get(number, 0) + power * value

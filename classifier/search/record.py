@@ -58,10 +58,12 @@ class Recorder:
             )
         if not search.densities.levels:
             notes.append("No monomial has a rank in this range, so nothing was searched; raise the ranks.")
-        elif not search.options.ranks and len(search.densities.levels) < search.options.min_ranks:
+        elif (
+            not search.options.ranks and search.densities.levels[-1] < search.options.min_ranks * weights.step
+        ):
             notes.append(
-                "The ansatz grows fast, so the default search stopped with too few ranks for a candidate; "
-                "go further with --ranks."
+                "The ansatz grows fast, so the default search stopped early, perhaps with too few ranks for a "
+                "candidate; go further with --ranks."
             )
         nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
         optional = {

@@ -23,7 +23,8 @@ from ..lattice.monomials import (
     variables_of,
 )
 from ..reading.options import Options
-from .ansatz import Ansatz, drifts, monomial_count, monomials, possible_weights, reflected
+from .ansatz import Ansatz, monomial_count, monomials, possible_weights
+from .centring import drifts, frames, placed, reflected
 from .laws import require_zero
 from .weights import Weights
 
@@ -38,14 +39,17 @@ class Symmetry(NamedTuple):
 class FlowAnsatz(Ansatz[Block]):
     """Seeds are all monomials within the equations' reach. A level is a flow's weight less its field's."""
 
+    option = "symmetries"
+
     def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
         top = options.symmetries * weights.step
         levels = {w - unit for unit in weights.fields for w in possible_weights(weights, top + unit)}
-        super().__init__(weights, sorted(levels), options.max_blocks, drifts(lattice.rates))
+        super().__init__(weights, sorted(levels), options.max_blocks)
         self.lattice = lattice
         self.zero_degree = options.zero_degree
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
+        self.frames = frames(lattice.rates, lattice.inverses)
         self.jacobian = [
             (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
         ]
@@ -55,7 +59,7 @@ class FlowAnsatz(Ansatz[Block]):
             if level + unit >= 0:
                 for monomial in monomials(self.weights, level + unit, self.sites, self.zero_degree):
                     if cancel(monomial, self.lattice.inverses) == monomial:
-                        yield field, monomial
+                        yield from ((field, placed(monomial, frame, frame[field])) for frame in self.frames)
 
     def seed_count(self, level: int) -> int:
         weights = [level + unit for unit in self.weights.fields if level + unit >= 0]
@@ -66,8 +70,9 @@ class FlowAnsatz(Ansatz[Block]):
     def weight(self, block: Block) -> int:
         return self.weights.of(block[1]) - self.weights.fields[block[0]]
 
-    def mirrored(self, block: Block) -> Block:
-        return block[0], reflected(block[1])
+    def extras(self, level: int, blocks: set[Block]) -> Iterable[Block]:
+        mirrors = self.frames if drifts(self.lattice.rates) else []
+        return ((field, reflected(term, frame, frame[field])) for frame in mirrors for field, term in blocks)
 
     def compute_image(self, block: Block) -> dict[Block, Coefficient]:
         field, monomial = block

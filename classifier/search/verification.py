@@ -1,7 +1,7 @@
 """Testing a given density: is it conserved, for which coefficients, and under which conditions?"""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -11,15 +11,16 @@ from ..algebra.ideal import Ideal, largest_first
 from ..algebra.nullspace import echelon, nullspace, strata
 from ..algebra.ring import Coefficient, leading_number
 from ..errors import InputError, located
-from ..lattice.factoring import factored
-from ..lattice.monomials import Terms, add_into, product, prominence, reduced, telescope
+from ..lattice.factoring import exact_quotient
+from ..lattice.monomials import add_into, prominence, reduced, telescope
 from ..lattice.printing import Printer, times
 from ..reading.family import Family, as_family, require_one_member
 from ..reading.values import expression_text
 from .conditions import conditions
 from .given_density import KNOWN_PART, GivenDensity, read_density
-from .laws import checked_law, customary_scale
+from .laws import Logarithm, checked_law, customary_scale
 from .log_system import LogSystem
+from .logarithms import anchored
 
 __all__ = ["Solution", "Verification", "verify"]
 
@@ -102,10 +103,19 @@ def _essential_vectors(given: GivenDensity, system: LogSystem, prime: Ideal) -> 
         polynomial, logs = system.density(vector)
         keys: Vector = {(_KNOWN if column == known else _COLUMN, column): x for column, x in vector.items()}
         keys |= {(_MONOMIAL, prominence(m), m): x for m, x in telescope(polynomial)[1].items() if m}
-        keys |= {(_LOGARITHM, -system.arguments.index(log.argument)): log.factor for log in logs}
+        keys |= _log_classes(system, logs)
         keyed.append(keys)
     vectors = [vector for vector in echelon(keyed, prime) if max(vector)[0] != _COLUMN]
     return vectors if known is None or (vectors and max(vectors[0])[0] == _KNOWN) else []
+
+
+def _log_classes(system: LogSystem, logs: Sequence[Logarithm]) -> Vector:
+    """The multiple of each logarithm, up to shifts."""
+    classes = [anchored(argument) for argument in system.arguments]
+    total: Vector = {}
+    for log in logs:
+        add_into(total, {(_LOGARITHM, -classes.index(anchored(log.argument))): log.factor})
+    return total
 
 
 def _normalised(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
@@ -151,6 +161,7 @@ def _solution(
     law = checked_law(lattice, prime, Fraction(0), *system.density(vector))
     printer = Printer(lattice, given.in_original_variables)
     below = prime.reduce(divisor * given.denominator)
+    essence = telescope(law.density)[1] | _log_classes(system, law.logs)
     logs = [(log.factor, log.argument) for log in law.logs if prime.reduce(log.factor)]
     return Solution(
         conditions(prime, lattice.parameters),
@@ -162,7 +173,7 @@ def _solution(
         },
         printer.polynomial(reduced(law.density, prime), below, logs),
         printer.polynomial(law.flux, prime.reduce(below * lattice.denominator)),
-        trivial=not logs and not any(reduced(telescope(law.density)[1], prime)),
+        trivial=not any(reduced(essence, prime)),
     )
 
 
@@ -175,7 +186,7 @@ def _leftover(given: GivenDensity) -> str:
         for number, factor in logs.items():
             argument = given.arguments[number]
             rate = reduced(lattice.derivative(argument))
-            if (quotient := _quotient(rate, argument, len(lattice.parameters))) is not None:
+            if (quotient := exact_quotient(rate, argument, len(lattice.parameters))) is not None:
                 add_into(change, quotient, factor)
             elif factor:
                 top = printer.polynomial(
@@ -187,16 +198,3 @@ def _leftover(given: GivenDensity) -> str:
         if texts:
             parts.append(f"{name}*({' + '.join(texts)})" if name else " + ".join(texts))
     return " + ".join(parts).replace("+ -", "- ") or "0"
-
-
-def _quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
-    if not dividend:
-        return {}
-    content, pieces = factored(dividend, size)
-    if all(piece != irreducible for piece, _ in pieces):
-        return None
-    quotient: Terms = {(): content}
-    for piece, power in pieces:
-        for _ in range(power - (piece == irreducible)):
-            quotient = product(quotient, piece)
-    return quotient

@@ -18,6 +18,7 @@ from classifier import Family
         ({"u": "u[n]^2*(u[n+1] - u[n-1]) + a*u[n]^4*u[n+1]"}, {"a": 0}, "3/2", 4),
         ({"u": "v[n-1] - v[n] + a*v[n]^2", "v": "v[n]*(u[n] - u[n+1])"}, {"a": 0}, "3", 3),
         ({"u": "(1 - u[n]*v[n])*u[n+1]", "v": "(u[n]*v[n] - 1)*v[n-1]"}, {}, "2", 3),
+        ({"u": "u[n]*(v[n+1] - v[n])", "v": "u[n]*(v[n] + v[n+1]) - u[n-1]*(v[n] + v[n-1])"}, {}, "4", 3),
     ],
 )
 def test_counts_at_a_special_point(equations, point, top, span):
@@ -25,6 +26,37 @@ def test_counts_at_a_special_point(equations, point, top, span):
     smallest = [branch for branch in member["branches"] if holds(branch, point)][-1]
     expected = brute_force_counts(equations, member["weights"], Fraction(top), span, point)
     assert expected and smallest["counts"] == expected
+
+
+@pytest.mark.parametrize("offset", [-2, -1, 1])
+@pytest.mark.parametrize(
+    "equations",
+    [
+        {"u": "u[n]*v[n]*(u[n+1] + u[n])", "v": "-u[n]*v[n]*(v[n] + v[n-1])"},
+        {"u": "(1 + u[n]*v[n])*(u[n+1] - u[n])", "v": "(1 + u[n]*v[n])*(v[n] - v[n-1])"},
+        {"u": "(1 + u[n]*v[n])*u[n+1]", "v": "-(1 + u[n]*v[n])*v[n-1]"},
+        {"u": "(1 + u[n]*v[n])*(u[n+1] - u[n-1])", "v": "(1 + u[n]*v[n])*(v[n+1] - v[n-1])"},
+    ],
+)
+def test_counts_do_not_change_when_one_field_is_renumbered(equations, offset):
+    moved = {
+        "u": equations["u"].replace("v[n", f"v[({offset}) + n"),
+        "v": equations["v"].replace("u[n", f"u[({-offset}) + n"),
+    }
+    before, after = (only_branch(lattice, ranks=3, symmetries=1) for lattice in (equations, moved))
+    assert len(before["counts"]) == 3
+    assert (before["counts"], before["symmetry_counts"]) == (after["counts"], after["symmetry_counts"])
+
+
+def test_a_lattice_that_no_numbering_centres():
+    equations = {"u": "u[n+1]*(1 + u*v)*(1 - u*v[n+1])", "v": "v[n-1]*(1 + u*v)*(u[n-1]*v - 1)"}
+    default, window = (only_branch(equations, ranks=2, span=span)["counts"] for span in (None, 3))
+    assert default == window == {"1": 2, "2": 2}
+
+
+def test_the_default_reaches_a_fourth_rank_where_the_ansatz_grows_fast():
+    coupled = {field: f"(1 + u^2 + v^2)*({field}[n+1] - {field}[n-1])" for field in "uv"}
+    assert only_branch(coupled)["verdict"] == "candidate"
 
 
 def test_symmetries_where_the_heaviest_term_vanishes():
@@ -50,5 +82,5 @@ def test_the_default_holds_five_ranks_however_heavy_the_fields():
 
 
 def test_a_default_that_stops_too_early_for_a_candidate_says_so():
-    (member,) = members(Family({"u": "u[n]*(u[n+100] - u[n-100])"}))
+    (member,) = members(Family({"u": "u[n]*(u[n+100] - a*u[n-100])"}))
     assert any("too few ranks" in note for note in member["notes"])

@@ -65,6 +65,8 @@ def test_total_differences_are_no_solutions():
     [
         ("ablowitz-ladik", "v[n]*(u[n-1] + u[n+1]) - 2*log(1 + u[n]*v[n])"),
         ("toda", "log(v[n-1]^2) + u[n]"),
+        ("volterra", "log(u[n]*u[n+1]^2)"),
+        ("volterra", "log(u[n]/u[n+1])"),
         ("relativistic-toda", "log(2*u[n]/v[n+1])"),
         ("gardner", "log(2 + 6*u[n] + 2*u[n]^2)/5"),
     ],
@@ -80,6 +82,11 @@ def test_logarithms_that_fail_or_need_conditions():
     assert answer.solutions[0].coefficients == {"c1": "1"}
 
 
+def test_a_difference_of_logarithms_is_trivial_and_a_logarithm_of_zero_is_nothing():
+    assert all(verify(name, "log(u[n]/u[n+1])").solutions[0].trivial for name in ("toda", "volterra"))
+    assert not verify(Family({"u": "u*(u[n+1] - a*u[n-1])"}), "log((a - 1)*u)").solutions
+
+
 def test_a_recast_lattice_takes_either_set_of_variables():
     assert verify("toda-exponential", "u[n]^2/2 + v[n]").flux == "u[n]*v[n-1]"
     assert verify("toda-exponential", "y'[n]^2/2 + exp(y[n] - y[n+1])").flux == "y'[n]*exp(y[n-1] - y[n])"
@@ -90,6 +97,7 @@ def test_a_recast_lattice_takes_either_set_of_variables():
     ("name", "density", "words"),
     [
         ("toda", "c1*c2*u[n]", "linear"),
+        ("toda", "u[n]^2/c1", "linear"),
         ("toda", "k*u[n]", "'k' is no parameter"),
         ("toda", "w[n]", "no equation"),
         ("toda", "u[n]*log(v[n])", "constant only"),
