@@ -58,17 +58,24 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> dict[
 
 def _refuse_misplaced(section: str, key: str, value: Any, data: Mapping[str, Any]) -> None:
     """TOML puts a key that is written after a heading under that heading."""
-    rates = {str(name): str(rate) for name, rate in data["equations"].items()}
+    is_value = section == "equations" and isinstance(value, int | float | Decimal | list) and value != 0
+    if not is_value and key not in _TOP_KEYS:
+        return
+    rates = {str(name): _words_of(rate) for name, rate in data["equations"].items()}
     word = rf"(?<![^\W\d]){re.escape(key)}"
     if key in _TOP_KEYS:
-        is_field = re.search(rf"{word}[\[(_]", str(value))
+        is_field = re.search(rf"{word}[\[(_]", _words_of(value))
         if not is_field and not any(re.search(rf"{word}\b", rates[name]) for name in rates.keys() - {key}):
             raise InputError(f"{key} has landed in [{section}]; move it above the first heading")
-    is_value = section == "equations" and isinstance(value, int | float | Decimal | list) and value != 0
     if is_value and re.search(rf"{word}\b(?!\s*[\[(])", " ".join(rates.values())):
         raise InputError(
             f"this would make {key} a field; give a parameter its value under [set], or several under [grid]"
         )
+
+
+def _words_of(value: Any) -> str:
+    """The text in which to look for names. A number has none, and may be too long to print."""
+    return "" if isinstance(value, int | list) else str(value)
 
 
 def _place(section: str, key: str, lines: Mapping[str, int]) -> str:

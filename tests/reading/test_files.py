@@ -162,6 +162,11 @@ def test_limits(rate, keys, words):
         scan(Family({"u": rate}, **keys), jobs=1)
 
 
+def test_a_number_too_long_for_python_to_print(write):
+    with pytest.raises(InputError, match="digits"):
+        Family.load(write("[equations]\nu = 0x" + "F" * 5000))
+
+
 def test_the_limits_on_a_file_on_members_and_on_blocks(write):
     with pytest.raises(InputError, match="larger than"):
         Family.load(write(CLEAN + "#" * 1_000_000))
