@@ -28,6 +28,11 @@ def times(text: str, name: str) -> str:
     return f"({text})*{name}" if " " in text else f"{text}*{name}"
 
 
+def plus(texts: Iterable[str]) -> str:
+    """The sum of printed expressions."""
+    return " + ".join(texts).replace("+ -", "- ") or "0"
+
+
 def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[str]:
     return [_power(name, power) for name, power in zip(names, exponents, strict=False) if power]
 

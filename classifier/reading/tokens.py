@@ -68,11 +68,10 @@ def _name_length(word: str, fields: Collection[str]) -> int:
         return len(word)
     if word.startswith("_"):
         return found.end() if (found := re.match("_(n|[0-9]+)", word)) else len(word)
+    numbered = re.match(r"(.+?_[0-9]+)(.+)", word)
+    if numbered and numbered[2].removesuffix("_n").removesuffix("_") in fields:
+        return numbered.end(1)
     stem, mark, rest = word.partition("_n")
-    if (found := re.match(r"(.+?_[0-9]+)(.+)", word)) and found[2].removesuffix("_n").removesuffix(
-        "_"
-    ) in fields:
-        return found.end(1)
     if mark and (not rest or (plain_name(stem) in fields and rest.startswith((*fields, *GREEK.values())))):
         word = stem
     word = word.removesuffix("_")

@@ -6,13 +6,14 @@ from decimal import Decimal
 
 from ..errors import InputError, excerpt
 from .files import Contents
+from .sections import LABELS
 
 # A basic string that holds LaTeX. TOML would refuse \alpha, and turn \beta and \tanh into control codes.
 # In prose, \n before a word is more likely a new line, so only these commands are kept there.
 _COMMAND = r"\\\\|\\(?=(?:%s)(?![a-zA-Z])|[^btnfruU\"\\\s]|\ +\S)"
 _LATEX_IN_PROSE = re.compile(_COMMAND % "[bf][a-z]+|tfrac|tau|theta|times|tanh?|rho|right|nu|upsilon")
 _LATEX = re.compile(_COMMAND % "[bf][a-z]+|[tnr][a-z]{2,}|nu|rm|upsilon|underline")
-_PROSE = re.compile(r"\s*(name|description|reference)\s*=")
+_PROSE = re.compile(rf"\s*({'|'.join(LABELS)})\s*=")
 _PIECE = re.compile(
     r"""(?P<kept>\#[^\n]*|'''.*?'''|'[^'\n]*')
     |(?P<basic>\"\"\"(?:\\.|[^\\])*?\"\"\"|"(?:\\.|[^"\\\n])*")

@@ -134,6 +134,10 @@ class Overview(NamedTuple):
     only_symmetries: int
     distinct: dict[str, list[str]]  # the different weights, ranks and notes among the members
 
+    @property
+    def n_unfinished(self) -> int:
+        return self.members["undecided"] + self.members["invalid"]
+
 
 def overview(saved: Saved, most: int) -> Overview:
     """One pass over the members, which keeps `most` of them."""

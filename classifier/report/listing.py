@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from ..lattice.printing import times
+from ..lattice.printing import plus, times
 from ..lattice.syntax import Site, shift_by
 from ..reading.parser import parse_saved
 from ..search.linear_system import LinearSystem
@@ -69,7 +69,7 @@ class Listing:
             )
         for row in system.rows if with_rows else ():
             terms = [times(entry, f"{letter}{column + 1}") for column, entry in row.items()]
-            yield "  " + self.equations([" + ".join(terms).replace("+ -", "- ") + " = 0"])
+            yield "  " + self.equations([f"{plus(terms)} = 0"])
 
     def verification(self, answer: Verification) -> Iterator[str]:
         if answer.conserved:

@@ -120,7 +120,7 @@ def _context(saved: Saved) -> dict[str, Any]:
         "headlines": best[:_HEADLINES],
         "only_symmetries": [item for item in shown if facts.has_only_symmetries(item.branch)][:_HEADLINES],
         "math": Typesetter(fields, _MATH_BYTES),
-        "unfinished": seen.members["undecided"] + seen.members["invalid"],
+        "unfinished": seen.n_unfinished,
     }
 
 

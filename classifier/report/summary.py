@@ -39,7 +39,7 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         ((m, b) for _, m in seen.best for b in m["branches"]), key=lambda pair: facts.interest(pair[1])
     )
     found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
-    unfinished = seen.members["undecided"] + seen.members["invalid"]
+    unfinished = seen.n_unfinished
     if "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"

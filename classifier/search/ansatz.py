@@ -82,19 +82,15 @@ class Ansatz(ABC, Generic[Block]):
 
         A derivative lies as many levels up as it gains in weight, and at least one stride.
         """
-        step, stride, top = self.weights.step, self.weights.stride, max(self.levels, default=0)
+        stride, top = self.weights.stride, max(self.levels, default=0)
         seen: set[Block] = set()
         layers: dict[int, set[Block]] = {level: set() for level in self.levels}
         parents: dict[int, set[Block]] = {}  # their derivatives are not taken until they are needed
         while layers:
             level = min(layers)
-            for parent in parents.pop(level, ()):
-                for block in self.offspring([parent]):
-                    further = (
-                        0 if stride == step else max(self.weight(block) - self.weight(parent) - stride, 0)
-                    )
-                    if level + further <= top:
-                        layers.setdefault(level + further, set()).add(block)
+            for further, blocks in self._offspring_by_gain(parents.pop(level, set())).items():
+                if level + further <= top:
+                    layers.setdefault(level + further, set()).update(blocks)
             layer = layers.pop(level)
             if heaviest is None or level <= heaviest:
                 layer = self._with_seeds(layer, level) - seen
@@ -106,6 +102,17 @@ class Ansatz(ABC, Generic[Block]):
                 parents[level + stride] = layer
                 layers.setdefault(level + stride, set())
             yield level, layer
+
+    def _offspring_by_gain(self, parents: set[Block]) -> dict[int, set[Block]]:
+        """The blocks that grow from `parents`, by the weight that they gain beyond one stride."""
+        stride = self.weights.stride
+        if stride == self.weights.step:  # nothing gains more than a step
+            return {0: self.offspring(parents)}
+        found: dict[int, set[Block]] = {}
+        for parent in parents:
+            for block in self.offspring([parent]):
+                found.setdefault(max(self.weight(block) - self.weight(parent) - stride, 0), set()).add(block)
+        return found
 
     def _with_seeds(self, layer: set[Block], level: int) -> set[Block]:
         self._require(self.seed_count(level))

@@ -18,10 +18,8 @@ from .centring import Frame, drifts, frames, placed, reflected
 from .weights import Weights
 
 BITS = 12  # holds limits.DEGREE + limits.EXPONENT
-_WINDOW_STEPS, _WINDOW_BLOCKS = (
-    6,
-    1_500,
-)  # up to this rank, a window with this many monomials is searched whole
+_WINDOW_STEPS = 6  # up to this rank, in steps of d/dt, a small window is searched whole
+_WINDOW_BLOCKS = 1_500  # monomials in such a window
 _KEPT_BLOCKS = 50_000  # in the ansätze that are kept for later members
 
 _shared: dict["Shape", "DensityAnsatz"] = {}
@@ -99,13 +97,18 @@ class DensityAnsatz(Ansatz[int]):
             return
         if drifts(self.shape.supports):
             yield from (self.pack(reflected(self.unpack(b), frame)) for b in blocks for frame in self.frames)
-        # With several fields there can be monomials that no derivative gives, as when each term has a v.
-        step, lowest = self.weights.step, level if self.weights.uniform else 0
-        for weight in self.levels if self.fields > 1 else ():
-            if lowest <= weight <= min(level, _WINDOW_STEPS * step):
-                widths = range(2, 2 + weight * max(self.high, -self.low) // step)
-                if small := [sites for sites in widths if self._window_size(weight, sites) <= _WINDOW_BLOCKS]:
-                    yield from self._window(weight, small[-1], self.frames[:1])
+        if self.fields > 1:  # there can be monomials that no derivative gives, as when each term has a v
+            for weight in [level] if self.weights.uniform else [w for w in self.levels if w <= level]:
+                yield from self._small_window(weight)
+
+    def _small_window(self, level: int) -> Iterable[int]:
+        """Every monomial of this weight on as many sites as derivatives could reach, while they are few."""
+        step = self.weights.step
+        if level > _WINDOW_STEPS * step:
+            return ()
+        widths = range(2, 2 + level * max(self.high, -self.low) // step)
+        small = [sites for sites in widths if self._window_size(level, sites) <= _WINDOW_BLOCKS]
+        return self._window(level, small[-1], self.frames[:1]) if small else ()
 
     def weight(self, block: int) -> int:
         if block not in self._weights:

@@ -13,7 +13,7 @@ from ..algebra.ring import Coefficient, leading_number
 from ..errors import InputError, located
 from ..lattice.factoring import exact_quotient
 from ..lattice.monomials import add_into, prominence, reduced, telescope
-from ..lattice.printing import Printer, times
+from ..lattice.printing import Printer, plus, times
 from ..reading.family import Family, as_family, require_one_member
 from ..reading.values import expression_text
 from .conditions import conditions
@@ -85,21 +85,24 @@ def verify(
     found: dict[Ideal, int] = {}
     solutions = []
     for prime in largest_first(strata(system.matrix, given.lattice.everywhere, given.lattice.nonzero)):
-        vectors = _essential_vectors(given, system, prime)
+        basis = nullspace(system.matrix, prime)
+        vectors = _essential_vectors(given, system, prime, basis)
         if len(vectors) > max((count for other, count in found.items() if prime.lies_in(other)), default=0):
             found[prime] = len(vectors)
             if KNOWN_PART in given.trials:
-                solutions.append(_general_solution(given, system, prime))
+                solutions.append(_general_solution(given, system, prime, basis))
             else:
                 solutions += [_normalised(given, system, prime, vector) for vector in vectors]
     return Verification(solutions, None if given.lattice.everywhere in found else _leftover(given))
 
 
-def _essential_vectors(given: GivenDensity, system: LogSystem, prime: Ideal) -> list[Vector]:
+def _essential_vectors(
+    given: GivenDensity, system: LogSystem, prime: Ideal, basis: list[Vector]
+) -> list[Vector]:
     """A basis of the solutions up to total differences; none, if they all lack the density's known part."""
     known = system.matrix.width - 1 if KNOWN_PART in given.trials else None
     keyed = []
-    for vector in nullspace(system.matrix, prime):
+    for vector in basis:
         polynomial, logs = system.density(vector)
         keys: Vector = {(_KNOWN if column == known else _COLUMN, column): x for column, x in vector.items()}
         keys |= {(_MONOMIAL, prominence(m), m): x for m, x in telescope(polynomial)[1].items() if m}
@@ -120,19 +123,18 @@ def _log_classes(system: LogSystem, logs: Sequence[Logarithm]) -> Vector:
 
 def _normalised(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
     pivot = max(keyed)
-    scale = (
-        customary_scale(pivot[2], keyed[pivot]) if pivot[0] == _MONOMIAL else 1 / leading_number(keyed[pivot])
-    )
+    top = keyed[pivot]
+    divisor = 1 / customary_scale(pivot[2], top) if pivot[0] == _MONOMIAL else leading_number(top)
     vector = {key[1]: x for key, x in keyed.items() if key[0] == _COLUMN}
-    return _solution(given, system, prime, vector, 1 / scale)
+    return _solution(given, system, prime, vector, divisor)
 
 
-def _general_solution(given: GivenDensity, system: LogSystem, prime: Ideal) -> Solution:
+def _general_solution(given: GivenDensity, system: LogSystem, prime: Ideal, basis: list[Vector]) -> Solution:
     """The solution that has the known part, in terms of the unknowns that stay free."""
     names = dict(enumerate(given.trials, system.first_trial))
     parts = {
         names[max(vector)]: _solution(given, system, prime, vector, vector[max(vector)])
-        for vector in echelon(nullspace(system.matrix, prime), prime)
+        for vector in echelon(basis, prime)
         if max(vector) in names
     }
     first = parts[KNOWN_PART]
@@ -150,8 +152,7 @@ def _general_solution(given: GivenDensity, system: LogSystem, prime: Ideal) -> S
 
 def _combination(texts: Mapping[str, str]) -> str:
     """The known part's text, plus each unknown times its own."""
-    terms = [times(text, name) if name else text for name, text in texts.items() if text != "0"]
-    return " + ".join(terms).replace("+ -", "- ") or "0"
+    return plus(times(text, name) if name else text for name, text in texts.items() if text != "0")
 
 
 def _solution(
@@ -197,4 +198,4 @@ def _leftover(given: GivenDensity) -> str:
             texts.insert(0, printer.polynomial(rest, below))
         if texts:
             parts.append(f"{name}*({' + '.join(texts)})" if name else " + ".join(texts))
-    return " + ".join(parts).replace("+ -", "- ") or "0"
+    return plus(parts)

@@ -180,25 +180,30 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
     ties = _ties(len(system), unknowns)
     unit = _form(unknowns, {unknowns: 1, unknowns + 1: -1})
     bounds = [form for forms in heaviest for form in forms]
-    attempts: list[list[Sequence[Form]]] = [[every], list(islice(product(*heaviest), _CHOICES)), [[]]]
-    with_zero = None
-    for balanced in attempts:
+
+    def choose(options: Sequence[Sequence[Form]]) -> _Choice | None:
+        """The most even weights that satisfy one of these sets of equations."""
         for fixed in ([unit], []) if given else ([unit],):
-            found = []
-            for forms in balanced:
-                points = vertices([*given, *fixed, *forms], [*ties, unit, *bounds], unknowns + 1)
-                found += [point for point in points if _allowed(point, len(system), every)]
-            if found:
-                choices = [_Choice(point, _loose(point, excess), False) for point in dict.fromkeys(found)]
+            points = dict.fromkeys(
+                point
+                for forms in options
+                for point in vertices([*given, *fixed, *forms], [*ties, unit, *bounds], unknowns + 1)
+                if _allowed(point, len(system), every)
+            )
+            if choices := [_Choice(point, _loose(point, excess), False) for point in points]:
                 best = min(choices, key=lambda choice: _unevenness(choice, system))
                 rivals = {c.values[: len(system)] for c in choices if c.loose == best.loose}
-                best = best._replace(free=len(rivals) > 1 and not best.loose)
-                # Weight zero bounds the degree, which loses more than an equation that is too light does.
-                if all(best.values[: len(system)]) or balanced is attempts[0]:
-                    return best
-                with_zero = with_zero or best
-                break
-    return with_zero
+                return best._replace(free=len(rivals) > 1 and not best.loose)
+        return None
+
+    if uniform := choose([every]):
+        return uniform
+    # Weight zero bounds the degree, which loses more than an equation that is too light does.
+    balanced = choose(list(islice(product(*heaviest), _CHOICES)))
+    if balanced and all(balanced.values[: len(system)]):
+        return balanced
+    loose = choose([[]])
+    return loose if loose and all(loose.values[: len(system)]) else balanced or loose
 
 
 def _form(unknowns: int, coefficients: dict[int, int]) -> Form:
