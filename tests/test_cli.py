@@ -9,8 +9,6 @@ import sympy as sp
 from helpers import ROOT, saved, singular
 from oracle import expr, same_ideal
 
-import classifier
-
 
 def test_scan_leads_with_the_answer_and_writes_the_folder(cli, tmp_path):
     status, out, err = cli("scan", "toda-parameterised")
@@ -156,10 +154,6 @@ def test_filter_and_report(cli, tmp_path):
     before = page.read_bytes()
     page.unlink()
     assert cli("report", "out").status == 0 and page.read_bytes() == before
-
-
-def test_the_public_names():
-    assert all(getattr(classifier, name) for name in classifier.__all__)
 
 
 def test_a_wheel_works_outside_the_checkout(tmp_path):

@@ -37,6 +37,11 @@ k = [9, 1]
 FILES = ["branches.csv", "conditions.graphml", "densities.csv", "members.csv", "report.html", "results.json"]
 
 
+def heed_ctrl_c():
+    """A job in the background of a script ignores SIGINT, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start(tmp_path):
     started = []
@@ -44,7 +49,7 @@ def start(tmp_path):
     def run(path, *flags, **keywords):
         words = [*COMMAND, "scan", str(path), "--out", str(tmp_path / "out"), *flags]
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(words, **streams | keywords))
+        started.append(subprocess.Popen(words, **streams | {"preexec_fn": heed_ctrl_c} | keywords))
         return started[-1]
 
     yield run

@@ -1,0 +1,161 @@
+"""The released interface, used as a user's script would use it. Tests are added here, and never loosened."""
+
+import csv
+import io
+import subprocess
+import sys
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+import sympy as sp
+from helpers import DATA, saved
+
+import classifier
+from classifier import Branch, Family, InputError, Result, Verification, catalogue, load, scan, verify
+
+NAMES = "Branch Family InputError Result Verification __version__ catalogue load scan verify"
+FAMILIES = """ablowitz-ladik ablowitz-ladik-weighted belov-chaltikian blaszak-marciniak
+    blaszak-marciniak-parameterised bogoyavlensky-product discrete-burgers discrete-mkdv discrete-sawada-kotera
+    extended-lotka-volterra gardner irrational-conditions lotka-volterra-five-point lotka-volterra-grid
+    modified-volterra potential-volterra quadratic-five-point quadratic-three-point relativistic-toda
+    relativistic-toda-parameterised salerno self-dual-network shabat-yamilov-hamiltonian shabat-yamilov-volterra
+    standard-nls toda toda-exponential toda-parameterised volterra"""
+COLUMNS = {
+    "members": "member b status verdict n_ranks n_branches n_candidates weights ranks_searched reason",
+    "branches": "member b branch status verdict conditions solved dimension n_ranks ranks counts searched_to logs "
+    "symmetry_orders known_as lattice",
+    "densities": "member b branch verdict conditions rank density flux original_density original_flux",
+}
+OPTIONS = {"ranks": 4, "span": 3, "sieve": 2, "min_ranks": 3, "logs": True, "symmetries": 2, "zero_degree": 3}
+OPTIONS |= {"max_blocks": 5000, "max_members": 10}
+SEARCH = (
+    "--set b=0 --span 3 --sieve 2 --logs --symmetries 2 --zero-degree 3 --max-blocks 5000 --max-members 10"
+)
+FILE = """name = "Chain"
+description = "Three points"
+reference = "Volterra"
+nonzero = ["a"]
+weighted = []
+density = "u[n]"
+[equations]
+u = "c*u[n]*(u[n+1] + b*u[n] + a*u[n-1])"
+[weights]
+u = 1
+[grid]
+b = [0, "1/2"]
+[set]
+c = 1
+"""
+u, n, a = sp.IndexedBase("u"), sp.Symbol("n"), sp.Symbol("a")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("released")
+    (path / "chain.toml").write_text(FILE)
+    scan(path / "chain.toml", set=None, jobs=2, timeout=100, scheduler=None, out=path, **OPTIONS)
+    return path
+
+
+def test_the_names():
+    assert set(NAMES.split()) <= set(classifier.__all__)
+    assert all(getattr(classifier, name) for name in classifier.__all__)
+    assert set(FAMILIES.split()) <= catalogue().keys() and issubclass(InputError, ValueError)
+
+
+def test_family(folder):
+    family = Family.load(source=folder / "chain.toml")
+    assert (family.name, family.fields, family.parameters, family.size) == ("Chain", ("u",), ("a",), 2)
+    assert family.set(values={"a": -1}).parameters == ()
+    assert Family(**family.to_dict()).to_dict() == family.to_dict()
+    made = Family(equations={"u": u[n] * (u[n + 1] + a * u[n - 1])}, name="Mine", ranks=3, min_ranks=4)
+    assert made.to_dict().keys() == {"name", "equations", "ranks"}
+    with pytest.raises(InputError):
+        Family({"u": "u[n"})
+
+
+def test_result(folder, tmp_path):
+    result = load(path=folder)
+    assert isinstance(result, Result) and result.complete and result.family.name == "Chain"
+    assert result.members["b"].tolist() == [0, Fraction(1, 2)]
+    assert result.candidates()["known_as"].tolist() == ["Volterra lattice"]
+    kept = result.filter(verdict="candidate", min_ranks=4, values={"b": 0}, symmetry_orders=[2])
+    assert kept["solved"].tolist() == ["a = -1"]
+    assert isinstance(result.graph, nx.DiGraph) and result.graph.has_edge("m0b0", "m0b1")
+    assert result.write(folder=tmp_path) == tmp_path / "report.html"
+    branch = result.branch_at(point={"a": -1, "b": 0})
+    assert isinstance(branch, Branch) and branch == result.branch(branch=1, member=0)
+    assert (branch.member, branch.branch, branch.values, branch.verdict) == (0, 1, {"b": 0}, "candidate")
+    assert (branch.conditions, branch.ranks) == ([a + 1], [0, 1, 2, 3, 4])
+    assert branch.counts == dict.fromkeys("01234", 1) and len(branch.symmetries) == 2
+    assert (branch.densities[:2], branch.fluxes[1]) == ([sp.log(u[n]), u[n]], -u[n - 1] * u[n])
+
+
+@pytest.mark.parametrize("table", COLUMNS)
+def test_columns_keep_their_places(folder, table):
+    names = COLUMNS[table].split()
+    with (folder / f"{table}.csv").open(encoding="utf-8-sig") as file:
+        assert next(csv.reader(file))[: len(names)] == names
+    assert list(getattr(load(folder), table).columns)[: len(names)] == names
+
+
+def test_the_graph_file(folder):
+    graph = nx.read_graphml(folder / "conditions.graphml")
+    keys = {"member", "branch", "label", "conditions", "verdict", "status", "ranks", "n_ranks"}
+    assert keys <= graph.nodes["m0b1"].keys()
+    assert {"label", "conditions_added", "ranks_gained"} <= graph.edges["m0b0", "m0b1"].keys()
+
+
+def test_verify(folder):
+    answer = verify(family=folder / "chain.toml", density="c1*u[n]", set={"b": 0})
+    assert isinstance(answer, Verification) and not answer and not answer.conserved
+    assert answer.flux is None and "a + 1" in answer.leftover
+    (found,) = answer.solutions
+    assert (found.conditions, found.solved, found.coefficients) == (["a + 1"], ["a = -1"], {"c1": "1"})
+    assert (found.density, found.flux, found.trivial) == ("u[n]", "-u[n-1]*u[n]", False)
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "shown"),
+    [
+        (f"scan FILE {SEARCH} --ranks 3 --min-ranks 3 --jobs 1 --timeout 99 --out o", 0, "candidate: "),
+        ("scan FILE --no-logs", 0, "Report: reports/chain/report.html"),
+        (f"densities FILE {SEARCH} --ranks 2 --jobs 1 --timeout 99 --format input", 0, "rho = log(u[n])"),
+        ("densities volterra --rank 1 --blocks --system --format text", 0, "1 building block"),
+        ("densities volterra --rank 1 --format latex", 0, r"\rho = u_{n}"),
+        ("verify FILE --set b=0 --set a=-1 --format mathematica", 0, "J = -u[n-1]*u[n]"),
+        ("verify volterra --density u[n]^2", 1, "not conserved"),
+        ("export FILE --rank 1 --to singular --set b=0 --span 1 --zero-degree 2 --max-blocks 9", 0, "ring "),
+        ("export volterra --rank 1 --to mathematica", 0, "SparseArray"),
+        ("filter SAVED --verdict candidate --min-ranks 2 --where b=0 --symmetry-order 2", 0, "Volterra"),
+        ("report SAVED --out again", 0, "Report: again/report.html"),
+        ("list", 0, "toda"),
+        ("scan missing.toml", 2, ""),
+    ],
+)
+def test_commands_and_flags(cli, folder, words, status, shown):
+    places = {"FILE": folder / "chain.toml", "SAVED": folder}
+    run = cli(*(places.get(word, word) for word in words.split()))
+    assert run.status == status and shown in run.out
+
+
+def test_the_flag_for_a_cluster(cli):
+    assert "--scheduler: no Dask scheduler" in cli("scan", "toda", "--scheduler", "nonsense://here").err
+
+
+def test_filter_prints_csv(cli, folder):
+    (row,) = csv.DictReader(io.StringIO(cli("filter", folder, "--verdict", "candidate", "--csv").out))
+    assert (row["solved"], row["n_ranks"], row["logs"]) == ("a = -1", "4", "1")
+
+
+def test_the_module_runs_and_tells_its_version():
+    done = subprocess.run([sys.executable, "-m", "classifier", "--version"], capture_output=True, text=True)
+    assert done.stdout == f"lattice-classifier {classifier.__version__}\n"
+
+
+def test_format_1_opens_whole(tmp_path):
+    load(DATA / "format-1").write(tmp_path)
+    assert saved(tmp_path) == saved(DATA / "format-1")
+    again = scan(DATA / "format-1" / "family.toml", jobs=1)
+    assert again.branches["counts"].equals(load(tmp_path).branches["counts"])
