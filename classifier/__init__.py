@@ -15,12 +15,13 @@ from .errors import InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .api.family import Family
+    from .api.result import Result, load
+    from .api.scan import scan
+    from .api.sympy_branch import Branch
+    from .api.verify import verify
     from .reading.catalogue import catalogue
-    from .reading.family import Family
-    from .report.branch import Branch
-    from .report.result import Result, load
-    from .scanning import scan
-    from .search.verification import Verification, verify
+    from .search.verification.solutions import Verification
 
 __all__ = [
     "Branch",
@@ -37,14 +38,14 @@ __all__ = [
 
 # Imported on first use, so that `--help` and each worker process start fast.
 _HOMES = {
-    "Branch": "report.branch",
-    "Family": "reading.family",
-    "Result": "report.result",
-    "Verification": "search.verification",
+    "Branch": "api.sympy_branch",
+    "Family": "api.family",
+    "Result": "api.result",
+    "Verification": "search.verification.solutions",
     "catalogue": "reading.catalogue",
-    "load": "report.result",
-    "scan": "scanning",
-    "verify": "search.verification",
+    "load": "api.result",
+    "scan": "api.scan",
+    "verify": "api.verify",
 }
 
 

@@ -11,8 +11,9 @@ import atheris
 
 with atheris.instrument_imports(include=["classifier"]):
     from classifier.errors import InputError
+    from classifier.lattice.building import member_lattice
     from classifier.reading.catalogue import catalogue_paths
-    from classifier.reading.family import Family
+    from classifier.reading.description import describe_source
     from classifier.search.weights import find_weights
 
 SEEDS = {
@@ -58,9 +59,9 @@ if __name__ == "__main__":
     def read(data):
         (path := folder / f"family.{kind}").write_bytes(data)
         try:
-            model = Family.load(path)._model
+            model = describe_source(path).model
             if all(len(values[:9]) < 9 for values in model.grid.values()):
-                find_weights(model.lattice(), model)
+                find_weights(member_lattice(model), model)
         except InputError:
             pass
 

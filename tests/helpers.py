@@ -13,12 +13,18 @@ from pathlib import Path
 import pytest
 
 from classifier import Family, scan
+from classifier.api.family import described
+from classifier.lattice.building import member_lattice
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 COMMAND = [sys.executable, "-m", "classifier"]
 TODA = {"u": "v[n-1] - v[n]", "v": "v[n]*(u[n] - u[n+1])"}
 ONE_TO_FIVE = dict.fromkeys("12345", 1)
+
+
+def lattice_of(family):
+    return member_lattice(described(family).model)
 
 
 def members(family, **options):
@@ -76,3 +82,7 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return value
+
+
+def equations_of(name):
+    return Family.load(name).to_dict()["equations"]

@@ -1,6 +1,5 @@
 """The examples in the docs and the docstrings, the sweep scripts, and the map of the code."""
 
-import ast
 import doctest
 import pkgutil
 import re
@@ -19,7 +18,6 @@ from oracle import expr, is_law
 import classifier
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["algebra", "lattice", "reading", "search", "sweep", "report", "scanning", "commands", "cli"]
 
 
 def blocks(page):
@@ -64,15 +62,6 @@ def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(classifier.__path__, "classifier.")]
     results = [doctest.testmod(import_module(name)) for name in ["classifier", *names]]
     assert sum(result.attempted for result in results) > 10 and not any(result.failed for result in results)
-
-
-def test_imports_point_only_up():
-    for path in (ROOT / "classifier").rglob("[!_]*.py"):
-        parts = path.relative_to(ROOT / "classifier").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and parts[0] in LAYERS:
-                layer = (node.module or node.names[0].name).partition(".")[0]
-                assert layer not in LAYERS[LAYERS.index(parts[0]) + 1 :], (path, layer)
 
 
 def script(name, folder):

@@ -8,8 +8,8 @@ from flint import fmpq
 from .. import limits
 from ..algebra.ring import Coefficient, Poly, as_number, common_factor, leading_number, ring
 from ..errors import InputError, MemberError, excerpt
+from .input_syntax import as_text
 from .monomials import STRIDE, Terms, field_of, product, reduced, variable
-from .notation import as_text
 from .syntax import Call, Loop, Name, Node, Number, Power, Product, Site, Sum, free_names
 
 # Beyond the fields, these field numbers stand for other things until the lattice is recast.

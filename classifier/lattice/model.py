@@ -1,19 +1,12 @@
-"""A family's mathematics, once read: its equations and its grid, and each member as a Lattice."""
+"""A family's mathematics as plain data: where reading ends, and where building.py begins."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 from typing import Any, NamedTuple
 
-from flint import fmpq
-
-from ..algebra.ring import Poly, as_number
-from ..errors import InputError, MemberError, excerpt, located
-from .expansion import Expander, Expansion
-from .lattice import Lattice
-from .notation import as_text
-from .recast import polynomial_lattice
-from .syntax import Node, free_names
+from .syntax import Node
 
 
 class Equation(NamedTuple):
@@ -39,6 +32,19 @@ class Model:
     def fields(self) -> tuple[str, ...]:
         return tuple(equation.name for equation in self.equations)
 
+    @property
+    def grid_sizes(self) -> dict[str, int]:
+        """The number of values of each grid parameter. A very long range overflows len()."""
+        return {
+            name: values.stop - values.start if isinstance(values, range) else len(values)
+            for name, values in self.grid.items()
+        }
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return prod(self.grid_sizes.values())
+
     def values(self, index: int) -> dict[str, Any]:
         """The grid values of member number `index`. The last parameter varies fastest."""
         values = {}
@@ -46,32 +52,3 @@ class Model:
             index, place = divmod(index, len(choices))
             values[name] = choices[place]
         return dict(reversed(values.items()))
-
-    def expander(self, index: int) -> Expander:
-        grid = {name: fmpq(value.numerator, value.denominator) for name, value in self.values(index).items()}
-        return Expander(self.fields, self.parameters, grid, self.fixed)
-
-    def lattice(self, index: int = 0) -> Lattice:
-        return self.recast(self.expander(index))[0]
-
-    def recast(self, expander: Expander, others: Sequence[Expansion] = ()) -> tuple[Lattice, list[Expansion]]:
-        """The member that `expander` belongs to, and `others` in its fields."""
-        rates = []
-        for equation in self.equations:
-            with located(equation.place):
-                rates.append(expander.expand(equation.rate))
-        with located("nonzero"):
-            nonzero = [poly for node in self.nonzero for poly in self._nonzero(expander, node)]
-        orders = [equation.order for equation in self.equations]
-        return polynomial_lattice(
-            expander, orders, rates, nonzero, {*self.parameters, *self.grid, *self.fixed}, others
-        )
-
-    def _nonzero(self, expander: Expander, node: Node) -> list[Poly]:
-        value = expander.expand(node).terms.get(())
-        if value is None:
-            varies = self.grid and free_names(node) - set(self.parameters)
-            raise (MemberError if varies else InputError)(
-                f"{excerpt(as_text(node))} must not be zero, but it is"
-            )
-        return [value] if as_number(value) is None else []

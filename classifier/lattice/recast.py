@@ -15,9 +15,9 @@ from ..algebra.ring import Coefficient, Poly, as_number, leading_number
 from ..errors import InputError, excerpt
 from .expansion import ATOM, VELOCITY, Atom, Expander, Expansion
 from .exponents import Exponent, Factors, common_bases
+from .input_syntax import as_text
 from .lattice import Lattice, Origin, cancel
 from .monomials import Monomial, Terms, field_of, reduced, shift_of, shifted_terms, variable, variables_of
-from .notation import as_text
 from .syntax import Name
 
 EXPONENTIAL = 384  # plus twice a base's number, and one more for its inverse

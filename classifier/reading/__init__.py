@@ -1,1 +1,1 @@
-"""From text to a Family: expressions, TOML files, diffdens files and the catalogue."""
+"""From text to a Model: expressions, TOML files, diffdens files and the catalogue."""

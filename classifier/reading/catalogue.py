@@ -3,7 +3,10 @@
 import tomllib
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..lattice.model import Model
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 FOLDER = _PACKAGE / "families" if (_PACKAGE / "families").is_dir() else _PACKAGE.parent / "families"
@@ -16,6 +19,14 @@ def catalogue_paths() -> dict[str, Path]:
 
 def catalogue_data() -> dict[str, dict[str, Any]]:
     return {name: tomllib.loads(path.read_text(encoding="utf-8")) for name, path in catalogue_paths().items()}
+
+
+def catalogue_models(fields: int) -> list[tuple[str, "Model"]]:
+    """The title and the model of each family with so many equations."""
+    from .description import describe  # not before: it loads the algebra
+
+    families = [describe(data, {}) for data in catalogue_data().values() if len(data["equations"]) == fields]
+    return [(family.name, family.model) for family in families]
 
 
 def catalogue() -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from .. import limits
 from ..errors import InputError, excerpt, suggestion
-from ..lattice.notation import as_text
+from ..lattice.input_syntax import as_text
 from ..lattice.syntax import Node, Site, free_names, replaced, walk
 from .files import Contents
 from .mathematica import MathematicaParser, statements

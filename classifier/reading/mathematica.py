@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from .. import limits
 from ..errors import InputError, excerpt
-from ..lattice.notation import as_text
+from ..lattice.input_syntax import as_text
 from ..lattice.syntax import Name, Node, Power, Product, Site
 from .cursor import CLOSING
 from .names import RESERVED, TRANSPARENT

@@ -9,11 +9,11 @@ from typing import Any
 
 from .. import limits
 from ..errors import InputError, excerpt, located, suggestion
+from ..lattice.input_syntax import as_text
 from ..lattice.model import Equation, Model
-from ..lattice.notation import as_text
 from ..lattice.syntax import Call, Node, Site, free_names, walk
 from .names import RESERVED, plain_name, refuse_twins, with_greek_letter
-from .options import READERS
+from .option_values import READERS
 from .parser import parse
 from .values import exact, expression_text, grid_values
 

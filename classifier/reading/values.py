@@ -81,8 +81,3 @@ def grid_values(value: Any) -> Sequence[Any]:
     if not (values := list(dict.fromkeys(map(exact, value)))):
         raise InputError("the list of values is empty")
     return values
-
-
-def length(values: Sequence[Any]) -> int:
-    """len(), which a very long range overflows."""
-    return values.stop - values.start if isinstance(values, range) else len(values)

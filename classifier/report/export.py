@@ -4,23 +4,23 @@ import re
 from collections.abc import Collection, Iterator
 
 from ..errors import excerpt
-from ..lattice.notation import as_text
+from ..lattice.input_syntax import as_text
 from ..lattice.syntax import Name, Node, replaced
 from ..reading.names import GREEK
 from ..reading.parser import parse_saved
-from ..search.linear_system import LinearSystem
-from .notations import Mathematica
+from .output_notations import Mathematica
+from .saved import Record
 
 
-def _title(name: str, system: LinearSystem) -> str:
+def _title(name: str, system: Record) -> str:
     """The family's name, with nothing that could end a comment."""
-    return f"{re.sub(r'[^A-Za-z0-9 ,.-]', ' ', excerpt(name, 100))}, rank {system.rank}"
+    return f"{re.sub(r'[^A-Za-z0-9 ,.-]', ' ', excerpt(name, 100))}, rank {system['rank']}"
 
 
-def singular(name: str, system: LinearSystem, fields: Collection[str]) -> Iterator[str]:
+def singular(name: str, system: Record, fields: Collection[str]) -> Iterator[str]:
     # Singular reserves hundreds of words, so only names of these safe forms are kept.
     safe = re.compile(rf"(([A-Za-z])\2?|{'|'.join(GREEK)})[0-9]*")
-    names = {p: p if safe.fullmatch(p) else f"param{k}" for k, p in enumerate(system.parameters, 1)}
+    names = {p: p if safe.fullmatch(p) else f"param{k}" for k, p in enumerate(system["parameters"], 1)}
     renaming: dict[str, Node] = {old: Name(new) for old, new in names.items()}
 
     def show(text: str) -> str:
@@ -33,17 +33,18 @@ def singular(name: str, system: LinearSystem, fields: Collection[str]) -> Iterat
     yield 'LIB "primdec.lib";'
     yield f"ring parameterRing = 0, ({', '.join(names.values()) or 'unused'}), dp;"
     yield "short = 0;"
-    yield "list buildingBlocks =\n  " + ",\n  ".join(f'"{block}"' for block in system.blocks) + ";"
-    yield f"matrix linearSystem[{max(1, len(system.rows))}][{len(system.blocks)}];"
-    for number, row in enumerate(system.rows, 1):
+    yield "list buildingBlocks =\n  " + ",\n  ".join(f'"{block}"' for block in system["blocks"]) + ";"
+    yield f"matrix linearSystem[{max(1, len(system['rows']))}][{len(system['blocks'])}];"
+    for number, row in enumerate(system["rows"], 1):
         yield " ".join(
             f"linearSystem[{number},{column + 1}] = {show(entry)};" for column, entry in row.items()
         )
     yield "module generalSolutions = syz(linearSystem);"
     yield 'print("solutions for general parameters: " + string(rank(generalSolutions)));'
-    if system.parameters:
+    if system["parameters"]:
         yield "ideal withSolution = Ann(transpose(linearSystem));"
-        yield f"poly mustNotVanish = {'*'.join(f'({show(text)})' for text in system.nonzero) or 1};"
+        factors = [f"({show(text)})" for text in system["nonzero"]]
+        yield f"poly mustNotVanish = {'*'.join(factors) or 1};"
         yield "list components = minAssGTZ(withSolution);"
         yield "option(redSB);"
         yield "for (int component = 1; component <= size(components); component++) {"
@@ -54,7 +55,7 @@ def singular(name: str, system: LinearSystem, fields: Collection[str]) -> Iterat
     yield "quit;"
 
 
-def mathematica(name: str, system: LinearSystem, fields: Collection[str]) -> Iterator[str]:
+def mathematica(name: str, system: Record, fields: Collection[str]) -> Iterator[str]:
     notation = Mathematica()
 
     def show(text: str) -> str:
@@ -62,20 +63,20 @@ def mathematica(name: str, system: LinearSystem, fields: Collection[str]) -> Ite
 
     entries = [
         f"{{{i}, {j + 1}}} -> {show(entry)}"
-        for i, row in enumerate(system.rows, 1)
+        for i, row in enumerate(system["rows"], 1)
         for j, entry in row.items()
     ]
-    unknown = "c$" if "c" in (*fields, *system.parameters) else "c"
+    unknown = "c$" if "c" in (*fields, *system["parameters"]) else "c"
     yield f"(* {_title(name, system)}. Load it with Get, then try NullSpace[matrix] or Reduce[equations, unknowns]. *)"
-    yield f"parameters = {{{', '.join(map(notation.name, system.parameters))}}};"
-    yield f"nonzero = {{{', '.join(map(show, system.nonzero))}}};"
-    yield "blocks = {\n  " + ",\n  ".join(map(show, system.blocks)) + "};"
-    yield f"unknowns = Array[{unknown}, {len(system.blocks)}];"
+    yield f"parameters = {{{', '.join(map(notation.name, system['parameters']))}}};"
+    yield f"nonzero = {{{', '.join(map(show, system['nonzero']))}}};"
+    yield "blocks = {\n  " + ",\n  ".join(map(show, system["blocks"])) + "};"
+    yield f"unknowns = Array[{unknown}, {len(system['blocks'])}];"
     yield "rho = unknowns . blocks;"
     yield (
         "matrix = SparseArray[{\n  "
         + ",\n  ".join(entries)
-        + f"}}, {{{max(1, len(system.rows))}, {len(system.blocks)}}}];"
+        + f"}}, {{{max(1, len(system['rows']))}, {len(system['blocks'])}}}];"
     )
     yield "equations = Thread[matrix . unknowns == 0];"
 

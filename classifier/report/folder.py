@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from ..errors import InputError
 from . import tables
 from .graph import write_graphml
-from .page import page
+from .page.document import page
 from .saved import FILE, Saved, write_json
 
 PAGE = "report.html"

@@ -5,10 +5,8 @@ from collections.abc import Collection, Iterator, Sequence
 from ..lattice.printing import plus, times
 from ..lattice.syntax import Site, shift_by
 from ..reading.parser import parse_saved
-from ..search.linear_system import LinearSystem
-from ..search.verification import Verification
 from . import facts
-from .notations import NOTATIONS
+from .output_notations import NOTATIONS
 from .saved import Record, Saved
 
 
@@ -55,39 +53,39 @@ class Listing:
         yield f"    {self.rho} = {self.show(density)}"
         yield f"    J = {self.show(flux)}"
 
-    def system(self, system: LinearSystem, with_rows: bool) -> Iterator[str]:
+    def system(self, system: Record, with_rows: bool) -> Iterator[str]:
         letter = next(
             x
             for x in ("c", "k", "coefficient")
-            if not any(p.rstrip("0123456789") == x and p != x for p in system.parameters)
+            if not any(p.rstrip("0123456789") == x and p != x for p in system["parameters"])
         )
         yield ""
-        yield f"Rank {system.rank}: {facts.counted(len(system.blocks), 'building block')}"
-        if system.blocks:
+        yield f"Rank {system['rank']}: {facts.counted(len(system['blocks']), 'building block')}"
+        if system["blocks"]:
             yield f"  {self.rho} = " + self.show(
-                " + ".join(f"{letter}{k}*{b}" for k, b in enumerate(system.blocks, 1))
+                " + ".join(f"{letter}{k}*{b}" for k, b in enumerate(system["blocks"], 1))
             )
-        for row in system.rows if with_rows else ():
+        for row in system["rows"] if with_rows else ():
             terms = [times(entry, f"{letter}{column + 1}") for column, entry in row.items()]
             yield "  " + self.equations([f"{plus(terms)} = 0"])
 
-    def verification(self, answer: Verification) -> Iterator[str]:
-        if answer.conserved:
+    def verification(self, answer: Record) -> Iterator[str]:
+        if answer["leftover"] is None:
             yield "conserved"
-        elif answer.leftover == "0":
+        elif answer["leftover"] == "0":
             yield "no density: whatever its coefficients are, it is a constant or a total difference"
         else:
-            yield "not conserved for general parameters" if answer.solutions else "not conserved"
-            yield f"  left over, beyond a total difference: {self.show(answer.leftover or '0')}"
-        for solution in answer.solutions:
-            if solution.conditions:
-                yield f"conserved if {self.equations(solution.solved)}"
-                yield f"  Gröbner basis: {', '.join(map(self.show, solution.conditions))}"
-            values = {name: value for name, value in solution.coefficients.items() if value != name}
+            yield "not conserved for general parameters" if answer["solutions"] else "not conserved"
+            yield f"  left over, beyond a total difference: {self.show(answer['leftover'] or '0')}"
+        for solution in answer["solutions"]:
+            if solution["conditions"]:
+                yield f"conserved if {self.equations(solution['solved'])}"
+                yield f"  Gröbner basis: {', '.join(map(self.show, solution['conditions']))}"
+            values = {name: value for name, value in solution["coefficients"].items() if value != name}
             if values:
                 yield f"  with {self.equations(facts.assignments(values))}"
-            if free := [name for name in solution.coefficients if name not in values]:
+            if free := [name for name in solution["coefficients"] if name not in values]:
                 yield f"  for any {', '.join(map(self.show, free))}"
-            if solution.trivial:
+            if solution["trivial"]:
                 yield "  but trivial: it is a constant or a total difference"
-            yield from self.law(solution.density, solution.flux)
+            yield from self.law(solution["density"], solution["flux"])

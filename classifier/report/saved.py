@@ -30,6 +30,10 @@ class Saved(NamedTuple):
         return str(self.heading["family"]["name"])
 
     @property
+    def is_complete(self) -> bool:
+        return all(member["status"] == "done" for member in self.members)
+
+    @property
     def options(self) -> Record:
         return dict(self.heading.get("options", {}))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..errors import excerpt
-from ..lattice.notation import as_text
+from ..lattice.input_syntax import as_text
 from ..reading.parser import parse
 from . import facts
 from .saved import Record, Saved

@@ -1,1 +1,1 @@
-"""The search on one member: weights, building blocks, linear systems, branches and verdicts."""
+"""The search on one member. What all kinds of search share is here, and each kind has a package."""

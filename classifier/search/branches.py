@@ -47,6 +47,11 @@ class Branches:
                 kept[prime] = nullities
         self.nullities.update(kept)
 
+    def adopt(self, strata: Strata) -> None:
+        """Take in a last stage in which a smaller set can have less. Each of its sets has just its own count."""
+        self.nullities |= {prime: (*self.nullities_at(prime), count) for prime, count in strata.items()}
+        self.solved.append(strata)
+
     def _meeting(self, first: Ideal, second: Ideal) -> list[Ideal]:
         if second.lies_in(first):
             return [second]

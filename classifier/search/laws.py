@@ -12,6 +12,7 @@ from ..algebra.ring import Coefficient, leading_number
 from ..errors import CheckFailed
 from ..lattice.lattice import Lattice
 from ..lattice.monomials import Monomial, Terms, add_into, product, reduced, shifted_terms, telescope
+from ..lattice.printing import Printer
 
 
 class Logarithm(NamedTuple):
@@ -56,3 +57,15 @@ def require_zero(terms: Terms, prime: Ideal, what: str) -> None:
 def customary_scale(leading: Monomial, coefficient: Coefficient) -> fmpq:
     """The factor that makes a density begin u^3/3 or u^2*v^2/2, as in the paper."""
     return 1 / (leading_number(coefficient) * (gcd(*map(leading.count, leading)) or 1))
+
+
+def law_record(law: Law, lattice: Lattice, prime: Ideal) -> dict[str, str]:
+    """The density and the flux in the input syntax; for a recast lattice, in the original variables too."""
+    logs = [(log.factor, log.argument) for log in law.logs]
+    denominator = prime.reduce(lattice.denominator)
+    record = {"rank": str(law.rank)}
+    for prefix in ("", "original_")[: 1 + bool(lattice.origins)]:
+        printer = Printer(lattice, original=bool(prefix))
+        record[prefix + "density"] = printer.polynomial(law.density, 1, logs)
+        record[prefix + "flux"] = printer.polynomial(law.flux, denominator)
+    return record

@@ -1,34 +1,28 @@
 """What is known of a member so far, as the plain data that results.json holds."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeAlias
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, as_number, factors, integral
-from ..errors import CheckFailed
 from ..lattice.printing import Printer, parameter_text
 from .branches import hierarchy
 from .conditions import conditions
-from .known import known_as
-from .laws import Law
-from .member import DENSITIES, SYMMETRIES, MemberSearch, Stage
-from .symmetries import Symmetry
-from .verdicts import has_zero_flux, plain_degeneracy, verdict
-
-Record: TypeAlias = dict[str, Any]
+from .kind import Record
+from .member import MemberSearch, Stage
+from .options import ranks_text
+from .relations.names import known_as
+from .verdicts import plain_degeneracy, verdict
 
 
 @dataclass
-class _Findings:
-    """The work on one branch, which is kept from stage to stage."""
+class _Place:
+    """What is known of a branch from its conditions alone, which is kept from stage to stage."""
 
     conditions: list[str]
     solved: dict[str, Poly]
     degeneracy: str | None
-    listed: dict[Stage, list[Record]] = field(default_factory=dict)
-    laws: list[Law] = field(default_factory=list)
     equations: dict[str, str] | None = None
 
 
@@ -37,7 +31,7 @@ class Recorder:
         self.search = search
         self.lattice = search.lattice
         self.printer = Printer(search.lattice)
-        self.findings: dict[Ideal, _Findings] = {}
+        self.places: dict[Ideal, _Place] = {}
         self.edges: dict[tuple[Ideal, Ideal], list[str]] = {}
 
     @cached_property
@@ -47,7 +41,7 @@ class Recorder:
             "weights": {
                 name: str(weights.rank(w)) for name, w in zip(lattice.fields, weights.fields, strict=True)
             },
-            "ranks": str(search.densities.ranks),
+            "ranks": ranks_text(search.densities.ranks),
         }
         notes = list(weights.notes)
         if 0 in weights.fields:
@@ -79,11 +73,11 @@ class Recorder:
     def record(self, finished: bool) -> Record:
         """Until it is `finished` the member is undecided, and whoever stops it adds the reason."""
         search = self.search
-        counts = {prime: search.counts(prime) for prime in {**search.branches.nullities, **search.logs}}
+        counts = {prime: search.counts(prime) for prime in search.branches.nullities}
         if len(counts) == 1:
             parents: dict[Ideal, list[Ideal]] = {prime: [] for prime in counts}
         else:
-            parents = hierarchy({prime: self._standing(prime, counts[prime]) for prime in counts})
+            parents = hierarchy({prime: self._standing(counts[prime]) for prime in counts})
         numbers = {prime: number for number, prime in enumerate(parents)}
         branches = [self._branch(prime, counts[prime], finished) for prime in parents]
         for branch, (prime, larger) in zip(branches, parents.items(), strict=True):
@@ -91,15 +85,14 @@ class Recorder:
                 branch["inside"] = [{"branch": numbers[p], "added": self._added(prime, p)} for p in larger]
         return {"status": "done" if finished else "undecided", **self.heading, "branches": branches}
 
-    def _standing(self, prime: Ideal, counts: dict[Stage, int]) -> list[int]:
-        stages = [stage for stage in self.search.stages if stage.shown]
-        return [*(counts.get(stage, -1) for stage in stages), len(self.search.logs.get(prime, ()))]
+    def _standing(self, counts: dict[Stage, int]) -> list[int]:
+        return [counts.get(stage, -1) for stage in self.search.stages if stage.shown]
 
     def _added(self, prime: Ideal, larger: Ideal) -> list[str]:
         """Enough of the conditions of `prime`, as people write them, to cut it out of `larger`."""
         if (prime, larger) not in self.edges:
             added, so_far = [], larger
-            for text, poly in self.findings[prime].solved.items():
+            for text, poly in self.places[prime].solved.items():
                 if so_far.reduce(poly):
                     added.append(text)
                     so_far = Ideal(prime.size, [*so_far.basis, poly])
@@ -107,84 +100,43 @@ class Recorder:
         return self.edges[prime, larger]
 
     def _branch(self, prime: Ideal, counts: dict[Stage, int], finished: bool) -> Record:
-        search, found = self.search, self._findings(prime, counts)
-        logs = search.logs.get(prime, [])
-        degeneracy = found.degeneracy
-        if not degeneracy and logs and has_zero_flux(self.lattice, prime, logs):
-            degeneracy = "a density has zero flux"
-        ranks = {str(search.label(s)): count for s, count in counts.items() if count and s.kind == DENSITIES}
-        searched = [stage for stage in counts if stage.kind == DENSITIES]
-        record: Record = {
-            "conditions": found.conditions,
-            "counts": dict(Counter({"0": len(logs)}) + Counter(ranks)) if logs else ranks,
-            "verdict": verdict(len(ranks), bool(logs), degeneracy, search.options.min_ranks),
-            "densities": []
-            if degeneracy
-            else [self._law(law, prime) for law in logs] + self._listed(found, DENSITIES),
+        place = self._place(prime)
+        found: Record = {"degenerate": place.degeneracy} if place.degeneracy else {}
+        for number, kind in enumerate(self.search.kinds):
+            levels = {stage.level: count for stage, count in counts.items() if stage.kind == number}
+            found = _merged(kind.report(prime, levels, "degenerate" not in found), found)
+        degeneracy = found.get("degenerate")
+        record = {
+            "conditions": place.conditions,
+            "verdict": verdict(found, self.search.options.min_ranks),
             "dimension": prime.dimension,
+            **{key: [] if degeneracy and isinstance(value, list) else value for key, value in found.items()},
         }
         if not finished and record["verdict"] == "none":
             record["verdict"] = "undecided"
-        if logs:
-            record["logs"] = len(logs)
-        if found.solved:
-            record["solved"] = list(found.solved)
-        if len(searched) < len(search.densities.levels):
-            record["searched_to"] = str(search.label(searched[-1])) if searched else "0"
-        if orders := {str(search.label(s)): count for s, count in counts.items() if s.kind == SYMMETRIES}:
-            record["symmetry_counts"] = {order: count for order, count in orders.items() if count}
-            record["symmetries"] = [] if degeneracy else self._listed(found, SYMMETRIES)
-        if degeneracy:
-            record["degenerate"] = degeneracy
+        if place.solved:
+            record["solved"] = list(place.solved)
         if record["counts"] or record.get("symmetries"):
-            found.equations = found.equations or self.printer.equations(prime)
-            record["lattice"] = found.equations
+            record["lattice"] = place.equations = place.equations or self.printer.equations(prime)
             if finished and not degeneracy and (name := known_as(self.lattice, prime)):
                 record["known_as"] = name
         return record
 
-    def _listed(self, found: _Findings, kind: str) -> list[Record]:
-        return [entry for stage, entries in found.listed.items() if stage.kind == kind for entry in entries]
-
-    def _findings(self, prime: Ideal, counts: dict[Stage, int]) -> _Findings:
-        if prime not in self.findings:
+    def _place(self, prime: Ideal) -> _Place:
+        if prime not in self.places:
             basis = conditions(prime, self.lattice.parameters)
-            self.findings[prime] = _Findings(
+            self.places[prime] = _Place(
                 basis, self.printer.solved(prime), plain_degeneracy(self.lattice, prime)
             )
-        found = self.findings[prime]
-        for stage, count in counts.items():
-            if count and stage not in found.listed and not found.degeneracy:
-                solutions = self.search.solutions(stage, prime)
-                if len(solutions) != count:
-                    raise CheckFailed(
-                        "a branch's count differs from the number of solutions at its generic point"
-                    )
-                if stage.kind == SYMMETRIES:
-                    found.listed[stage] = [self._symmetry(solution) for solution in solutions]
-                    continue
-                found.laws = solutions if self.search.weights.uniform else found.laws + solutions
-                if has_zero_flux(self.lattice, prime, found.laws):
-                    found.degeneracy = "a density has zero flux"
-                found.listed[stage] = [self._law(law, prime) for law in solutions]
-        return found
-
-    def _law(self, law: Law, prime: Ideal) -> Record:
-        return {"rank": str(law.rank), **law_texts(law, self.printer, prime)}
-
-    def _symmetry(self, symmetry: Symmetry) -> Record:
-        texts = map(self.printer.polynomial, symmetry.flow)
-        return {"order": str(symmetry.order), "flow": dict(zip(self.lattice.fields, texts, strict=True))}
+        return self.places[prime]
 
 
-def law_texts(law: Law, printer: Printer, prime: Ideal) -> dict[str, str]:
-    """The density and the flux in the input syntax; for a recast lattice, in the original variables too."""
-    logs = [(log.factor, log.argument) for log in law.logs]
-    denominator = prime.reduce(printer.lattice.denominator)
-    original = Printer(printer.lattice, original=True) if printer.lattice.origins else None
-    texts = {}
-    for prefix, writer in (("", printer), ("original_", original)):
-        if writer:
-            texts[prefix + "density"] = writer.polynomial(law.density, 1, logs)
-            texts[prefix + "flux"] = writer.polynomial(law.flux, denominator)
-    return texts
+def _merged(first: Record, second: Record) -> Record:
+    """Two kinds' keys as one record: their lists are joined, and their counts added."""
+    merged = first | second
+    for key in first.keys() & second.keys():
+        if isinstance(first[key], list):
+            merged[key] = first[key] + second[key]
+        elif isinstance(first[key], dict):
+            merged[key] = dict(Counter(first[key]) + Counter(second[key]))
+    return merged

@@ -6,15 +6,18 @@ from ..algebra.ideal import Ideal
 from ..algebra.nullspace import matrix_of, nullspace
 from ..lattice.lattice import Lattice, stencil
 from ..lattice.monomials import reduced, shifted
+from .kind import Record
 from .laws import Law
 
+ZERO_FLUX = "a density has zero flux"
 _SHORT = 24  # terms; longer densities are tested for a zero flux only as they are printed
 
 
-def verdict(ranks: int, has_logs: bool, degeneracy: str | None, min_ranks: int) -> str:
-    if degeneracy:
+def verdict(branch: Record, min_ranks: int) -> str:
+    if "degenerate" in branch:
         return "degenerate"
-    return "candidate" if ranks >= min_ranks else "partial" if ranks or has_logs else "none"
+    ranks = sum(rank != "0" or count > branch.get("logs", 0) for rank, count in branch["counts"].items())
+    return "candidate" if ranks >= min_ranks else "partial" if branch["counts"] else "none"
 
 
 def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..errors import InputError, MemberError, TooLarge
 from ..lattice.model import Model
-from ..reading.options import Options
-from ..search.density_ansatz import forget_shared
+from ..search.densities.packed_blocks import forget_shared
 from ..search.member import MemberSearch, Solver
+from ..search.options import Options
 from ..search.record import Recorder
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'

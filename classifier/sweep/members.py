@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from joblib import Parallel, delayed
 
-from ..search.density_ansatz import forget_shared
+from ..search.densities.packed_blocks import forget_shared
 from .cluster import dask_backend
 from .job import NOTHING_YET, Interrupted, Job, search_member, undecided
 from .process import end_workers, worker_for

@@ -6,7 +6,8 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
-from ..search.member import Answer, MemberSearch, Solver, Task
+from ..search.kind import Answer
+from ..search.member import MemberSearch, Solver, Task
 from .process import end_workers, worker_for
 
 _ALONE_SECONDS = 0.3  # a member that is quicker is not worth starting processes for

@@ -1,5 +1,5 @@
 import pytest
-from helpers import ONE_TO_FIVE, by_conditions, members
+from helpers import ONE_TO_FIVE, by_conditions, lattice_of, members
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -41,7 +41,7 @@ def test_parameters_are_nonzero_and_fields_are_numbered(load):
     ],
 )
 def test_the_dialect(load, text):
-    assert load(text)._model.lattice().rates == Family.load("volterra")._model.lattice().rates
+    assert lattice_of(load(text)).rates == lattice_of(Family.load("volterra")).rates
 
 
 def test_weighted_parameters_stay_symbolic_and_take_part_in_conditions(load):
@@ -122,6 +122,6 @@ def test_a_damaged_file_gives_a_lattice_or_our_own_error(tmp_path_factory, place
     path = tmp_path_factory.getbasetemp() / "damaged.m"
     path.write_text(TODA[:place] + inserted + TODA[place + cut :])
     try:
-        assert Family.load(path)._model.lattice().fields
+        assert lattice_of(Family.load(path)).fields
     except InputError as error:
         assert str(error)

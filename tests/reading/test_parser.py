@@ -1,20 +1,21 @@
 import pytest
 import sympy as sp
+from helpers import lattice_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import expr, n
 
 from classifier import Family, InputError
-from classifier.lattice.notation import as_text
+from classifier.lattice.input_syntax import as_text
 from classifier.lattice.printing import Printer
 from classifier.reading.parser import parse
-from classifier.report.notations import NOTATIONS
+from classifier.report.output_notations import NOTATIONS
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
 
 def expanded(rate, key="u"):
-    lattice = Family({key: rate, "v": "0"})._model.lattice()
+    lattice = lattice_of(Family({key: rate, "v": "0"}))
     return expr(Printer(lattice).polynomial(lattice.rates[0], lattice.denominator))
 
 
@@ -174,7 +175,7 @@ expressions = st.recursive(
 @QUICK
 @given(expressions)
 def test_printing_and_parsing_are_inverse(text):
-    lattice = Family({"u": text, "v": "a*λ"})._model.lattice()
+    lattice = lattice_of(Family({"u": text, "v": "a*λ"}))
     printer, tree = Printer(lattice), parse(text, "uv")
     texts = [
         printer.polynomial(lattice.rates[0], lattice.denominator),
@@ -186,7 +187,7 @@ def test_printing_and_parsing_are_inverse(text):
         NOTATIONS["text"](tree),
         NOTATIONS["latex"](tree).replace(r"\lambda", "λ"),
     ):
-        again = Family({"u": printed, "v": "a*λ"})._model.lattice()
+        again = lattice_of(Family({"u": printed, "v": "a*λ"}))
         assert (again.rates, again.denominator) == (lattice.rates, lattice.denominator)
     assert sp.cancel(expr(texts[0]) - expr(text.replace("0.25", "(1/4)"))) == 0
 
@@ -198,6 +199,6 @@ PIECES = [*"uvnta_+-*/^()[]{},.'² 0129", "sum(", "exp(", "u[n", r"\frac", "mono
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_lattice_or_our_own_error(text):
     try:
-        assert Family({"u": text, "v": "u"})._model.lattice().fields
+        assert lattice_of(Family({"u": text, "v": "u"})).fields
     except InputError as error:
         assert str(error)

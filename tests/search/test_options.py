@@ -5,7 +5,7 @@ from helpers import ONE_TO_FIVE, by_conditions, members, only_branch
 from oracle import is_law
 
 from classifier import Family, scan
-from classifier.search import densities
+from classifier.search.densities import search as densities
 
 
 def test_a_range_of_ranks_counts_only_what_is_new_in_it():

@@ -1,0 +1,143 @@
+"""A branch as SymPy expressions, and the branch on which a point lies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from ..errors import InputError, excerpt, located, suggestion
+from ..lattice.syntax import Call, Name, Node, Number, Power, Product, Site, Sum
+from ..reading.names import plain_name
+from ..reading.parser import parse_saved
+from ..reading.values import exact
+from ..report import facts
+from ..report.saved import Record, Saved
+
+__all__ = ["Branch"]
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A parameter is `Symbol(name)`, and a field at a site is `IndexedBase(name)[Symbol("n") + k]`."""
+
+    member: int
+    branch: int
+    values: dict[str, Any]  # the member's grid values
+    verdict: str
+    counts: dict[str, int]
+    conditions: list[Any]  # each is zero
+    ranks: list[Any]  # of the densities, in their order
+    densities: list[Any]
+    fluxes: list[Any]
+    symmetries: list[dict[str, Any]]  # each field's flow
+
+
+def branch_of(saved: Saved, index: int, number: int) -> Branch:
+    if not 0 <= index < len(saved.members) or not 0 <= number < len(saved.members[index]["branches"]):
+        raise InputError(f"there is no branch {number} of member {index}; see the table of branches")
+    member = saved.members[index]
+    branch = member["branches"][number]
+
+    def read(text: str) -> Any:
+        return to_sympy(parse_saved(text, member["weights"]))
+
+    return Branch(
+        index,
+        number,
+        {name: read(value) for name, value in member["values"].items()},
+        branch["verdict"],
+        dict(branch["counts"]),
+        [read(text) for text in branch["conditions"]],
+        [read(law["rank"]) for law in branch["densities"]],
+        [read(law["density"]) for law in branch["densities"]],
+        [read(law["flux"]) for law in branch["densities"]],
+        [
+            {name: read(text) for name, text in symmetry["flow"].items()}
+            for symmetry in branch.get("symmetries", [])
+        ],
+    )
+
+
+def to_sympy(node: Node) -> Any:
+    match node:
+        case Number(value):
+            return sympy.Rational(value.numerator, value.denominator)
+        case Name(name):
+            return sympy.Symbol(name)
+        case Site(name, shift):
+            return sympy.IndexedBase(name)[sympy.Symbol("n") + to_sympy(shift)]
+        case Sum(terms):
+            return sympy.Add(*(sign * to_sympy(term) for sign, term in terms))
+        case Product(factors):
+            return sympy.Mul(*(to_sympy(factor) ** way for way, factor in factors))
+        case Power(base, exponent):
+            return to_sympy(base) ** to_sympy(exponent)
+        case Call(function, argument):
+            return (sympy.exp if function == "exp" else sympy.log)(to_sympy(argument))
+    raise InputError(
+        "the saved result is damaged: an expression has a sum or product that is not written out"
+    )
+
+
+def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
+    """Among the smallest branches that hold the point, the one with most densities has the point's counts."""
+    grid, names = list(saved.members[0]["values"]), saved.heading.get("parameters")
+    if not isinstance(point, Mapping):
+        raise InputError(f"expected names with values, as in {{'a': 1}}, but found {excerpt(repr(point))}")
+    values = {}
+    for key, value in point.items():
+        name = plain_name(str(key))
+        if names is not None and name not in (*grid, *names):
+            raise InputError(f"there is no parameter '{excerpt(name)}'{suggestion(name, [*grid, *names])}")
+        with located(name):
+            values[name] = _algebraic(value)
+    if missing := [name for name in (*grid, *(names or ())) if name not in values]:
+        raise InputError(f"the point needs a value for {', '.join(missing)}")
+    wanted = {name: str(values[name]) for name in grid}
+    index, member = next(((i, m) for i, m in enumerate(saved.members) if m["values"] == wanted), (0, None))
+    if member is None:
+        raise InputError(f"{', '.join(facts.assignments(wanted))} is not on the grid")
+    if not member["branches"]:
+        raise InputError(f"that member is {member['status']}: {member.get('reason')}")
+    for text in member.get("nonzero", []):
+        if _vanishes(text, values):
+            raise InputError(f"the point was not searched, as {text} must not be zero")
+    branches = member["branches"]
+    holding = [
+        k
+        for k, branch in enumerate(branches)
+        if all(_vanishes(text, values) for text in branch["conditions"])
+    ]
+    larger = {edge["branch"] for k in holding for edge in branches[k].get("inside", [])}
+    return branch_of(
+        saved, index, max((k for k in holding if k not in larger), key=lambda k: _standing(branches, k))
+    )
+
+
+def _algebraic(value: Any) -> Any:
+    if isinstance(value, sympy.Basic) and value.is_number and not value.has(sympy.Float):
+        return value
+    return to_sympy(Number(exact(value)))
+
+
+def _vanishes(text: str, values: Mapping[str, Any]) -> bool:
+    value = sympy.expand(
+        to_sympy(parse_saved(text, ())).xreplace({sympy.Symbol(k): v for k, v in values.items()})
+    )
+    answer = value.equals(0)
+    if answer is None:
+        raise InputError(f"SymPy cannot tell whether {text} is zero at this point")
+    return bool(answer)
+
+
+def _standing(branches: list[Record], number: int) -> list[Any]:
+    """Counts from the lowest rank up, then symmetries, then logarithms: the order that the search uses."""
+    branch = branches[number]
+    counts = branch["counts"] | {"0": branch["counts"].get("0", 0) - facts.logs_of(branch)}
+    lists = [
+        sorted(((-Fraction(rank), count) for rank, count in table.items() if count), reverse=True)
+        for table in (counts, branch.get("symmetry_counts", {}))
+    ]
+    return [*lists, facts.logs_of(branch)]

@@ -1,0 +1,176 @@
+"""What each command does with its arguments. Each gives its exit status."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..api.family import described, options_of
+from ..api.result import load
+from ..api.scan import scan_described
+from ..api.verify import verify_described
+from ..errors import InputError, excerpt, located
+from ..lattice.building import member_lattice
+from ..reading.description import Description, require_one_member, warnings_about
+from ..reading.files import as_path
+from ..reading.option_values import READERS
+from ..reading.values import ends
+from ..report import facts, tables
+from ..report.export import EXPORTS
+from ..report.folder import PAGE
+from ..report.listing import Listing
+from ..report.saved import read_json
+from ..report.selection import selected_rows
+from ..report.summary import summary
+from ..search.densities.written_system import written_system
+from ..search.member import MemberSearch
+
+DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
+_BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
+
+
+def _scan(arguments: Namespace) -> int:
+    out = as_path(arguments.out or Path("reports", Path(arguments.family).stem))
+    saved = scan_described(_family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments))
+    print(f"{summary(saved)}\nReport: {out / PAGE}")
+    return DONE if saved.is_complete else UNFINISHED
+
+
+def _densities(arguments: Namespace) -> int:
+    family, keywords = _family(arguments), _keywords(arguments)
+    if "density" in family.data and not any(
+        keywords[name] for name in ("ranks", "span", "logs", "symmetries")
+    ):
+        _tell(
+            ["The file gives a form of the density, which is solved for; --ranks searches the full ansatz."]
+        )
+        _verify(Namespace(**{**vars(arguments), "density": None}))
+        return DONE
+    saved = scan_described(family, **keywords)
+    seen = facts.overview(saved, 1)
+    _tell(facts.notes(saved, seen))
+    _print(
+        [excerpt(saved.name, 200), *(f"  {name}: {text}" for name, text in facts.extent(saved, seen).items())]
+    )
+    options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
+    for index, member in enumerate(saved.members):
+        listing = _listing(arguments, [*family.model.fields, *member["weights"]])
+        systems: list[str] = []
+        if (arguments.blocks or arguments.system) and member["status"] == "done":
+            search = MemberSearch(family.model, index, options)
+            for level in search.densities.levels:
+                systems += listing.system(written_system(search.densities, level), arguments.system)
+        _print([""] * bool(member["values"]) + list(listing.member(saved, member, systems)))
+    return DONE if saved.is_complete else UNFINISHED
+
+
+def _verify(arguments: Namespace) -> int:
+    family = _family(arguments)
+    answer = verify_described(family, arguments.density)
+    _tell(warnings_about(family))
+    _print(
+        _listing(
+            arguments, [*family.model.fields, *member_lattice(family.model).fields], "input"
+        ).verification(asdict(answer))
+    )
+    return DONE if answer.conserved else NOT_CONSERVED
+
+
+def _export(arguments: Namespace) -> int:
+    family = _family(arguments)
+    if arguments.rank is None:
+        raise InputError("export needs --rank R")
+    options = options_of(family, _keywords(arguments) | {"symmetries": 0})
+    with located(family.source):
+        require_one_member(family.model, "export")
+        search = MemberSearch(family.model, 0, options)
+        search.foresee_size()
+        if not search.densities.levels:
+            raise InputError(
+                f"no monomial has rank {arguments.rank} with these weights; `densities` shows them"
+            )
+        system = written_system(search.densities, search.densities.levels[0])
+    _tell(warnings_about(family))
+    _print(EXPORTS[arguments.to](family.name, system, search.lattice.fields))
+    return DONE
+
+
+def _filter(arguments: Namespace) -> int:
+    saved = read_json(as_path(arguments.result))
+    values: dict[str, list[str]] = {}
+    for name, value in _pairs("--where", arguments.where):
+        values.setdefault(name, []).append(value)
+    rows = selected_rows(saved, arguments.verdict, arguments.min_ranks, values, arguments.symmetry_order)
+    names = tables.header(saved, "branches")
+    if arguments.csv:
+        tables.write_csv(names, rows, sys.stdout)
+    else:
+        _print(tables.aligned(names, list(rows), [*names[: names.index("branch")], *_BRIEF]))
+    if unfinished := sum(member["status"] != "done" for member in saved.members):
+        _tell([f"Undecided or invalid, so perhaps missing here: {facts.counted(unfinished, 'member')}."])
+    return DONE
+
+
+def _report(arguments: Namespace) -> int:
+    source = as_path(arguments.result)
+    page = load(source).write(arguments.out or (source if source.is_dir() else source.parent))
+    print(f"Report: {page}")
+    return DONE
+
+
+def _family(arguments: Namespace) -> Description:
+    values: dict[str, str] = {}
+    for name, value in _pairs("--set", arguments.set):
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {excerpt(name)} two values; put several in [grid]")
+    return described(arguments.family, values)
+
+
+def _pairs(flag: str, words: list[str] | None) -> list[tuple[str, str]]:
+    pairs = [word.partition("=") for word in words or []]
+    for name, sign, _ in pairs:
+        if not sign:
+            raise InputError(f"{flag} {excerpt(name)}: write NAME=VALUE, as in {flag} a=1/2")
+    return [(name.strip(), value) for name, _, value in pairs]
+
+
+def _keywords(arguments: Namespace) -> dict[str, Any]:
+    """The flags that are keyword arguments of `scan`."""
+    keywords = {
+        name: value for name, value in vars(arguments).items() if name in (*READERS, "jobs", "timeout")
+    }
+    if (rank := vars(arguments).get("rank")) is not None:
+        if keywords.get("ranks"):
+            raise InputError("give --rank or --ranks, not both")
+        if ends(rank):
+            raise InputError(
+                f"--rank takes one rank, and '{excerpt(rank)}' is a range; `densities` has --ranks"
+            )
+        keywords["ranks"] = f"{rank}..{rank}"
+    return keywords
+
+
+def _listing(arguments: Namespace, fields: list[str], default: str = "text") -> Listing:
+    plain = not (sys.stdout.encoding or "utf").lower().startswith("utf")
+    return Listing(arguments.format or ("input" if plain else default), fields)
+
+
+def _print(lines: Iterable[str]) -> None:
+    print("\n".join(lines))
+
+
+def _tell(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
+    "scan": _scan,
+    "densities": _densities,
+    "verify": _verify,
+    "export": _export,
+    "filter": _filter,
+    "report": _report,
+}

@@ -1,0 +1,128 @@
+"""The commands and their flags, and the messages for those that are mistyped."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from ..errors import InputError, suggestion
+from ..version import VERSION
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "--set": {"metavar": "NAME=VALUE", "action": "append", "help": "fix a parameter; repeatable"},
+    "--ranks": {"metavar": "R", "help": "every rank up to R, or a range such as 3..5"},
+    "--rank": {"metavar": "R", "help": "this one rank"},
+    "--span": {
+        "metavar": "W",
+        "help": "search every monomial that fits in W + 1 neighbouring sites, and no other",
+    },
+    "--sieve": {
+        "metavar": "D",
+        "help": "drop parameter values after a gap of more than D ranks; 0 for no sieve",
+    },
+    "--min-ranks": {"metavar": "N", "help": "ranks with a density that make a candidate (default 4)"},
+    "--logs": {"action": argparse.BooleanOptionalAction, "help": "add logarithmic densities"},
+    "--symmetries": {"metavar": "K", "help": "add generalised symmetries up to order K"},
+    "--zero-degree": {"metavar": "D", "help": "bound on the degree in fields of weight zero (default 4)"},
+    "--max-blocks": {"metavar": "N", "help": "raise the limit on the size of an ansatz"},
+    "--max-members": {"metavar": "N", "help": "raise the limit on the size of a grid"},
+    "--jobs": {"metavar": "N", "help": "worker processes (default: all cores)"},
+    "--timeout": {"metavar": "SECONDS", "help": "limit for one member"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on that Dask cluster"},
+    "--out": {"metavar": "DIR", "help": "output folder"},
+    "--format": {"choices": ["text", "latex", "mathematica", "input"], "help": "the notation of expressions"},
+    "--blocks": {"action": "store_true", "help": "also print each rank's building blocks"},
+    "--system": {"action": "store_true", "help": "also print each rank's linear system"},
+    "--density": {
+        "metavar": "EXPR",
+        "help": "the density, perhaps with unknowns c1, c2, ... (default: the file's)",
+    },
+    "--to": {
+        "choices": ["singular", "mathematica"],
+        "required": True,
+        "help": "the program that will read it",
+    },
+}
+_SEARCH = "--set --ranks --span --sieve --logs --symmetries --zero-degree --max-blocks --max-members --jobs --timeout"
+_ON_A_FAMILY = {
+    "scan": (
+        "search a family, and write its report to reports/<family>",
+        f"--out {_SEARCH} --min-ranks --scheduler",
+    ),
+    "densities": (
+        "print weights, conditions, densities and fluxes",
+        f"--rank {_SEARCH} --format --blocks --system",
+    ),
+    "verify": ("test whether a density is conserved", "--density --set --format"),
+    "export": (
+        "print one rank's ansatz and linear system",
+        "--rank --to --set --span --zero-degree --max-blocks",
+    ),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if found := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
+            message = f"{message[: found.start()]}there is no '{found[1]}'" + suggestion(
+                found[1], re.findall(r"\w+", found[2])
+            )
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def _parser() -> tuple[_Parser, dict[str, _Parser]]:
+    parser = _Parser(
+        prog="lattice-classifier",
+        description="Finds the parameter values at which a nonlinear lattice keeps a sequence of conservation laws.",
+        epilog="Exit status: 0 done; 1 not conserved; 2 bad input; 3 some member undecided or invalid.",
+    )
+    parser.add_argument("--version", action="version", version=f"lattice-classifier {VERSION}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def add(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False
+        )
+
+    for name, (purpose, flags) in _ON_A_FAMILY.items():
+        command = add(name, purpose)
+        command.add_argument(
+            "family", metavar="FAMILY", help="a .toml file, a diffdens .m file, or a catalogue name"
+        )
+        for flag in flags.split():
+            command.add_argument(flag, **_FLAGS[flag])
+    add("list", "show the catalogue")
+    choose = add("filter", "print the branches of a saved result that pass some tests")
+    rebuild = add("report", "write the report of a saved result again, without searching")
+    for command in (choose, rebuild):
+        command.add_argument("result", metavar="RESULT", help="a scan's output folder, or its results.json")
+    rebuild.add_argument("--out", metavar="DIR", help="output folder (default: the result's own)")
+    choose.add_argument("--verdict", action="append", help="keep this verdict; repeatable")
+    choose.add_argument("--min-ranks", metavar="N", help="keep branches with densities at N or more ranks")
+    choose.add_argument(
+        "--where", metavar="NAME=VALUE", action="append", help="keep this grid value or range; repeatable"
+    )
+    choose.add_argument(
+        "--symmetry-order", metavar="K", action="append", help="require this order; repeatable"
+    )
+    choose.add_argument("--csv", action="store_true", help="print CSV with every column, in place of a table")
+    return parser, commands.choices
+
+
+def parsed(words: Sequence[str]) -> argparse.Namespace:
+    words = list(words)
+    if "--density" in words[:-1]:  # a density may begin with a minus
+        place = words.index("--density")
+        words[place : place + 2] = [f"--density={words[place + 1]}"]
+    parser, commands = _parser()
+    arguments, unknown = parser.parse_known_args(words)
+    if unknown:
+        command = commands[arguments.command]
+        word = unknown[0].partition("=")[0]
+        hint = suggestion(word, dict.fromkeys(re.findall(r"--[a-z-]+", command.format_usage())))
+        command.error(
+            f"there is no option '{word}'{hint}"
+            if word.startswith("-")
+            else f"'{word}' is one argument too many"
+        )
+    return arguments

@@ -1,0 +1,51 @@
+"""A density that the user gives to `verify`, with its unknown coefficients."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ..errors import InputError, excerpt, suggestion
+from ..lattice.input_syntax import as_text
+from ..lattice.model import Model
+from ..lattice.syntax import Node, Product, Site, free_names, walk
+from .mathematica import in_input_syntax
+from .parser import parse
+from .sections import natural_order, refuse_high_derivatives
+
+
+class WrittenDensity(NamedTuple):
+    node: Node
+    unknowns: list[str]
+    in_new_fields: bool
+
+
+def read_density(text: str, model: Model, new_fields: Collection[str]) -> WrittenDensity:
+    """`new_fields` are those of the member's lattice, which recasting may have brought in."""
+    if re.search(r"\bu\[[0-9]+\]\[", text):
+        text = in_input_syntax(text)
+    elif "c" not in model.fields:
+        text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
+    node = parse(text, {*model.fields, *new_fields})
+    known = [*model.parameters, *model.grid, *model.fixed]
+    unknowns = sorted(free_names(node) - set(known), key=natural_order)
+    for name in unknowns:
+        if not re.fullmatch(r"c_?[0-9]+", name):
+            hint = suggestion(name, dict.fromkeys([*known, *model.fields, *new_fields])).rstrip("?")
+            raise InputError(
+                f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
+            )
+    for part in walk(node):
+        divisors = [below for way, below in part.factors if way < 0] if isinstance(part, Product) else []
+        if any(free_names(below) & set(unknowns) for below in divisors):
+            raise InputError(
+                f"it must be linear in the unknown coefficients, but has {excerpt(as_text(part))}"
+            )
+    used = {part.name for part in walk(node) if isinstance(part, Site)}
+    in_new_fields = bool(used - set(model.fields))
+    if in_new_fields and (dropped := used - set(new_fields)):
+        raise InputError(
+            f"it mixes {', '.join(sorted(dropped))} with the fields that replace it; use one or the other"
+        )
+    orders = {} if in_new_fields else {equation.name: equation.order for equation in model.equations}
+    refuse_high_derivatives(node, orders)
+    return WrittenDensity(node, unknowns, in_new_fields)

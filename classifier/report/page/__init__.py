@@ -1,0 +1,1 @@
+"""report.html and the notebook view: what goes on the page, its pictures, and its typesetting."""

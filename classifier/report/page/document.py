@@ -1,0 +1,149 @@
+"""What goes on the page. templates/ has how it looks."""
+
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from .. import facts
+from ..graph import node_name
+from ..saved import Record, Saved
+from .graph_picture import MARKS, branches_to_draw, graph_svg
+from .grid_map import grid_map
+from .typesetting import Typesetter
+
+# These bounds keep a page under 5 MB, whatever was searched.
+_MEMBERS = 150
+_EMPTY_MEMBERS = 8  # of a grid with more than _MEMBERS, those shown that have no density
+_BRANCHES = 400
+_HEADLINES = 24
+_COUNT_ROWS = 60
+_GRAPHS = 6
+_SMALL_GRAPH, _MAIN_GRAPH, _LARGE_GRAPH = 14, 24, 120  # nodes
+_MATH_BYTES = 2_000_000
+
+_LONG_CONDITIONS = 150  # characters, beyond which only the branch's own section spells them out
+
+
+class Shown(NamedTuple):
+    """A branch that has its place in the page."""
+
+    member_number: int
+    branch_number: int
+    member: Record
+    branch: Record
+
+    @property
+    def where(self) -> list[str]:
+        return facts.where(self.member, self.branch)
+
+    @property
+    def is_long(self) -> bool:
+        """A fraction cannot be broken over lines, so a long one counts alone."""
+        wide = any("/" in equation and len(equation) > 40 for equation in self.where)
+        return wide or sum(map(len, facts.chained(self.where))) > _LONG_CONDITIONS
+
+    @property
+    def anchor(self) -> str:
+        return node_name(self.member_number, self.branch_number)
+
+    @property
+    def number(self) -> str:
+        """As in the CSV files; on a grid, the member's number comes first."""
+        return (
+            f"{self.member_number}.{self.branch_number}" if self.member["values"] else str(self.branch_number)
+        )
+
+
+@cache
+def _templates() -> Environment:
+    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.globals.update(facts=facts, marks=MARKS)
+    return environment
+
+
+def page(saved: Saved) -> str:
+    context = _context(saved)
+    shown: list[Shown] = context["shown"]
+    linked = {item.anchor for item in shown}
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            **context,
+            graphs=_graphs(context["seen"], linked),
+            grid=grid_map(saved),
+            first_of={item.member_number: item.anchor for item in reversed(shown)},
+            count_rows=shown[:_COUNT_ROWS],
+            ranks=_columns(shown[:_COUNT_ROWS]),
+        )
+    )
+
+
+def notebook_view(saved: Saved) -> str:
+    """The answer and the extent of the search, with no script and no style of its own."""
+    return _templates().get_template("notebook.html").render(**_context(saved))
+
+
+def _context(saved: Saved) -> dict[str, Any]:
+    seen = facts.overview(saved, _MEMBERS)
+    empty = [
+        index
+        for index, member in seen.best
+        if len(saved.members) > _MEMBERS and all(map(facts.is_empty, member["branches"]))
+    ]
+    every = [
+        Shown(index, number, member, branch)
+        for index, member in seen.best
+        if index not in empty[_EMPTY_MEMBERS:]
+        for number, branch in enumerate(member["branches"])
+    ]
+    shown = sorted(every, key=lambda item: facts.interest(item.branch))[:_BRANCHES]
+    best = [item for item in shown if item.branch["verdict"] == "candidate"]
+    if not best:
+        best = [item for item in shown if item.branch["verdict"] == "partial" or len(every) == 1][:3]
+    fields = {
+        *saved.heading.get("fields", []),
+        *(name for _, member in seen.best for name in member["weights"]),
+    }
+    return {
+        "saved": saved,
+        "family": saved.heading["family"],
+        "seen": seen,
+        "shown": shown,
+        "headlines": best[:_HEADLINES],
+        "only_symmetries": [item for item in shown if facts.has_only_symmetries(item.branch)][:_HEADLINES],
+        "math": Typesetter(fields, _MATH_BYTES),
+        "unfinished": seen.n_unfinished,
+    }
+
+
+def _graphs(seen: facts.Overview, linked: set[str]) -> list[dict[str, Any]]:
+    """For the best members that have several branches: the paths to the best branches, and then all."""
+    graphs: list[dict[str, Any]] = []
+    for index, member in [(i, m) for i, m in seen.best if len(m["branches"]) > 1][:_GRAPHS]:
+        total = len(member["branches"])
+        choices = [branches_to_draw(member, _MAIN_GRAPH, only_best=total > _SMALL_GRAPH)]
+        if len(choices[0]) < total and not graphs:
+            choices.append(branches_to_draw(member, _LARGE_GRAPH))
+        pictures = [
+            (len(numbers), Markup(graph_svg(index, member, numbers, linked, f"graph{index}-{k}")))
+            for k, numbers in enumerate(choices)
+        ]
+        graphs.append({"member": member, "total": total, "pictures": pictures})
+    return graphs
+
+
+def _columns(rows: list[Shown]) -> list[str]:
+    """The ranks with a density, and the whole ranks among those searched."""
+    ranks = {Fraction(rank) for item in rows for rank in item.branch["counts"]}
+    for item in rows:
+        low, _, high = item.member.get("ranks", "0").rpartition("..")
+        ranks |= {Fraction(k) for k in range(1, 101) if Fraction(low or 0) <= k <= Fraction(high)}
+    return [str(rank) for rank in sorted(ranks)[:40]]

@@ -1,0 +1,118 @@
+"""A member's graph of conditions as SVG, laid out in layers by Graphviz."""
+
+import os
+import re
+import textwrap
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+from ...errors import excerpt
+from ...reading.names import GREEK
+from .. import facts
+from ..graph import gain, node_name
+from ..saved import Record
+
+# Each verdict has a mark and an outline of its own, so the picture reads without colour.
+MARKS = {"candidate": "★", "partial": "◐", "none": "○", "degenerate": "◇", "undecided": "?", "invalid": "×"}
+_OUTLINES = {"candidate": ("bold", 2.5), "degenerate": ("dashed", 1), "undecided": ("dotted", 1.5)}
+
+
+def branches_to_draw(member: Record, most: int, only_best: bool = False) -> list[int]:
+    """The best branches, each with a path down from the whole space, and then the other paths to them."""
+    branches = member["branches"]
+    order = sorted(range(len(branches)), key=lambda number: facts.interest(branches[number]))
+    if only_best:
+        order = [number for number in order if branches[number]["verdict"] == branches[order[0]]["verdict"]]
+    chosen: set[int] = set()
+    for number in order:
+        path = {number}
+        while larger := [edge["branch"] for edge in branches[number].get("inside", [])]:
+            number = next((other for other in larger if other in chosen), larger[0])
+            path.add(number)
+        if len(chosen | path) <= most or not chosen:
+            chosen |= path
+    for number in reversed(range(len(branches))):
+        if number in chosen:
+            chosen.update(
+                [edge["branch"] for edge in branches[number].get("inside", [])][: max(0, most - len(chosen))]
+            )
+    return sorted(chosen)
+
+
+def graph_svg(
+    index: int, member: Record, numbers: Collection[int], linked: Collection[str], name: str
+) -> str:
+    """The branches with these numbers. Those whose node names are `linked` lead to their place in the page."""
+    import pygraphviz  # slow to load, and a grid needs no graph
+
+    branches = member["branches"]
+    wide = (
+        sum(not any(e["branch"] for e in branches[k].get("inside", [])) for k in numbers) > 3
+        or len(numbers) > 8
+    )
+    graph = pygraphviz.AGraph(directed=True, id=name, bgcolor="transparent", nodesep=0.25, ranksep=0.3)
+    graph.graph_attr["rankdir"] = "LR" if wide else "TB"
+    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=12, margin="0.16,0.07")
+    graph.edge_attr.update(fontname="Helvetica", fontsize=10.5, arrowsize=0.7)
+    for number in numbers:
+        branch = branches[number]
+        verdict, ranks = branch["verdict"], facts.ranks_of(branch)
+        name_lines = textwrap.wrap(_plain([branch.get("known_as", "")]), 26)
+        lines = [
+            f"{number}. {MARKS[verdict]} {verdict}",
+            *name_lines,
+            *_brief(facts.conditions_of(branch), 26),
+        ]
+        lines += [facts.listed("rank", ranks)] * bool(ranks)
+        outline, pen = _OUTLINES.get(verdict, ("solid", 1))
+        looks = {"class": verdict, "style": f"rounded,filled,{outline}", "penwidth": pen}
+        if node_name(index, number) in linked:
+            looks |= {
+                "href": f"#{node_name(index, number)}",
+                "tooltip": _plain(facts.conditions_of(branch) or ["all"]),
+            }
+        graph.add_node(number, label=_label(lines), **looks)
+    for number in numbers:
+        for edge in branches[number].get("inside", []):
+            if edge["branch"] in numbers:
+                lines = [*_brief(edge["added"], 22), gain(branches[edge["branch"]], branches[number])]
+                graph.add_edge(edge["branch"], number, label=_label([f"  {line}  " for line in lines]))
+    with _hushed():
+        svg = str(graph.draw(format="svg", prog="dot").decode())
+    svg = re.sub(
+        r"<!--.*?-->|<title>.*?</title>| xmlns(:xlink)?=\"[^\"]*\"",
+        "",
+        svg[svg.index("<svg") :],
+        flags=re.DOTALL,
+    )
+    return svg.replace("xlink:href", "href")
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Graphviz's own Fontconfig complains on standard error about the system's settings, to no purpose."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+
+
+def _brief(equations: list[str], width: int) -> list[str]:
+    text = _plain(facts.chained(equations))
+    if len(text) > 2 * width:
+        return [facts.counted(len(equations), "condition")]
+    return textwrap.wrap(text or "no conditions", width, break_on_hyphens=False)
+
+
+def _plain(equations: list[str]) -> str:
+    """With Greek letters, and with nothing that Graphviz or SVG would read as markup."""
+    text = re.sub(r"[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), excerpt(", ".join(equations), 400))
+    return re.sub(r"[^\w =+*/^(),.-]", "?", text)
+
+
+def _label(lines: list[str]) -> str:
+    return r"\n".join(lines)

@@ -1,0 +1,1 @@
+"""Step 2 of the paper, as far as densities and symmetries share it."""

@@ -1,0 +1,1 @@
+"""Polynomial densities, rank by rank."""

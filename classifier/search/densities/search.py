@@ -1,0 +1,112 @@
+"""Step 3 of the paper: the coefficients for which a combination of building blocks is conserved."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import floor
+
+from ...algebra.elimination import Matrix, Vector
+from ...algebra.ideal import Ideal
+from ...algebra.nullspace import echelon
+from ...errors import TooLarge
+from ...lattice.lattice import Lattice
+from ...lattice.monomials import Monomial, main_representative, prominence
+from ..ansatz.growth import possible_weights
+from ..kind import LinearKind, Record
+from ..laws import Law, checked_law, customary_scale, law_record
+from ..options import Options, Ranks
+from ..verdicts import ZERO_FLUX, has_zero_flux
+from ..weights import Weights
+from .packed_blocks import density_ansatz
+
+DEFAULT_STEPS = 5
+DEFAULT_BLOCKS = 3_000
+NUMERIC_BLOCKS = 30_000  # with no symbolic parameter, until a density at each step would make a candidate
+
+
+@dataclass
+class _Listed:
+    """The work on one branch, which is kept from stage to stage."""
+
+    records: dict[int, list[dict[str, str]]] = field(default_factory=dict)
+    laws: list[Law] = field(default_factory=list)  # those that a later one can be combined with
+    has_zero_flux: bool = False
+
+
+class DensitySearch(LinearKind[Law]):
+    """The linear system of each rank of one lattice. A level is a rank in the units of `Weights`."""
+
+    def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
+        self.ranks = options.ranks or default_ranks(lattice, weights, options)
+        lowest, highest = (rank * weights.scale for rank in self.ranks)
+        self.ansatz = density_ansatz(lattice, weights, floor(highest), options)
+        levels = [level for level in self.ansatz.levels if level >= lowest]
+        below = max((level for level in self.ansatz.levels if level < lowest), default=None)
+        super().__init__(lattice, weights, levels, below)
+        self._listed: dict[Ideal, _Listed] = defaultdict(_Listed)
+
+    def foresee_size(self) -> None:
+        self.ansatz.foresee_size()
+
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+        found = self._listed[prime]
+        for level, count in counts.items():
+            if count and listed and level not in found.records and not found.has_zero_flux:
+                laws = self.solutions(level, prime, count)
+                found.laws = found.laws + laws if self.is_cumulative else laws
+                found.has_zero_flux = has_zero_flux(self.lattice, prime, found.laws)
+                found.records[level] = [law_record(law, self.lattice, prime) for law in laws]
+        record: Record = {
+            "counts": {str(self.label(level)): count for level, count in counts.items() if count},
+            "densities": [law for laws in found.records.values() for law in laws],
+        }
+        if len(counts) < len(self.levels):
+            record["searched_to"] = str(self.label(max(counts, default=0)))
+        return record | ({"degenerate": ZERO_FLUX} if found.has_zero_flux else {})
+
+    def label(self, level: int) -> Fraction:
+        return self.weights.rank(level)
+
+    def system(self, level: int) -> tuple[list[int], Matrix]:
+        return self.ansatz.system(level, self.lattice)
+
+    def monomial(self, block: int) -> Monomial:
+        return main_representative(self.ansatz.unpack(block))
+
+    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Law]:
+        keys = {}
+        for block in set().union(*vectors):
+            monomial = self.monomial(block)
+            keys[block] = (self.weights.of(monomial), prominence(monomial), monomial)
+        order = sorted(keys, key=keys.__getitem__)
+        place = {block: index for index, block in enumerate(order)}
+        laws = []
+        for vector in echelon([{place[b]: x for b, x in vector.items()} for vector in vectors], prime):
+            weight, _, leading = keys[order[max(vector)]]
+            if weight == level:
+                scale = customary_scale(leading, vector[max(vector)])
+                density = {keys[order[index]][2]: x * scale for index, x in vector.items()}
+                laws.append(checked_law(self.lattice, prime, self.label(level), density))
+        return laws
+
+
+def default_ranks(lattice: Lattice, weights: Weights, options: Options) -> Ranks:
+    """Five steps of d/dt and at least five different ranks, or as far as the ansatz stays small."""
+    top = DEFAULT_STEPS * weights.step
+    if len(possible_weights(weights, top)) <= DEFAULT_STEPS:
+        top = possible_weights(weights, DEFAULT_STEPS * min(filter(None, weights.fields)))[DEFAULT_STEPS]
+    ansatz = density_ansatz(lattice, weights, top, options)
+    total, reached = 0, min(filter(None, weights.fields))
+    try:
+        for level, layer in ansatz.grow():
+            total += len(layer)
+            is_needed = not lattice.parameters and level <= options.min_ranks * weights.step
+            if total > (NUMERIC_BLOCKS if is_needed else DEFAULT_BLOCKS):
+                break
+            reached = max(level, reached)
+        else:
+            reached = max(top, reached)
+    except TooLarge:
+        pass
+    return Fraction(0), weights.rank(reached)

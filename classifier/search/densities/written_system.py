@@ -1,0 +1,30 @@
+"""One rank's building blocks and linear system as text, for people to read and other programs to solve."""
+
+from ...lattice.monomials import prominence
+from ...lattice.printing import Printer, parameter_text
+from ..kind import Record
+from .search import DensitySearch
+
+
+def written_system(densities: DensitySearch, level: int) -> Record:
+    """A combination of `blocks` is conserved when its coefficients make all `rows`, of entries by column, zero.
+
+    Rows that repeat are given once. In a lattice that is not uniform, the lower ranks' blocks are in it too.
+    """
+    lattice = densities.lattice
+    blocks, matrix = densities.system(level)
+    entries = [parameter_text(entry, lattice.parameters) for entry in matrix.entries]
+    monomials = [densities.monomial(block) for block in blocks]
+    order = sorted(range(len(blocks)), key=lambda column: prominence(monomials[column]), reverse=True)
+    place = {column: number for number, column in enumerate(order)}
+    rows = dict.fromkeys(
+        tuple(sorted((place[c], entries[e]) for c, e in row if matrix.entries[e])) for row in matrix.rows
+    )
+    printer = Printer(lattice)
+    return {
+        "rank": str(densities.label(level)),
+        "blocks": [printer.polynomial({monomials[column]: 1}) for column in order],
+        "rows": [dict(row) for row in rows if row],
+        "parameters": lattice.parameters,
+        "nonzero": [parameter_text(poly, lattice.parameters) for poly in lattice.nonzero],
+    }

@@ -1,0 +1,97 @@
+"""What every kind of search offers to `member.py`, and the part that linear ones share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+
+from ..algebra.elimination import Matrix, Vector
+from ..algebra.ideal import Ideal
+from ..algebra.nullspace import Strata, nullspace, strata
+from ..errors import CheckFailed
+from ..lattice.lattice import Lattice
+from .weights import Weights
+
+Record: TypeAlias = dict[str, Any]  # plain data, as results.json holds it
+Solution = TypeVar("Solution")
+
+
+class Answer(NamedTuple):
+    """How many solutions one level has, on each set that has others than the sets around it."""
+
+    strata: Strata
+    basis: list[Vector] | None = None  # with no parameters, the nullspace comes for free
+
+
+class Kind(Protocol):
+    """One kind of search on one lattice. It goes level by level, and each level may split the branches."""
+
+    @property
+    def levels(self) -> Sequence[int]:
+        """Those to be reported, rising."""
+
+    @property
+    def base(self) -> int | None:
+        """A level that is solved first, only to tell what lies below those reported."""
+
+    @property
+    def is_cumulative(self) -> bool:
+        """Whether the solutions of a level include those of the levels below."""
+
+    @property
+    def only_gains(self) -> bool:
+        """Whether a smaller set has every solution of a larger one. A kind that can lose some runs last."""
+
+    def foresee_size(self) -> None:
+        """Raise TooLarge now, if the search would later."""
+
+    def solve(self, level: int, root: Ideal) -> Answer:
+        """The work on the zeros of `root`. It may run in another process."""
+
+    def take(self, level: int, answer: Answer) -> None:
+        """Hear of an answer, wherever it was found."""
+
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+        """Its keys of a branch, given the counts of the levels so far. Only `listed` solutions are computed."""
+
+
+class LinearKind(ABC, Generic[Solution]):
+    """A kind whose solutions at each level are the nullspace of one matrix."""
+
+    only_gains = True
+
+    def __init__(self, lattice: Lattice, weights: Weights, levels: list[int], below: int | None) -> None:
+        self.lattice = lattice
+        self.weights = weights
+        self.levels = levels
+        self.below = below  # the last level that is not reported
+        self.is_cumulative = not weights.uniform
+        self.base = below if levels and self.is_cumulative else None
+        self._bases: dict[int, list[Vector] | None] = {}
+
+    @abstractmethod
+    def system(self, level: int) -> tuple[Sequence[Any], Matrix]:
+        """The building blocks, and the matrix that has a column for each."""
+
+    @abstractmethod
+    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Solution]:
+        """Those of this level, beyond the lower ones, that a basis of the nullspace holds, checked exactly."""
+
+    def solve(self, level: int, root: Ideal) -> Answer:
+        if self.lattice.parameters:
+            return Answer(strata(self.system(level)[1], root, self.lattice.nonzero))
+        basis = self._basis(level, root)
+        return Answer({root: len(basis)} if basis else {}, basis)
+
+    def take(self, level: int, answer: Answer) -> None:
+        self._bases[level] = answer.basis
+
+    def solutions(self, level: int, prime: Ideal, count: int) -> list[Solution]:
+        """The `count` new solutions at the generic point of `prime`."""
+        found = self.solutions_in(level, prime, self._bases.pop(level, None) or self._basis(level, prime))
+        if len(found) != count:
+            raise CheckFailed("a branch's count differs from the number of solutions at its generic point")
+        return found
+
+    def _basis(self, level: int, prime: Ideal) -> list[Vector]:
+        blocks, matrix = self.system(level)
+        return [{blocks[column]: x for column, x in vector.items()} for vector in nullspace(matrix, prime)]

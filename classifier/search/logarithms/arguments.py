@@ -1,0 +1,110 @@
+"""Which polynomials are tried as the arguments of logarithms."""
+
+import random
+from collections.abc import Sequence
+from math import prod
+
+from ...algebra.chart import generic_chart
+from ...algebra.elimination import Matrix
+from ...algebra.ideal import Ideal
+from ...algebra.nullspace import matrix_of, nullspace
+from ...algebra.ring import Coefficient
+from ...lattice.factoring import factored
+from ...lattice.lattice import Lattice
+from ...lattice.monomials import (
+    Terms,
+    field_of,
+    partial,
+    product,
+    reduced,
+    shift_of,
+    shifted_terms,
+    variable,
+    variables_of,
+)
+
+
+def candidates(lattice: Lattice, prime: Ideal) -> list[Terms]:
+    """The fields, and the factors of the right-hand sides and of their slopes, one of each class of shifts."""
+    size = len(lattice.parameters)
+    chart = generic_chart(prime) if prime.basis else None
+    sources: list[Terms] = [{(variable(field),): 1} for field in range(len(lattice.fields))]
+    for field, rate in enumerate(lattice.rates):
+        rate = reduced(dict(zip(rate, chart.carry(list(rate.values())), strict=True))) if chart else rate
+        own = variable(field)
+        sources += [rate, {m: c for m, c in rate.items() if m != (own,)}]
+        sources += [partial(rate, x) for x in variables_of(rate) if x != own]
+    found: list[Terms] = []
+    for source in filter(None, sources):
+        for factor, _ in factored(_without_inverses(lattice, source), size)[1]:
+            factor = reduced(anchored(factor), prime)
+            if factor not in found and not _is_old_field(lattice, factor):
+                found.append(factor)
+    return sorted(found, key=lambda factor: (len(factor), max(map(len, factor))))
+
+
+def anchored(argument: Terms) -> Terms:
+    """The shift of `argument` in which the lowest site of its first field is n."""
+    return shifted_terms(argument, -shift_of(min(variables_of(argument), key=field_of)))
+
+
+def _without_inverses(lattice: Lattice, terms: Terms) -> Terms:
+    """Multiplied by powers of fields until their inverses are gone."""
+    partner = {second: first for first, second in lattice.inverses}
+    while inverse := [x for x in variables_of(terms) if field_of(x) in partner]:
+        x = variable(partner[field_of(inverse[0])], shift_of(inverse[0]))
+        terms = lattice.cancelled(product(terms, {(x,): 1}))
+    return terms
+
+
+def _is_old_field(lattice: Lattice, argument: Terms) -> bool:
+    """Whether the logarithm is that of exp(y), in a recast lattice that still has y: a polynomial."""
+    if not lattice.origins or len(argument) > 1:
+        return False
+    origin = lattice.origins[field_of(next(iter(argument))[0])]
+    plain = {x for other in lattice.origins if not other.is_exponential for (x,) in other.value.terms}
+    return origin.is_exponential and {field_of(x) for (x,) in origin.value.terms} <= plain
+
+
+def independent(lattice: Lattice, arguments: list[Terms], prime: Ideal) -> list[Terms]:
+    """Leave out the arguments whose logarithms the earlier ones give, as u^2 - 2 is (u - q)*(u + q) at q^2 = 2."""
+    if all(poly.total_degree() == 1 for poly in prime.basis):
+        return arguments  # distinct irreducible polynomials over a field of rational functions
+    kept: list[Terms] = []
+    for argument in arguments:
+        if not nullspace(variations(lattice, [[(1, f)] for f in (*kept, argument)], 0), prime):
+            kept.append(argument)
+    return kept
+
+
+def variations(
+    lattice: Lattice, combinations: Sequence[Sequence[tuple[Coefficient, Terms]]], spare: int | None = None
+) -> Matrix:
+    """A matrix with a solution wherever some combination of these sums of logarithms is trivial.
+
+    Its rows are their variational derivatives at seeded points, cleared of denominators. A solution at
+    other parameter values only costs time, as the laws are counted again there.
+    """
+    chance = random.Random(0)
+    columns: list[dict[object, Coefficient]] = [{} for _ in combinations]
+    for sample in range(len(combinations) + 2 + (len(lattice.parameters) if spare is None else spare)):
+        point: dict[int, int] = {}
+
+        def at(terms: Terms, shift: int, point: dict[int, int] = point) -> Coefficient:
+            moved = shifted_terms(terms, -shift)
+            for x in variables_of(moved):
+                point.setdefault(x, chance.randint(2, 10_000))
+            return sum(value * prod(point[x] for x in monomial) for monomial, value in moved.items())
+
+        for field in range(len(lattice.fields)):
+            fractions = [
+                (column, factor * at(partial(argument, x), shift_of(x)), at(argument, shift_of(x)))
+                for column, combination in zip(columns, combinations, strict=True)
+                for factor, argument in combination
+                for x in variables_of(argument)
+                if field_of(x) == field
+            ]
+            for index, (column, top, _) in enumerate(fractions):
+                others = prod(bottom for k, (_, _, bottom) in enumerate(fractions) if k != index)
+                column[sample, field] = column.get((sample, field), 0) + top * others
+    return matrix_of(columns, len(lattice.parameters))

@@ -1,0 +1,1 @@
+"""How a lattice is related to the named ones of the catalogue."""

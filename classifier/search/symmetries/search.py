@@ -1,0 +1,96 @@
+"""Generalised symmetries: polynomial flows G that commute with the lattice F, so that G'[F] = F'[G]."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...algebra.elimination import Matrix, Vector
+from ...algebra.ideal import Ideal
+from ...algebra.nullspace import echelon, matrix_of
+from ...algebra.ring import leading_number
+from ...lattice.lattice import Lattice, cancel
+from ...lattice.monomials import (
+    Terms,
+    add_into,
+    prominence,
+    variable,
+)
+from ...lattice.printing import Printer
+from ..kind import LinearKind, Record
+from ..laws import require_zero
+from ..options import Options
+from ..weights import Weights
+from .flow_blocks import Block, FlowAnsatz
+
+
+class Symmetry(NamedTuple):
+    order: Fraction
+    flow: list[Terms]
+
+
+class SymmetrySearch(LinearKind[Symmetry]):
+    """The linear system of each order of one lattice."""
+
+    def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
+        self.ansatz = FlowAnsatz(lattice, weights, options)
+        # Translations and rescalings of the fields have orders up to 0, and are not reported.
+        super().__init__(lattice, weights, [level for level in self.ansatz.levels if level > 0], 0)
+        self._systems: dict[int, tuple[list[Block], Matrix]] = {}
+        self._listed: dict[tuple[Ideal, int], list[Record]] = {}
+
+    def foresee_size(self) -> None:
+        self.ansatz.foresee_size()
+
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+        found = {level: count for level, count in counts.items() if count}
+        for level, count in found.items():
+            if listed and (prime, level) not in self._listed:
+                self._listed[prime, level] = [*map(self._record, self.solutions(level, prime, count))]
+        record = {
+            "symmetry_counts": {str(self.label(level)): count for level, count in found.items()},
+            "symmetries": [entry for level in found for entry in self._listed.get((prime, level), [])],
+        }
+        return record if counts else {}
+
+    def _record(self, symmetry: Symmetry) -> Record:
+        texts = map(Printer(self.lattice).polynomial, symmetry.flow)
+        return {"order": str(symmetry.order), "flow": dict(zip(self.lattice.fields, texts, strict=True))}
+
+    def label(self, level: int) -> Fraction:
+        return Fraction(level, self.weights.step)
+
+    def _ties(self, block: Block) -> dict[object, int]:
+        """Rows which say that the flow keeps the product of a field and its inverse at 1."""
+        field, monomial = block
+        return {
+            (pair, cancel(tuple(sorted((*monomial, variable(sum(pair) - field)))), self.lattice.inverses)): 1
+            for pair in self.lattice.inverses
+            if field in pair
+        }
+
+    def system(self, level: int) -> tuple[list[Block], Matrix]:
+        if level not in self._systems:
+            blocks = self.ansatz.blocks(level)
+            columns = ({**self.ansatz.image(block), **self._ties(block)} for block in blocks)
+            self._systems[level] = blocks, matrix_of(columns, len(self.lattice.parameters))
+        return self._systems[level]
+
+    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Symmetry]:
+        keyed = [
+            {(self.ansatz.weight((field, m)), -field, len(m), m[::-1]): x for (field, m), x in vector.items()}
+            for vector in vectors
+        ]
+        found = []
+        for vector in echelon(keyed, prime):
+            if max(vector)[0] == level:
+                flow: list[Terms] = [{} for _ in self.lattice.fields]
+                first = max(vector, key=lambda key: (key[1], prominence(key[3][::-1])))  # as it is printed
+                scale = leading_number(vector[first])
+                for (_, minus_field, _, backwards), x in vector.items():
+                    flow[-minus_field][backwards[::-1]] = x / scale
+                for component, rate in zip(flow, self.lattice.rates, strict=True):
+                    commutator = self.lattice.derivative(component)
+                    add_into(commutator, self.lattice.derivative_along(flow, rate), -1)
+                    require_zero(commutator, prime, f"a symmetry of order {self.label(level)}")
+                found.append(Symmetry(self.label(level), flow))
+        return found

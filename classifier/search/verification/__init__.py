@@ -1,0 +1,1 @@
+"""Testing a density that the user gives."""
