@@ -53,6 +53,12 @@ class Chart:
         for poly in nonzero:
             self.assume_nonzero(poly)
 
+    def __repr__(self) -> str:
+        return f"Chart({self.steps}, {self.prime}, nonzero={list(self.nonzero)})"
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_factors": {}}
+
     def assume_nonzero(self, poly: Poly) -> None:
         self.nonzero.update(self._factored(poly))
 
@@ -80,6 +86,12 @@ class Chart:
     def where_zero(self, polys: Sequence[Poly]) -> Iterator["Chart"]:
         """Charts that together hold exactly the points of this one at which all `polys` vanish."""
         return self._with()._solve([*self.prime.basis, *polys])
+
+    def where_not_zero(self, poly: Poly) -> "Chart":
+        """The part on which a reduced, nonzero `poly` does not vanish."""
+        chart = self._with(poly)
+        chart.prime, chart.dimension = self.prime, self.dimension
+        return chart
 
     def satisfies(self, polys: Sequence[Poly]) -> bool:
         """Whether these polynomials in the original variables vanish all over the chart."""

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any
 
 from .groebner import groebner
-from .ring import Coefficient, Poly, complexity, remainder, ring, terms
+from .ring import Coefficient, Poly, complexity, remainder
 
 
 class Ideal:
@@ -49,13 +48,6 @@ class Ideal:
         if self.dimension >= other.dimension:
             return self == other
         return not any(remainder(poly, self.basis) for poly in other.basis)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.size, [dict(terms(poly)) for poly in self.basis])  # FLINT's do not pickle
-
-
-def _restored(size: int, basis: list[Any]) -> Ideal:
-    return Ideal(size, map(ring(size).from_dict, basis))
 
 
 def _smallest_cover(sets: Sequence[frozenset[int]]) -> frozenset[int]:

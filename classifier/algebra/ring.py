@@ -4,6 +4,7 @@ Variables are known here by position alone. Where there are no parameters, a coe
 `int` or `fmpq`, which is many times faster than a constant polynomial.
 """
 
+import copyreg
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -18,6 +19,19 @@ Exponents: TypeAlias = tuple[int, ...]
 def ring(size: int) -> Ring:
     """The polynomials in `size` variables, in graded reverse lexicographic order."""
     return fmpq_mpoly_ctx.get(("x", size), "degrevlex")
+
+
+def poly_from_text(size: int, text: str) -> Poly:
+    """The inverse of `str`."""
+    return fmpq_mpoly(text, ring(size))
+
+
+copyreg.pickle(fmpq_mpoly, lambda poly: (poly_from_text, (poly.context().nvars(), str(poly))))
+
+
+def used_variables(polys: Iterable[Coefficient]) -> list[int]:
+    degrees = (poly.degrees() for poly in polys if isinstance(poly, fmpq_mpoly))
+    return sorted({variable for row in degrees for variable, degree in enumerate(row) if degree > 0})
 
 
 def terms(value: Coefficient) -> list[tuple[Exponents, fmpq]]:

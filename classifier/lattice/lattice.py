@@ -1,14 +1,15 @@
 """One member of a family: a first-order polynomial lattice, perhaps with symbolic parameters."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly
+from ..algebra.ring import Coefficient, Poly, common_factor
 from .expansion import Expansion
-from .monomials import Monomial, Terms, field_of, powers, reduced, shift_of, shifted_terms
+from .monomials import Monomial, Terms, field_of, powers, reduced, shift_of, shifted_terms, variable
 
 
 class Origin(NamedTuple):
@@ -72,6 +73,35 @@ class Lattice:
             result[key] = result.get(key, 0) + value
         return result
 
+    def carried_to(self, chart: Chart, start: int = 0) -> "Lattice":
+        """The lattice that is left on `chart`, given that on an earlier chart with `start` steps."""
+        if not self.parameters:
+            return self
+        values = [self.denominator, *(value for rate in self.rates for value in rate.values())]
+        denominator, *others = chart.carry(values, start)
+        carried = iter(others)
+        rates = tuple(reduced({monomial: next(carried) for monomial in rate}) for rate in self.rates)
+        return replace(self, rates=rates, denominator=denominator)
+
+    def primitive(self) -> tuple["Lattice", Coefficient]:
+        """With time scaled so that the rates have no common factor in the parameters, and that factor."""
+        values = [value for rate in self.rates for value in rate.values()]
+        if not self.parameters or not values:
+            return self, 1
+        content = common_factor(values)
+        rates = tuple({monomial: value / content for monomial, value in rate.items()} for rate in self.rates)
+        return replace(self, rates=rates, denominator=content**0), content
+
+    def reflected(self) -> "Lattice":
+        """With n + k and n - k exchanged."""
+        rates = tuple({mirrored(monomial): value for monomial, value in rate.items()} for rate in self.rates)
+        return replace(self, rates=rates)
+
+    @property
+    def free_fields(self) -> list[int]:
+        """The fields that are no functions of the others."""
+        return [field for field in range(len(self.fields)) if field not in dict(self.inverses).values()]
+
     def rates_on(self, prime: Ideal) -> list[Terms]:
         return [reduced(rate, prime) for rate in self.rates]
 
@@ -84,6 +114,10 @@ def cancel(monomial: Monomial, inverses: Sequence[tuple[int, int]]) -> Monomial:
                 left.remove(x)
                 left.remove(x - first + second)
     return tuple(left)
+
+
+def mirrored(monomial: Monomial) -> Monomial:
+    return tuple(sorted(variable(field_of(x), -shift_of(x)) for x in monomial))
 
 
 def stencil(rates: Sequence[Sequence[Monomial] | Terms]) -> tuple[int, int]:

@@ -64,6 +64,15 @@ def product(left: Terms, right: Terms) -> Terms:
     return result
 
 
+def divided(monomial: Monomial, divisor: Monomial) -> Monomial | None:
+    rest = list(monomial)
+    for x in divisor:
+        if x not in rest:
+            return None
+        rest.remove(x)
+    return tuple(rest)
+
+
 def partial(terms: Terms, x: int) -> Terms:
     """The derivative by one variable."""
     result = {}

@@ -11,7 +11,7 @@ from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_numbe
 from .expansion import VELOCITY
 from .factoring import factored
 from .lattice import Lattice
-from .monomials import Monomial, Terms, field_of, powers, prominence, reduced, shift_of, shifted_terms
+from .monomials import Monomial, Terms, field_of, powers, prominence, shift_of, shifted_terms
 
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
@@ -97,12 +97,9 @@ class Printer:
 
     def equations(self, prime: Ideal) -> dict[str, str]:
         """The factored lattice that is left on `prime`."""
-        lattice = self.lattice
-        values = [lattice.denominator, *(value for rate in lattice.rates for value in rate.values())]
-        carried = iter(generic_chart(prime).carry(values) if prime.basis else values)
-        denominator = next(carried)
+        lattice = self.lattice.carried_to(generic_chart(prime)) if prime.basis else self.lattice
         return {
-            name: self.factored(reduced({monomial: next(carried) for monomial in rate}), denominator)
+            name: self.factored(rate, lattice.denominator)
             for name, rate in zip(lattice.fields, lattice.rates, strict=True)
         }
 

@@ -14,7 +14,7 @@ from ...algebra.nullspace import matrix_of
 from ...algebra.ring import Coefficient
 from ...errors import TooLarge
 from ...lattice.lattice import Lattice, cancel
-from ...lattice.monomials import Monomial, Terms, add_into, product, reduced, telescope, variables_of
+from ...lattice.monomials import Monomial, Terms, add_into, divided, product, reduced, telescope, variables_of
 from ..laws import Logarithm
 
 
@@ -76,7 +76,7 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
     if len(argument) == 1 and not lattice.inverses:
         (divisor,) = argument
         return sorted(
-            {quotient for monomial in change if (quotient := _divided(monomial, divisor)) is not None}
+            {quotient for monomial in change if (quotient := divided(monomial, divisor)) is not None}
         )
     # A quotient's degree in a variable, and its total degree, are at most those of the dividend.
     variables = variables_of(change)
@@ -95,12 +95,3 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
         if all(monomial.count(x) <= highest[x] for x in monomial)
         and cancel(monomial, lattice.inverses) == monomial
     ]
-
-
-def _divided(monomial: Monomial, divisor: Monomial) -> Monomial | None:
-    rest = list(monomial)
-    for x in divisor:
-        if x not in rest:
-            return None
-        rest.remove(x)
-    return tuple(rest)

@@ -1,0 +1,64 @@
+"""A random point of an irreducible set, modulo a random prime."""
+
+from collections.abc import Sequence
+from math import prod
+from random import Random
+from typing import Any, NamedTuple
+
+from flint import fmpz, fmpz_mod_poly_ctx
+
+from .groebner import groebner
+from .ideal import Ideal
+from .ring import Coefficient, Poly, terms, used_variables
+
+PRIME_BITS = 120
+
+
+class Point(NamedTuple):
+    modulus: int
+    values: list[int]
+
+    def value_of(self, poly: Coefficient) -> int:
+        return sum(self.term(exponents, number) for exponents, number in terms(poly)) % self.modulus
+
+    def term(self, exponents: Sequence[int], number: Any) -> int:
+        powers = (pow(x, e, self.modulus) for x, e in zip(self.values, exponents, strict=False) if e)
+        return int(number.p) * pow(int(number.q), -1, self.modulus) * prod(powers)
+
+
+def random_point(prime: Ideal, chance: Random) -> Point:
+    """The free variables are random, and the others solve the equations. Primes are tried until they can.
+
+    >>> from .ring import ring
+    >>> point = random_point(Ideal(1, [ring(1).gen(0) ** 2 - 2]), Random(0))
+    >>> point.values[0] ** 2 % point.modulus
+    2
+    """
+    bound = [variable for variable in range(prime.size) if variable not in prime.independent]
+    basis = groebner(prime.basis, [[variable] for variable in bound])
+    while True:
+        modulus = _random_prime(chance)
+        point = Point(modulus, [chance.randrange(modulus) for _ in range(prime.size)])
+        if all(_solve_for(point, basis, bound[: k + 1], chance) for k in reversed(range(len(bound)))):
+            return point
+
+
+def _random_prime(chance: Random) -> int:
+    while not fmpz(number := chance.getrandbits(PRIME_BITS) | 1 << PRIME_BITS | 1).is_probable_prime():
+        pass
+    return number
+
+
+def _solve_for(point: Point, basis: Sequence[Poly], unsolved: list[int], chance: Random) -> bool:
+    """Give the last of the unsolved variables a value that the equations without the others allow."""
+    *others, variable = unsolved
+    line = fmpz_mod_poly_ctx(point.modulus)
+    point.values[variable], common = 1, line(0)
+    for poly in basis:
+        if not set(used_variables([poly])) & set(others):
+            parts = (line(point.term(e, c)).left_shift(e[variable]) for e, c in terms(poly))
+            common = common.gcd(sum(parts, line(0)))
+    roots = sorted(int(root) for root, _ in common.roots())
+    if roots:
+        point.values[variable] = chance.choice(roots)
+    return bool(roots)

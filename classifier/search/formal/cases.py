@@ -1,0 +1,148 @@
+"""The split of the parameter space into cases, until each passes the conditions or is empty.
+
+A case that fails at its generic point gives equations that every passing point satisfies. Its parts on which
+those hold, and those on which a divisor vanishes, are smaller cases. So no passing point is lost.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from ...algebra.chart import Chart, charts_of
+from ...algebra.ring import Poly, complexity
+from ...errors import CheckFailed
+from ...lattice.functions import Functions
+from ...lattice.lattice import Lattice, stencil
+from ...lattice.monomials import partial, variable
+from ..verdicts import plain_degeneracy
+from .conditions import Failure, left_extent
+from .expansion import FormalSymmetry, divisors
+from .first_condition import first_equations, leading_monomial, leading_slope
+from .random_test import first_failure, slopes_of
+
+Reach: TypeAlias = tuple[int, int]
+
+_POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
+_BATCH = 12  # equations that are solved before the others are made afresh
+
+
+class Case(NamedTuple):
+    chart: Chart
+    lattice: Lattice  # what is left of it there
+    reach: Reach  # points of a shorter reach belong to other cases
+
+    def where_zero(self, polys: Sequence[Poly]) -> list["Case"]:
+        return [
+            self._replace(chart=chart, lattice=self.lattice.carried_to(chart, len(self.chart.steps)))
+            for chart in self.chart.where_zero(polys)
+        ]
+
+
+def slope_coefficients(case: Case) -> dict[int, list[Poly]]:
+    """For each shift that the lattice depends on, the polynomials that all vanish where it does not."""
+    lattice = case.lattice
+    low, high = stencil(lattice.rates)
+    if len(lattice.fields) == 1:
+        slopes = {shift: partial(lattice.rates[0], variable(0, shift)) for shift in range(low, high + 1)}
+    else:
+        home = Functions(lattice, case.chart.prime, low, high)
+        slopes = {s: home.coefficients(x.top) for s, x in slopes_of(home.rate(home.fields[0])).items()}
+    return {shift: list(slope.values()) for shift, slope in slopes.items() if slope}
+
+
+def reach_of(case: Case) -> Reach:
+    shifts = [0, *slope_coefficients(case)]
+    return min(shifts), max(shifts)
+
+
+def cases_by_reach(lattice: Lattice) -> list[Case]:
+    """Cases that hold every allowed point, each under its own reach. Uncoupled ones have the reach (0, 0)."""
+    whole = [
+        Case(chart, lattice.carried_to(chart), (0, 0))
+        for chart in charts_of(lattice.everywhere, lattice.nonzero)
+    ]
+    return [
+        case._replace(reach=(low, high))
+        for start in whole
+        for high, half in _shortened(start, 1)
+        for low, case in _shortened(half, 0)
+        if reach_of(case) == (low, high)
+    ]
+
+
+def _shortened(case: Case, side: int) -> Iterator[tuple[int, Case]]:
+    """The case, and its parts that reach less far to one side, each with how far that is."""
+    shift = reach_of(case)[side]
+    yield shift, case
+    if shift and case.chart.dimension:
+        for part in case.where_zero(slope_coefficients(case)[shift]):
+            yield from _shortened(part, side)
+
+
+def examine(case: Case, depth: int, scales: bool) -> tuple[bool, list[Case]]:
+    """Whether the case passes at its generic point; if not, smaller cases that hold all its points that do.
+
+    `scales` says that multiplying all parameters by one number only rescales time.
+    """
+    chart, lattice = case.chart, case.lattice
+    if reach_of(case) != case.reach or plain_degeneracy(lattice, chart.prime):
+        return False, []
+    lattice = lattice.primitive()[0]  # where the factor vanishes, nothing moves
+    case = case._replace(lattice=lattice)
+    is_one_lattice = chart.dimension <= scales
+    if not is_one_lattice and len(lattice.fields) == 1 and (parts := _by_first_condition(case)) is not None:
+        return False, parts
+    failure = first_failure(lattice, chart.prime, depth)
+    return not failure, _by_expansion(case, failure) if failure and not is_one_lattice else []
+
+
+def _by_first_condition(case: Case) -> list[Case] | None:
+    chart = case.chart
+    equations, unsafe = [], []
+    for lattice in (case.lattice, case.lattice.reflected()):
+        if phi := leading_slope(rate := lattice.rates[0]):
+            lead = phi[leading_monomial(phi)]
+            if not chart.open_factors(lead):
+                equations += first_equations(rate, chart.prime, _POOL)
+            elif first_equations(rate, chart.prime, most=1):
+                unsafe.append(lead)
+    if equations:
+        equations = _simplest(chart, equations)
+        if not unsafe or all(len(chart.open_factors(poly)) <= 1 for poly in equations[:1]):
+            return case.where_zero(equations)
+    if unsafe:
+        return [*case.where_zero(unsafe[:1]), case._replace(chart=chart.where_not_zero(unsafe[0]))]
+    return None
+
+
+def _by_expansion(case: Case, failure: Failure) -> list[Case]:
+    lattice = case.lattice.reflected() if failure.end else case.lattice
+    low, m = (-case.reach[1], -case.reach[0]) if failure.end else case.reach
+    known_low, known_high = stencil(lattice.rates)
+    window = min(known_low, -left_extent(low, m, failure.condition)), max(known_high, 2 * m)
+    home = Functions(lattice, case.chart.prime, *window)
+    symmetry = FormalSymmetry(slopes_of(home.rate(home.fields[0])))
+    if not (misfit := next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)):
+        raise CheckFailed("a condition that fails at a random point holds when it is expanded")
+    equations = list(home.coefficients(misfit.top).values())
+    parts = []
+    for coefficients in divisors(symmetry):
+        if not all(map(case.chart.open_factors, coefficients)):
+            continue
+        parts += case.where_zero(coefficients)
+        if len(coefficients) == 1:
+            case = case._replace(chart=case.chart.where_not_zero(coefficients[0]))
+    return parts + case.where_zero(_simplest(case.chart, equations))
+
+
+def _simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
+    """The equations to solve first, without their factors that cannot vanish."""
+    distinct: dict[str, Poly] = {}
+    for poly in sorted(equations, key=len)[: 10 * _BATCH]:
+        product = poly**0
+        for factor in chart.open_factors(poly):
+            product *= factor
+        if product.is_constant():
+            return [product]
+        distinct[str(product)] = product
+    ordered = sorted(distinct.values(), key=complexity)
+    return [poly for poly in ordered if poly.total_degree() == 1] or ordered[:_BATCH]

@@ -1,0 +1,75 @@
+"""The first condition of a polynomial lattice: dphi/dt = phi (T^m - 1) h, where h is a polynomial too.
+
+dphi/dt is divided by phi from the far right, where the terms have the simplest coefficients. In a class with
+many parameters those few equations are solved first, and the others are never made.
+"""
+
+from heapq import heapify, heappop, heappush
+
+from ...algebra.ideal import Ideal
+from ...algebra.ring import Coefficient
+from ...lattice.lattice import Lattice, stencil
+from ...lattice.monomials import Monomial, Terms, divided, partial, shift_of, shifted, variable
+
+_LONG = 40  # terms in a coefficient of the quotient, at which the division stops if it has given equations
+
+
+def leading_slope(rate: Terms) -> Terms:
+    """phi, or nothing if the lattice does not reach past n."""
+    m = stencil([rate])[1]
+    return partial(rate, variable(0, m)) if m else {}
+
+
+def leading_monomial(terms: Terms) -> Monomial:
+    return min(terms, key=_rank)
+
+
+def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
+    """Some of the equations, and none only if the condition holds.
+
+    They are necessary wherever the leading coefficient of phi is not zero.
+    """
+    if not (phi := leading_slope(rate)):
+        return []
+    lead = leading_monomial(phi)
+    scale = phi.pop(lead)
+    change = Lattice(("u",), (), (rate,)).derivative(phi | {lead: scale})
+    rest = {monomial: (value, 0) for monomial, value in change.items()}  # each is value/scale^power
+    waiting = [(_rank(monomial), monomial) for monomial in rest]
+    heapify(waiting)
+    m = stencil([rate])[1]
+    classes: dict[Monomial, tuple[Coefficient, int]] = {}  # the quotient, up to shifts by m
+    equations: list[Coefficient] = []
+    while waiting and len(equations) < most:
+        monomial = heappop(waiting)[1]
+        value, power = rest.pop(monomial)
+        if not (value := prime.reduce(value)):
+            continue
+        if (quotient := divided(monomial, lead)) is None:
+            equations.append(value)
+            continue
+        if equations and prime.size and len(value) > _LONG:
+            return equations
+        key = shifted(quotient, -(shift_of(quotient[0]) // m) * m) if quotient else ()
+        classes[key] = _sum(classes.get(key), value, power + 1, scale)
+        for term, factor in phi.items():
+            if (key := tuple(sorted(quotient + term))) not in rest:
+                heappush(waiting, (_rank(key), key))
+            rest[key] = _sum(rest.get(key), -value * factor, power + 1, scale)
+    if not waiting:
+        equations += filter(None, (prime.reduce(value) for value, _ in classes.values()))
+    return equations
+
+
+def _rank(monomial: Monomial) -> tuple[float, ...]:
+    """Sorts first the highest monomial in lexicographic order, in which the far right weighs most."""
+    return (*(-x for x in reversed(monomial)), float("inf"))
+
+
+def _sum(
+    first: tuple[Coefficient, int] | None, value: Coefficient, power: int, scale: Coefficient
+) -> tuple[Coefficient, int]:
+    if first is None:
+        return value, power
+    top = max(first[1], power)
+    return first[0] * scale ** (top - first[1]) + value * scale ** (top - power), top
