@@ -11,13 +11,13 @@ The names in `__all__` are the public interface; the subpackages are not.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError
+from .errors import InputError, SweepStopped
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api.family import Family
     from .api.result import Result, load
-    from .api.scan import scan
+    from .api.scan import classify, scan
     from .api.sympy_branch import Branch
     from .api.verify import verify
     from .reading.catalogue import catalogue
@@ -28,9 +28,11 @@ __all__ = [
     "Family",
     "InputError",
     "Result",
+    "SweepStopped",
     "Verification",
     "__version__",
     "catalogue",
+    "classify",
     "load",
     "scan",
     "verify",
@@ -43,6 +45,7 @@ _HOMES = {
     "Result": "api.result",
     "Verification": "search.verification.solutions",
     "catalogue": "reading.catalogue",
+    "classify": "api.scan",
     "load": "api.result",
     "scan": "api.scan",
     "verify": "api.verify",

@@ -1,5 +1,6 @@
 """The exceptions that the package raises on purpose."""
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -17,6 +18,10 @@ class TooLarge(InputError):
     """A search whose ansatz is past the limit that `max_blocks` sets."""
 
 
+class SweepStopped(RuntimeError):
+    """A sweep cannot go on, through no fault of its input. What it had saved is kept."""
+
+
 class CheckFailed(ArithmeticError):
     """A result failed its exact check. That is a fault in this package, and the result is withheld."""
 
@@ -28,6 +33,21 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}" if place else str(error)) from None
+
+
+@contextmanager
+def writing_to(folder: object) -> Iterator[None]:
+    """Turn a failure to write into an error that names the output folder, unless the fault lies elsewhere."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.EMFILE, errno.ENFILE, errno.ENOMEM):
+            raise SweepStopped(str(error.strerror)) from None
+        cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror or error
+        raise InputError(
+            f"{folder}: the output folder cannot be written: {cause}. Mend that and run the same command again, "
+            "which keeps any finished members, or choose another folder with --out"
+        ) from None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

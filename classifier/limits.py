@@ -13,6 +13,7 @@ PARAMETERS = 500
 RANK = 100
 DEGREE = 1_000  # of a building block
 SYMMETRY_ORDER = 20
+DEPTH = 250  # formal-symmetry conditions at each end
 JOBS = 1_024
 MEMBERS = 1_000_000  # raised by max_members
 BLOCKS = 1_000_000  # of one ansatz; raised by max_blocks

@@ -1,13 +1,15 @@
-"""The whole catalogue side by side. A family that takes too long is listed as undecided."""
+"""The whole catalogue side by side. The large classes are left to classes.py."""
 
 from pathlib import Path
 
 import pandas as pd
 
-from classifier import catalogue, scan
+from classifier import Family, catalogue, scan
 
 rows = []
 for name in catalogue():
+    if len(Family.load(name).parameters) > 10:
+        continue
     members = scan(name, timeout=10).members
     rows.append(
         {

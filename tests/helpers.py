@@ -27,10 +27,10 @@ def lattice_of(family):
     return member_lattice(described(family).model)
 
 
-def members(family, **options):
+def members(family, command=scan, **options):
     """The members as results.json has them. `family` may be just the equations."""
     family = Family(family) if isinstance(family, dict) else family
-    return list(scan(family, **{"jobs": 1, **options})._saved.members)
+    return list(command(family, **{"jobs": 1, **options})._saved.members)
 
 
 @cache

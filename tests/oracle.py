@@ -183,3 +183,18 @@ def random_family(seed):
             f" + ({chance.choice(shapes).format(*chance.sample(names, 2))})*{'*'.join(factors)}"
         )
     return equations, weights, top, span
+
+
+def keeps_log_of_slope(rate, shift):
+    """The first formal condition, for the slope by u[n+shift]: on a closed chain, its logarithm is conserved."""
+    u, length = sp.IndexedBase("u"), 7 * abs(shift)
+    chance, slope = random.Random(1), expr(rate).diff(u[n + shift])
+    change = ddt(slope, {"u": rate}) / slope
+    values = [sp.Integer(chance.randrange(10**6)) for _ in range(length)]
+    return (
+        sum(
+            change.xreplace({x: values[(x.indices[0] - n + site) % length] for x in change.atoms(sp.Indexed)})
+            for site in range(0, length, abs(shift))
+        )
+        == 0
+    )

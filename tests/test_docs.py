@@ -64,8 +64,8 @@ def test_docstring_examples():
     assert sum(result.attempted for result in results) > 10 and not any(result.failed for result in results)
 
 
-def script(name, folder):
-    words = [sys.executable, ROOT / "reports" / name]
+def script(name, folder, *arguments):
+    words = [sys.executable, ROOT / "reports" / name, *arguments]
     return subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
@@ -80,12 +80,12 @@ def test_the_script_for_a_grid(tmp_path):
 def test_the_script_that_compares_the_catalogue(tmp_path):
     script("compare_catalogue.py", tmp_path)
     table = pd.read_csv(tmp_path / "reports" / "catalogue" / "comparison.csv", index_col="family")
-    assert list(table.index) == list(classifier.catalogue())
+    assert {"toda", "volterra"} < set(table.index) < set(classifier.catalogue())
     assert table["candidates"][["toda", "standard-nls", "lotka-volterra-grid"]].tolist() == [1, 0, 2]
 
 
 def test_the_five_point_script_finds_the_eight_lattices_of_the_readme(tmp_path):
-    assert script("five_point.py", tmp_path).count("ranks") == 8
+    assert script("classes.py", tmp_path, "quadratic-five-point").count("candidate;") == 8
     (member,) = saved(tmp_path / "reports" / "quadratic-five-point")["members"]
     candidates = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
     assert [branch["dimension"] for branch in candidates] == [1] * 8

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from .groebner import saturate
 from .ideal import Ideal
 from .primes import minimal_primes
-from .ring import Poly, common_factor, complexity, factors, linear_parts, monic, ring, substitute
+from .ring import Poly, common_factor, complexity, factors, linear_parts, monic, substitute
 
 
 class Step(NamedTuple):
@@ -22,6 +22,10 @@ class Step(NamedTuple):
     variable: int
     slope: Poly
     rest: Poly
+
+    @property
+    def equation(self) -> Poly:
+        return self.slope * self.slope.context().gen(self.variable) + self.rest
 
     def images(self, polys: Sequence[Poly]) -> list[Poly]:
         """The polynomials with x substituted away, all up to one factor that is not zero."""
@@ -99,10 +103,19 @@ class Chart:
 
     def closure(self) -> Ideal:
         """The prime ideal, in all the parameters, of the smallest closed set around the chart."""
-        generators = list(self.prime.basis)
-        for variable, slope, rest in reversed(self.steps):
-            generators = saturate([*generators, slope * ring(self.size).gen(variable) + rest], slope)
-        return Ideal(self.size, generators)
+        generators, linear = (
+            list(self.prime.basis),
+            list[Step](),
+        )  # linear equations stay out of the saturations
+        for step in reversed(self.steps):
+            if step.slope.is_one() and step.rest.total_degree() <= 1:
+                linear.insert(0, step)
+                continue
+            slope, equation = step.slope, step.equation
+            for later in linear:
+                slope, equation = later.images([slope, equation])
+            generators = saturate([*generators, equation], slope)
+        return Ideal(self.size, [*generators, *(step.equation for step in linear)])
 
     def _with(self, *nonzero: Poly) -> "Chart":
         """A copy without the unsolved equations, and with more inequations."""

@@ -67,6 +67,11 @@ class Result:
         """The rows of `branches` whose verdict is candidate."""
         return self.branches[self.branches["verdict"] == "candidate"]
 
+    def survivors(self) -> "pandas.DataFrame":
+        """The rows of `branches` that pass the formal-symmetry conditions, and are not degenerate."""
+        table = self.branches
+        return table[(table["formal"] == "passes") & (table["verdict"] != "degenerate")]
+
     def filter(
         self,
         *,
@@ -74,13 +79,14 @@ class Result:
         min_ranks: int = 0,
         values: Mapping[Any, Any] | None = None,
         symmetry_orders: Any = None,
+        formal: str | None = None,
     ) -> "pandas.DataFrame":
         """The branches with one of these verdicts, so many ranks, these grid values and all these orders.
 
-        A grid value may be a number, a list, or a range such as "1..3".
+        A grid value may be a number, a list, or a range such as "1..3". `formal` is "passes" or "fails".
         """
         return self._frame(
-            "branches", selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders)
+            "branches", selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders, formal)
         )
 
     def branch(self, branch: int, member: int = 0) -> "Branch":

@@ -1,34 +1,14 @@
-"""The main job, from a family to a result."""
+"""The two main jobs, from a family to a result."""
 
-import json
-import math
 import os
-import shlex
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import product
+from collections.abc import Mapping
 from typing import Any
 
-from joblib import cpu_count
-
-from .. import limits
-from ..errors import InputError, excerpt, located
-from ..lattice.model import Model
-from ..reading.description import Description, warnings_about
-from ..reading.files import as_path
-from ..reading.values import exact, whole
-from ..report.folder import claimed, write_files
-from ..report.saved import FORMAT, Record, Saved
-from ..sweep.checkpoint import Checkpoint
-from ..sweep.job import Job, check_beforehand, is_undecided
-from ..sweep.run import sweep
-from ..version import VERSION
-from .family import FamilyLike, described, keys_of, options_of
+from .family import FamilyLike, described
 from .result import Result
+from .running import run_command
 
-__all__ = ["scan"]
+__all__ = ["classify", "scan"]
 
 
 def scan(
@@ -43,119 +23,36 @@ def scan(
 ) -> Result:
     """Search every member of `family`, which may also be a path or a catalogue name.
 
-    `options` are `ranks`, `span`, `sieve`, `min_ranks`, `logs`, `symmetries`, `zero_degree`, `max_blocks`
-    and `max_members`; they override the family's. `set` fixes parameters, `jobs` is the number of processes
-    (all cores by default), and `timeout` the seconds for one member. With `out`, members are saved there as
-    they finish, an interrupted scan resumes, and the report is written there at the end.
+    `options` are `ranks`, `span`, `sieve`, `min_ranks`, `logs`, `symmetries`, `depth`, `zero_degree`,
+    `max_blocks` and `max_members`; they override the family's. `set` fixes parameters, `jobs` is the number
+    of processes (all cores by default), and `timeout` the seconds for one member. With `out`, work is
+    saved there as it finishes, an interrupted scan resumes, and the report is written there at the end.
 
     Every density is checked exactly. Which ones are found depends on the ansatz: see docs/method.md.
 
     >>> scan("toda-parameterised", jobs=1).candidates()["solved"].tolist()
     ['alpha = 1, beta = 1']
     """
-    return Result(scan_described(described(family, set), jobs, timeout, scheduler, out, **options))
+    return Result(run_command("scan", described(family, set), jobs, timeout, scheduler, out, **options))
 
 
-def scan_described(
-    family: Description,
+def classify(
+    family: FamilyLike,
+    *,
+    set: Mapping[Any, Any] | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     **options: Any,
-) -> Saved:
-    job, size = Job(family.model, options_of(family, options), _seconds(timeout)), family.model.size
-    with located("jobs"):
-        processes = cpu_count() if jobs is None or jobs == -1 else whole(jobs, 1, limits.JOBS)
-    with located(family.source):
-        if size > job.options.max_members:
-            raise InputError(
-                f"the grid has {excerpt(f'{size:,}' if size < 10**30 else 'over 10^30')} members, beyond "
-                f"the limit of {job.options.max_members:,}; shrink it, or raise the limit with --max-members"
-            )
-        check_beforehand(job, size)
-    heading = _heading(family, job)
-    with ExitStack() as stack:
-        folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
-        identity = [heading["family"], heading["options"]]
-        checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
-        outcomes = sweep(job, size, processes, scheduler, checkpoint)
-        saved = Saved(heading, _Members(family.model, outcomes))
-        if folder and checkpoint:
-            write_files(saved, folder)
-            if not any(map(is_undecided, outcomes)):  # or a longer timeout can take up just those
-                checkpoint.remove()
-    return saved
+) -> Result:
+    """Find the lattices of a class, with one field of first order, that pass the formal-symmetry conditions.
 
+    It takes what `scan` takes. `depth` is the number of conditions at each end. Every allowed parameter value
+    that passes lies in a listed branch, and all others are proved to have no sequence of conservation laws.
+    A pass is evidence only. The conditions are Levi and Yamilov's, in Adler's form: see docs/classify.md.
 
-@dataclass(frozen=True)
-class _Members:
-    """The members' records, made from their outcomes when they are read."""
-
-    model: Model
-    outcomes: list[str]
-
-    def __len__(self) -> int:
-        return len(self.outcomes)
-
-    def __getitem__(self, index: int) -> Record:
-        values = {name: str(value) for name, value in self.model.values(index).items()}
-        return {"values": values, **json.loads(self.outcomes[index])}
-
-    def __iter__(self) -> Iterator[Record]:
-        """The same, several times faster. Members with one outcome share the parts of their records."""
-        grid, decoded = self.model.grid, lru_cache(maxsize=16)(json.loads)
-        combinations = product(*(map(str, values) for values in grid.values()))
-        for values, outcome in zip(combinations, self.outcomes, strict=True):
-            yield {"values": dict(zip(grid, values, strict=True)), **decoded(outcome)}
-
-
-def _seconds(timeout: Any) -> float | None:
-    if timeout is None or timeout == math.inf:
-        return None
-    with located("timeout"):
-        if not 0 < (seconds := exact(timeout)) < 10**9:
-            raise InputError(f"{excerpt(timeout)} is not a positive number of seconds, below 10^9")
-    return float(seconds)
-
-
-def _heading(family: Description, job: Job) -> Record:
-    """All of a saved result but its members: enough to repeat the scan."""
-    options = job.options.as_data()
-    notes = list(warnings_about(family))
-    if "density" in family.data:
-        notes.append(
-            "The file gives a form of the density. A scan searches its own ansatz; `verify` tests that form."
-        )
-    return {
-        "format": FORMAT,
-        "version": VERSION,
-        "family": {key: value for key, value in keys_of(family).items() if key not in options},
-        "fields": list(family.model.fields),
-        "parameters": list(family.model.parameters),
-        "options": options,
-        "timeout": job.timeout,
-        "command": _command(family, job),
-        "notes": notes,
-    }
-
-
-def _command(family: Description, job: Job) -> str:
-    """The command that repeats the scan, or the Python code for a family that has no file."""
-    before = options_of(family).as_data()
-    changed = {name: value for name, value in job.options.as_data().items() if value != before[name]}
-    changed = {name: 0 if value is None else value for name, value in changed.items()}
-    if job.timeout:
-        changed["timeout"] = f"{job.timeout:g}"
-    if not family.source:
-        keywords = "".join(f", {name}={value!r}" for name, value in changed.items())
-        return f"from classifier import Family, scan\nscan(Family(**{keys_of(family)!r}){keywords})"
-    words = ["lattice-classifier", "scan", family.source]
-    for name, value in changed.items():
-        flag = name.replace("_", "-")
-        words += (
-            [f"--{'' if value else 'no-'}{flag}"] if isinstance(value, bool) else [f"--{flag}", str(value)]
-        )
-    for name, value in family.data.get("set", {}).items():
-        words += ["--set", f"{name}={value}"]
-    return shlex.join(words)
+    >>> classify("lotka-volterra-five-point", jobs=1).survivors()["verdict"].value_counts().to_dict()
+    {'candidate': 2, 'none': 1}
+    """
+    return Result(run_command("classify", described(family, set), jobs, timeout, scheduler, out, **options))

@@ -41,7 +41,7 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     branch = member["branches"][number]
 
     def read(text: str) -> Any:
-        return to_sympy(parse_saved(text, member["weights"]))
+        return to_sympy(parse_saved(text, facts.fields_of(saved, member)))
 
     return Branch(
         index,

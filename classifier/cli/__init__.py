@@ -1,17 +1,17 @@
 """The command line: flags.py reads the words, commands.py does the work, and `main` gives the exit status."""
 
-import io
-import os
 import sys
 from collections.abc import Sequence
 
-from ..errors import InputError
+from ..errors import InputError, SweepStopped
 from ..reading.catalogue import catalogue
 from .flags import parsed
+from .streams import forgiving_streams
 
 __all__ = ["main"]
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT, UNFINISHED, INTERRUPTED = 2, 3, 130
+_RESUME = "The finished work of scan and classify is saved, and the same command resumes it."
 
 
 def _list() -> int:
@@ -23,26 +23,38 @@ def _list() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    with forgiving_streams() as output:
+        try:
+            status = _run(sys.argv[1:] if argv is None else argv)
+        except SystemExit as end:  # after --help and --version
+            output.flush()
+            if not output.fault:
+                raise
+            status = int(end.code or 0)
+        output.flush()
+        if output.fault and not isinstance(
+            output.fault, BrokenPipeError
+        ):  # a reader may stop, as `head` does
+            return _fail(f"error: standard output cannot be written: {output.fault.strerror}", BAD_INPUT)
+        return status
+
+
+def _run(words: Sequence[str]) -> int:
     try:
-        arguments = parsed(sys.argv[1:] if argv is None else argv)
+        arguments = parsed(words)
         if arguments.command == "list":
             return _list()
         from .commands import COMMANDS  # not before: `--help` and `list` load no algebra
 
-        status = COMMANDS[arguments.command](arguments)
-        sys.stdout.flush()
-        return status
+        return COMMANDS[arguments.command](arguments)
     except InputError as error:
-        print(f"lattice-classifier: error: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return _fail(f"error: {error}", BAD_INPUT)
+    except (SweepStopped, OSError) as error:
+        return _fail(f"stopped: {error}. {_RESUME}", UNFINISHED)
     except KeyboardInterrupt:
-        print(
-            "Interrupted. A scan keeps its finished members, and the same command resumes it.",
-            file=sys.stderr,
-        )
-        return INTERRUPTED
-    except BrokenPipeError:  # as in `... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        return _fail(f"Interrupted. {_RESUME}", INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"lattice-classifier: {message}", file=sys.stderr, flush=True)
+    return status

@@ -3,13 +3,14 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..api.family import described, options_of
 from ..api.result import load
-from ..api.scan import scan_described
+from ..api.running import run_command
 from ..api.verify import verify_described
 from ..errors import InputError, excerpt, located
 from ..lattice.building import member_lattice
@@ -29,11 +30,14 @@ from ..search.member import MemberSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
+_BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "lattice")
 
 
 def _scan(arguments: Namespace) -> int:
     out = as_path(arguments.out or Path("reports", Path(arguments.family).stem))
-    saved = scan_described(_family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments))
+    saved = run_command(
+        arguments.command, _family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments)
+    )
     print(f"{summary(saved)}\nReport: {out / PAGE}")
     return DONE if saved.is_complete else UNFINISHED
 
@@ -48,7 +52,7 @@ def _densities(arguments: Namespace) -> int:
         )
         _verify(Namespace(**{**vars(arguments), "density": None}))
         return DONE
-    saved = scan_described(family, **keywords)
+    saved = run_command("scan", family, **keywords)
     seen = facts.overview(saved, 1)
     _tell(facts.notes(saved, seen))
     _print(
@@ -59,7 +63,7 @@ def _densities(arguments: Namespace) -> int:
         listing = _listing(arguments, [*family.model.fields, *member["weights"]])
         systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
-            search = MemberSearch(family.model, index, options)
+            search = MemberSearch(member_lattice(family.model, index), family.model, options)
             for level in search.densities.levels:
                 systems += listing.system(written_system(search.densities, level), arguments.system)
         _print([""] * bool(member["values"]) + list(listing.member(saved, member, systems)))
@@ -85,7 +89,7 @@ def _export(arguments: Namespace) -> int:
     options = options_of(family, _keywords(arguments) | {"symmetries": 0})
     with located(family.source):
         require_one_member(family.model, "export")
-        search = MemberSearch(family.model, 0, options)
+        search = MemberSearch(member_lattice(family.model), family.model, options)
         search.foresee_size()
         if not search.densities.levels:
             raise InputError(
@@ -102,12 +106,17 @@ def _filter(arguments: Namespace) -> int:
     values: dict[str, list[str]] = {}
     for name, value in _pairs("--where", arguments.where):
         values.setdefault(name, []).append(value)
-    rows = selected_rows(saved, arguments.verdict, arguments.min_ranks, values, arguments.symmetry_order)
+    rows = selected_rows(
+        saved, arguments.verdict, arguments.min_ranks, values, arguments.symmetry_order, arguments.formal
+    )
     names = tables.header(saved, "branches")
     if arguments.csv:
+        with suppress(AttributeError):  # data, so never in a code page that lacks its letters
+            sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
         tables.write_csv(names, rows, sys.stdout)
     else:
-        _print(tables.aligned(names, list(rows), [*names[: names.index("branch")], *_BRIEF]))
+        brief = _BRIEF_OF_CLASS if saved.is_classification else _BRIEF
+        _print(tables.aligned(names, list(rows), [*names[: names.index("branch")], *brief]))
     if unfinished := sum(member["status"] != "done" for member in saved.members):
         _tell([f"Undecided or invalid, so perhaps missing here: {facts.counted(unfinished, 'member')}."])
     return DONE
@@ -168,6 +177,7 @@ def _tell(notes: Iterable[str]) -> None:
 
 COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "scan": _scan,
+    "classify": _scan,
     "densities": _densities,
     "verify": _verify,
     "export": _export,

@@ -23,6 +23,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--min-ranks": {"metavar": "N", "help": "ranks with a density that make a candidate (default 4)"},
     "--logs": {"action": argparse.BooleanOptionalAction, "help": "add logarithmic densities"},
     "--symmetries": {"metavar": "K", "help": "add generalised symmetries up to order K"},
+    "--depth": {
+        "metavar": "K",
+        "help": "formal-symmetry conditions at each end (default: twice the reach, plus 2)",
+    },
     "--zero-degree": {"metavar": "D", "help": "bound on the degree in fields of weight zero (default 4)"},
     "--max-blocks": {"metavar": "N", "help": "raise the limit on the size of an ansatz"},
     "--max-members": {"metavar": "N", "help": "raise the limit on the size of a grid"},
@@ -47,7 +51,11 @@ _SEARCH = "--set --ranks --span --sieve --logs --symmetries --zero-degree --max-
 _ON_A_FAMILY = {
     "scan": (
         "search a family, and write its report to reports/<family>",
-        f"--out {_SEARCH} --min-ranks --scheduler",
+        f"--out {_SEARCH} --min-ranks --depth --scheduler",
+    ),
+    "classify": (
+        "list the lattices of a class with one field that pass the formal-symmetry conditions",
+        f"--out {_SEARCH} --min-ranks --depth --scheduler",
     ),
     "densities": (
         "print weights, conditions, densities and fluxes",
@@ -98,6 +106,9 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
         command.add_argument("result", metavar="RESULT", help="a scan's output folder, or its results.json")
     rebuild.add_argument("--out", metavar="DIR", help="output folder (default: the result's own)")
     choose.add_argument("--verdict", action="append", help="keep this verdict; repeatable")
+    choose.add_argument(
+        "--formal", choices=["passes", "fails"], help="keep this result of the formal conditions"
+    )
     choose.add_argument("--min-ranks", metavar="N", help="keep branches with densities at N or more ranks")
     choose.add_argument(
         "--where", metavar="NAME=VALUE", action="append", help="keep this grid value or range; repeatable"

@@ -16,7 +16,7 @@ from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, monic, remainder, ring, terms, used_variables
 from .lattice import Lattice
-from .monomials import Terms, field_of, shift_of, variable
+from .monomials import Terms, field_of, reduced, shift_of, variable
 
 Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in Functions.factors
 
@@ -77,8 +77,8 @@ class Functions:
         for exponents, group in groups.items():
             monomial = sorted(x for x, e in zip(self.sites, exponents, strict=True) if e for _ in range(e))
             value = small.from_dict(group).project_to_context(ring(size), mapping) if size else group[()]
-            found[tuple(monomial)] = self.prime.reduce(value)
-        return found
+            found[tuple(monomial)] = value
+        return reduced(found, self.prime)
 
     def sites_of(self, poly: Poly) -> list[int]:
         return [x for x, degree in zip(self.sites, poly.degrees(), strict=False) if degree > 0]

@@ -1,5 +1,7 @@
 """A syntax tree as text that can be read back. report/output_notations.py overrides its pieces."""
 
+from flint import fmpz
+
 from .syntax import Call, Loop, Name, Node, Number, Power, Product, Site, Sum
 
 SUM, PRODUCT, POWER, ATOM = range(4)
@@ -60,7 +62,7 @@ class InputSyntax:
         return f"({text})"
 
     def integer(self, value: int) -> str:
-        return str(value)
+        return str(fmpz(value))  # Python refuses to print very long ones
 
     def fraction(self, top: str, bottom: str) -> str:
         return f"{top}/{bottom}"

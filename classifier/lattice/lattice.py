@@ -1,6 +1,6 @@
 """One member of a family: a first-order polynomial lattice, perhaps with symbolic parameters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -34,12 +34,18 @@ class Lattice:
     inverses: tuple[tuple[int, int], ...] = ()  # pairs of fields whose product is 1
     origins: tuple[Origin, ...] = ()  # one for each field, if the lattice was recast
     original_fields: tuple[str, ...] = ()
+    conditions: tuple[Poly, ...] = ()  # that the parameters satisfy
+    is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @property
+    def has_branches(self) -> bool:
+        return bool(self.parameters) and not self.is_generic
 
     @cached_property
     def everywhere(self) -> Ideal:
         """The whole space of parameters."""
-        return Ideal(len(self.parameters))
+        return Ideal(len(self.parameters), self.conditions)
 
     def derivative(self, terms: Terms) -> Terms:
         """d/dt along the lattice. Terms that cancel stay, as zeros."""
@@ -91,6 +97,19 @@ class Lattice:
         content = common_factor(values)
         rates = tuple({monomial: value / content for monomial, value in rate.items()} for rate in self.rates)
         return replace(self, rates=rates, denominator=content**0), content
+
+    def with_coefficients(self, image: Callable[[Coefficient], Coefficient]) -> "Lattice":
+        """With each coefficient of its equations and substitutions mapped, as to another ring."""
+
+        def mapped(terms: Terms) -> Terms:
+            return {monomial: image(value) for monomial, value in terms.items()}
+
+        origins = tuple(
+            origin._replace(value=Expansion(mapped(origin.value.terms), image(origin.value.denominator)))
+            for origin in self.origins
+        )
+        rates = tuple(map(mapped, self.rates))
+        return replace(self, rates=rates, denominator=image(self.denominator), origins=origins)
 
     def reflected(self) -> "Lattice":
         """With n + k and n - k exchanged."""

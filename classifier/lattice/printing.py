@@ -95,6 +95,11 @@ class Printer:
             texts.append(_power(f"({text})" if len(piece) > 1 else text, power))
         return _sum([self._term(content, denominator, texts)])
 
+    def fraction(self, top: Terms, bottom: Terms) -> str:
+        if list(bottom) == [()]:
+            return self.factored(top, bottom[()])
+        return f"({self.factored(top)})/({self.factored(bottom)})"
+
     def equations(self, prime: Ideal) -> dict[str, str]:
         """The factored lattice that is left on `prime`."""
         lattice = self.lattice.carried_to(generic_chart(prime)) if prime.basis else self.lattice

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import NoReturn
 
+from flint import fmpz
+
 from .. import limits
 from ..errors import InputError, excerpt
 from ..lattice.syntax import (
@@ -44,7 +46,7 @@ def parse(text: str, fields: Collection[str] = ()) -> Node:
 
 def parse_saved(text: str, fields: Collection[str]) -> Node:
     """The syntax tree of text that the search printed, however long."""
-    return Parser(tokenize(text, fields), fields).whole()
+    return _SavedParser(tokenize(text, fields), fields).whole()
 
 
 class Parser(Cursor):
@@ -333,6 +335,12 @@ class Parser(Cursor):
         if not self.token.text.isdecimal() or len(self.token.text) > 3:
             self.unexpected("a small whole number")
         return int(self.take().text)
+
+
+class _SavedParser(Parser):
+    def number(self, token: Token) -> Number:
+        """A computed coefficient has no limit, and may be too long for Python's `int` to read."""
+        return Number(Fraction(int(fmpz(token.text)))) if token.text.isdecimal() else super().number(token)
 
 
 def _flattened(sign: int, node: Node) -> list[tuple[int, Node]]:

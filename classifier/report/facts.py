@@ -26,6 +26,23 @@ def orders_of(branch: Record) -> list[str]:
     )
 
 
+def formal_of(branch: Record) -> str:
+    return str(branch.get("formal", {}).get("result", ""))
+
+
+def reach_of(branch: Record) -> str:
+    return f"({', '.join(map(str, branch['reach']))})" if "reach" in branch else ""
+
+
+def is_survivor(branch: Record) -> bool:
+    return formal_of(branch) == "passes" and branch["verdict"] != "degenerate"
+
+
+def fields_of(saved: Saved, member: Record) -> set[str]:
+    """The user's, and those that recasting brought in."""
+    return {*saved.heading.get("fields", []), *member["weights"], *member.get("substitution", {})}
+
+
 def has_only_symmetries(branch: Record) -> bool:
     """Higher symmetries with no polynomial density, as in Burgers' equation, hint at a linearisable lattice."""
     return (
@@ -37,7 +54,11 @@ def has_only_symmetries(branch: Record) -> bool:
 
 def is_empty(branch: Record) -> bool:
     """Whether a finished search found nothing there."""
-    return branch["verdict"] == "none" and not branch["counts"] and not has_only_symmetries(branch)
+    return (
+        branch["verdict"] in ("none", "excluded")
+        and not has_only_symmetries(branch)
+        and not is_survivor(branch)
+    )
 
 
 def verdict_of(member: Record) -> str:
@@ -51,12 +72,14 @@ def verdict_of(member: Record) -> str:
 
 def interest(branch: Record) -> tuple[int, int, int]:
     """Sorts first the branches that a reader wants first."""
-    place = 1 if has_only_symmetries(branch) else VERDICTS.index(branch["verdict"])
+    place = VERDICTS.index(branch["verdict"])
+    if has_only_symmetries(branch) or is_survivor(branch):
+        place = min(place, 1)
     return place, -len(ranks_of(branch)), -len(orders_of(branch))
 
 
 def searched_to(member: Record, branch: Record) -> str:
-    return str(branch.get("searched_to") or member.get("ranks", "").rpartition("..")[2])
+    return str(branch.get("searched_to") or (member | branch).get("ranks", "").rpartition("..")[2])
 
 
 def conditions_of(branch: Record) -> list[str]:
@@ -84,7 +107,7 @@ def chained(equations: Iterable[str]) -> list[str]:
     ]
 
 
-def listed(noun: str, numbers: list[str]) -> str:
+def listed(noun: str, numbers: list[str], plural: str = "") -> str:
     """As in "rank 2", "ranks 1 and 3" or "ranks 1/2 and 1 to 5"."""
     parts = []
     for _, group in groupby(
@@ -93,7 +116,7 @@ def listed(noun: str, numbers: list[str]) -> str:
         run = [number for _, number in group]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
     text = " and ".join([", ".join(parts[:-1]), parts[-1]]) if len(parts) > 1 else "".join(parts)
-    return f"{noun}{'s' * (len(numbers) > 1)} {text}"
+    return f"{plural or noun + 's' if len(numbers) > 1 else noun} {text}"
 
 
 def findings(branch: Record) -> str:
@@ -103,6 +126,8 @@ def findings(branch: Record) -> str:
     parts = [
         f"{'a density' if single else 'densities'} at {listed('rank', ranks)}"
         if ranks
+        else "densities not searched"
+        if branch.get("searched_to") == "0"
         else "no polynomial density"
     ]
     if logs:
@@ -133,6 +158,9 @@ class Overview(NamedTuple):
     dropped: int  # branches that the sieve left
     only_symmetries: int
     distinct: dict[str, list[str]]  # the different weights, ranks and notes among the members
+    survivors: Counter[str]  # by verdict
+    depths: set[int]
+    refuted: list[tuple[Record, Record]]  # the first few candidates that fail a formal condition
 
     @property
     def n_unfinished(self) -> int:
@@ -146,6 +174,7 @@ def overview(saved: Saved, most: int) -> Overview:
     distinct: dict[str, dict[str, None]] = {"weights": {}, "ranks": {}, "notes": {}, "substitution": {}}
     unfinished: list[tuple[int, Record]] = []
     dropped = only_symmetries = 0
+    survivors, depths, refuted = Counter[str](), set(), list[tuple[Record, Record]]()
     keys: list[tuple[Any, int]] = []
     for index, member in enumerate(saved.members):
         members[verdict_of(member)] += 1
@@ -153,20 +182,28 @@ def overview(saved: Saved, most: int) -> Overview:
             branches[branch["verdict"]] += 1
             dropped += member["status"] == "done" and "searched_to" in branch
             only_symmetries += has_only_symmetries(branch)
+            if is_survivor(branch):
+                survivors[branch["verdict"]] += 1
+            elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
+                refuted.append((member, branch))
         if member["status"] != "done" and len(unfinished) < most:
             unfinished.append((index, member))
         if member["branches"]:
-            weights = member["weights"] | member.get("parameter_weights", {})
-            distinct["weights"][", ".join(assignments(weights))] = None
-            distinct["ranks"][member.get("ranks", "")] = None
-            distinct["notes"] |= dict.fromkeys(member.get("notes", []))
+            depths.add(member.get("depth", 0))
+            for part in (member, *(branch for branch in member["branches"] if "weights" in branch)):
+                weights = part["weights"] | part.get("parameter_weights", {})
+                distinct["weights"][", ".join(assignments(weights))] = None
+                distinct["ranks"][part.get("ranks", "")] = None
+                distinct["notes"] |= dict.fromkeys(part.get("notes", []))
             distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
             keys.append((min(map(interest, member["branches"])), index))
             if len(keys) > 4 * most:
                 keys = heapq.nsmallest(most, keys)
     best = [(index, saved.members[index]) for _, index in heapq.nsmallest(most, keys)]
     texts = {name: list(filter(None, values))[:8] for name, values in distinct.items()}
-    return Overview(members, branches, best, unfinished, dropped, only_symmetries, texts)
+    return Overview(
+        members, branches, best, unfinished, dropped, only_symmetries, texts, survivors, depths, refuted
+    )
 
 
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
@@ -193,6 +230,16 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
             f"{options['sieve']}: parameter values were dropped after a longer gap between ranks with a density, "
             f"so any later density of theirs is left out. {counted(seen.dropped, 'branch', 'branches')} stopped early"
         )
+    if saved.is_classification:
+        depths = " or ".join(str(depth) for depth in sorted(seen.depths) if depth)
+        lines["Conditions"] = depths and f"{depths} at each end that reaches past n; change that with --depth"
+        lines["Ansatz"] = f"for each survivor's own lattice, {lines['Ansatz']}" if ranks else ""
+        if options.get("sieve") and ranks:
+            lines["Sieve"] = (
+                f"{options['sieve']}: a survivor's densities were sought until a longer gap between ranks"
+            )
+        else:
+            lines["Sieve"] = ""
     if options.get("logs"):
         lines["Logarithms"] = (
             "of the fields, and of factors of the equations and their slopes; listed at rank 0"

@@ -4,14 +4,14 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TextIO
 
 from filelock import FileLock, Timeout
 
-from ..errors import InputError
+from ..errors import writing_to
 from . import tables
 from .graph import write_graphml
 from .page.document import page
@@ -35,29 +35,21 @@ WRITERS: dict[str, Callable[[Saved, TextIO], object]] = {
 
 @contextmanager
 def claimed(folder: Path) -> Iterator[Path]:
-    """Make the folder, see that it can be written, and keep other scans out. Failures to write become InputError."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / ".lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            print(f"Another scan is using {folder}; waiting for it to finish.", file=sys.stderr)
-            lock.acquire()
-        try:
+    """Make the folder, see that it can be written, and keep other scans out."""
+    with ExitStack() as stack:
+        with writing_to(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = FileLock(folder / ".lock")
+            try:
+                stack.enter_context(lock.acquire(timeout=0))
+            except Timeout:
+                print(f"Another scan is using {folder}; waiting for it to finish.", file=sys.stderr)
+                stack.enter_context(lock.acquire())
             with _staging(folder):
                 for name in WRITERS:
                     if (folder / name).is_dir():
                         raise IsADirectoryError(0, f"{name} in it is a folder")
-            yield folder
-        finally:
-            lock.release()
-    except OSError as error:
-        cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror or error
-        raise InputError(
-            f"{folder}: the output folder cannot be written: {cause}. Mend that and run the same command again, "
-            "which keeps any finished members, or choose another folder with --out"
-        ) from None
+        yield folder
 
 
 @contextmanager
@@ -73,7 +65,7 @@ def _staging(folder: Path) -> Iterator[Path]:
 
 def write_files(saved: Saved, folder: Path) -> None:
     """Write the report into a folder that has been claimed."""
-    with _staging(folder) as staging:
+    with writing_to(folder), _staging(folder) as staging:
         for name, write in WRITERS.items():
             with (staging / name).open("w", encoding="utf-8", errors="replace", newline="") as file:
                 write(saved, file)

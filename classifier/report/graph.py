@@ -62,6 +62,10 @@ def gain(larger: Record, smaller: Record) -> str:
     more = {noun: _more(larger.get(key, {}), smaller.get(key, {})) for noun, key in kinds.items()}
     if gained := [facts.listed(noun, numbers) for noun, numbers in more.items() if numbers]:
         return "gains " + ", ".join(gained)
+    if "formal" in larger and larger["formal"] != smaller.get("formal"):
+        return "is degenerate" if "degenerate" in smaller else "passes"
+    if "reach" in larger and larger["reach"] != smaller.get("reach"):
+        return "reaches less far"
     return "loses a logarithm" if facts.logs_of(smaller) < facts.logs_of(larger) else "is searched further"
 
 

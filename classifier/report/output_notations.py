@@ -132,7 +132,7 @@ class MathML(Typeset):
         return f'<mrow><mo stretchy="false">(</mo>{text}<mo stretchy="false">)</mo></mrow>'
 
     def integer(self, value: int) -> str:
-        return f"<mn>{value}</mn>"
+        return f"<mn>{super().integer(value)}</mn>"
 
     def fraction(self, top: str, bottom: str) -> str:
         return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"

@@ -10,7 +10,14 @@ from ..errors import InputError, excerpt, located
 
 FORMAT = 1
 FILE = "results.json"
-VERDICTS = ("candidate", "partial", "undecided", "degenerate", "none")  # the most interesting first
+VERDICTS = (
+    "candidate",
+    "partial",
+    "undecided",
+    "degenerate",
+    "none",
+    "excluded",
+)  # the most interesting first
 
 Record: TypeAlias = dict[str, Any]
 
@@ -34,6 +41,10 @@ class Saved(NamedTuple):
         return all(member["status"] == "done" for member in self.members)
 
     @property
+    def is_classification(self) -> bool:
+        return self.heading.get("task") == "classify"
+
+    @property
     def options(self) -> Record:
         return dict(self.heading.get("options", {}))
 
@@ -52,7 +63,25 @@ def write_json(saved: Saved, file: TextIO) -> None:
 # (shape, None) allows null.
 _NUMBER = re.compile(r"-?[0-9]{1,1100}(/[1-9][0-9]{0,1100})?")
 _TEXTS = {str: str}
+_EXTENT = {
+    "ranks?": re.compile(rf"({_NUMBER.pattern}\.\.)?{_NUMBER.pattern}"),
+    "parameter_weights?": {str: _NUMBER},
+    "notes?": [str],
+    "reason?": str,
+}
+_FORMAL = {
+    "result": re.compile("passes|fails"),
+    "depth?": int,
+    "end?": re.compile("right|left"),
+    "condition?": int,
+}
+_FORMAL_KEYS = {"passes": {"depth"}, "fails": {"end", "condition"}}
 _BRANCH = {
+    **_EXTENT,
+    "weights?": {str: _NUMBER},
+    "formal?": _FORMAL,
+    "reach?": [int],
+    "obstruction?": str,
     "conditions": [str],
     "counts": {_NUMBER: int},
     "verdict": re.compile("|".join(VERDICTS)),
@@ -75,13 +104,12 @@ _MEMBER = {
     "status": re.compile("done|undecided|invalid"),
     "weights": {str: _NUMBER},
     "branches": [_BRANCH],
-    "reason?": str,
-    "ranks?": re.compile(rf"({_NUMBER.pattern}\.\.)?{_NUMBER.pattern}"),
-    "parameter_weights?": {str: _NUMBER},
+    **_EXTENT,
+    "depth?": int,
+    "open_reaches?": [[int]],
     "nonzero?": [str],
     "substitution?": _TEXTS,
     "lattice?": _TEXTS,
-    "notes?": [str],
 }
 _FAMILY = {
     "name": str,
@@ -170,6 +198,9 @@ def _inconsistency(data: Record) -> str | None:
         if member["status"] == "done" and not member["branches"]:
             return f"members[{index}] has no branches"
         for number, branch in enumerate(member["branches"]):
+            formal, reach = branch.get("formal"), branch.get("reach", [])
+            if formal and (len(reach) != 2 or not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
+                return f"members[{index}].branches[{number}] has only part of its formal result"
             if not all(0 <= edge["branch"] < number for edge in branch.get("inside", [])):
                 return (
                     f"members[{index}].branches[{number}] lies inside a branch that is not listed before it"

@@ -12,13 +12,20 @@ from .saved import VERDICTS, Saved
 
 
 def selected_rows(
-    saved: Saved, verdict: Any, min_ranks: Any, values: Mapping[Any, Any] | None, symmetry_orders: Any
+    saved: Saved,
+    verdict: Any,
+    min_ranks: Any,
+    values: Mapping[Any, Any] | None,
+    symmetry_orders: Any,
+    formal: Any,
 ) -> Iterator[list[Any]]:
     """The rows of the table of branches that pass every test that is given."""
     verdicts = _several(verdict)
     for name in verdicts:
         if name not in VERDICTS:
             raise InputError(f"there is no verdict '{excerpt(name)}'{suggestion(str(name), VERDICTS)}")
+    if formal not in (None, "passes", "fails"):
+        raise InputError(f"formal: expected 'passes' or 'fails', but found {excerpt(repr(formal))}")
     with located("min_ranks"):
         least = whole(min_ranks or 0, 0)
     with located("symmetry_orders"):
@@ -36,6 +43,8 @@ def selected_rows(
         )
         for branch, row in zip(member["branches"], tables.rows_of(index, member, "branches"), strict=True)
         if (not verdicts or branch["verdict"] in verdicts)
+        and formal in (None, facts.formal_of(branch))
+        and (formal != "passes" or facts.is_survivor(branch) or "degenerate" in verdicts)
         and len(facts.ranks_of(branch)) >= least
         and orders <= set(facts.orders_of(branch))
     )

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from ..errors import excerpt
 from ..lattice.input_syntax import as_text
 from ..reading.parser import parse
-from . import facts
+from . import claims, facts
 from .saved import Record, Saved
 
 _MOST = 12  # lines of one kind
+_SURVIVORS = 60
 
 
 def summary(saved: Saved) -> str:
     seen = facts.overview(saved, 50)
-    lines = [*_answer(saved, seen), "", excerpt(saved.name, 200)]
+    answer = _classification if saved.is_classification else _answer
+    lines = [*answer(saved, seen), *_unfinished(saved, seen), "", excerpt(saved.name, 200)]
     lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
     tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
     details = {
@@ -40,6 +42,8 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
     )
     found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
     unfinished = seen.n_unfinished
+    for member, branch in seen.refuted[:_MOST]:
+        yield f"WARNING: the candidate at {_place(saved, member, branch)} {claims.formal_sentence(branch)}."
     if "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
@@ -57,20 +61,52 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
     if seen.only_symmetries > len(special):
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+
+
+def _classification(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+    pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
+    if len(saved.members) == len(pairs) == 1:
+        yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
+    else:
+        yield claims.headline(saved, seen)
+        survivors = sorted(
+            (pair for pair in pairs if facts.is_survivor(pair[1])), key=lambda p: facts.interest(p[1])
+        )
+        for member, branch in survivors[:_SURVIVORS]:
+            yield from _described(saved, branch["verdict"], member, branch)
+        if (more := seen.survivors.total() - len(survivors[:_SURVIVORS])) > 0:
+            yield f"... and {more:,} more survivors, in branches.csv"
+    if theorem := claims.proved(saved, seen):
+        yield f"Proved: {theorem}"
+    if seen.survivors:
+        yield claims.EVIDENCE
+
+
+def _unfinished(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+    unfinished = seen.n_unfinished
     for _, member in seen.unfinished[:_MOST]:
         place = ", ".join(facts.assignments(member["values"]))
-        reached = [facts.searched_to(member, branch) for branch in member["branches"][-1:]]
+        reached = [
+            facts.searched_to(member, branch) for branch in member["branches"][-1:] if "depth" not in member
+        ]
         finished = f"; finished up to rank {reached[0]}" if reached and reached[0] != "0" else ""
         yield f"{member['status']}: {place + ': ' if place else ''}{member.get('reason', '')}{finished}"
     if unfinished > _MOST:
         yield f"... and {unfinished - _MOST:,} more undecided or invalid members, in members.csv"
 
 
-def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iterator[str]:
+def _place(saved: Saved, member: Record, branch: Record) -> str:
     equations = facts.where(member, branch)
     place = ", ".join(facts.chained(equations) if len(equations) > 6 else equations)
-    yield f"{label}: {excerpt(place, 300) or facts.everywhere(saved)}"
+    return excerpt(place, 300) or facts.everywhere(saved)
+
+
+def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iterator[str]:
+    yield f"{label}: {_place(saved, member, branch)}"
     known = f" ({branch['known_as']})" if "known_as" in branch else ""
-    yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
-    if label == "candidate" and branch["conditions"]:
+    if label != "excluded":
+        yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
+    if (label == "candidate" or facts.is_survivor(branch)) and branch["conditions"]:
         yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
+    if "formal" in branch and label != "degenerate":
+        yield f"    It {claims.formal_sentence(branch)}."

@@ -22,7 +22,7 @@ COLUMNS = {
     ],
     "branches": [
         *("branch", "status", "verdict", "conditions", "solved", "dimension", "n_ranks", "ranks", "counts"),
-        *("searched_to", "logs", "symmetry_orders", "known_as", "lattice"),
+        *("searched_to", "logs", "symmetry_orders", "known_as", "lattice", "formal", "reach"),
     ],
     "densities": [
         "branch",
@@ -101,6 +101,8 @@ def _branch_cells(member: Record, branch: Record) -> list[Any]:
         ", ".join(facts.orders_of(branch)),
         branch.get("known_as", ""),
         "; ".join(f"{name}' = {rate}" for name, rate in branch.get("lattice", {}).items()),
+        facts.formal_of(branch),
+        facts.reach_of(branch),
     ]
 
 

@@ -76,6 +76,8 @@ def hierarchy(counts: Mapping[Ideal, Any]) -> dict[Ideal, list[Ideal]]:
 
     What they foretell is the highest of their counts, compared from the lowest rank up.
     """
+    if len(counts) == 1:
+        return {prime: [] for prime in counts}
     parents: dict[Ideal, list[Ideal]] = {}
     for prime in largest_first(counts):
         around = nearest_larger(prime, parents)

@@ -19,7 +19,7 @@ class Answer(NamedTuple):
     """How many solutions one level has, on each set that has others than the sets around it."""
 
     strata: Strata
-    basis: list[Vector] | None = None  # with no parameters, the nullspace comes for free
+    basis: list[Vector] | None = None  # with no branches, the nullspace comes for free
 
 
 class Kind(Protocol):
@@ -77,7 +77,7 @@ class LinearKind(ABC, Generic[Solution]):
         """Those of this level, beyond the lower ones, that a basis of the nullspace holds, checked exactly."""
 
     def solve(self, level: int, root: Ideal) -> Answer:
-        if self.lattice.parameters:
+        if self.lattice.has_branches:
             return Answer(strata(self.system(level)[1], root, self.lattice.nonzero))
         basis = self._basis(level, root)
         return Answer({root: len(basis)} if basis else {}, basis)

@@ -1,18 +1,21 @@
 """The whole search on one member: each kind of search in turn, level by level."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal, maximal_sets
 from ..algebra.nullspace import Strata, essential
-from ..lattice.building import member_lattice
+from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from .branches import Branches
+from .branches import Branches, hierarchy
 from .densities.search import DensitySearch
-from .kind import Answer, Kind
+from .kind import Answer, Kind, Record
 from .logarithms.search import LogarithmSearch
 from .options import Options
+from .record import Recorder
 from .symmetries.search import SymmetrySearch
+from .verdicts import plain_degeneracy
 from .weights import find_weights
 
 
@@ -29,9 +32,9 @@ Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Answer]]
 
 
 class MemberSearch:
-    def __init__(self, model: Model, index: int, options: Options) -> None:
+    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.options = options
-        self.lattice = lattice = member_lattice(model, index)
+        self.lattice = lattice
         self.weights = weights = find_weights(lattice, model)
         self.densities = DensitySearch(lattice, weights, options)
         self.kinds: list[Kind] = [
@@ -45,6 +48,11 @@ class MemberSearch:
                 self.stages.append(Stage(number, kind.base, shown=False))
             self.stages += [Stage(number, level) for level in kind.levels]
         self.branches = Branches(lattice.everywhere, lattice.nonzero)
+        self.recorder = Recorder(lattice, options)
+
+    @property
+    def progress(self) -> str:
+        return f"{len(self.branches.solved)} of {len(self.stages)} stages"
 
     def foresee_size(self) -> None:
         for kind in self.kinds:
@@ -72,6 +80,23 @@ class MemberSearch:
                 self.branches.adopt(self._taken(stage, solver([(stage, root) for root in followed])))
             yield
 
+    def record(self, finished: bool) -> Record:
+        """Until it is `finished` the member is undecided, and whoever stops it adds the reason."""
+        counts = {prime: self.counts(prime) for prime in self.branches.nullities}
+        shown = [stage for stage in self.stages if stage.shown]
+        parents = hierarchy({prime: [found.get(s, -1) for s in shown] for prime, found in counts.items()})
+        branches = {prime: self.recorder.branch(prime, self.findings(prime), finished) for prime in parents}
+        return self.recorder.member(self.densities.extent, branches, parents, finished)
+
+    def findings(self, prime: Ideal) -> Record:
+        """What all the kinds have found on one branch."""
+        counts, degeneracy = self.counts(prime), plain_degeneracy(self.lattice, prime)
+        found: Record = {"degenerate": degeneracy} if degeneracy else {}
+        for number, kind in enumerate(self.kinds):
+            levels = {stage.level: count for stage, count in counts.items() if stage.kind == number}
+            found = _merged(kind.report(prime, levels, "degenerate" not in found), found)
+        return {key: [] if "degenerate" in found and isinstance(x, list) else x for key, x in found.items()}
+
     def counts(self, prime: Ideal) -> dict[Stage, int]:
         """The number of new solutions at the generic point, for each shown stage that was solved on `prime`."""
         counts, before = {}, [0] * len(self.kinds)
@@ -97,3 +122,14 @@ class MemberSearch:
             [self.densities.below or 0, *(s.level for s, count in self.counts(prime).items() if count)]
         )
         return self.weights.rank(stage.level - last) <= (self.options.sieve or 0)
+
+
+def _merged(first: Record, second: Record) -> Record:
+    """Two kinds' keys as one record: their lists are joined, and their counts added."""
+    merged = first | second
+    for key in first.keys() & second.keys():
+        if isinstance(first[key], list):
+            merged[key] = first[key] + second[key]
+        elif isinstance(first[key], dict):
+            merged[key] = dict(Counter(first[key]) + Counter(second[key]))
+    return merged

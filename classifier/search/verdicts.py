@@ -9,23 +9,28 @@ from ..lattice.monomials import reduced, shifted
 from .kind import Record
 from .laws import Law
 
+LINEAR, UNCOUPLED = "the lattice is linear", "no site is coupled to another"
 ZERO_FLUX = "a density has zero flux"
 _SHORT = 24  # terms; longer densities are tested for a zero flux only as they are printed
 
 
-def verdict(branch: Record, min_ranks: int) -> str:
+def verdict(branch: Record, min_ranks: int, finished: bool) -> str:
     if "degenerate" in branch:
         return "degenerate"
+    if branch.get("formal", {}).get("result") == "fails":
+        return "excluded"
+    if not branch["counts"]:
+        return "none" if finished else "undecided"
     ranks = sum(rank != "0" or count > branch.get("logs", 0) for rank, count in branch["counts"].items())
-    return "candidate" if ranks >= min_ranks else "partial" if branch["counts"] else "none"
+    return "candidate" if ranks >= min_ranks else "partial"
 
 
 def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
     """Why densities are cheap on `prime`, if the equations alone show it."""
     rates = lattice.rates_on(prime)
     if all(len(monomial) <= 1 for rate in rates for monomial in rate):
-        return "the lattice is linear"
-    return "no site is coupled to another" if stencil(rates) == (0, 0) else None
+        return LINEAR
+    return UNCOUPLED if stencil(rates) == (0, 0) else None
 
 
 def has_zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> bool:

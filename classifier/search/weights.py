@@ -117,7 +117,7 @@ def _in_units(lattice: Lattice, choice: _Choice, weighted: Sequence[str], notes:
 
 def _least_gains(lattice: Lattice, weights: Weights) -> Iterator[int]:
     """For each equation, the least positive gain in weight that is its highest for some parameter values."""
-    size = len(lattice.parameters)
+    size = len(lattice.parameters) if lattice.has_branches else 0
     for unit, rate in zip(weights.fields, lattice.rates, strict=True):
         for gain in sorted({weights.of(monomial) - unit for monomial in rate}, reverse=True):
             heavier = [value for monomial, value in rate.items() if weights.of(monomial) - unit > gain]

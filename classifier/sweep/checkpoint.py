@@ -1,19 +1,24 @@
-"""Finished members, saved as they arrive so that the same command can resume.
+"""Finished members, and the finished tasks of long ones, saved as they arrive so that a command can resume.
 
 The file's name is a hash of the family, the search options and the release. It is only appended to, a line
-for a member, and each line has a checksum, so a half-written or damaged one is passed over.
+at a time, and each line has a checksum, so a half-written or damaged one is passed over.
 """
 
 import hashlib
 import json
+import sys
+import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from ..errors import writing_to
 from ..version import VERSION
-from .job import is_undecided
-from .members import out_of_time
+from .job import is_undecided, out_of_time
+from .journal import Journal
+
+_TASK, _END = "task", "end"
 
 
 class Checkpoint:
@@ -21,29 +26,56 @@ class Checkpoint:
         self.key = hashlib.sha256(json.dumps([VERSION, identity]).encode()).hexdigest()[:20].encode()
         self.path = folder / f".checkpoint-{self.key.decode()}"
         self.timeout = timeout
+        self._lock = threading.Lock()
 
-    def saved(self) -> Iterator[tuple[int, str]]:
-        if not self.path.exists():
-            return
-        with self.path.open("rb") as file:
-            for line in file:
-                checksum, _, entry = line.rstrip(b"\n").partition(b" ")
-                if checksum == self._checksum(entry):
-                    index, _, outcome = entry.decode().partition(" ")
-                    if self._would_repeat(outcome):
-                        yield int(index), outcome
+    def saved(self) -> tuple[dict[int, str], dict[int, Journal]]:
+        """The outcomes that stand, and the journals of the other members.
+
+        An undecided member is tried again, unless it ran out of just as much time in a sweep that was broken off.
+        """
+        outcomes: dict[int, str] = {}
+        timed_out: dict[int, str] = {}
+        journals: dict[int, Journal] = {}
+        for first, _, rest in (entry.partition(" ") for entry in self._entries()):
+            if first == _END:
+                timed_out.clear()
+            elif first == _TASK:
+                index, key, answer = rest.split()
+                journals.setdefault(int(index), {})[key] = answer
+            elif not is_undecided(rest):
+                outcomes[int(first)] = sys.intern(rest)
+                journals.pop(int(first), None)
+            elif json.loads(rest)["reason"] == out_of_time(self.timeout):
+                timed_out[int(first)] = rest
+        return timed_out | outcomes, journals
 
     def add(self, finished: Iterable[tuple[int, str]]) -> None:
-        entries = [f"{index} {outcome}".encode() for index, outcome in finished]
-        with self.path.open("ab") as file:  # a line begins with its line break, which ends a torn one
-            file.write(b"".join(b"\n%b %b" % (self._checksum(entry), entry) for entry in entries))
+        self._append(f"{index} {outcome}" for index, outcome in finished)
 
-    def remove(self) -> None:
-        self.path.unlink(missing_ok=True)
+    def add_task(self, index: int, key: str, answer: str) -> None:
+        self._append([f"{_TASK} {index} {key} {answer}"])
+
+    def close(self, is_complete: bool) -> None:
+        """Once the report is written, only an unfinished sweep's own checkpoint is of use."""
+        if not is_complete:
+            self._append([_END])
+        with writing_to(self.path.parent):
+            for path in self.path.parent.glob(".checkpoint-*"):
+                if is_complete or path != self.path:
+                    path.unlink(missing_ok=True)
+
+    def _entries(self) -> Iterator[str]:
+        if self.path.exists():
+            with writing_to(self.path.parent), self.path.open("rb") as file:
+                for line in file:
+                    checksum, _, entry = line.rstrip(b"\n").partition(b" ")
+                    if checksum == self._checksum(entry):
+                        yield entry.decode()
+
+    def _append(self, entries: Iterable[str]) -> None:
+        lines = [b"\n%b %b" % (self._checksum(entry), entry) for entry in map(str.encode, entries)]
+        with self._lock, writing_to(self.path.parent), self.path.open("ab") as file:
+            file.write(b"".join(lines))  # a line begins with its line break, which ends a torn one
 
     def _checksum(self, entry: bytes) -> bytes:
         return b"%08x" % zlib.crc32(self.key + entry)
-
-    def _would_repeat(self, outcome: str) -> bool:
-        """An undecided member is tried again, unless it ran out of just as much time."""
-        return not is_undecided(outcome) or json.loads(outcome)["reason"] == out_of_time(self.timeout)

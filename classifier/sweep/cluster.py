@@ -1,46 +1,155 @@
-"""Running joblib's tasks on a Dask cluster."""
+"""Batches on a Dask cluster, which may grow, shrink or vanish on the way.
 
-from collections.abc import Iterator
+joblib's Dask backend never hears of a failed task and fixes the number of tasks at the start, so it is not used.
+"""
+
+import logging
+import pkgutil
+import queue as queues
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
 
-from joblib import parallel_config
-
-from ..errors import InputError, excerpt
+from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
-from .process import end_workers
+from .batches import Batch, Finished, News, Order, Queue, run_batch
+from .job import NOTHING_YET, undecided
 
 _PATIENCE = 10  # seconds to wait for the scheduler
-_WAIT_FOR_WORKERS = 24 * 3600  # they may be in a batch queue
+_POLL = 0.5  # seconds between looks at the cluster's size
+_RELEASE = partial(pkgutil.resolve_name, "classifier.version:VERSION")  # can be sent where the package is not
+
+
+def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Generator[Finished, None, None]:
+    """The outcomes as they arrive. There are always a few more tasks than the cluster has threads."""
+    with _connected(address) as client:
+        arrived: queues.Queue[Any] = queues.Queue()  # futures that are done, and news
+        running: dict[Any, Order] = {}
+        client.subscribe_topic(queue.blank.sweep, lambda event: arrived.put(News(*event[1])))
+
+        def submit(order: Order) -> None:
+            future = client.submit(_run_remotely, VERSION, (*order,), pure=False)
+            running[future] = order
+            future.add_done_callback(arrived.put)
+
+        threads, looked = _threads(client), time.monotonic()
+        if not threads:
+            print("The cluster has no worker yet; waiting for one.", file=sys.stderr)
+        while queue.waiting or running:
+            if time.monotonic() > looked + _POLL:
+                threads, looked = _threads(client), time.monotonic()
+            while queue.waiting and len(running) <= threads + threads // 4:
+                submit(queue.order(max(1, threads)))
+            try:
+                item = arrived.get(timeout=_POLL)
+            except queues.Empty:
+                continue
+            if isinstance(item, News):
+                tell(item)
+            elif batch := _batch_of(item, order := running.pop(item)):
+                yield queue.take_back(batch)
+            else:  # alone, the innocent members finish
+                for member in order.members:
+                    submit(queue.order_for([member]))
+
+
+def _batch_of(future: Any, order: Order) -> Batch | None:
+    """None if workers died under a batch of several members."""
+    from distributed import KilledWorker
+
+    try:
+        return Batch(*future.result(timeout=_PATIENCE))
+    except KilledWorker:
+        reason = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
+        return (
+            Batch([(order.members[0], undecided(NOTHING_YET, reason))], [], 1)
+            if not order.members[1:]
+            else None
+        )
+    except SweepStopped:
+        raise
+    except Exception as error:
+        if future.cancelled():
+            raise SweepStopped("the Dask scheduler was lost, or cancelled the work") from None
+        raise SweepStopped(f"a Dask task failed: {type(error).__name__}: {excerpt(error, 200)}") from None
+
+
+def _threads(client: Any) -> int:
+    if client.status == "running":
+        with suppress(Exception):
+            return int(sum(client.sync(client.scheduler.ncores, callback_timeout=3 * _PATIENCE).values()))
+    raise SweepStopped("the Dask scheduler was lost")
 
 
 @contextmanager
-def dask_backend(address: str, sweep: str) -> Iterator[int]:
-    """Make the cluster joblib's backend. Gives the number of its threads."""
+def _connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
         raise InputError(
             "--scheduler needs Dask; install the extra, as in pip install '.[cluster]'"
         ) from None
-    try:
-        client = Client(address, timeout=_PATIENCE)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {excerpt(address)}: {excerpt(error)}"
-        ) from None
-    with client, parallel_config("dask", wait_for_workers_timeout=_WAIT_FOR_WORKERS):
-        client.wait_for_workers(1)
-        for worker, version in client.run(_version, on_error="return").items():
-            if version != VERSION and not isinstance(version, OSError):
-                raise InputError(
-                    f"--scheduler: the worker {worker} lacks lattice-classifier {VERSION}; install it there"
-                )
+    with _quiet():
         try:
-            yield max(2, sum(client.nthreads().values()))
+            client = Client(address, timeout=_PATIENCE, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(
+                f"--scheduler: no Dask scheduler answers at {excerpt(address)}: {excerpt(error)}"
+            ) from None
+        try:
+            _check_releases(client)
+            yield client
+        except (InputError, SweepStopped):
+            raise
+        except Exception:
+            _threads(client)  # any call can be the one that finds the scheduler gone
+            raise
         finally:
-            with suppress(OSError):
-                client.run(end_workers, sweep, on_error="ignore")
+            with suppress(Exception):  # the scheduler drops a client's tasks, and that ends their searches
+                client.close(timeout=2)
 
 
-def _version() -> str:
-    return VERSION
+def _check_releases(client: Any) -> None:
+    releases = {f"worker {name}": x for name, x in client.run(_RELEASE, on_error="return").items()}
+    try:
+        releases["scheduler"] = client.run_on_scheduler(_RELEASE)
+    except ImportError as error:
+        releases["scheduler"] = error
+    for name, release in releases.items():
+        if release != VERSION and not isinstance(release, OSError):
+            raise InputError(f"--scheduler: the {name} lacks lattice-classifier {VERSION}; install it there")
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for each connection that it loses. We say what happened in one line."""
+    loggers = [
+        logging.getLogger(name) for name in ("distributed", "distributed.client", "asyncio", "tornado")
+    ]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+def _run_remotely(release: str, order: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Dask cannot stop a thread, so the search watches whether its task is still wanted."""
+    from distributed import get_worker
+
+    host = get_worker()
+    if release != VERSION:
+        raise SweepStopped(f"the worker {host.address} lacks lattice-classifier {release}")
+    key, batch = host.get_current_task(), Order(*order)
+
+    def is_wanted() -> bool:
+        state = getattr(host.state.tasks.get(key), "state", "cancelled")
+        return state != "cancelled" and host.status.name in ("running", "paused", "closing_gracefully")
+
+    return (*run_batch(batch, lambda news: host.log_event(batch.sweep, list(news)), is_wanted),)

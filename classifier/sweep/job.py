@@ -1,32 +1,52 @@
 """The work on one member, wherever it runs. Outcomes travel and are kept as JSON text, which is small."""
 
 import json
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from ..errors import InputError, MemberError, TooLarge
+from ..lattice.building import member_lattice
 from ..lattice.model import Model
 from ..search.densities.packed_blocks import forget_shared
-from ..search.member import MemberSearch, Solver
+from ..search.formal.classification import Classification
+from ..search.kind import Record
+from ..search.member import MemberSearch
 from ..search.options import Options
-from ..search.record import Recorder
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 _PROBES = 20
+_MOMENT = 0.005  # seconds; the stages of a member with no parameters are not worth recording before that
+
+Solver: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # from tasks to their answers, in order
+
+
+class Work(Protocol):
+    """A search on one member, whose tasks can be shared out and saved."""
+
+    @property
+    def progress(self) -> str: ...
+    def foresee_size(self) -> None: ...
+    def solve(self, task: Any) -> Any: ...
+    def run(self, solver: Solver | None) -> Iterator[None]: ...
+    def record(self, finished: bool) -> Record: ...
 
 
 class Job(NamedTuple):
+    command: str  # scan or classify
     model: Model
     options: Options
     timeout: float | None = None
-    inner_jobs: int = 1  # processes for the ranks of one member
+    inner_jobs: int = 1  # processes for the tasks of one member
 
-    def search(self, index: int) -> MemberSearch:
-        search = MemberSearch(self.model, index, self.options)
+    def work(self, index: int) -> Work:
+        kind = Classification if self.command == "classify" else MemberSearch
+        work = kind(member_lattice(self.model, index), self.model, self.options)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
-            search.foresee_size()
-        return search
+            work.foresee_size()
+        return work
 
 
 class Interrupted(Exception):
@@ -37,44 +57,47 @@ def check_beforehand(job: Job, size: int) -> None:
     """Raise the faults of the family as a whole, as one member shows them."""
     for index in range(0, size, max(1, size // _PROBES)):
         with suppress(*[MemberError] * (size > 1)):
-            job.search(index)
+            job.work(index)
             return
 
 
 def search_member(
     job: Job,
     index: int,
-    on_progress: Callable[[str], object] | None = None,
-    solver_for: Callable[[MemberSearch], Solver] | None = None,
+    on_progress: Callable[[str, str], object] | None = None,
+    solver_for: Callable[[Work], Solver] | None = None,
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last."""
-    so_far = NOTHING_YET
+    so_far, quiet_until = NOTHING_YET, time.monotonic() + (0 if job.model.parameters else _MOMENT)
     try:
         try:
-            search = job.search(index)
+            work = job.work(index)
         except TooLarge:
             raise
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
-        recorder = Recorder(search)
-        for _ in _from_the_start(search.run(solver_for and solver_for(search))):
-            so_far = json.dumps(recorder.record(finished=False))
-            if on_progress:
-                on_progress(so_far)
-        return json.dumps(recorder.record(finished=True))
+        for _ in chain([None], work.run(solver_for and solver_for(work))):
+            if time.monotonic() >= quiet_until or job.timeout or job.options.sieve:
+                so_far = json.dumps(work.record(finished=False))
+                if on_progress:
+                    on_progress(so_far, work.progress)
+        return json.dumps(work.record(finished=True))
     except MemoryError:
         forget_shared()
         reason = "out of memory"
     except (Interrupted, InputError) as error:
         reason = str(error)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
-        reason = f"a fault in lattice-classifier, please report it: {type(error).__name__}: {error}"
+        reason = fault(error)
     return undecided(so_far, reason)
 
 
-def _from_the_start(stages: Iterator[None]) -> Iterator[None]:
-    yield
-    yield from stages
+def fault(error: Exception) -> str:
+    return f"a fault in lattice-classifier, please report it: {type(error).__name__}: {error}"
+
+
+def out_of_time(timeout: float | None) -> str:
+    return f"out of time after the timeout of {timeout or 0:g} s"
 
 
 def undecided(so_far: str, reason: str) -> str:

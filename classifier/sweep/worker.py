@@ -1,80 +1,87 @@
 """The program that a worker process runs.
 
-A request is (sweep's job, member, task). With a list of members and no task, the replies for each member
-are STARTED, any number of PROGRESS and one FINISHED; then comes END. With a task, there is one reply.
+A request is (job, members, journals). The replies for each member are STARTED, any number of PROGRESS and
+SOLVED, and one FINISHED; then comes END. Or it is (job, member, task), which has one reply.
 """
 
-import ctypes
 import gc
 import os
 import pickle
-import signal
 import sys
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
-from ..search.member import MemberSearch, Task
-from .job import Interrupted, Job, search_member
-from .ranks import shared_ranks
+from .job import Interrupted, Job, Work, fault, search_member
+from .journal import Journal
+from .process import READY
+from .tasks import Tasks
 
-STARTED, PROGRESS, FINISHED, END = range(4)
+STARTED, PROGRESS, SOLVED, FINISHED, END = range(5)
 BATCH_SECONDS = 1.0  # after which the rest of a batch is handed back, so that finished members get saved
 
 _job = lru_cache(maxsize=1)(pickle.loads)
 
 
 def serve() -> None:
-    with suppress(OSError, AttributeError, TypeError):  # on Linux, die with the parent even inside FLINT
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # FLINT prints its last words
+    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    for stream in (1, 2):  # from here on nothing but replies may enter the pipe
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    replies.write(READY)
+    replies.flush()
     gc.disable()  # a search makes millions of objects and next to no cycles; they are collected between batches
 
     def reply(*message: Any) -> None:
-        replies.write(pickle.dumps(message))
-        replies.flush()
+        with lock:
+            replies.write(pickle.dumps(message))
+            replies.flush()
 
     with suppress(EOFError, BrokenPipeError):
         while True:
-            packed, members, task = pickle.load(sys.stdin.buffer)
-            if task:
-                reply(_solved(packed, members, task))
+            packed, members, detail = pickle.load(sys.stdin.buffer)
+            if isinstance(members, int):
+                reply(_solved(packed, members, detail))
             else:
-                _search_all(packed, members, reply)
+                _search_all(packed, members, detail, reply)
             gc.collect(1)
     os._exit(0)
 
 
-def _search_all(packed: bytes, members: list[int], reply: Callable[..., None]) -> None:
+def _search_all(
+    packed: bytes, members: list[int], journals: dict[int, Journal], reply: Callable[..., None]
+) -> None:
     job: Job = _job(packed)
     if job.model.parameters:
         import_module("sympy")  # before any member's clock starts
     start = time.monotonic()
     for index in members:
-        reply(STARTED, None)
-        with shared_ranks(packed, index, job.inner_jobs) as solver_for:
-            reply(FINISHED, search_member(job, index, lambda so_far: reply(PROGRESS, so_far), solver_for))
+        reply(STARTED)
+        with Tasks(packed, index, job.inner_jobs, journals.get(index, {}), partial(reply, SOLVED)) as tasks:
+            outcome = search_member(
+                job, index, partial(reply, PROGRESS), lambda work: partial(tasks.solve, work)
+            )
+        reply(FINISHED, outcome)
         if time.monotonic() - start > BATCH_SECONDS:
             break
-    reply(END, None)
+    reply(END)
 
 
 @lru_cache(maxsize=1)
-def _search(packed: bytes, index: int) -> MemberSearch:
+def _work(packed: bytes, index: int) -> Work:
     job: Job = _job(packed)
-    return MemberSearch(job.model, index, job.options)
+    return job.work(index)
 
 
-def _solved(packed: bytes, index: int, task: Task) -> Any:
+def _solved(packed: bytes, index: int, task: Any) -> Any:
     """The answer, or the exception for the asker to raise."""
     try:
-        return _search(packed, index).solve(task)
+        return _work(packed, index).solve(task)
     except (MemoryError, InputError) as error:
         return error.with_traceback(None)
     except Exception as error:
-        return Interrupted(f"a fault in lattice-classifier, please report it: {error!r}")
+        return Interrupted(fault(error))

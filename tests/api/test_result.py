@@ -164,3 +164,11 @@ def test_a_damaged_or_newer_result_is_refused(toda, cli, tmp_path, old, new, wor
     with pytest.raises(InputError, match=words):
         load(tmp_path).write(tmp_path)
     assert cli("report", tmp_path).status == 2 and path.read_text(encoding="utf-8") == damaged
+
+
+def test_a_computed_coefficient_may_have_any_length(tmp_path):
+    result = scan(
+        Family({"u": f"u[n]*(u[n+1] - u[n-1])*(u[n] + {'7' * 999})"}), ranks=6, jobs=1, out=tmp_path
+    )
+    numbers = set().union(*(density.atoms(sp.Rational) for density in result.branch(0).densities))
+    assert max(abs(number.p) for number in numbers) > 10**4400

@@ -1,79 +1,23 @@
 """Parallel work, time limits, lost workers and resuming, with real processes."""
 
-import json
+import base64
 import os
+import pickle
 import pty
 import resource
 import signal
-import subprocess
-import sys
 import termios
-from contextlib import suppress
+import time
+import zlib
 
 import psutil
 import pytest
-from distributed import Client
-from helpers import COMMAND, members, saved, wait_for
+from helpers import members, saved, wait_for
+from sweeping import FILES, GRID, SLOW, busy_worker, checkpoint_with, descendants, have_ended
 
-from classifier import Family, load, scan
+from classifier import Family, classify, load, scan
 from classifier.sweep.checkpoint import Checkpoint
-
-GRID = """ranks = 5
-[equations]
-u = "u[n]*(u[n+2] + a*u[n+1] + b*u[n] + c*u[n-1] - u[n-2])"
-[grid]
-a = "-4..4"
-b = "-4..4"
-c = "-4..4"
-"""
-# At k = 9 the search would take hours. At k = 1 it is over at once.
-SLOW = """ranks = 9
-max_blocks = 1000000000
-[equations]
-u = "u[n]*sum(u[n+r] - u[n-r], r, 1, k)"
-[grid]
-k = [9, 1]
-"""
-FILES = ["branches.csv", "conditions.graphml", "densities.csv", "members.csv", "report.html", "results.json"]
-
-
-def heed_ctrl_c():
-    """A job in the background of a script ignores SIGINT, and its children inherit that."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-@pytest.fixture
-def start(tmp_path):
-    started = []
-
-    def run(path, *flags, **keywords):
-        words = [*COMMAND, "scan", str(path), "--out", str(tmp_path / "out"), *flags]
-        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(words, **streams | {"preexec_fn": heed_ctrl_c} | keywords))
-        return started[-1]
-
-    yield run
-    for process in started:
-        process.kill()
-        process.communicate()
-
-
-@pytest.fixture(scope="module")
-def unbroken(tmp_path_factory):
-    path = tmp_path_factory.mktemp("grid") / "grid.toml"
-    path.write_text(GRID)
-    return members(path)
-
-
-def checkpoint_with(folder, lines):
-    return next(
-        (path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None
-    )
-
-
-def busy_worker(process, seconds):
-    with suppress(psutil.NoSuchProcess):
-        return next((w for w in psutil.Process(process.pid).children() if w.cpu_times().user > seconds), None)
+from classifier.sweep.journal import packed, unpacked
 
 
 @pytest.mark.parametrize(
@@ -146,7 +90,7 @@ def test_a_broken_scan_resumes_and_spares_the_earlier_report(start, write, tmp_p
     workers = psutil.Process(process.pid).children()
     process.send_signal(stop)
     assert "Traceback" not in process.communicate()[1] and process.returncode in (130, -9)
-    wait_for(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
+    wait_for(lambda: have_ended(workers))
     assert [(out / name).read_bytes() for name in FILES] == earlier
     checkpoint.write_bytes(checkpoint.read_bytes()[:-25].replace(b'"none"', b'"nonf"', 1))
     process = start(path)
@@ -168,7 +112,7 @@ def test_a_full_disk_loses_nothing(start, write, tmp_path, unbroken):
 
 @pytest.mark.parametrize("change", [{"ranks": 2}, {"logs": True}, {"set": {"alpha": 1}}, {"family": "toda"}])
 def test_work_saved_for_something_else_is_not_reused(tmp_path, monkeypatch, capsys, change):
-    monkeypatch.setattr(Checkpoint, "remove", lambda self: None)
+    monkeypatch.setattr(Checkpoint, "close", lambda self, is_complete: None)
     scan("toda-parameterised", out=tmp_path)
     scan("toda-parameterised", out=tmp_path)
     assert "Resuming" in capsys.readouterr().err
@@ -199,25 +143,107 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(start):
     assert start("extended-lotka-volterra", "--ranks", "2").communicate()[1] == ""
 
 
-def test_a_dask_cluster_gives_the_same_result_though_a_worker_is_killed(start, write, tmp_path, unbroken):
-    dask, address_file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    shared = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    shared += ["--scheduler-file", str(address_file)]
-    cluster = [subprocess.Popen([*dask, "scheduler", "--port", "0", *shared], stderr=subprocess.DEVNULL)]
-    try:
-        wait_for(lambda: address_file.exists() and address_file.read_text().strip().endswith("}"))
-        worker = [*dask, "worker", "--nthreads", "1", "--no-nanny", *shared]
-        cluster += [subprocess.Popen(worker, stderr=subprocess.DEVNULL) for _ in range(2)]
-        address = json.loads(address_file.read_text())["address"]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2)
-        process = start(write(GRID), "--scheduler", address)
-        wait_for(lambda: checkpoint_with(tmp_path / "out", 20) and busy_worker(cluster[1], 0))
-        cluster[1].kill()
-        assert process.poll() is None
-        assert process.wait(timeout=120) == 0, process.communicate()
-        assert saved(tmp_path / "out")["members"] == unbroken
-    finally:
-        for member in cluster:
-            member.kill()
-            member.wait()
+def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
+    out, flags = tmp_path / "out", ["--ranks", "1"]
+    process = start("quadratic-seven-point", *flags, command="classify")
+    wait_for(lambda: checkpoint_with(out, 12))
+    process.kill()
+    stdout, stderr = start(
+        "quadratic-seven-point", *flags, "--timeout", "0.4", command="classify"
+    ).communicate()
+    assert "ranks or cases" in stderr and "unfinished" in stdout and "Proved: Nothing" in stdout
+    assert "ranks or cases" in start("quadratic-seven-point", *flags, command="classify").communicate()[1]
+    assert saved(out)["members"] == members("quadratic-seven-point", classify, ranks=1)
+
+
+def test_a_long_member_goes_on_from_its_saved_ranks(start, tmp_path):
+    process = start("quadratic-three-point", "--ranks", "9", "--jobs", "1")
+    checkpoint = wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
+    process.kill()
+    process.wait()
+    first = checkpoint.read_bytes().split()[3]
+    again = start("quadratic-three-point", "--ranks", "9", "--jobs", "1")
+    wait_for(lambda: again.poll() is not None or checkpoint_with(tmp_path / "out", 2))
+    again.kill()
+    assert "ranks or cases" in again.communicate()[1]
+    assert not checkpoint.exists() or checkpoint.read_bytes().count(first) == 1  # it was not solved twice
+
+
+def test_a_checkpoint_cannot_name_code(tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "ran"),)
+
+    assert unpacked(base64.b64encode(zlib.compress(pickle.dumps(Trap()))).decode()) is None
+    assert not (tmp_path / "ran").exists() and unpacked(packed([1, "a"])) == [1, "a"]
+
+
+def test_a_pause_is_not_counted_as_time(start, write, tmp_path, unbroken):
+    process = start(write(GRID), "--timeout", "2")
+    wait_for(lambda: checkpoint_with(tmp_path / "out", 20))
+    everyone = [psutil.Process(process.pid), *descendants(process)]
+    for member in everyone:
+        member.suspend()
+    time.sleep(3)
+    for member in everyone:
+        member.resume()
+    assert process.wait() == 0 and saved(tmp_path / "out")["members"] == unbroken
+
+
+@pytest.fixture
+def customised(tmp_path):
+    """An environment in which each Python runs this code as it starts."""
+
+    def environment(code):
+        (tmp_path / "sitecustomize.py").write_text(code)
+        return os.environ | {"PYTHONPATH": str(tmp_path)}
+
+    return environment
+
+
+@pytest.mark.parametrize("stop", [signal.SIGHUP, signal.SIGTERM, signal.SIGKILL, "timeout"])
+def test_no_process_outlives_its_parent_even_without_prctl(start, customised, stop):
+    flags = [
+        "--ranks",
+        "4",
+        "--jobs",
+        "2",
+        "--sieve",
+        "0",
+        *(["--timeout", "5"] if stop == "timeout" else []),
+    ]
+    process = start("quadratic-seven-point", *flags, env=customised("import ctypes; ctypes.CDLL = None"))
+    everyone = wait_for(
+        lambda: len(found := descendants(process)) >= 6 and found
+    )  # three workers and their guards
+    if stop != "timeout":
+        process.send_signal(stop)
+    process.wait()
+    wait_for(lambda: have_ended(everyone), 20)
+
+
+def test_python_may_print_as_it_starts(start, customised):
+    process = start("toda", env=customised("print('hello'); print('no line end', end='', flush=True)"))
+    assert "candidate" in process.communicate()[0] and process.returncode == 0
+
+
+def test_a_worker_that_cannot_start_gives_its_cause(start, customised):
+    code = "import os, sys\nif sys.argv[0] == '-c': print('no licence', flush=True); os._exit(7)"
+    process = start("toda", env=customised(code))
+    assert "status 7 as it started: no licence" in process.communicate()[1] and process.returncode == 3
+
+
+@pytest.mark.parametrize("limit", [8, 10, 12])
+def test_too_few_file_descriptors_are_not_blamed_on_the_folder(start, write, limit):
+    process = start(
+        write(GRID), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (limit, limit))
+    )
+    (line,) = process.communicate()[1].splitlines()
+    assert "open files" in line and "folder" not in line and process.returncode == 3
+
+
+def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_path):
+    assert not scan("toda", ranks=14, timeout=0.01, out=tmp_path).complete
+    assert list(tmp_path.glob(".checkpoint-*"))
+    scan("volterra", out=tmp_path)
+    assert not list(tmp_path.glob(".checkpoint-*"))

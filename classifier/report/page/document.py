@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from .. import facts
+from .. import claims, facts
 from ..graph import node_name
 from ..saved import Record, Saved
 from .graph_picture import MARKS, branches_to_draw, graph_svg
@@ -19,7 +19,7 @@ from .typesetting import Typesetter
 _MEMBERS = 150
 _EMPTY_MEMBERS = 8  # of a grid with more than _MEMBERS, those shown that have no density
 _BRANCHES = 400
-_HEADLINES = 24
+_HEADLINES = 60
 _COUNT_ROWS = 60
 _GRAPHS = 6
 _SMALL_GRAPH, _MAIN_GRAPH, _LARGE_GRAPH = 14, 24, 120  # nodes
@@ -64,20 +64,24 @@ def _templates() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.globals.update(facts=facts, marks=MARKS)
+    environment.globals.update(facts=facts, claims=claims, marks=MARKS)
     return environment
 
 
 def page(saved: Saved) -> str:
     context = _context(saved)
     shown: list[Shown] = context["shown"]
-    linked = {item.anchor for item in shown}
+    try:
+        graphs, no_graphviz = _graphs(context["seen"], {item.anchor for item in shown}), ""
+    except (ImportError, OSError) as error:
+        graphs, no_graphviz = [], str(error)
     return (
         _templates()
         .get_template("page.html")
         .render(
             **context,
-            graphs=_graphs(context["seen"], linked),
+            graphs=graphs,
+            no_graphviz=no_graphviz,
             grid=grid_map(saved),
             first_of={item.member_number: item.anchor for item in reversed(shown)},
             count_rows=shown[:_COUNT_ROWS],
@@ -106,12 +110,11 @@ def _context(saved: Saved) -> dict[str, Any]:
     ]
     shown = sorted(every, key=lambda item: facts.interest(item.branch))[:_BRANCHES]
     best = [item for item in shown if item.branch["verdict"] == "candidate"]
-    if not best:
+    if saved.is_classification:
+        best = [item for item in shown if facts.is_survivor(item.branch) or len(every) == 1]
+    elif not best:
         best = [item for item in shown if item.branch["verdict"] == "partial" or len(every) == 1][:3]
-    fields = {
-        *saved.heading.get("fields", []),
-        *(name for _, member in seen.best for name in member["weights"]),
-    }
+    fields = set(saved.heading.get("fields", [])).union(*(facts.fields_of(saved, m) for _, m in seen.best))
     return {
         "saved": saved,
         "family": saved.heading["family"],
@@ -144,6 +147,6 @@ def _columns(rows: list[Shown]) -> list[str]:
     """The ranks with a density, and the whole ranks among those searched."""
     ranks = {Fraction(rank) for item in rows for rank in item.branch["counts"]}
     for item in rows:
-        low, _, high = item.member.get("ranks", "0").rpartition("..")
+        low, _, high = (item.member | item.branch).get("ranks", "0").rpartition("..")
         ranks |= {Fraction(k) for k in range(1, 101) if Fraction(low or 0) <= k <= Fraction(high)}
     return [str(rank) for rank in sorted(ranks)[:40]]

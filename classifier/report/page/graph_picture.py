@@ -3,6 +3,7 @@
 import os
 import re
 import textwrap
+import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
@@ -13,8 +14,17 @@ from ..graph import gain, node_name
 from ..saved import Record
 
 # Each verdict has a mark and an outline of its own, so the picture reads without colour.
-MARKS = {"candidate": "★", "partial": "◐", "none": "○", "degenerate": "◇", "undecided": "?", "invalid": "×"}
+MARKS = {
+    "candidate": "★",
+    "partial": "◐",
+    "none": "○",
+    "degenerate": "◇",
+    "undecided": "?",
+    "invalid": "×",
+    "excluded": "⊘",
+}
 _OUTLINES = {"candidate": ("bold", 2.5), "degenerate": ("dashed", 1), "undecided": ("dotted", 1.5)}
+_hush_lock = threading.Lock()  # or one thread would keep, and put back, another's null device
 
 
 def branches_to_draw(member: Record, most: int, only_best: bool = False) -> list[int]:
@@ -91,14 +101,14 @@ def graph_svg(
 @contextmanager
 def _hushed() -> Iterator[None]:
     """Graphviz's own Fontconfig complains on standard error about the system's settings, to no purpose."""
-    kept = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
+    with _hush_lock, open(os.devnull, "wb") as nowhere:
+        kept = os.dup(2)
+        try:
             os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
 
 
 def _brief(equations: list[str], width: int) -> list[str]:

@@ -8,7 +8,7 @@ from .. import facts
 from ..saved import Saved
 
 _SIDE = 64  # cells along an axis
-_ORDER = ("candidate", "undecided", "partial", "invalid", "degenerate", "none")
+_ORDER = ("candidate", "undecided", "partial", "invalid", "degenerate", "none", "excluded")
 
 
 class Axis(NamedTuple):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from math import floor
 
 from ...algebra.elimination import Matrix, Vector
@@ -15,7 +16,7 @@ from ...lattice.monomials import Monomial, main_representative, prominence
 from ..ansatz.growth import possible_weights
 from ..kind import LinearKind, Record
 from ..laws import Law, checked_law, customary_scale, law_record
-from ..options import Options, Ranks
+from ..options import Options, Ranks, ranks_text
 from ..verdicts import ZERO_FLUX, has_zero_flux
 from ..weights import Weights
 from .packed_blocks import density_ansatz
@@ -44,10 +45,37 @@ class DensitySearch(LinearKind[Law]):
         levels = [level for level in self.ansatz.levels if level >= lowest]
         below = max((level for level in self.ansatz.levels if level < lowest), default=None)
         super().__init__(lattice, weights, levels, below)
+        self.options = options
         self._listed: dict[Ideal, _Listed] = defaultdict(_Listed)
 
     def foresee_size(self) -> None:
         self.ansatz.foresee_size()
+
+    @cached_property
+    def extent(self) -> Record:
+        """The weights and the ranks that are searched, with notes on them."""
+        weights, options = self.weights, self.options
+        units = dict(zip(self.lattice.fields, weights.fields, strict=True))
+        notes = list(weights.notes)
+        if light := ", ".join(name for name, unit in units.items() if not unit):
+            notes.append(
+                f"Weight zero for {light}: the seeds of the ansatz have degree at most {options.zero_degree} "
+                "in such fields; change that with --zero-degree."
+            )
+        if not self.levels:
+            notes.append("No monomial has a rank in this range, so nothing was searched; raise the ranks.")
+        elif not options.ranks and self.levels[-1] < options.min_ranks * weights.step:
+            notes.append(
+                "The ansatz grows fast, so the default search stopped early, perhaps with too few ranks for a "
+                "candidate; go further with --ranks."
+            )
+        record = {
+            "weights": {name: str(weights.rank(unit)) for name, unit in units.items()},
+            "ranks": ranks_text(self.ranks),
+            "parameter_weights": {name: str(value) for name, value in weights.parameters},
+            "notes": notes,
+        }
+        return {key: value for key, value in record.items() if value}
 
     def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
         found = self._listed[prime]
@@ -101,7 +129,7 @@ def default_ranks(lattice: Lattice, weights: Weights, options: Options) -> Ranks
     try:
         for level, layer in ansatz.grow():
             total += len(layer)
-            is_needed = not lattice.parameters and level <= options.min_ranks * weights.step
+            is_needed = not lattice.has_branches and level <= options.min_ranks * weights.step
             if total > (NUMERIC_BLOCKS if is_needed else DEFAULT_BLOCKS):
                 break
             reached = max(level, reached)

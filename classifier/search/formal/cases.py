@@ -5,21 +5,18 @@ those hold, and those on which a divisor vanishes, are smaller cases. So no pass
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ...algebra.chart import Chart, charts_of
 from ...algebra.ring import Poly, complexity
 from ...errors import CheckFailed
-from ...lattice.functions import Functions
 from ...lattice.lattice import Lattice, stencil
-from ...lattice.monomials import partial, variable
 from ..verdicts import plain_degeneracy
-from .conditions import Failure, left_extent
-from .expansion import FormalSymmetry, divisors
+from .conditions import Failure
+from .expansion import divisors, formal_symmetry
 from .first_condition import first_equations, leading_monomial, leading_slope
-from .random_test import first_failure, slopes_of
-
-Reach: TypeAlias = tuple[int, int]
+from .outcome import first_failure
+from .slopes import Reach, reach_of, slope_coefficients
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
 _BATCH = 12  # equations that are solved before the others are made afresh
@@ -37,45 +34,33 @@ class Case(NamedTuple):
         ]
 
 
-def slope_coefficients(case: Case) -> dict[int, list[Poly]]:
-    """For each shift that the lattice depends on, the polynomials that all vanish where it does not."""
-    lattice = case.lattice
-    low, high = stencil(lattice.rates)
-    if len(lattice.fields) == 1:
-        slopes = {shift: partial(lattice.rates[0], variable(0, shift)) for shift in range(low, high + 1)}
-    else:
-        home = Functions(lattice, case.chart.prime, low, high)
-        slopes = {s: home.coefficients(x.top) for s, x in slopes_of(home.rate(home.fields[0])).items()}
-    return {shift: list(slope.values()) for shift, slope in slopes.items() if slope}
+def whole_cases(lattice: Lattice) -> list[Case]:
+    charts = charts_of(lattice.everywhere, lattice.nonzero)
+    return [Case(chart, lattice.carried_to(chart), stencil(lattice.rates)) for chart in charts]
 
 
-def reach_of(case: Case) -> Reach:
-    shifts = [0, *slope_coefficients(case)]
-    return min(shifts), max(shifts)
-
-
-def cases_by_reach(lattice: Lattice) -> list[Case]:
-    """Cases that hold every allowed point, each under its own reach. Uncoupled ones have the reach (0, 0)."""
-    whole = [
-        Case(chart, lattice.carried_to(chart), (0, 0))
-        for chart in charts_of(lattice.everywhere, lattice.nonzero)
-    ]
+def cases_by_reach(whole: Case) -> list[Case]:
+    """Cases that hold every point, each under its own reach. Uncoupled ones have the reach (0, 0)."""
     return [
         case._replace(reach=(low, high))
-        for start in whole
-        for high, half in _shortened(start, 1)
+        for high, half in _shortened(whole, 1)
         for low, case in _shortened(half, 0)
-        if reach_of(case) == (low, high)
+        if reach_of(case.lattice, case.chart.prime) == (low, high)
     ]
 
 
 def _shortened(case: Case, side: int) -> Iterator[tuple[int, Case]]:
     """The case, and its parts that reach less far to one side, each with how far that is."""
-    shift = reach_of(case)[side]
+    shift = reach_of(case.lattice, case.chart.prime)[side]
     yield shift, case
     if shift and case.chart.dimension:
-        for part in case.where_zero(slope_coefficients(case)[shift]):
+        for part in case.where_zero(slope_coefficients(case.lattice, case.chart.prime)[shift]):
             yield from _shortened(part, side)
+
+
+def linear_cases(case: Case) -> list[Case]:
+    rates = case.lattice.rates
+    return case.where_zero([value for rate in rates for monomial, value in rate.items() if len(monomial) > 1])
 
 
 def examine(case: Case, depth: int, scales: bool) -> tuple[bool, list[Case]]:
@@ -84,7 +69,7 @@ def examine(case: Case, depth: int, scales: bool) -> tuple[bool, list[Case]]:
     `scales` says that multiplying all parameters by one number only rescales time.
     """
     chart, lattice = case.chart, case.lattice
-    if reach_of(case) != case.reach or plain_degeneracy(lattice, chart.prime):
+    if reach_of(case.lattice, case.chart.prime) != case.reach or plain_degeneracy(lattice, chart.prime):
         return False, []
     lattice = lattice.primitive()[0]  # where the factor vanishes, nothing moves
     case = case._replace(lattice=lattice)
@@ -107,7 +92,7 @@ def _by_first_condition(case: Case) -> list[Case] | None:
                 unsafe.append(lead)
     if equations:
         equations = _simplest(chart, equations)
-        if not unsafe or all(len(chart.open_factors(poly)) <= 1 for poly in equations[:1]):
+        if not unsafe or len(chart.open_factors(equations[0])) <= 1:
             return case.where_zero(equations)
     if unsafe:
         return [*case.where_zero(unsafe[:1]), case._replace(chart=chart.where_not_zero(unsafe[0]))]
@@ -115,15 +100,10 @@ def _by_first_condition(case: Case) -> list[Case] | None:
 
 
 def _by_expansion(case: Case, failure: Failure) -> list[Case]:
-    lattice = case.lattice.reflected() if failure.end else case.lattice
-    low, m = (-case.reach[1], -case.reach[0]) if failure.end else case.reach
-    known_low, known_high = stencil(lattice.rates)
-    window = min(known_low, -left_extent(low, m, failure.condition)), max(known_high, 2 * m)
-    home = Functions(lattice, case.chart.prime, *window)
-    symmetry = FormalSymmetry(slopes_of(home.rate(home.fields[0])))
+    symmetry = formal_symmetry(case.lattice, case.chart.prime, failure.end, failure.condition)
     if not (misfit := next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)):
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
-    equations = list(home.coefficients(misfit.top).values())
+    equations = list(symmetry.home.coefficients(misfit.top).values())
     parts = []
     for coefficients in divisors(symmetry):
         if not all(map(case.chart.open_factors, coefficients)):

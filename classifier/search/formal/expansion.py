@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly, complexity
-from ...lattice.functions import Function, common_denominator
-from .conditions import right_side
+from ...lattice.functions import Function, Functions, common_denominator
+from ...lattice.lattice import Lattice, stencil
+from .conditions import left_extent, right_side
 from .differences import candidates
+from .slopes import slopes_of
 
 
 class FormalSymmetry:
@@ -61,6 +64,14 @@ class FormalSymmetry:
             misfits[other] -= ratio * misfit
             for j, h in spent.items():
                 self.solutions[other][j] = self.solutions[other].get(j, home.zero) - ratio * h
+
+
+def formal_symmetry(lattice: Lattice, prime: Ideal, end: int, depth: int) -> FormalSymmetry:
+    """With room for `depth` conditions, at an end that reaches past n."""
+    lattice = lattice.reflected() if end else lattice
+    low, high = stencil(lattice.rates)
+    home = Functions(lattice, prime, low - left_extent(low, high, depth), 2 * high)
+    return FormalSymmetry(slopes_of(home.rate(home.fields[0])))
 
 
 def _cost(value: Coefficient) -> tuple[int, int]:

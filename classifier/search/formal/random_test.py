@@ -13,7 +13,7 @@ from ...lattice.functions import Function, Functions
 from ...lattice.lattice import Lattice, stencil
 from .chain import Chain, Jet, Series, Values
 from .conditions import Failure, left_extent, right_side
-from .first_condition import first_equations
+from .slopes import slopes_of
 
 _SHALLOW = 3  # nearly every failure comes by this condition, on a much shorter chain
 
@@ -22,13 +22,9 @@ class _TooFewCopies(Exception):
     """More constants are being fixed than the chain has copies to tell apart."""
 
 
-def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
+def failure_at_random(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
     ends = [lattice, lattice.reflected()]
-    if len(lattice.fields) == 1:
-        for end, side in enumerate(ends):
-            if first_equations(side.rates[0], prime, most=1):
-                return Failure(1, end)
     chance = Random(f"{lattice.rates} {prime}")  # so that no input can be made to fit the prime
     point = random_point(prime, chance)
     rates = [Functions(side, prime, *stencil(side.rates)).rate(side.free_fields[0]) for side in ends]
@@ -41,15 +37,6 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
         if failures:
             return min(failures)
     return None
-
-
-def slopes_of(rate: Function) -> dict[int, Function]:
-    """The slopes that are not zero, by their shifts."""
-    home = rate.home
-    slopes = {
-        shift: rate.slope(x) for shift, x in zip(range(home.high, home.low - 1, -1), home.sites, strict=True)
-    }
-    return {shift: slope for shift, slope in slopes.items() if slope}
 
 
 def _failing_condition(rate: Function, point: Point, chance: Random, depth: int) -> int | None:

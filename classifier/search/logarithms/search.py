@@ -83,7 +83,7 @@ class LogarithmSearch:
 
     def _special_sets(self, prime: Ideal) -> list[Ideal]:
         """Where, inside `prime`, a law is gained or becomes trivial."""
-        if prime.dimension and prime not in self._special:
+        if self.lattice.has_branches and prime.dimension and prime not in self._special:
             system, laws = self._search(prime)
             combinations = [[(log.factor, log.argument) for log in law.logs] for law in laws]
             matrices = [system.matrix, *([variations(self.lattice, combinations)] if laws else [])]

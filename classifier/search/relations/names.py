@@ -12,8 +12,14 @@ from ...lattice.building import member_lattice
 from ...lattice.lattice import Lattice
 from ...lattice.monomials import Terms, field_of, shift_of, variable, variables_of
 from ...reading.catalogue import catalogue_models
+from ..kind import Record
+from ..options import Options
 
 _FEW_MEMBERS = 8
+
+
+def name_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
+    return {"known_as": name} if (name := known_as(lattice, prime)) else {}
 
 
 def known_as(lattice: Lattice, prime: Ideal) -> str | None:

@@ -1,5 +1,9 @@
 """report.html in a real browser."""
 
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from helpers import program
 from playwright.sync_api import expect, sync_playwright
@@ -143,3 +147,15 @@ def test_a_large_grid_lists_few_members_that_have_nothing(opened):
     assert page.locator("#branch-table tr[data-verdict=none]").count() == 8
     assert page.locator("#branch-table tr[data-verdict=partial]").count() == 5
     expect(page.locator("#branches .warning")).to_contain_text("15 of 343 branches")
+
+
+def test_reports_from_two_threads_leave_standard_error_alone():
+    result, before = scan("toda-parameterised", jobs=1)._saved, os.fstat(2)
+    with ThreadPoolExecutor(4) as pool:
+        assert all("<svg" in page for page in pool.map(page_of, [result] * 12))
+    assert os.path.samestat(os.fstat(2), before)
+
+
+def test_a_report_without_graphviz_says_so(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    assert "graph of conditions is not drawn" in page_of(scan("toda-parameterised", jobs=1)._saved)

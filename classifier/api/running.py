@@ -1,0 +1,150 @@
+"""From a family to a saved result: what `scan` and `classify` share."""
+
+import json
+import math
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+from joblib import cpu_count
+
+from .. import limits
+from ..errors import InputError, excerpt, located
+from ..lattice.building import member_lattice
+from ..lattice.model import Model
+from ..reading.description import Description, warnings_about
+from ..reading.files import as_path
+from ..reading.values import exact, whole
+from ..report.folder import claimed, write_files
+from ..report.saved import FORMAT, Record, Saved
+from ..sweep.checkpoint import Checkpoint
+from ..sweep.job import Job, check_beforehand, is_undecided
+from ..sweep.run import sweep
+from ..version import VERSION
+from .family import keys_of, options_of
+
+_MANY_PARAMETERS = 8
+
+
+def run_command(
+    command: str,
+    family: Description,
+    jobs: int | None = None,
+    timeout: float | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    **options: Any,
+) -> Saved:
+    job, size = Job(command, family.model, options_of(family, options), _seconds(timeout)), family.model.size
+    with located("jobs"):
+        processes = cpu_count() if jobs is None or jobs == -1 else whole(jobs, 1, limits.JOBS)
+    with located(family.source):
+        if size > job.options.max_members:
+            raise InputError(
+                f"the grid has {excerpt(f'{size:,}' if size < 10**30 else 'over 10^30')} members, beyond "
+                f"the limit of {job.options.max_members:,}; shrink it, or raise the limit with --max-members"
+            )
+        check_beforehand(job, size)
+    if command == "scan" and len(family.model.parameters) >= _MANY_PARAMETERS and _is_scalar(family.model):
+        print(
+            f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. For one "
+            "field, `classify` is far quicker, and proves that the lattices it leaves out have no sequence of laws.",
+            file=sys.stderr,
+        )
+    heading = _heading(family, job)
+    with ExitStack() as stack:
+        folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
+        identity = [command, heading["family"], heading["options"]]
+        checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
+        outcomes = sweep(job, size, processes, scheduler, checkpoint)
+        saved = Saved(heading, _Members(family.model, outcomes))
+        if folder and checkpoint:
+            write_files(saved, folder)
+            checkpoint.close(is_complete=not any(map(is_undecided, outcomes)))
+    return saved
+
+
+@dataclass(frozen=True)
+class _Members:
+    """The members' records, made from their outcomes when they are read."""
+
+    model: Model
+    outcomes: list[str]
+
+    def __len__(self) -> int:
+        return len(self.outcomes)
+
+    def __getitem__(self, index: int) -> Record:
+        values = {name: str(value) for name, value in self.model.values(index).items()}
+        return {"values": values, **json.loads(self.outcomes[index])}
+
+    def __iter__(self) -> Iterator[Record]:
+        """The same, several times faster. Members with one outcome share the parts of their records."""
+        grid, decoded = self.model.grid, lru_cache(maxsize=16)(json.loads)
+        combinations = product(*(map(str, values) for values in grid.values()))
+        for values, outcome in zip(combinations, self.outcomes, strict=True):
+            yield {"values": dict(zip(grid, values, strict=True)), **decoded(outcome)}
+
+
+def _is_scalar(model: Model) -> bool:
+    with suppress(InputError):
+        return len(member_lattice(model).free_fields) == 1
+    return False
+
+
+def _seconds(timeout: Any) -> float | None:
+    if timeout is None or timeout == math.inf:
+        return None
+    with located("timeout"):
+        if not 0 < (seconds := exact(timeout)) < 10**9:
+            raise InputError(f"{excerpt(timeout)} is not a positive number of seconds, below 10^9")
+    return float(seconds)
+
+
+def _heading(family: Description, job: Job) -> Record:
+    """All of a saved result but its members: enough to repeat the scan."""
+    options = job.options.as_data()
+    notes = list(warnings_about(family))
+    if "density" in family.data:
+        notes.append(
+            "The file gives a form of the density. A scan searches its own ansatz; `verify` tests that form."
+        )
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        **({"task": job.command} if job.command != "scan" else {}),
+        "family": {key: value for key, value in keys_of(family).items() if key not in options},
+        "fields": list(family.model.fields),
+        "parameters": list(family.model.parameters),
+        "options": options,
+        "timeout": job.timeout,
+        "command": _command(family, job),
+        "notes": notes,
+    }
+
+
+def _command(family: Description, job: Job) -> str:
+    """The command that repeats the scan, or the Python code for a family that has no file."""
+    before = options_of(family).as_data()
+    changed = {name: value for name, value in job.options.as_data().items() if value != before[name]}
+    changed = {name: 0 if value is None else value for name, value in changed.items()}
+    if job.timeout:
+        changed["timeout"] = f"{job.timeout:g}"
+    if not family.source:
+        keywords = "".join(f", {name}={value!r}" for name, value in changed.items())
+        return f"from classifier import Family, {job.command}\n{job.command}(Family(**{keys_of(family)!r}){keywords})"
+    words = ["lattice-classifier", job.command, family.source]
+    for name, value in changed.items():
+        flag = name.replace("_", "-")
+        words += (
+            [f"--{'' if value else 'no-'}{flag}"] if isinstance(value, bool) else [f"--{flag}", str(value)]
+        )
+    for name, value in family.data.get("set", {}).items():
+        words += ["--set", f"{name}={value}"]
+    return shlex.join(words)

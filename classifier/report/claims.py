@@ -1,0 +1,69 @@
+"""What the formal-symmetry conditions prove, and what they only suggest, in words that can go into a paper."""
+
+from . import facts
+from .saved import Record, Saved
+
+_NO_LAWS = "no local conservation laws of ever wider span"
+EVIDENCE = (
+    "Passing is evidence and no proof: a later condition may fail. Densities are evidence too, as a finite search "
+    "cannot show that their sequence goes on."
+)
+
+
+def formal_sentence(branch: Record) -> str:
+    """About the generic point of a branch that was tested."""
+    formal = branch["formal"]
+    if formal["result"] == "passes":
+        ends = [end for end, shift in zip(("left", "right"), branch["reach"], strict=True) if shift]
+        place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any" if ends else ""
+        conditions = facts.counted(formal["depth"], "formal-symmetry condition")
+        return (
+            f"passes {conditions} at {place}" if place else "reaches no other site, and so has no conditions"
+        )
+    end, cause = formal["end"], ""
+    if "obstruction" in branch:
+        shift = branch["reach"][end == "right"]
+        cause = (
+            f": {branch['obstruction']} would have to be conserved, with the time derivative "
+            f"h[n{shift:+}] - h[n] for some h of finitely many sites, and it is not"
+        )
+    return (
+        f"fails formal-symmetry condition {formal['condition']} at the {end} end{cause}. Hence it has "
+        f"{_NO_LAWS}, and no symmetries that reach ever further to the {end}"
+    )
+
+
+def proved(saved: Saved, seen: facts.Overview) -> str:
+    """The theorem about all that a classification does not list. Empty if there is nothing else."""
+    if not saved.heading.get("parameters") and not (len(saved.members) > 1 and seen.members["excluded"]):
+        return ""
+    depth = max(seen.depths, default=0)
+    theorem = (
+        f"fails one of the first {facts.counted(depth, 'formal-symmetry condition')} at one end. Hence it has "
+        f"{_NO_LAWS}, and no symmetries that reach ever further to that side."
+    )
+    subject = "lattice of this class that is neither degenerate nor in a listed survivor"
+    if not seen.n_unfinished:
+        return f"Every {subject} {theorem}"
+    if len(saved.members) > 1:
+        return f"In the finished members, every {subject} {theorem} The other members are not covered."
+    if not (member := saved.members[0])["branches"]:
+        return "Nothing, as the run stopped before any case was settled."
+    if not (still_open := [facts.reach_of({"reach": reach}) for reach in member.get("open_reaches", [])]):
+        return f"Every {subject} {theorem}"
+    return (
+        f"Nothing about the {facts.listed('reach', still_open, 'reaches')}. Every other {subject} {theorem}"
+    )
+
+
+def headline(saved: Saved, seen: facts.Overview) -> str:
+    """As in "12 survivors, with 8 candidates"."""
+    total = seen.survivors.total()
+    text = facts.counted(total, "survivor") if total else "no survivor"
+    text += " so far, but the search is unfinished" * bool(seen.n_unfinished)
+    candidates = seen.survivors["candidate"]
+    return (
+        f"{text}, with {facts.counted(candidates, 'candidate') if candidates else 'no candidate'}"
+        if total
+        else text
+    )

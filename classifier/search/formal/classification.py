@@ -1,0 +1,169 @@
+"""`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from ...algebra.chart import Chart, generic_chart
+from ...algebra.ideal import Ideal, largest_first
+from ...algebra.ring import terms
+from ...errors import InputError
+from ...lattice.lattice import Lattice
+from ...lattice.model import Model
+from ..branches import nearest_larger
+from ..kind import Record
+from ..options import Options
+from ..record import Recorder
+from ..verdicts import plain_degeneracy
+from .cases import Case, cases_by_reach, examine, linear_cases, whole_cases
+from .conditions import default_depth
+from .outcome import formal_record, passing
+from .slopes import Reach, reach_of
+from .survivor import own_findings
+
+# Neither depends on the number of processes, so a run that resumes asks for the tasks that were saved.
+_STEPS = 12  # cases that one task examines
+_WAVE = 16  # tasks that are shared out at once
+_UNSEARCHED = {"counts": {}, "densities": [], "searched_to": "0"}
+
+
+class Closing(NamedTuple):
+    """The task of finding the largest sets among the passing cases of one reach."""
+
+    reach: Reach
+    charts: list[Chart]
+
+
+class Survivor(NamedTuple):
+    """The task of searching its lattice."""
+
+    reach: Reach
+    prime: Ideal
+
+
+Task: TypeAlias = Case | Closing | Survivor
+
+
+class Classification:
+    """The reaches are taken from the shortest up, so a run that is cut short is complete for some of them."""
+
+    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
+        if len(lattice.free_fields) > 1:
+            raise InputError(
+                "classify takes one field of first order, or a lattice that recasting makes so; this one has the "
+                f"fields {', '.join(lattice.fields[field] for field in lattice.free_fields)}, so use `scan`"
+            )
+        self.lattice, self.model, self.options = lattice, model, options
+        self.depth = options.depth or default_depth(reach_of(lattice, lattice.everywhere))
+        self.scales = _scales(lattice)
+        self.recorder = Recorder(lattice, options)
+        self.branches: dict[Ideal, Record] = {}
+        self.waiting: list[Task] = []
+        self.passed: dict[Reach, list[Chart]] = {}  # for the reaches that are still open
+        self.examined = 0
+        self._parents: dict[Ideal, list[Ideal]] = {}
+
+    @property
+    def progress(self) -> str:
+        return f"{self.examined:,} tasks done, {len(self.waiting):,} waiting, {len(self.passed)} reaches open"
+
+    def foresee_size(self) -> None:
+        """Each survivor has an ansatz of its own."""
+
+    def run(self, solver: Callable[[Sequence[Task]], Iterable[Any]] | None = None) -> Iterator[None]:
+        solver = solver or (lambda tasks: map(self.solve, tasks))
+        self._begin()
+        while self.waiting:
+            yield
+            self.waiting.sort(key=lambda task: (isinstance(task, Case), task.reach[1] - task.reach[0]))
+            wave = self.waiting[:_WAVE]
+            for task, answer in zip(wave, solver(wave), strict=True):
+                self.waiting = [other for other in self.waiting if other is not task]
+                self._take(task, answer)
+                if not isinstance(task, Case):
+                    yield
+
+    def solve(self, task: Task) -> Any:
+        match task:
+            case Survivor(reach, prime):
+                found = own_findings(self.lattice, prime, self.model, self.options) | passing(
+                    reach, self.depth
+                )
+                return self.recorder.branch(prime, found, finished="reason" not in found)
+            case Closing(reach, charts):
+                found = _UNSEARCHED | passing(reach, self.depth)
+                return {prime: self.recorder.branch(prime, found, False) for prime in _largest_sets(charts)}
+        cases, passed = [task], []
+        for _ in range(_STEPS):
+            if cases:
+                passes, parts = examine(case := cases.pop(), self.depth, self.scales)
+                cases += parts
+                passed += [case.chart] * passes
+        return passed, cases
+
+    def record(self, finished: bool) -> Record:
+        if self._parents.keys() != self.branches.keys():
+            order = largest_first(self.branches)
+            self._parents = {prime: nearest_larger(prime, order) for prime in order}
+        reasons = [branch["reason"] for branch in self.branches.values() if "reason" in branch]
+        extent: Record = {"weights": {}, "depth": self.depth}
+        if self.passed:
+            extent["open_reaches"] = [list(reach) for reach in sorted(self.passed)]
+        if finished and reasons:
+            extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
+        return self.recorder.member(extent, self.branches, self._parents, finished and not reasons)
+
+    def _begin(self) -> None:
+        lattice, everywhere = self.lattice, self.lattice.everywhere
+        whole = whole_cases(lattice)
+        cases = [case for start in whole for case in cases_by_reach(start)]
+        cheap = [case for case in cases if case.reach == (0, 0)]
+        if lattice.parameters:
+            cheap += [case for start in whole for case in linear_cases(start)]
+        elif plain_degeneracy(lattice, everywhere):
+            cheap = cases
+        for prime in _largest_sets([case.chart for case in cheap]):
+            reach = reach_of(lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime)
+            found = {"degenerate": plain_degeneracy(lattice, prime), **passing(reach, self.depth)}
+            self.branches[prime] = self.recorder.branch(prime, _UNSEARCHED | found, finished=True)
+        if everywhere in self.branches:
+            return
+        found = _UNSEARCHED | formal_record(lattice, everywhere, self.depth)
+        self.branches[everywhere] = self.recorder.branch(everywhere, found, finished=False)
+        settled = [(0, 0)]
+        if found["formal"]["result"] == "passes":
+            settled.append(reach := reach_of(lattice, everywhere))
+            self.waiting.append(Survivor(reach, everywhere))
+        for case in cases:
+            if case.reach not in settled and everywhere.dimension:
+                self.waiting.append(case)
+                self.passed[case.reach] = []
+
+    def _take(self, task: Task, answer: Any) -> None:
+        self.examined += 1
+        match task:
+            case Survivor(_, prime):
+                self.branches[prime] = answer
+            case Closing(reach, _):
+                del self.passed[reach]
+                self.branches |= answer
+                self.waiting += [Survivor(reach, prime) for prime in answer]
+            case Case(reach=reach):
+                self.passed[reach] += answer[0]
+                self.waiting += answer[1]
+                if all(other.reach != reach for other in self.waiting):
+                    self.waiting.append(Closing(reach, self.passed[reach]))
+
+
+def _largest_sets(charts: list[Chart]) -> list[Ideal]:
+    found: list[Ideal] = []
+    for chart in sorted(charts, key=lambda chart: -chart.dimension):
+        if not any(chart.satisfies(prime.basis) for prime in found):
+            found.append(chart.closure())
+    return found
+
+
+def _scales(lattice: Lattice) -> bool:
+    """Whether multiplying all parameters by one number keeps the allowed values, and only rescales time."""
+    values = [value for rate in lattice.rates for value in rate.values()]
+    groups = [values, *([poly] for poly in (*lattice.nonzero, *lattice.conditions))]
+    return all(len({sum(e) for poly in group for e, _ in terms(poly)}) <= 1 for group in groups)

@@ -1,0 +1,88 @@
+"""Single lattices: which condition fails, by the random test and by exact expansion alike."""
+
+import pytest
+from helpers import lattice_of, members, only_branch
+from oracle import expr, keeps_log_of_slope, vanishes
+
+from classifier import Family, classify, scan
+from classifier.search.formal.expansion import formal_symmetry
+from classifier.search.formal.random_test import failure_at_random
+
+PASSING = [
+    "u[n]*(u[n+1] - u[n-1])",
+    "u[n]*(u[n+1] - u[n])",
+    "u[n]*(u[n+3] - u[n-3])",
+    "(1 + 3*u[n] + u[n]^2)*(u[n+1] - u[n-1])",
+    "u[n]*(u[n+1]*u[n+2] - u[n-1]*u[n-2])",
+    "u[n]^2*(u[n+1]*u[n+2] - u[n-1]*u[n-2]) - u[n]*(u[n+1] - u[n-1])",
+    "u[n]*(u[n+1]*(u[n+2] + u[n+1] + u[n]) - u[n-1]*(u[n] + u[n-1] + u[n-2]) + 5*u[n+1] - 5*u[n-1])",
+    "exp(u[n+1] - u[n]) + exp(u[n] - u[n-1])",
+    "(exp(u[n]) + exp(-u[n]))*(exp(u[n+1]) - exp(u[n-1]))",
+]
+FAIL_FIRST = [
+    ("u[n]*(u[n+1] - 2*u[n-1])", 1, "log(u[n])"),
+    ("(u[n+1] - u[n-2])*u[n-1]", 1, "log(u[n-1])"),
+    ("u[n]*(u[n+1] - u[n-1] + 1)", 1, "log(u[n])"),  # only by a constant
+    ("u[n]*(u[n+2] - u[n-1])", 2, "log(u[n])"),  # conserved, but not on every other site
+    ("u[n+1] + u[n-1]^2", -1, "log(2*u[n-1])"),
+]
+FAIL_LATER = [
+    "u[n]*(u[n+2] + 2*u[n+1] - 2*u[n-1] - u[n-2])",
+    "u[n+1] + u[n]^2",
+    "u[n+1] - u[n-1] + u[n]^3",
+    "u[n+2] + u[n+1]^2 - u[n-1]^2 - u[n-2]",
+    "u[n]*(u[n+1]^2 + u[n+1] - u[n-1]^2 - u[n-1])",
+    "u[n]*(u[n+3] + u[n+1] - u[n-1] - u[n-3] + u[n+2] - u[n-2])*1 + u[n]*(u[n+2] - u[n-1])",
+    "u[n]*(u[n+4] + 2*u[n+2] - 2*u[n-2] - u[n-4])",
+]
+
+
+def tested(rate, **options):
+    return only_branch({"u": rate}, command=classify, ranks=1, **options)
+
+
+@pytest.mark.parametrize("rate", PASSING)
+def test_known_lattices_pass(rate):
+    assert tested(rate)["formal"]["result"] == "passes"
+
+
+@pytest.mark.parametrize(("rate", "shift", "quantity"), FAIL_FIRST)
+def test_the_first_condition_names_its_quantity(rate, shift, quantity):
+    branch = tested(rate)
+    assert not keeps_log_of_slope(rate, shift) and keeps_log_of_slope(PASSING[4], 2)
+    assert branch["formal"] == {"result": "fails", "end": "right" if shift > 0 else "left", "condition": 1}
+    assert branch["verdict"] == "excluded" and vanishes(expr(branch["obstruction"]) - expr(quantity))
+
+
+@pytest.mark.parametrize("rate", [*PASSING, *FAIL_LATER, *(rate for rate, _, _ in FAIL_FIRST)])
+def test_the_random_test_agrees_with_expansion(rate):
+    lattice = lattice_of(Family({"u": rate}))
+    sides = [end for end, sign in enumerate("+-") if f"n{sign}" in rate]
+    series = {end: formal_symmetry(lattice, lattice.everywhere, end, 6) for end in sides}
+    exact = next(((k, end) for k in range(1, 7) for end in sides if series[end].advance()), None)
+    assert failure_at_random(lattice, lattice.everywhere, 6) == exact
+    assert (exact is None) == (rate in PASSING)
+
+
+def test_depth():
+    assert tested(PASSING[0])["formal"] == {"result": "passes", "depth": 4}
+    assert tested(PASSING[0], depth=9)["formal"] == {"result": "passes", "depth": 9}
+    assert tested(FAIL_LATER[0], depth=1)["formal"]["result"] == "passes"
+
+
+def test_the_words_for_a_paper(cli, write):
+    status, out, _ = cli("classify", write('[equations]\nu = "u[n+1] + u[n-1]^2"'))
+    assert status == 0 and "condition 1 at the left end: log(2*u[n-1]) would have to be conserved" in out
+    assert "no local conservation laws of ever wider span" in out and "ever further to the left" in out
+
+
+def test_scan_tests_its_scalar_candidates():
+    whole, volterra = members({"u": "u[n]*(u[n+1] + a*u[n-1])"})[0]["branches"]
+    assert "formal" not in whole and "formal" not in only_branch("toda")
+    assert (volterra["formal"], volterra["reach"]) == ({"result": "passes", "depth": 4}, [-1, 1])
+
+
+def test_scan_is_loud_about_a_candidate_that_fails():
+    result = scan(Family({"u": "u[n+1]^2 - u[n-1]^2"}), min_ranks=2, jobs=1)
+    assert result.candidates()["formal"].tolist() == ["fails"]
+    assert repr(result).startswith("WARNING") and 'class="warning">It fails' in result._repr_html_()

@@ -1,0 +1,46 @@
+"""Families to sweep, and ways to watch the processes that do it."""
+
+from contextlib import suppress
+
+import psutil
+
+GRID = """ranks = 5
+[equations]
+u = "u[n]*(u[n+2] + a*u[n+1] + b*u[n] + c*u[n-1] - u[n-2])"
+[grid]
+a = "-4..4"
+b = "-4..4"
+c = "-4..4"
+"""
+# At k = 9 the search would take hours. At k = 1 it is over at once.
+SLOW = """ranks = 9
+max_blocks = 1000000000
+[equations]
+u = "u[n]*sum(u[n+r] - u[n-r], r, 1, k)"
+[grid]
+k = [9, 1]
+"""
+FILES = ["branches.csv", "conditions.graphml", "densities.csv", "members.csv", "report.html", "results.json"]
+
+
+def checkpoint_with(folder, lines):
+    return next(
+        (path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None
+    )
+
+
+def busy_worker(process, seconds):
+    with suppress(psutil.NoSuchProcess):
+        return next((w for w in psutil.Process(process.pid).children() if w.cpu_times().user > seconds), None)
+
+
+def descendants(process):
+    return psutil.Process(process.pid).children(recursive=True)
+
+
+def have_ended(processes):
+    def is_alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != "zombie"
+
+    return not any(map(is_alive, processes))
