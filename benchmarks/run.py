@@ -1,12 +1,12 @@
 """Measures every speed and memory target in one run, and prints the table of docs/performance.md.
 
-    python benchmarks/run.py PEERS [ROW ...]
+    python benchmarks/run.py [ROW ...]
 
-PEERS is the folder with paper_method.py and singular_method.py. Each measurement has a fresh process, so no
-cache is warm. The machine should have two idle cores, and Singular.
+Each measurement has a fresh process, so no cache is warm. The machine should have two idle cores, and Singular.
 """
 
 import argparse
+import json
 import os
 import re
 import statistics
@@ -18,8 +18,18 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-FAMILIES = Path(__file__).resolve().parents[1] / "families"
+HERE = Path(__file__).resolve().parent
+FAMILIES = HERE.parent / "families"
 PEER_SAMPLE = 100  # the peer takes every hundredth member of the grid; all would take half an hour
+
+CLASSES = {  # the most that each may take, in yardsticks
+    "quadratic-five-point": 0.15,
+    "cubic-five-point": 1,
+    "quadratic-seven-point": 2,
+    "quadratic-nine-point": 10,
+    "five-point-to-degree-3": 13,
+    "quartic-five-point": 13,
+}
 
 SCAN = """
 import sys, time, sympy
@@ -68,10 +78,27 @@ def ours(family: str, ranks: object, candidates: int, jobs: int = 1, repeats: in
 
 
 @cache
-def peer(peers: Path, script: str, family: str, top: int) -> float:
+def peer(script: str, family: str, top: int) -> float:
     """The time that the peer prints for itself, which leaves out its imports."""
-    output = python(peers / script, FAMILIES / f"{family}.toml", top)[0]
+    output = python(HERE / script, FAMILIES / f"{family}.toml", top)[0]
     return float(re.findall(r"\[([\d.]+) s\]", output)[-1])
+
+
+def yardstick() -> float:
+    return peer("paper_method.py", "toda", 10)
+
+
+def within(work: str, seconds: float, most: float) -> Row:
+    ratio = seconds / yardstick()
+    return work, f"{seconds:.3g} s", f"{ratio:.2g} yardsticks", f"{most:g}", ratio <= most
+
+
+def whole_command(task: str, family: object, *flags: object) -> tuple[list[dict], float, float]:
+    """On two cores, files included: the branches, the time and the memory."""
+    with tempfile.TemporaryDirectory() as folder:
+        _, seconds, memory = python("-m", "classifier", task, family, "--jobs", 2, "--out", folder, *flags)
+        (member,) = json.loads(Path(folder, "results.json").read_text(encoding="utf-8"))["members"]
+    return member["branches"], seconds, memory
 
 
 def command(ranges: list[int], ranks: int, jobs: int) -> tuple[float, float]:
@@ -97,50 +124,59 @@ def faster(work: str, seconds: float, other: float, target: float, unit: str = "
     )
 
 
-def toda(peers: Path) -> list[Row]:
-    paper = peer(peers, "paper_method.py", "toda", 10)
+def toda() -> list[Row]:
+    paper = yardstick()
     return [faster("`toda`, ranks up to 10", ours("toda", 10, 1, repeats=5)[0], paper, 150)]
 
 
-def grid(peers: Path) -> list[Row]:
-    paper = float(python("-c", PEER_GRID, peers, FAMILIES / "lotka-volterra-grid.toml", PEER_SAMPLE)[0])
+def grid() -> list[Row]:
+    paper = float(python("-c", PEER_GRID, HERE, FAMILIES / "lotka-volterra-grid.toml", PEER_SAMPLE)[0])
     seconds = ours("lotka-volterra-grid", 4, 2)[0] / 2401
     return [faster("`lotka-volterra-grid`, for each member", 1000 * seconds, 1000 * paper, 150, "ms")]
 
 
-def three_point(peers: Path) -> list[Row]:
-    singular = peer(peers, "singular_method.py", "quadratic-three-point", 4)
+def three_point() -> list[Row]:
+    singular = peer("singular_method.py", "quadratic-three-point", 4)
     seconds = ours("quadratic-three-point", 4, 1, repeats=3)[0]
     return [faster("`quadratic-three-point`, against Singular", seconds, singular, 10)]
 
 
-def rank_16(peers: Path) -> list[Row]:
+def rank_16() -> list[Row]:
     seconds, memory = ours("toda", "16..16", 0)
     return [
         faster(
             "`toda`, rank 16, against the peer's ranks up to 10",
             seconds,
-            peer(peers, "paper_method.py", "toda", 10),
+            yardstick(),
             1,
         ),
         ("The same, peak memory", f"{memory:.0f} MB", "", "2,000 MB", memory <= 2000),
     ]
 
 
-def five_point(peers: Path) -> list[Row]:
+def five_point() -> list[Row]:
     seconds = ours("quadratic-five-point", 5, 8, jobs=2)[0]
     work = "`quadratic-five-point` on two cores, against the same"
-    return [faster(work, seconds, peer(peers, "paper_method.py", "toda", 10), 0.5)]
+    return [faster(work, seconds, yardstick(), 0.5)]
 
 
-def two_jobs(peers: Path) -> list[Row]:
+def classes() -> list[Row]:
+    rows = []
+    for name, most in CLASSES.items():
+        branches, seconds, memory = whole_command("classify", name)
+        count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
+        rows.append(within(f"`classify {name}`: {count} survivors, {memory:.0f} MB", seconds, most))
+    return rows
+
+
+def two_jobs() -> list[Row]:
     """Runs alternate, since a shared machine's speed drifts by a tenth from one minute to the next."""
     times = [command([14, 14, 13, 13], 5, jobs)[0] for jobs in (2, 1) * 3]
     two, one = statistics.median(times[::2]), statistics.median(times[1::2])
     return [faster("`--jobs 2` against `--jobs 1`, 33,124 members", two, one, 1.7)]
 
 
-def scale(peers: Path) -> list[Row]:
+def scale() -> list[Row]:
     large, small = (command([size, 10, 10, 10], 4, 2) for size in (100, 10))
     return [
         (
@@ -156,7 +192,7 @@ def scale(peers: Path) -> list[Row]:
     ]
 
 
-def imports(peers: Path) -> list[Row]:
+def imports() -> list[Row]:
     code = "import sys, classifier.cli as c; c.main(['list']); print({'sympy', 'pandas'} & set(sys.modules) or 'none')"
     output, seconds, _ = python("-c", code)
     found = output.splitlines()[-1]
@@ -171,20 +207,20 @@ def imports(peers: Path) -> list[Row]:
     ]
 
 
-ROWS: dict[str, Callable[[Path], list[Row]]] = {
-    row.__name__: row for row in (toda, grid, three_point, rank_16, five_point, two_jobs, scale, imports)
+ROWS: dict[str, Callable[[], list[Row]]] = {
+    row.__name__: row
+    for row in (toda, grid, three_point, rank_16, five_point, classes, two_jobs, scale, imports)
 }
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("peers", type=Path)
     parser.add_argument("rows", nargs="*", help=f"some of {', '.join(ROWS)}; all by default")
     arguments = parser.parse_args()
-    if not (arguments.peers / "paper_method.py").is_file() or set(arguments.rows) - ROWS.keys():
-        parser.error("give the folder that holds paper_method.py, and rows from the list in --help")
+    if set(arguments.rows) - ROWS.keys():
+        parser.error("give rows from the list in --help")
     print("| Work | Measured | Ratio | Target | Met |\n|---|---|---|---|---|")
     for name in arguments.rows or ROWS:
-        for *cells, met in ROWS[name](arguments.peers):
+        for *cells, met in ROWS[name]():
             print("|", " | ".join(map(str, cells)), "|", "yes" if met else "**no**", "|", flush=True)

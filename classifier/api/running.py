@@ -51,15 +51,19 @@ def run_command(
                 f"the limit of {job.options.max_members:,}; shrink it, or raise the limit with --max-members"
             )
         check_beforehand(job, size)
-    if command == "scan" and len(family.model.parameters) >= _MANY_PARAMETERS and _is_scalar(family.model):
-        print(
-            f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. For one "
-            "field, `classify` is far quicker, and proves that the lattices it leaves out have no sequence of laws.",
-            file=sys.stderr,
-        )
     heading = _heading(family, job)
     with ExitStack() as stack:
         folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
+        if (
+            command == "scan"
+            and len(family.model.parameters) >= _MANY_PARAMETERS
+            and _is_scalar(family.model)
+        ):
+            print(
+                f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. For one "
+                "field, `classify` is far quicker, and proves that the lattices it leaves out have no sequence of laws.",
+                file=sys.stderr,
+            )
         identity = [command, heading["family"], heading["options"]]
         checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
         outcomes = sweep(job, size, processes, scheduler, checkpoint)

@@ -24,7 +24,7 @@ _RELEASE = partial(pkgutil.resolve_name, "classifier.version:VERSION")  # can be
 
 
 def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Generator[Finished, None, None]:
-    """The outcomes as they arrive. There are always a few more tasks than the cluster has threads."""
+    """The outcomes as they arrive. The number of tasks follows that of the cluster's threads."""
     with _connected(address) as client:
         arrived: queues.Queue[Any] = queues.Queue()  # futures that are done, and news
         running: dict[Any, Order] = {}
@@ -41,7 +41,8 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
         while queue.waiting or running:
             if time.monotonic() > looked + _POLL:
                 threads, looked = _threads(client), time.monotonic()
-            while queue.waiting and len(running) <= threads + threads // 4:
+            # A spare task hides the delay of quick ones, but could wait behind a long one while others are idle.
+            while queue.waiting and len(running) < threads + (queue.size > 1) * (1 + threads // 4):
                 submit(queue.order(max(1, threads)))
             try:
                 item = arrived.get(timeout=_POLL)

@@ -66,9 +66,10 @@ def search_member(
     index: int,
     on_progress: Callable[[str, str], object] | None = None,
     solver_for: Callable[[Work], Solver] | None = None,
+    quiet: float = _MOMENT,
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last."""
-    so_far, quiet_until = NOTHING_YET, time.monotonic() + (0 if job.model.parameters else _MOMENT)
+    so_far, quiet_until = NOTHING_YET, time.monotonic() + (0 if job.model.parameters else quiet)
     try:
         try:
             work = job.work(index)
@@ -89,6 +90,10 @@ def search_member(
         reason = str(error)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         reason = fault(error)
+    if (
+        quiet and so_far == NOTHING_YET and not job.model.parameters
+    ):  # what is kept must not depend on the clock
+        return search_member(job, index, on_progress, solver_for, quiet=0)
     return undecided(so_far, reason)
 
 

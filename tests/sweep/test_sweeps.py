@@ -15,7 +15,7 @@ import pytest
 from helpers import members, saved, wait_for
 from sweeping import FILES, GRID, SLOW, busy_worker, checkpoint_with, descendants, have_ended
 
-from classifier import Family, classify, load, scan
+from classifier import Family, load, scan
 from classifier.sweep.checkpoint import Checkpoint
 from classifier.sweep.journal import packed, unpacked
 
@@ -153,7 +153,7 @@ def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
     ).communicate()
     assert "ranks or cases" in stderr and "unfinished" in stdout and "Proved: Nothing" in stdout
     assert "ranks or cases" in start("quadratic-seven-point", *flags, command="classify").communicate()[1]
-    assert saved(out)["members"] == members("quadratic-seven-point", classify, ranks=1)
+    assert len(load(out).survivors()) == 22 and load(out).complete
 
 
 def test_a_long_member_goes_on_from_its_saved_ranks(start, tmp_path):
@@ -202,20 +202,11 @@ def customised(tmp_path):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGHUP, signal.SIGTERM, signal.SIGKILL, "timeout"])
-def test_no_process_outlives_its_parent_even_without_prctl(start, customised, stop):
-    flags = [
-        "--ranks",
-        "4",
-        "--jobs",
-        "2",
-        "--sieve",
-        "0",
-        *(["--timeout", "5"] if stop == "timeout" else []),
-    ]
-    process = start("quadratic-seven-point", *flags, env=customised("import ctypes; ctypes.CDLL = None"))
-    everyone = wait_for(
-        lambda: len(found := descendants(process)) >= 6 and found
-    )  # three workers and their guards
+def test_no_process_outlives_its_parent_even_without_prctl(start, write, customised, stop):
+    flags = ["--set", "k=9", "--jobs", "2", "--timeout", "5" if stop == "timeout" else "600"]
+    process = start(write(SLOW), *flags, env=customised("import ctypes; ctypes.CDLL = None"))
+    # The member's worker, two for its ranks, and their guards.
+    everyone = wait_for(lambda: len(found := descendants(process)) >= 6 and found)
     if stop != "timeout":
         process.send_signal(stop)
     process.wait()

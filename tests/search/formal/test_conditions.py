@@ -37,18 +37,18 @@ FAIL_LATER = [
 ]
 
 
-def tested(rate, **options):
+def formal_of(rate, **options):
     return only_branch({"u": rate}, command=classify, ranks=1, **options)
 
 
 @pytest.mark.parametrize("rate", PASSING)
 def test_known_lattices_pass(rate):
-    assert tested(rate)["formal"]["result"] == "passes"
+    assert formal_of(rate)["formal"]["result"] == "passes"
 
 
 @pytest.mark.parametrize(("rate", "shift", "quantity"), FAIL_FIRST)
 def test_the_first_condition_names_its_quantity(rate, shift, quantity):
-    branch = tested(rate)
+    branch = formal_of(rate)
     assert not keeps_log_of_slope(rate, shift) and keeps_log_of_slope(PASSING[4], 2)
     assert branch["formal"] == {"result": "fails", "end": "right" if shift > 0 else "left", "condition": 1}
     assert branch["verdict"] == "excluded" and vanishes(expr(branch["obstruction"]) - expr(quantity))
@@ -65,9 +65,9 @@ def test_the_random_test_agrees_with_expansion(rate):
 
 
 def test_depth():
-    assert tested(PASSING[0])["formal"] == {"result": "passes", "depth": 4}
-    assert tested(PASSING[0], depth=9)["formal"] == {"result": "passes", "depth": 9}
-    assert tested(FAIL_LATER[0], depth=1)["formal"]["result"] == "passes"
+    assert formal_of(PASSING[0])["formal"] == {"result": "passes", "depth": 4}
+    assert formal_of(PASSING[0], depth=9)["formal"] == {"result": "passes", "depth": 9}
+    assert formal_of(FAIL_LATER[0], depth=1)["formal"]["result"] == "passes"
 
 
 def test_the_words_for_a_paper(cli, write):
