@@ -9,6 +9,7 @@ TERMS = 20_000  # of one expression, once expanded
 STEPS = 200_000  # products of terms, and summands, while expanding one lattice
 SHIFT = 100
 FIELDS = 32
+ROOTS = 6  # different square roots of fields, and of primes
 PARAMETERS = 500
 RANK = 100
 DEGREE = 1_000  # of a building block

@@ -86,3 +86,7 @@ def wait_for(condition, seconds=120):
 
 def equations_of(name):
     return Family.load(name).to_dict()["equations"]
+
+
+def in_own_fields(law):
+    return [law.get(f"original_{key}", law[key]) for key in ("density", "flux")]

@@ -5,6 +5,7 @@ import re
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
+import mpmath
 import sympy as sp
 from flint import nmod_mat, nmod_poly
 
@@ -16,7 +17,7 @@ def expr(text, fields=""):
     """For text that the tests or the package wrote. Names get a prefix while SymPy reads them."""
     text = str(text)
     fields = {*fields, *re.findall(r"(\w+)\[", text)}
-    names = {"n": n, "log": sp.log, "exp": sp.exp}
+    names = {"n": n, "log": sp.log, "exp": sp.exp, "sqrt": sp.sqrt}
     for name in re.findall(r"[^\W\d]\w*", text):
         names.setdefault(name, sp.IndexedBase(name) if name in fields else sp.Symbol(name))
     prefixed = re.sub(r"[^\W\d]\w*", lambda word: "x_" + word[0], text).replace("^", "**")
@@ -198,3 +199,46 @@ def keeps_log_of_slope(rate, shift):
         )
         == 0
     )
+
+
+def value_at(text, sites, parameters):
+    """A text that the tests or the package wrote, at 80 digits. `sites` maps (field, shift) to a number."""
+    code = re.sub(r"(\w+'?)\[n([+-]\d+)?\]", lambda x: f'sites["{x[1]}", {x[2] or 0}]', text)
+    code = re.sub(r"(?<![\w ])(?<![\w\"], [+-])(?<!\", )(\d+)|(?<=[-+] )(\d+)", r"mpf(\1\2)", code).replace(
+        "^", "**"
+    )
+    terms, depth, start = [], 0, 0  # Python cannot compile a very long sum
+    for mark in re.finditer(r"[()]| [-+] ", code):
+        depth += (mark[0] == "(") - (mark[0] == ")")
+        if not depth and len(mark[0]) == 3:
+            terms, start = [*terms, code[start : mark.start()]], mark.start()
+    names = vars(mpmath) | {"i": mpmath.j, "sites": sites, **parameters}
+    return sum(eval(term.strip(), names) for term in [*terms, code[start:]])
+
+
+def holds_numerically(equations, density, flux, parameters=None, is_complex=False):
+    """The law at a random point, with the time derivative as a difference quotient along the flow."""
+    chance, parameters = random.Random(5), parameters or {}
+    rates = {}
+    for key, rate in equations.items():
+        rates |= {key[:-2]: f"{key[:-1]}[n]", key[:-1]: rate} if key.endswith("''") else {key: rate}
+
+    def moved(sites, shift):
+        return {(field, k - shift): x for (field, k), x in sites.items()}
+
+    with mpmath.workdps(80):
+        parameters = {name: mpmath.mpmathify(x) for name, x in parameters.items()}
+        sites = {
+            (field, k): mpmath.mpf(chance.uniform(1.1, 1.9)) + is_complex * mpmath.j * chance.random()
+            for field in rates
+            for k in range(-20, 21)
+        }
+        flow = {(f, k): value_at(rates[f], moved(sites, k), parameters) for f, k in sites if abs(k) < 16}
+        step = mpmath.mpf(10) ** -25
+        ahead, behind = (
+            value_at(density, {x: sites[x] + way * step * flow[x] for x in flow}, parameters)
+            for way in (1, -1)
+        )
+        change = (ahead - behind) / (2 * step)
+        balance = value_at(flux, sites, parameters) - value_at(flux, moved(sites, 1), parameters)
+        return abs(change - balance) < 1e-20 * (1 + abs(change)) and abs(change) > 1e-15

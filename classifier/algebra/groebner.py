@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from .ring import Exponents, Poly, integral, monic, ring, terms
+from .ring import Exponents, Poly, integral, monic, moved_to, ring, terms, used_variables
 
 Blocks: TypeAlias = Sequence[Sequence[int]]
 
@@ -28,6 +28,12 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
         return [monic(poly) for poly in polys]
     if all(poly.total_degree() == 1 for poly in polys) and not blocks:
         return _reduced_basis(polys, ())
+    size, used = polys[0].context().nvars(), used_variables(polys)
+    if 0 < len(used) < size and polys[0].context() is ring(size):  # idle variables slow every step
+        places = {old: new for new, old in enumerate(used)}
+        small = [[places[variable] for variable in block if variable in places] for block in blocks]
+        basis = groebner([moved_to(poly, len(used), places) for poly in polys], [b for b in small if b])
+        return [moved_to(poly, size, dict(enumerate(used))) for poly in basis]
     basis = _by_homogenising(polys, ())
     return _by_homogenising(basis, blocks) if blocks and len(basis) > 1 else basis
 

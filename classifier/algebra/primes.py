@@ -13,8 +13,19 @@ from typing import TypeAlias
 from flint import fmpq_mat
 
 from .groebner import groebner, order_key, saturate, widened
-from .ideal import Ideal, maximal_sets
-from .ring import Exponents, Poly, complexity, factors, linear_parts, ring, substitute, terms
+from .ideal import Ideal, largest_first, maximal_sets
+from .ring import (
+    Exponents,
+    Poly,
+    complexity,
+    factors,
+    linear_parts,
+    moved_to,
+    ring,
+    substitute,
+    terms,
+    used_variables,
+)
 
 Cover: TypeAlias = list[Sequence[Poly]]  # generators of some prime ideals
 
@@ -26,8 +37,17 @@ def minimal_primes(size: int, polys: Sequence[Poly], nonzero: Sequence[Poly] = (
     >>> minimal_primes(2, [p**2 - 2, q**2 - 2])
     [Ideal(x0 + x1, x1^2 - 2), Ideal(x0 - x1, x1^2 - 2)]
     """
-    cover = _cover(size, polys, [factor for poly in nonzero for factor in factors(poly)])
-    return maximal_sets(Ideal(size, generators) for generators in cover)
+    pieces, used = [factor for poly in nonzero for factor in factors(poly)], used_variables(polys)
+    if not 0 < len(used) < size:
+        return maximal_sets(Ideal(size, generators) for generators in _cover(size, polys, pieces))
+    # Every step is many times slower in a ring with idle variables.
+    places = {old: new for new, old in enumerate(used)}
+    within = [piece for piece in pieces if set(used_variables([piece])) <= places.keys()]
+    small = minimal_primes(
+        len(used), *([moved_to(p, len(used), places) for p in part] for part in (polys, within))
+    )
+    primes = (Ideal(size, [moved_to(poly, size, dict(enumerate(used))) for poly in p.basis]) for p in small)
+    return largest_first(prime for prime in primes if all(map(prime.reduce, pieces)))
 
 
 def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover:

@@ -5,7 +5,7 @@ Variables are known here by position alone. Where there are no parameters, a coe
 """
 
 import copyreg
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -32,6 +32,11 @@ copyreg.pickle(fmpq_mpoly, lambda poly: (poly_from_text, (poly.context().nvars()
 def used_variables(polys: Iterable[Coefficient]) -> list[int]:
     degrees = (poly.degrees() for poly in polys if isinstance(poly, fmpq_mpoly))
     return sorted({variable for row in degrees for variable, degree in enumerate(row) if degree > 0})
+
+
+def moved_to(poly: Poly, size: int, places: Mapping[int, int]) -> Poly:
+    """In the ring of another size, with each variable that it has at a new place."""
+    return poly.project_to_context(ring(size), dict[Any, Any](places))
 
 
 def terms(value: Coefficient) -> list[tuple[Exponents, fmpq]]:

@@ -14,15 +14,16 @@ __all__ = ["Family"]
 class Family:
     """A lattice with parameters.
 
-    `equations` maps each field to its time derivative, as a string or a SymPy expression. The keyword
-    arguments are the other keys of a family file: `name`, `nonzero`, `weights`, `grid`, `set`, `ranks`, ...
+    `equations` maps each field to its time derivative, as a string or a SymPy expression. It may also be whole
+    equations: a string, a SymPy `Eq`, or a list of those. The keyword arguments are
+    the other keys of a family file: `name`, `nonzero`, `weights`, `grid`, `set`, `ranks`, ...
 
     >>> family = Family({"u": "u[n]*(u[n+1] + a*u[n-1] + b)"}, grid={"b": [0, "1/2"]})
     >>> family.fields, family.parameters, family.size
     (('u',), ('a',), 2)
     """
 
-    def __init__(self, equations: Mapping[Any, Any], **keys: Any) -> None:
+    def __init__(self, equations: Any, **keys: Any) -> None:
         self._description = describe({"equations": equations, **keys}, {})
 
     @classmethod

@@ -61,7 +61,7 @@ def run_command(
         ):
             print(
                 f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. For one "
-                "field, `classify` is far quicker, and proves that the lattices it leaves out have no sequence of laws.",
+                "field, `classify` is far quicker, and proves that what it leaves out has no sequence of laws.",
                 file=sys.stderr,
             )
         identity = [command, heading["family"], heading["options"]]
@@ -98,7 +98,7 @@ class _Members:
 
 def _is_scalar(model: Model) -> bool:
     with suppress(InputError):
-        return len(member_lattice(model).free_fields) == 1
+        return member_lattice(model).is_scalar
     return False
 
 
@@ -126,6 +126,7 @@ def _heading(family: Description, job: Job) -> Record:
         "family": {key: value for key, value in keys_of(family).items() if key not in options},
         "fields": list(family.model.fields),
         "parameters": list(family.model.parameters),
+        **({"imaginary": family.model.imaginary} if family.model.imaginary else {}),
         "options": options,
         "timeout": job.timeout,
         "command": _command(family, job),
@@ -140,10 +141,10 @@ def _command(family: Description, job: Job) -> str:
     changed = {name: 0 if value is None else value for name, value in changed.items()}
     if job.timeout:
         changed["timeout"] = f"{job.timeout:g}"
-    if not family.source:
+    if not family.source and not family.typed:
         keywords = "".join(f", {name}={value!r}" for name, value in changed.items())
         return f"from classifier import Family, {job.command}\n{job.command}(Family(**{keys_of(family)!r}){keywords})"
-    words = ["lattice-classifier", job.command, family.source]
+    words = ["lattice-classifier", job.command, family.source or family.typed]
     for name, value in changed.items():
         flag = name.replace("_", "-")
         words += (

@@ -1,6 +1,6 @@
 """A branch as SymPy expressions, and the branch on which a point lies."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 
 from ..errors import InputError, excerpt, located, suggestion
-from ..lattice.syntax import Call, Name, Node, Number, Power, Product, Site, Sum
+from ..lattice.syntax import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
 from ..reading.names import plain_name
 from ..reading.parser import parse_saved
 from ..reading.values import exact
@@ -41,7 +41,7 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     branch = member["branches"][number]
 
     def read(text: str) -> Any:
-        return to_sympy(parse_saved(text, facts.fields_of(saved, member)))
+        return _expression(saved, text, facts.fields_of(saved, member))
 
     return Branch(
         index,
@@ -60,6 +60,10 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     )
 
 
+def _expression(saved: Saved, text: str, fields: Collection[str] = ()) -> Any:
+    return to_sympy(replaced(parse_saved(text, fields), {saved.heading.get("imaginary", ""): IMAGINARY_UNIT}))
+
+
 def to_sympy(node: Node) -> Any:
     match node:
         case Number(value):
@@ -75,7 +79,9 @@ def to_sympy(node: Node) -> Any:
         case Power(base, exponent):
             return to_sympy(base) ** to_sympy(exponent)
         case Call(function, argument):
-            return (sympy.exp if function == "exp" else sympy.log)(to_sympy(argument))
+            return getattr(sympy, {"conj": "conjugate", "abs": "Abs"}.get(function, function))(
+                to_sympy(argument)
+            )
     raise InputError(
         "the saved result is damaged: an expression has a sum or product that is not written out"
     )
@@ -102,14 +108,16 @@ def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
     if not member["branches"]:
         raise InputError(f"that member is {member['status']}: {member.get('reason')}")
     for text in member.get("nonzero", []):
-        if _vanishes(text, values):
+        if _vanishes(saved, text, values):
             raise InputError(f"the point was not searched, as {text} must not be zero")
     branches = member["branches"]
     holding = [
         k
         for k, branch in enumerate(branches)
-        if all(_vanishes(text, values) for text in branch["conditions"])
+        if all(_vanishes(saved, text, values) for text in branch["conditions"])
     ]
+    if not holding:
+        raise InputError("the point was not searched, as it does not satisfy the constraints")
     larger = {edge["branch"] for k in holding for edge in branches[k].get("inside", [])}
     return branch_of(
         saved, index, max((k for k in holding if k not in larger), key=lambda k: _standing(branches, k))
@@ -122,10 +130,8 @@ def _algebraic(value: Any) -> Any:
     return to_sympy(Number(exact(value)))
 
 
-def _vanishes(text: str, values: Mapping[str, Any]) -> bool:
-    value = sympy.expand(
-        to_sympy(parse_saved(text, ())).xreplace({sympy.Symbol(k): v for k, v in values.items()})
-    )
+def _vanishes(saved: Saved, text: str, values: Mapping[str, Any]) -> bool:
+    value = sympy.expand(_expression(saved, text).xreplace({sympy.Symbol(k): v for k, v in values.items()}))
     answer = value.equals(0)
     if answer is None:
         raise InputError(f"SymPy cannot tell whether {text} is zero at this point")

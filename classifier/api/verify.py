@@ -8,7 +8,6 @@ from ..lattice.building import member_lattice
 from ..reading.density import read_density
 from ..reading.description import Description, require_one_member
 from ..reading.values import expression_text
-from ..search.logarithms.system import LogSystem
 from ..search.verification.solutions import Verification, verification_of
 from ..search.verification.trials import trials_of
 from .family import FamilyLike, described, options_of
@@ -17,7 +16,7 @@ __all__ = ["verify"]
 
 
 def verify(family: FamilyLike, density: Any = None, *, set: Mapping[Any, Any] | None = None) -> Verification:
-    """Test `density`, which may have logarithms and unknown coefficients c1, c2, ...
+    """Test `density`, which may have fractions, roots, logarithms and unknown coefficients c1, c2, ...
 
     By default it is the one that the family's file gives, as `density` or `formrho`.
 
@@ -36,7 +35,5 @@ def verify_described(family: Description, density: Any) -> Verification:
         if density is None and (density := family.data.get("density")) is None:
             raise InputError("there is no density to test; give one with --density")
         with located("density"):
-            given = trials_of(*read_density(expression_text(density), family.model, fields), family.model)
-            limit = options_of(family).max_blocks
-            system = LogSystem(given.lattice, list(given.trials.values()), given.arguments, limit)
-    return verification_of(given, system)
+            written = read_density(expression_text(density), family.model, fields)
+            return verification_of(trials_of(*written, family.model, options_of(family).max_blocks))

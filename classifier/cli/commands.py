@@ -1,5 +1,6 @@
 """What each command does with its arguments. Each gives its exit status."""
 
+import hashlib
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
@@ -17,6 +18,7 @@ from ..lattice.building import member_lattice
 from ..reading.description import Description, require_one_member, warnings_about
 from ..reading.files import as_path
 from ..reading.option_values import READERS
+from ..reading.sources import is_equation
 from ..reading.values import ends
 from ..report import facts, tables
 from ..report.export import EXPORTS
@@ -34,12 +36,18 @@ _BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", 
 
 
 def _scan(arguments: Namespace) -> int:
-    out = as_path(arguments.out or Path("reports", Path(arguments.family).stem))
+    out = as_path(arguments.out or Path("reports", _folder_name(arguments.family)))
     saved = run_command(
         arguments.command, _family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments)
     )
     print(f"{summary(saved)}\nReport: {out / PAGE}")
     return DONE if saved.is_complete else UNFINISHED
+
+
+def _folder_name(family: str) -> str:
+    if not is_equation(family):
+        return Path(family).stem
+    return "equation-" + hashlib.sha256("".join(family.split()).encode(errors="replace")).hexdigest()[:8]
 
 
 def _densities(arguments: Namespace) -> int:
@@ -60,7 +68,7 @@ def _densities(arguments: Namespace) -> int:
     )
     options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
     for index, member in enumerate(saved.members):
-        listing = _listing(arguments, [*family.model.fields, *member["weights"]])
+        listing = _listing(arguments, family, facts.fields_of(saved, member))
         systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
             search = MemberSearch(member_lattice(family.model, index), family.model, options)
@@ -75,9 +83,7 @@ def _verify(arguments: Namespace) -> int:
     answer = verify_described(family, arguments.density)
     _tell(warnings_about(family))
     _print(
-        _listing(
-            arguments, [*family.model.fields, *member_lattice(family.model).fields], "input"
-        ).verification(asdict(answer))
+        _listing(arguments, family, member_lattice(family.model).fields, "input").verification(asdict(answer))
     )
     return DONE if answer.conserved else NOT_CONSERVED
 
@@ -161,9 +167,15 @@ def _keywords(arguments: Namespace) -> dict[str, Any]:
     return keywords
 
 
-def _listing(arguments: Namespace, fields: list[str], default: str = "text") -> Listing:
+def _listing(
+    arguments: Namespace, family: Description, fields: Iterable[str], default: str = "text"
+) -> Listing:
     plain = not (sys.stdout.encoding or "utf").lower().startswith("utf")
-    return Listing(arguments.format or ("input" if plain else default), fields)
+    return Listing(
+        arguments.format or ("input" if plain else default),
+        {*family.model.fields, *fields},
+        family.model.imaginary,
+    )
 
 
 def _print(lines: Iterable[str]) -> None:

@@ -95,7 +95,9 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     for name, (purpose, flags) in _ON_A_FAMILY.items():
         command = add(name, purpose)
         command.add_argument(
-            "family", metavar="FAMILY", help="a .toml file, a diffdens .m file, or a catalogue name"
+            "family",
+            metavar="FAMILY",
+            help="whole equations, a .toml or diffdens .m file, or a catalogue name",
         )
         for flag in flags.split():
             command.add_argument(flag, **_FLAGS[flag])
@@ -121,7 +123,8 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
 
 
 def parsed(words: Sequence[str]) -> argparse.Namespace:
-    words = list(words)
+    # An equation may begin with a minus.
+    words = [f" {word}" if re.match(r"-[^-].*=", word) else word for word in words]
     if "--density" in words[:-1]:  # a density may begin with a minus
         place = words.index("--density")
         words[place : place + 2] = [f"--density={words[place + 1]}"]

@@ -1,10 +1,32 @@
 """Factoring a polynomial in the fields, over the rational functions of the parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..algebra.ring import Coefficient, leading_number, ring, terms
+from ..algebra.ring import Coefficient, Poly, leading_number, ring, terms
 from .monomials import Monomial, Terms, product, prominence, variables_of
+
+
+def joined(value: Terms, size: int, variables: Sequence[int]) -> Poly:
+    """As one polynomial, in `size` parameters and then these variables."""
+    joint = {}
+    for monomial, coefficient in value.items():
+        for exponents, number in terms(coefficient):
+            joint[(*(exponents or [0] * size), *map(monomial.count, variables))] = number
+    return ring(size + len(variables)).from_dict(joint)
+
+
+def parted(poly: Poly, size: int, variables: Sequence[int]) -> Terms:
+    """The inverse of `joined`."""
+    value: Terms = {}
+    for exponents, number in terms(poly):
+        monomial = tuple(
+            sorted(x for x, e in zip(variables, exponents[size:], strict=True) for _ in range(e))
+        )
+        value[monomial] = value.get(monomial, 0) + (
+            ring(size).term(number, exponents[:size]) if size else number
+        )
+    return value
 
 
 def factored(
@@ -15,21 +37,12 @@ def factored(
     A factor has coprime whole coefficients, and its highest term by `key` is positive.
     """
     variables = variables_of(value)
-    joint = {}
-    for monomial, coefficient in value.items():
-        for exponents, number in terms(coefficient):
-            joint[(*(exponents or [0] * size), *map(monomial.count, variables))] = number
     content: Coefficient
-    content, pieces = ring(size + len(variables)).from_dict(joint).factor()
+    content, pieces = joined(value, size, variables).factor()
     content = ring(size).constant(content) if size else content
     found = []
     for piece, power in pieces:
-        factor: Terms = {}
-        for exponents, number in terms(piece):
-            monomial = tuple(x for x, e in zip(variables, exponents[size:], strict=True) for _ in range(e))
-            factor[monomial] = factor.get(monomial, 0) + (
-                ring(size).term(number, exponents[:size]) if size else number
-            )
+        factor = parted(piece, size, variables)
         if not any(factor):
             content *= factor[()] ** power
         else:

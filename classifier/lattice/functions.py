@@ -1,59 +1,102 @@
-"""Rational functions of the sites in a window, with the shift and d/dt of a lattice.
+"""Rational functions of the sites in a window, and of square roots, with the shift and d/dt of a lattice.
 
-FLINT holds a numerator as one polynomial in the sites and the parameters. A denominator stays a product of
-irreducible factors, of which a lattice has few, so fractions are cancelled by trial division and not by gcds.
+FLINT holds a numerator as one polynomial in the roots, the sites and the parameters. A denominator is free of
+roots, and stays a product of irreducible factors, of which a lattice has few. So fractions are cancelled by
+trial division and not by gcds.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
-from operator import add
+from operator import add, mul
 from typing import Any, TypeAlias
 
-from flint import fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, monic, remainder, ring, terms, used_variables
+from ..algebra.ring import Coefficient, Poly, monic, moved_to, remainder, ring, terms, used_variables
+from ..errors import InputError, TooLarge
 from .lattice import Lattice
-from .monomials import Terms, field_of, reduced, shift_of, variable
+from .monomials import Terms, field_of, partial, reduced, shift_of, shifted_terms, variable
 
 Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in Functions.factors
+_EFFORT = 1_000  # products of terms in one multiplication, for each term that a result may have
 
 
 class Functions:
-    """The functions of the sites from `low` to `high`, at the generic point of `prime`."""
+    """The functions of the sites from `low` to `high`, at the generic point of `prime`.
 
-    def __init__(self, lattice: Lattice, prime: Ideal, low: int, high: int) -> None:
+    One with more than `most` terms raises TooLarge.
+    """
+
+    def __init__(
+        self,
+        lattice: Lattice,
+        prime: Ideal,
+        low: int,
+        high: int,
+        most: int | None = None,
+        all_parameters: bool = False,
+    ) -> None:
         self.lattice = lattice
         self.prime = prime
-        self.low, self.high = low, high
+        self.low, self.high, self.most = low, high, most
         self.fields = lattice.free_fields
-        self.sites = [variable(field, shift) for shift in range(high, low - 1, -1) for field in self.fields]
-        self.parameters = used_variables(
-            [*prime.basis, *(c for rate in lattice.rates for c in rate.values())]
-        )
-        size = len(self.sites) + len(self.parameters)
-        self.ring = fmpq_mpoly_ctx.get(("s", size), "lex")
-        self._variables = self.ring.gens()
-        self.place = {x: index for index, x in enumerate(self.sites)}
+        if len(self.fields) + len(lattice.relations) != len(lattice.fields):
+            raise InputError(
+                "with denominators, each constraint must give a field of its own, or the square of one"
+            )
+        self._ties = {field_of(relation.dependent): relation for relation in lattice.relations}
+        self.radicands = {
+            field: shifted_terms(relation.replacement, -shift_of(relation.dependent))
+            for field, relation in reversed(self._ties.items())
+            if relation.is_root
+        }
+        shifts = range(high, low - 1, -1)
+        self.roots = [variable(field, shift) for field in self.radicands for shift in shifts]
+        self.variables = self.roots + [variable(field, shift) for shift in shifts for field in self.fields]
+        self.parameters = used_variables([*prime.basis, *lattice.coefficients()])
+        if all_parameters:
+            self.parameters = list(range(prime.size))
+        size = len(self.variables) + len(self.parameters)
+        self.ring, self._twin = (fmpq_mpoly_ctx.get((name, size), "lex") for name in "sz")
+        self.place = {x: index for index, x in enumerate(self.variables)}
         self._relations = [*map(self._lifted, groebner(prime.basis, [[p] for p in self.parameters]))]
         self.factors: list[Poly] = []  # all that has been divided by
+        self.known_rates: dict[int, Function] = {}  # for a lattice that has none yet
         self._numbers: dict[str, int] = {}
         self.zero, self.one = (Function(self, self.ring.constant(k), {}) for k in (0, 1))
         self.shifted_factor = cache(self._shifted_factor)
         self.growth = cache(self._growth)
         self.rate = cache(self._rate)
         self.generator = cache(self._generator)
+        self.radicand = cache(self._radicand)
+        self.sites_behind = cache(lattice.sites_behind)
 
-    def of(self, polynomial: Terms) -> "Function":
-        parts = []
-        for monomial, value in polynomial.items():
-            part = self.constant(value)
-            for x in monomial:
-                part = part * self.generator(x)
-            parts.append(part)
-        return self.total(parts)
+    def of(self, polynomial: Terms, generator: Callable[[int], "Function"] | None = None) -> "Function":
+        generator = cache(generator) if generator else self.generator
+        return self.total(
+            reduce(mul, map(generator, monomial), self.constant(value))
+            for monomial, value in polynomial.items()
+        )
+
+    def parts(self, value: "Function") -> tuple[Terms, Terms]:
+        """The numerator and the denominator."""
+        return self.coefficients(value.top), self.coefficients(self.product(value.below))
+
+    def times(self, first: Poly, second: Poly) -> Poly:
+        if self.most and len(first) * len(second) > _EFFORT * self.most:
+            raise self._too_large()
+        result = first * second
+        if self.most and len(result) > self.most:
+            raise self._too_large()
+        return result
+
+    def _too_large(self) -> TooLarge:
+        return TooLarge(
+            f"a fraction has more than the limit of {self.most:,} terms; raise it with --max-blocks"
+        )
 
     def constant(self, value: Coefficient) -> "Function":
         return Function(self, self._lifted(value), {})
@@ -68,37 +111,43 @@ class Functions:
 
     def coefficients(self, poly: Poly) -> Terms:
         """A numerator or a factor as a polynomial in the sites, with its leading term first."""
-        count, size = len(self.sites), self.prime.size
+        count, size = len(self.variables), self.prime.size
         groups: dict[tuple[int, ...], dict[tuple[int, ...], Coefficient]] = {}
         for exponents, number in poly.terms():
             groups.setdefault(exponents[:count], {})[exponents[count:]] = number
-        small, mapping = ring(len(self.parameters)), dict[Any, Any](enumerate(self.parameters))
+        small, places = ring(len(self.parameters)), dict(enumerate(self.parameters))
         found: Terms = {}
         for exponents, group in groups.items():
-            monomial = sorted(x for x, e in zip(self.sites, exponents, strict=True) if e for _ in range(e))
-            value = small.from_dict(group).project_to_context(ring(size), mapping) if size else group[()]
+            monomial = sorted(
+                x for x, e in zip(self.variables, exponents, strict=True) if e for _ in range(e)
+            )
+            value = moved_to(small.from_dict(group), size, places) if size else group[()]
             found[tuple(monomial)] = value
         return reduced(found, self.prime)
 
-    def sites_of(self, poly: Poly) -> list[int]:
-        return [x for x, degree in zip(self.sites, poly.degrees(), strict=False) if degree > 0]
+    def variables_of(self, poly: Poly) -> list[int]:
+        return [x for x, degree in zip(self.variables, poly.degrees(), strict=False) if degree > 0]
 
     def reduced(self, poly: Poly) -> Poly:
+        while self.roots and (high := [x for x, k in zip(self.roots, poly.degrees(), strict=False) if k > 1]):
+            for x in high:
+                poly = poly % (self.ring.gen(self.place[x]) ** 2 - self.radicand(x).top)
         return remainder(poly, self._relations) if self._relations else poly
 
     def moved(self, poly: Poly, shift: int) -> Poly:
-        if not shift or not (used := self.sites_of(poly)):
+        if not shift or not (used := self.variables_of(poly)):
             return poly
-        images = list(self._variables)
-        for x in used:
-            images[self.place[x]] = self._variables[self.place[x + variable(0, shift)]]
-        return poly.compose(*images)
+        # FLINT ignores a mapping into the same ring, and composing is many times slower.
+        same: dict[Any, Any] = {k: k for k in range(len(self.variables), self.ring.nvars())}
+        places = same | {self.place[x]: self.place[x + variable(0, shift)] for x in used}
+        back = {place: place for place in places.values()}
+        return poly.project_to_context(self._twin, places).project_to_context(self.ring, back)
 
     def product(self, powers: Powers) -> Poly:
         result = self.ring.constant(1)
         for factor, power in powers.items():
             if power > 0:
-                result *= self.factors[factor] ** power
+                result = self.times(result, self.factors[factor] ** power)
         return result
 
     def factored(self, poly: Poly) -> tuple[Coefficient, dict[int, int]]:
@@ -121,7 +170,7 @@ class Functions:
         try:
             return top / factor
         except DomainError:
-            if not self._relations or not self.sites_of(factor):
+            if not self._relations or not self.variables_of(factor):
                 return None
         quotient, rest = divmod(top, factor)
         return None if self.reduced(rest) else self.reduced(quotient)
@@ -134,7 +183,7 @@ class Functions:
         return number
 
     def _lifted(self, value: Coefficient) -> Poly:
-        padding = (0,) * len(self.sites)
+        padding = (0,) * len(self.variables)
         if not isinstance(value, Poly):
             return self.ring.constant(value)
         return self.ring.from_dict({(*padding, *(e[p] for p in self.parameters)): c for e, c in terms(value)})
@@ -142,12 +191,34 @@ class Functions:
     def _generator(self, x: int) -> "Function":
         if x in self.place:
             return Function(self, self.ring.gen(self.place[x]), {})
-        (field,) = (first for first, second in self.lattice.inverses if second == field_of(x))
-        return self.generator(variable(field, shift_of(x))).inverse()
+        relation = self._ties[field_of(x)]
+        polynomial = shifted_terms(relation.polynomial, shift_of(x - relation.dependent))
+        rest = {monomial: -value for monomial, value in polynomial.items() if x not in monomial}
+        return self.of(rest) * self.of(partial(polynomial, x)).inverse()
+
+    def _radicand(self, x: int) -> "Function":
+        value = self.of(shifted_terms(self.radicands[field_of(x)], shift_of(x)))
+        if value.below:
+            raise InputError(
+                "with denominators, a constraint may not give the square of a field as a fraction"
+            )
+        return value
+
+    def root_change(self, x: int, change: "Function") -> "Function":
+        """How a root changes when its radicand does."""
+        return (change * self.radicand(x).inverse() * self.generator(x)).scaled(fmpq(1, 2))
 
     def _rate(self, x: int) -> "Function":
         """The time derivative of a field at a site."""
-        return self.rate(field_of(x)).shifted(shift_of(x)) if shift_of(x) else self.of(self.lattice.rates[x])
+        lattice = self.lattice
+        if shift_of(x):
+            return self.rate(field_of(x)).shifted(shift_of(x))
+        if not lattice.rates:
+            return (
+                self.known_rates[x] if x in self.known_rates else self.root_change(x, self.radicand(x).rate())
+            )
+        top = self.of(lattice.rates[x])
+        return top * self.of(lattice.below[x]).inverse() if lattice.below else top
 
     def _shifted_factor(self, factor: int, shift: int) -> int:
         return self._number(self.moved(self.factors[factor], shift))
@@ -190,7 +261,7 @@ class Function:
         second, below = home.cancelled(other.top, self.below, self.below.keys() - other.below.keys())
         for factor, power in under_second.items():
             below[factor] = below.get(factor, 0) + power
-        return Function(home, home.reduced(first * second), below)
+        return Function(home, home.reduced(home.times(first, second)), below)
 
     def scaled(self, number: Coefficient) -> "Function":
         return Function(self.home, self.top * number, self.below)
@@ -198,22 +269,51 @@ class Function:
     def over(self, below: Powers) -> Poly:
         """The numerator for a denominator that is a multiple of its own."""
         missing = {factor: power - self.below.get(factor, 0) for factor, power in below.items()}
-        return self.top * self.home.product(missing) if any(missing.values()) else self.top
+        return self.home.times(self.top, self.home.product(missing)) if any(missing.values()) else self.top
 
     def inverse(self) -> "Function":
-        number, below = self.home.factored(self.top)
-        return Function(self.home, self.home.reduced(self.home.product(self.below)) / number, below)
+        home, top = self.home, self.top
+        cofactor = home.product(self.below)
+        while roots := [x for x in home.variables_of(top) if field_of(x) in home.radicands]:
+            conjugate = 2 * top.subs({home.place[roots[0]]: 0}) - top
+            cofactor, top = (home.reduced(home.times(poly, conjugate)) for poly in (cofactor, top))
+        number, below = home.factored(top)
+        return Function(
+            home, *home.cancelled(home.reduced(cofactor) / number, below, below if home.roots else ())
+        )
 
     def shifted(self, shift: int) -> "Function":
         below = {self.home.shifted_factor(factor, shift): power for factor, power in self.below.items()}
         return Function(self.home, self.home.moved(self.top, shift), below)
 
-    def sites(self) -> set[int]:
+    def without_constant(self) -> "Function":
+        """Less the constant term of its polynomial part."""
+        home = self.home
+        moving = {
+            factor: power for factor, power in self.below.items() if home.variables_of(home.factors[factor])
+        }
+        whole = self.top // home.product(moving)
+        constant = whole.subs(dict.fromkeys(range(len(home.variables)), 0))
+        below = {factor: power for factor, power in self.below.items() if factor not in moving}
+        return self - Function(home, *home.cancelled(constant, below, below))
+
+    def variables(self) -> set[int]:
         polys = [self.top, *(self.home.factors[factor] for factor in self.below)]
-        return {x for poly in polys for x in self.home.sites_of(poly)}
+        return {x for poly in polys for x in self.home.variables_of(poly)}
+
+    def sites(self) -> set[int]:
+        """The variables of free fields that it depends on, through roots too."""
+        return set().union(*map(self.home.sites_behind, self.variables()))
 
     def slope(self, x: int) -> "Function":
-        """The derivative by a field at a site."""
+        """The derivative by a free field at a site."""
+        home, result = self.home, self._partial(x)
+        for root in self.variables() - {x} if home.roots else ():
+            if x in home.sites_behind(root):
+                result += self._partial(root) * home.root_change(root, home.radicand(root).slope(x))
+        return result
+
+    def _partial(self, x: int) -> "Function":
         home, place = self.home, self.home.place[x]
         moving = {
             factor: power for factor, power in self.below.items() if home.factors[factor].degrees()[place]
@@ -231,22 +331,34 @@ class Function:
         home = self.home
         change = home.total(
             Function(home, self.top.derivative(home.place[x]), {}) * home.rate(x)
-            for x in home.sites_of(self.top)
+            for x in home.variables_of(self.top)
         )
         if not self.below:
             return change
         growth = home.total(home.growth(factor).scaled(power) for factor, power in self.below.items())
         return (change - growth * Function(home, self.top, {})) * Function(home, home.one.top, self.below)
 
-    def at(self, values: Mapping[int, int]) -> "Function":
-        """With numbers for some sites. Raises ZeroDivisionError at a pole."""
+    def at(self, values: Mapping[int, Any], is_factor: bool = False) -> "Function":
+        """With numbers for some sites. Raises ZeroDivisionError at a pole.
+
+        Terms are dropped that have a root of those sites which is not then a rational number. That is linear
+        over the functions without such roots, so it raises the same error if this `is_factor` and has one.
+        """
         home = self.home
-        numbers: dict[Any, int] = {home.place[x]: values[x] for x in self.sites() & values.keys()}
+        numbers: dict[Any, Any] = {home.place[x]: values[x] for x in self.variables() & values.keys()}
+        for x in self.variables() - values.keys() if home.roots else ():
+            if home.sites_behind(x) & values.keys():
+                square = home.radicand(x).at(values).top
+                number = square.leading_coefficient() if square.is_constant() else fmpq(0)
+                is_rational = number > 0 and number.p.is_square() and number.q.is_square()
+                if is_factor and not is_rational:
+                    raise ZeroDivisionError
+                numbers[home.place[x]] = number.sqrt() if is_rational else 0
         top, below = home.reduced(self.top.subs(numbers)), dict[int, int]()
         for factor, power in self.below.items():
             poly = home.factors[factor]
-            number, pieces = (1, {factor: 1})
-            if values.keys() & home.sites_of(poly):
+            number, pieces = fmpq(1), {factor: 1}
+            if values.keys() & home.variables_of(poly):
                 number, pieces = home.factored(home.reduced(poly.subs(numbers)))
             top = top / number**power
             for piece, times in pieces.items():
@@ -260,3 +372,19 @@ def common_denominator(values: Iterable[Function]) -> dict[int, int]:
         for factor, power in value.below.items():
             below[factor] = max(power, below.get(factor, 0))
     return below
+
+
+def slopes_in(home: Functions) -> list[tuple[int, int, Function]]:
+    """Each free field, with each variable that its rate depends on and the slope by that."""
+    slopes = (
+        (field, x, home.rate(field).slope(x))
+        for field in home.fields
+        for x in sorted(home.rate(field).sites())
+    )
+    return [item for item in slopes if item[2]]
+
+
+def columns_of(values: list[Function]) -> list[Terms]:
+    """The numerators over one denominator, so that a combination of them is zero when that of the values is."""
+    below = common_denominator(values)
+    return [value.home.coefficients(value.home.reduced(value.over(below))) for value in values]

@@ -1,54 +1,109 @@
-"""One member of a family: a first-order polynomial lattice, perhaps with symbolic parameters."""
+"""One member of a family: a first-order lattice, perhaps with symbolic parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from ..algebra.chart import Chart
-from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, common_factor
-from .expansion import Expansion
-from .monomials import Monomial, Terms, field_of, powers, reduced, shift_of, shifted_terms, variable
-
-
-class Origin(NamedTuple):
-    """What a field of a recast lattice stands for: `value` in the user's fields, or exp(value)."""
-
-    value: Expansion
-    is_exponential: bool
+from ..algebra.ideal import Ideal, largest_first
+from ..algebra.primes import minimal_primes
+from ..algebra.ring import Coefficient, Poly, as_number, common_factor, ring, used_variables
+from .monomials import (
+    Monomial,
+    Terms,
+    field_of,
+    powers,
+    reduced,
+    shift_of,
+    shifted_terms,
+    variable,
+    variables_of,
+)
+from .relations import Relation, normal_form
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """d(fields[i])/dt = rates[i]/denominator.
+    """d(fields[i])/dt = rates[i]/denominator, or rates[i]/below[i] if it is rational.
 
-    The search works with `rates` alone, which only rescales time; fluxes are divided when printed.
+    The polynomial search works with `rates` alone, which only rescales time; fluxes are divided when printed.
     """
 
     fields: tuple[str, ...]
     parameters: tuple[str, ...]
     rates: tuple[Terms, ...]
     denominator: Coefficient = 1
+    below: tuple[Terms, ...] = ()
     nonzero: tuple[Poly, ...] = ()
-    inverses: tuple[tuple[int, int], ...] = ()  # pairs of fields whose product is 1
-    origins: tuple[Origin, ...] = ()  # one for each field, if the lattice was recast
-    original_fields: tuple[str, ...] = ()
+    relations: tuple[Relation, ...] = ()
     conditions: tuple[Poly, ...] = ()  # that the parameters satisfy
+    constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
+    origins: tuple[str, ...] = ()  # if it was recast: each field at n, in the user's variables
+    redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
+    notes: tuple[str, ...] = ()
     is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
+    _normal: dict[Monomial, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    @property
+    def is_rational(self) -> bool:
+        return bool(self.below)
 
     @property
     def has_branches(self) -> bool:
-        return bool(self.parameters) and not self.is_generic
+        if self.is_generic or not self.parameters:
+            return False
+        return len(self.components) > 1 or self.everywhere.dimension > 0
 
     @cached_property
+    def components(self) -> list[Ideal]:
+        """The irreducible parts of the space of parameters. Only a constraint such as a*b = 0 makes several."""
+        size = len(self.parameters)
+        if self.is_generic or not self.conditions:
+            return [Ideal(size, self.conditions)]
+        return largest_first(minimal_primes(size, self.conditions, self.nonzero))
+
+    @property
     def everywhere(self) -> Ideal:
-        """The whole space of parameters."""
-        return Ideal(len(self.parameters), self.conditions)
+        """The whole space of parameters, or the largest of its parts."""
+        return self.components[0]
+
+    def defines_constant(self, poly: Poly) -> bool:
+        """Whether a condition only says what a constant is, as i^2 + 1 does."""
+        return all(self.parameters[place] in self.constants for place in used_variables([poly]))
+
+    @property
+    def free_fields(self) -> list[int]:
+        """The fields that are no functions of the others."""
+        solved = [field_of(r.dependent) for r in self.relations if r.is_root or r.is_linear]
+        if len(set(solved)) < len(self.relations):
+            return list(range(len(self.fields)))
+        return [field for field in range(len(self.fields)) if field not in solved]
+
+    @property
+    def is_scalar(self) -> bool:
+        return len(self.free_fields) == 1 and len(self.relations) == len(self.fields) - 1
+
+    @property
+    def is_one_polynomial(self) -> bool:
+        return len(self.fields) == 1 and not self.below
+
+    def sites_behind(self, x: int) -> set[int]:
+        """The variables of free fields that a variable is a function of."""
+        for relation in self.relations if field_of(x) not in self.free_fields else ():
+            if field_of(own := relation.dependent) == field_of(x):
+                others = (y + x - own for y in variables_of(relation.polynomial) if y != own)
+                return set().union(*map(self.sites_behind, others))
+        return {x}
+
+    @cached_property
+    def extent(self) -> tuple[int, int]:
+        """The lowest and highest shift that the rates of the free fields are written with."""
+        parts = (part for f in self.free_fields for part in (self.rates[f], *self.below[f : f + 1]))
+        return stencil([[(x, *self.sites_behind(x)) for x in variables_of(part)] for part in parts])
 
     def derivative(self, terms: Terms) -> Terms:
-        """d/dt along the lattice. Terms that cancel stay, as zeros."""
+        """d/dt along a polynomial lattice. Terms that cancel stay, as zeros."""
         return self.derivative_along(self.rates, terms, self._rates_at)
 
     def derivative_along(
@@ -67,27 +122,36 @@ class Lattice:
                 for term, rate in cache[x].items():
                     key = tuple(sorted(rest + term))
                     result[key] = result[key] + factor * rate if key in result else factor * rate
-        return self.cancelled(result)
+        return self.normal(result)
 
-    def cancelled(self, terms: Terms) -> Terms:
-        """With each field cancelled against its inverse."""
-        if not self.inverses:
-            return terms
-        result: Terms = {}
-        for monomial, value in terms.items():
-            key = cancel(monomial, self.inverses)
-            result[key] = result.get(key, 0) + value
-        return result
+    def normal(self, terms: Terms) -> Terms:
+        """The normal form modulo the relations."""
+        return normal_form(terms, self.relations, self._normal) if self.relations else terms
+
+    def coefficients(self) -> Iterator[Coefficient]:
+        for part in (*self.rates, *self.below, *(relation.polynomial for relation in self.relations)):
+            yield from part.values()
 
     def carried_to(self, chart: Chart, start: int = 0) -> "Lattice":
         """The lattice that is left on `chart`, given that on an earlier chart with `start` steps."""
         if not self.parameters:
             return self
-        values = [self.denominator, *(value for rate in self.rates for value in rate.values())]
-        denominator, *others = chart.carry(values, start)
-        carried = iter(others)
-        rates = tuple(reduced({monomial: next(carried) for monomial in rate}) for rate in self.rates)
-        return replace(self, rates=rates, denominator=denominator)
+        one = ring(chart.size).constant(1)
+
+        def carried(*parts: Terms) -> list[Terms]:
+            values = iter(chart.carry([one * value for part in parts for value in part.values()], start))
+            return [reduced({monomial: next(values) for monomial in part}) for part in parts]
+
+        relations = []
+        for lead, rest, scale in self.relations:
+            scales, rest = carried({(): scale}, rest)
+            number = as_number(scales[()])
+            rest = {monomial: value / (number or 1) for monomial, value in rest.items()}
+            relations.append(Relation(lead, rest, 1 if number else scales[()]))
+        count = len(self.rates)
+        parts = carried(*self.rates, *(self.below or [{(): self.denominator}]))
+        below = {"below": tuple(parts[count:])} if self.below else {"denominator": parts[-1].get((), 0 * one)}
+        return replace(self, rates=tuple(parts[:count]), relations=tuple(relations), **below)
 
     def primitive(self) -> tuple["Lattice", Coefficient]:
         """With time scaled so that the rates have no common factor in the parameters, and that factor."""
@@ -98,41 +162,21 @@ class Lattice:
         rates = tuple({monomial: value / content for monomial, value in rate.items()} for rate in self.rates)
         return replace(self, rates=rates, denominator=content**0), content
 
-    def with_coefficients(self, image: Callable[[Coefficient], Coefficient]) -> "Lattice":
-        """With each coefficient of its equations and substitutions mapped, as to another ring."""
-
-        def mapped(terms: Terms) -> Terms:
-            return {monomial: image(value) for monomial, value in terms.items()}
-
-        origins = tuple(
-            origin._replace(value=Expansion(mapped(origin.value.terms), image(origin.value.denominator)))
-            for origin in self.origins
-        )
-        rates = tuple(map(mapped, self.rates))
-        return replace(self, rates=rates, denominator=image(self.denominator), origins=origins)
+    def mapped(self, image: Callable[[Terms], Terms]) -> "Lattice":
+        """With each polynomial of its equations and relations replaced by its image."""
+        relations = []
+        for lead, rest, scale in self.relations:
+            ((lead, scale),) = image({lead: scale}).items()
+            relations.append(Relation(lead, image(rest), scale))
+        rates, below = (tuple(map(image, parts)) for parts in (self.rates, self.below))
+        return replace(self, rates=rates, below=below, relations=tuple(relations))
 
     def reflected(self) -> "Lattice":
         """With n + k and n - k exchanged."""
-        rates = tuple({mirrored(monomial): value for monomial, value in rate.items()} for rate in self.rates)
-        return replace(self, rates=rates)
-
-    @property
-    def free_fields(self) -> list[int]:
-        """The fields that are no functions of the others."""
-        return [field for field in range(len(self.fields)) if field not in dict(self.inverses).values()]
+        return self.mapped(lambda terms: {mirrored(monomial): value for monomial, value in terms.items()})
 
     def rates_on(self, prime: Ideal) -> list[Terms]:
         return [reduced(rate, prime) for rate in self.rates]
-
-
-def cancel(monomial: Monomial, inverses: Sequence[tuple[int, int]]) -> Monomial:
-    left = list(monomial)
-    for first, second in inverses:
-        for x in monomial:
-            if field_of(x) == first and x - first + second in left:
-                left.remove(x)
-                left.remove(x - first + second)
-    return tuple(left)
 
 
 def mirrored(monomial: Monomial) -> Monomial:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
@@ -19,6 +20,21 @@ class Equation(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Steps(Sequence[Fraction]):
+    """Evenly spaced values, which are not written out."""
+
+    first: Fraction
+    step: Fraction
+    size: int
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.first + self.step * range(self.size)[index]
+
+
+@dataclass(frozen=True)
 class Model:
     equations: tuple[Equation, ...]
     parameters: tuple[str, ...]  # those that stay symbolic
@@ -27,6 +43,8 @@ class Model:
     fixed: Mapping[str, Node] = field(default_factory=dict)
     weights: Mapping[str, Node] = field(default_factory=dict)  # a number, or linear in other weights
     weighted: tuple[str, ...] = ()  # parameters that carry a weight
+    constraints: tuple[Node, ...] = ()  # each is zero
+    imaginary: str = ""  # the name under which sqrt(-1) is printed
 
     @cached_property
     def fields(self) -> tuple[str, ...]:
@@ -36,7 +54,7 @@ class Model:
     def grid_sizes(self) -> dict[str, int]:
         """The number of values of each grid parameter. A very long range overflows len()."""
         return {
-            name: values.stop - values.start if isinstance(values, range) else len(values)
+            name: values.size if isinstance(values, Steps) else len(values)
             for name, values in self.grid.items()
         }
 

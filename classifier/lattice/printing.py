@@ -1,6 +1,9 @@
 """Polynomials in the input syntax, the way a person would write them."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import filterfalse
 from typing import Any
 
 from flint import fmpq
@@ -8,10 +11,9 @@ from flint import fmpq
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, ring, terms
-from .expansion import VELOCITY
 from .factoring import factored
 from .lattice import Lattice
-from .monomials import Monomial, Terms, field_of, powers, prominence, shift_of, shifted_terms
+from .monomials import Monomial, Terms, field_of, powers, prominence, shift_of
 
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
@@ -25,7 +27,25 @@ def times(text: str, name: str) -> str:
     """The product of a printed expression and an unknown."""
     if text in ("1", "-1"):
         return text.removesuffix("1") + name
-    return f"({text})*{name}" if " " in text else f"{text}*{name}"
+    return f"({text})*{name}" if has_top_level(text, " ") else f"{text}*{name}"
+
+
+def has_top_level(text: str, signs: str) -> bool:
+    """Whether one of the signs stands outside all brackets."""
+    depth = 0
+    for mark in re.findall(rf"[][(){re.escape(signs)}]", text):
+        depth += (mark in "([") - (mark in ")]")
+        if not depth and mark in signs:
+            return True
+    return False
+
+
+def quotient(above: str, below: Sequence[str]) -> str:
+    """A printed expression over some printed factors."""
+    if not below:
+        return above
+    above = f"({above})" if has_top_level(above, " ") else above
+    return f"{above}/{below[0]}" if len(below) == 1 else f"{above}/({'*'.join(below)})"
 
 
 def plus(texts: Iterable[str]) -> str:
@@ -65,10 +85,15 @@ def _positive_first(parts: list[tuple[bool, str]]) -> list[tuple[bool, str]]:
 class Printer:
     """Prints in a lattice's fields or, with `original`, in the variables that it was recast from."""
 
-    def __init__(self, lattice: Lattice, original: bool = False) -> None:
+    def __init__(
+        self, lattice: Lattice, original: bool = False, site: Callable[[int], str] | None = None
+    ) -> None:
         self.lattice = lattice
-        self.site: Callable[[int], str] = self._origin if original else self._site
-        self._known: dict[int, str] = {}
+        self.site = cache(site or (self._origin if original else self._site))
+
+    def sum(self, value: Terms, denominator: Coefficient = 1) -> str:
+        """Expanded, as in an argument, with a positive term first."""
+        return _sum(_positive_first(self._terms(value, denominator, self.site, prominence)))
 
     def polynomial(
         self, value: Terms, denominator: Coefficient = 1, logs: Sequence[tuple[Coefficient, Terms]] = ()
@@ -98,24 +123,27 @@ class Printer:
     def fraction(self, top: Terms, bottom: Terms) -> str:
         if list(bottom) == [()]:
             return self.factored(top, bottom[()])
-        return f"({self.factored(top)})/({self.factored(bottom)})"
+        size = len(self.lattice.parameters)
+        content, pieces = factored(bottom, size, _by_site)
+        above = self.factored(top, content)
+        below = [_power(self.bracketed(piece), power) for piece, power in pieces]
+        return quotient(above, below) if top else "0"
+
+    def bracketed(self, value: Terms) -> str:
+        """One factor, with the sign that it has."""
+        text = _sum(_positive_first(self._terms(value, 1, self.site, _by_site)))
+        return f"({text})" if len(value) > 1 or has_top_level(text, "*/-") else text
 
     def equations(self, prime: Ideal) -> dict[str, str]:
         """The factored lattice that is left on `prime`."""
         lattice = self.lattice.carried_to(generic_chart(prime)) if prime.basis else self.lattice
-        return {
-            name: self.factored(rate, lattice.denominator)
-            for name, rate in zip(lattice.fields, lattice.rates, strict=True)
-        }
+        below: Sequence[Terms] = lattice.below or [{(): lattice.denominator}] * len(lattice.fields)
+        return dict(zip(lattice.fields, map(self.fraction, lattice.rates, below), strict=True))
 
     def substitution(self) -> dict[str, str]:
         """What each new field of a recast lattice stands for."""
-        new = [
-            (i, name)
-            for i, name in enumerate(self.lattice.fields)
-            if name not in self.lattice.original_fields
-        ]
-        return {name: self._origin(index) for index, name in new} if self.lattice.origins else {}
+        pairs = zip(self.lattice.fields, self.lattice.origins, strict=False)
+        return {name: origin for name, origin in pairs if origin != f"{name}[n]"}
 
     def solved(self, prime: Ideal) -> dict[str, Poly]:
         """The conditions as equations, solved for a parameter where that can be done, each with its polynomial."""
@@ -128,7 +156,7 @@ class Printer:
             number = as_number(bottom)
             text = parameter_text(top / number, names) if number else _sum([self._term(top, bottom, [])])
             equations[f"{names[index]} = {text if top else 0}"] = bottom * space.gen(index) - top
-        for poly in map(integral, chart.prime.basis):
+        for poly in map(integral, filterfalse(self.lattice.defines_constant, chart.prime.basis)):
             constant = dict(terms(poly)).get((0,) * prime.size, fmpq(0))
             equations[f"{parameter_text(poly - constant, names)} = {-constant}"] = poly
         return equations
@@ -174,23 +202,17 @@ class Printer:
         return f"log({constant_first})"
 
     def _site(self, x: int) -> str:
-        if x not in self._known:
-            self._known[x] = _site_text(self.lattice.fields[field_of(x)], shift_of(x))
-        return self._known[x]
+        return shifted_text(f"{self.lattice.fields[field_of(x)]}[n]", shift_of(x))
 
     def _origin(self, x: int) -> str:
-        def site(y: int) -> str:
-            order, field = divmod(field_of(y), VELOCITY)
-            return _site_text(self.lattice.original_fields[field] + "'" * order, shift_of(y))
-
-        (value, denominator), is_exponential = self.lattice.origins[field_of(x)]
-        parts = self._terms(shifted_terms(value, shift_of(x)), denominator, site, prominence)
-        text = _sum(_positive_first(parts))
-        return f"exp({text})" if is_exponential else text
+        return shifted_text(self.lattice.origins[field_of(x)], shift_of(x))
 
 
-def _site_text(name: str, shift: int) -> str:
-    return f"{name}[n{shift:+}]" if shift else f"{name}[n]"
+def shifted_text(text: str, shift: int) -> str:
+    def moved(site: re.Match[str]) -> str:
+        return f"[n{total:+}]" if (total := int(site[1] or 0) + shift) else "[n]"
+
+    return re.sub(r"\[n([+-][0-9]+)?\]", moved, text) if shift else text
 
 
 def _by_site(monomial: Monomial) -> tuple[Any, ...]:

@@ -45,7 +45,7 @@ class Power:
 
 @dataclass(frozen=True)
 class Call:
-    function: str  # exp or log
+    function: str  # exp, log, sqrt, conj, abs, atan, or one of the circular and hyperbolic functions
     argument: "Node"
 
 
@@ -59,6 +59,10 @@ class Loop:
 
 
 Node: TypeAlias = Number | Name | Site | Sum | Product | Power | Call | Loop
+
+
+ONE = Number(Fraction(1))
+IMAGINARY_UNIT = Call("sqrt", Sum(((-1, ONE),)))
 
 
 def shift_by(shift: int) -> Sum:
@@ -94,6 +98,10 @@ def free_names(node: Node) -> set[str]:
         case Loop(_, body, index, low, high):
             return (free_names(body) - {index}) | free_names(low) | free_names(high)
     return set().union(*map(free_names, children(node)))
+
+
+def calls(node: Node, *functions: str) -> list[Call]:
+    return [part for part in walk(node) if isinstance(part, Call) and part.function in functions]
 
 
 def has_fields(node: Node) -> bool:

@@ -54,7 +54,7 @@ class Cursor:
 
     def at_factor(self, steps: int = 0) -> bool:
         token = self.ahead(steps)
-        return token.kind in ("name", "number") or token.text in (*CLOSING, r"\frac")
+        return token.kind in ("name", "number") or token.text in (*CLOSING, r"\frac", r"\sum", r"\prod")
 
     def length_of_atom(self, steps: int) -> int:
         """The number of tokens in the number, name or bracket that begins so many steps ahead."""
@@ -70,6 +70,6 @@ class Cursor:
                 "a comma between digits; write a decimal with a point, as in 0.5, and one value at a time"
             )
         if token.text == "=":
-            self.fail("'=' has no place here; give one side of the equation only")
+            self.fail("'=' has no place here; give one expression, or one whole equation")
         found = "the end" if token.kind == "end" else f"'{excerpt(token.text)}'"
         self.fail(f"expected {wanted}, but found {found}")

@@ -1,16 +1,32 @@
 """The end of reading: a family's keys, checked together, and the model that they stand for."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Model
+from .doubts import doubts_about_names
+from .files import doubting_encoding
+from .from_sympy import unused_assumptions
+from .modelling import model_of
 from .option_values import READERS, read_options
-from .sections import LABELS, checked_sections, model_of
-from .sources import read_source
+from .sections import LABELS, checked_sections
+from .sources import is_equation, read_source
 
-KEYS = (*LABELS, "equations", "nonzero", "weights", "weighted", "grid", "set", "density", *READERS)
+KEYS = (
+    *LABELS,
+    "equations",
+    "constraints",
+    "imaginary",
+    "nonzero",
+    "weights",
+    "weighted",
+    "grid",
+    "set",
+    "density",
+    *READERS,
+)
 _PARAMETERS_HINT = "; parameters need no declaring, and get values under [set] or [grid]"
 
 
@@ -21,6 +37,7 @@ class Description(NamedTuple):
     lines: Mapping[str, int]  # where the keys stand in the file
     source: str = ""  # the file or the catalogue's name, as the user gave it
     notes: tuple[str, ...] = ()
+    typed: str = ""  # the equations, if they were given in the place of a file
 
     @property
     def name(self) -> str:
@@ -38,15 +55,28 @@ def describe(keys: Mapping[str, Any], lines: Mapping[str, int]) -> Description:
         if not isinstance(given.get(key, ""), str):
             raise InputError(f"{key}: expected text in quotes")
     options = read_options({key: given[key] for key in READERS if key in given})
-    data = {key: given[key] for key in LABELS if key in given} | checked_sections(given, lines)
-    return Description(data, options, model_of(data, lines), lines)
+    sections, read = checked_sections(given, lines)
+    data = {key: given[key] for key in LABELS if key in given} | sections
+    values = given["equations"]
+    values = (
+        values.values()
+        if isinstance(values, Mapping)
+        else values
+        if isinstance(values, list | tuple)
+        else [values]
+    )
+    notes = (*read.notes, *unused_assumptions(values))
+    return Description(data, options, model_of(data, lines, read.places), lines, notes=notes)
 
 
 def describe_source(source: str | os.PathLike[str]) -> Description:
+    """A file, a name in the catalogue, or whole equations."""
+    if isinstance(source, str) and is_equation(source):
+        return describe({"equations": source}, {})._replace(typed=source)
     found = read_source(source)
-    with located(found.label):
+    with located(found.label), doubting_encoding(found.notes):
         description = describe({"name": found.stem, **found.data}, found.lines)
-    return description._replace(source=found.label, notes=found.notes)
+    return description._replace(source=found.label, notes=found.notes + description.notes)
 
 
 def with_values(family: Description, values: Mapping[Any, Any]) -> Description:
@@ -68,14 +98,6 @@ def require_one_member(model: Model, purpose: str) -> None:
             )
 
 
-def warnings_about(family: Description) -> Iterator[str]:
+def warnings_about(family: Description) -> list[str]:
     """What the reader wants to tell the user, though it does not stop the search."""
-    yield from family.notes
-    fields = family.model.fields
-    for name in family.model.parameters:
-        if name in ("I", "i"):
-            yield f"{name} is a parameter here, not the imaginary unit; absorb that into the scale of t."
-        elif name in ("pi", "Pi", "π"):
-            yield f"{name} is a parameter here, not a constant."
-        elif any(name[:k] in fields and name[k:] in ("n", *fields) for k in range(len(name))):
-            yield f"{name} is read as one parameter; if fields are meant, write them as in u[n]*v[n]."
+    return list(dict.fromkeys([*family.notes, *doubts_about_names(family.model)]))

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +16,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+
+
+_GUESSED = "The file is not UTF-8, and was read as Windows-1252."
+_CURE = "if it is in another encoding, such as GBK, CP949 or Shift-JIS, save it as UTF-8"
 
 
 class Contents(NamedTuple):
@@ -61,5 +67,18 @@ def decoded(data: bytes) -> tuple[str, tuple[str, ...]]:
         if not text.strip():
             raise InputError("the file is empty")
         if "\0" not in text:
-            return text, ("The file is not UTF-8, and was read as Windows-1252.",) * (encoding == "cp1252")
-    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+            return text, (_GUESSED,) * (encoding == "cp1252")
+    raise InputError("the file is not text in UTF-8, UTF-16 or Windows-1252; " + _CURE)
+
+
+@contextmanager
+def doubting_encoding(notes: Collection[str]) -> Iterator[None]:
+    """Where the encoding was a guess, a fault at a letter beyond ASCII most likely comes of that."""
+    try:
+        yield
+    except InputError as error:
+        if _GUESSED not in notes or str(error).isascii():
+            raise
+        raise InputError(
+            f"{error}. The likely cause is the file's encoding, which is not UTF-8: {_CURE}"
+        ) from None

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from .. import limits
 from ..errors import InputError, excerpt
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import Name, Node, Power, Product, Site
+from ..lattice.syntax import IMAGINARY_UNIT, Call, Name, Node, Power, Product, Site
 from .cursor import CLOSING
-from .names import RESERVED, TRANSPARENT
+from .names import RESERVED, TRANSPARENT, function_named
 from .parser import Parser
 from .tokens import TextError, Token, tokenize
 
@@ -66,6 +66,8 @@ def in_input_syntax(text: str) -> str:
 class MathematicaParser(Parser):
     """Reads u[2][n+1][t] as u2[n+1], c[3] as c3, and weightu[1] and weight[aa] as the names u1 and aa."""
 
+    euler = ()
+
     def __init__(self, text: str, site: str = "n") -> None:
         # Mathematica has no 1e-3: that is 1*e - 3.
         if found := re.search(r"(?<![\w.])[0-9.]+[eE][-+]?[0-9]", text):
@@ -98,7 +100,11 @@ class MathematicaParser(Parser):
             return Name("n")
         if name in (*RESERVED, "u"):
             self.fail(f"{name} stands on its own; the lattice may not depend explicitly on n or t", token)
-        if name in ("I", "E", "Pi", "Infinity"):
+        if name == "I":
+            return IMAGINARY_UNIT
+        if name == "E" and self.token.text == "^":
+            return Call("exp", self.exponent())
+        if name in ("E", "Pi", "Infinity"):
             self.fail(
                 f"Mathematica's constant {name} is not a rational number; scale it away, or use a parameter",
                 token,
@@ -117,9 +123,8 @@ class MathematicaParser(Parser):
             return Name(f"{name[-1]}{self.label()}")
         if name in ("weight", "Rational", "Power"):
             return self.with_arguments(name)
-        if name in ("Exp", "Log", "Sinh", "Cosh", "Sum", "Product", *TRANSPARENT) and (
-            node := self.function(token)
-        ):
+        is_read = name in ("Sum", "Product", *TRANSPARENT) or (name[0].isupper() and function_named(name))
+        if is_read and (node := self.function(token)):
             return node
         self.fail(f"{excerpt(name)}[...] is not read; write it out with + - * / and ^", token)
 

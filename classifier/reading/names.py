@@ -13,23 +13,54 @@ GREEK = {
 GREEK |= {name.capitalize(): letter.upper() for name, letter in GREEK.items()}
 
 RESERVED = ("n", "t", "sum", "prod", "exp", "log")
-CALLS = {"exp": "exp", "Exp": "exp", "log": "log", "Log": "log", "ln": "log"}
+# Each function by its spellings, in any letter case.
+_SPELLINGS = {
+    "exp": "",
+    "log": "ln",
+    "sqrt": "",
+    "conj": "conjugate",
+    "abs": "",
+    "atan": "arctan arctg",
+    "sin": "sen",
+    "cos": "",
+    "tan": "tg",
+    "cot": "ctg cotg cotan ctn",
+    "sec": "",
+    "csc": "cosec",
+    "sinh": "sh senh",
+    "cosh": "ch",
+    "tanh": "th tgh",
+    "coth": "cth ctgh cotgh cotanh",
+    "sech": "sch",
+    "csch": "cosech",
+    "expm1": "",
+    "log1p": "",
+}
+_FUNCTIONS = {word: name for name, others in _SPELLINGS.items() for word in (name, *others.split())}
 LOOPS = dict.fromkeys(("sum", "Sum", "add"), "sum") | dict.fromkeys(
     ("prod", "Product", "product", "mul"), "prod"
 )
 TRANSPARENT = ("Expand", "ExpandAll", "Factor", "Simplify", "FullSimplify", "Together", "Evaluate", "expand")
-HYPERBOLIC = re.compile("sinh|cosh", re.IGNORECASE)
-# A name such as these may be a parameter, but not where it could be a function of what follows it.
-NOT_POLYNOMIAL = re.compile(
-    r"(a|ar|arc)?(sin|cos|tan|cot|sec|csc|cosec)h?|atan2|log[0-9]+|lg|sqrt|cbrt|abs|sign|sgn|re|im|conj(ugate)?"
-    r"|erfc?|floor|ceil(ing)?|heaviside|diff|min|max|mod|subscript",
+_UNREAD = re.compile(
+    r"(a|ar|arc)(sin|cos|tan|cot|sec|csc|cosec|tg|ctg|sh|ch|th|cth)h?|atan2|(log|exp)[0-9]+|lg|lb|cbrt|root|surd|pow(er)?"
+    r"|sign(um)?|sgn|re|im|real|imag|arg|norm|fabs|abs2|sinc|[scd]n|wp|erf[ci]?|floor|ceil(ing)?|round|heaviside|sigmoid"
+    r"|logistic|expit|logit|relu|bessel[ijky]?|jacobi[scd]n|weierstrassp|lambertw|diff|derivative|min|max|mod|subscript",
     re.IGNORECASE,
 )
-
 _TWINS = [
     (rf"\var{word}", rf"\{word}") for word in ("epsilon", "theta", "phi", "rho", "sigma", "pi", "kappa")
 ]
 _TWINS += zip("ϵϑϕϱϖϰ", "εθφρπκ", strict=True)
+
+
+def function_named(word: str) -> str | None:
+    """The function that is read for this spelling."""
+    return _FUNCTIONS.get(word.removeprefix("\\").lower())
+
+
+def is_function(word: str) -> bool:
+    """Such a word may be a parameter, but not where it could be a function of what follows it."""
+    return bool(function_named(word) or _UNREAD.fullmatch(word.removeprefix("\\")))
 
 
 def plain_name(name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, excerpt, located, suggestion
 from .catalogue import catalogue_paths
 from .diffdens import read_diffdens
-from .files import as_path, read_text
+from .files import as_path, doubting_encoding, read_text
 from .toml_file import read_toml
 
 FORMATS = {".toml": read_toml, ".m": read_diffdens}
@@ -18,6 +18,10 @@ class Source(NamedTuple):
     data: dict[str, Any]
     lines: dict[str, int]
     notes: tuple[str, ...]
+
+
+def is_equation(source: str) -> bool:
+    return "=" in source and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
 
 
 def read_source(source: str | os.PathLike[str]) -> Source:
@@ -35,5 +39,6 @@ def read_source(source: str | os.PathLike[str]) -> Source:
         if path.suffix.lower() not in FORMATS:
             raise InputError("the name of a family file ends in .toml, or in .m for a diffdens data file")
         text, notes = read_text(path)
-        contents = FORMATS[path.suffix.lower()](text)
+        with doubting_encoding(notes):
+            contents = FORMATS[path.suffix.lower()](text)
     return Source(label, path.stem, contents.data, contents.lines, notes + contents.notes)

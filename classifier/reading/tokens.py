@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ..errors import InputError
-from .names import GREEK, plain_name
+from .names import GREEK, is_function, plain_name
 
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"
 _SIGNS = (
@@ -14,12 +14,13 @@ _SIGNS = (
 )
 _SIGNS |= dict.fromkeys("÷⁄∕", "/") | dict.fromkeys("′’", "'")
 _COMMANDS = {r"\cdot": "*", r"\times": "*", r"\frac": r"\frac", r"\dfrac": r"\frac", r"\tfrac": r"\frac"}
-_COMMANDS |= {r"\{": "{", r"\}": "}"}
+_COMMANDS |= {r"\{": "{", r"\}": "}", r"\sum": r"\sum", r"\prod": r"\prod"}
+_SIGNS |= {"∑": r"\sum", "∏": r"\prod"}
 _LETTER = rf"[^\W\d{_RAISED}{_LOWERED}ⁿ¼-¾⅐-⅞]"
 _STYLED = re.compile("[\U0001d400-\U0001d7ffℎ]")  # Word's italic and bold letters
 _PATTERN = re.compile(
     rf"""(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff~&$]|\\[,;:!\ \\]
-        |\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|displaystyle)(?![a-zA-Z]))+)
+        |\\(?:left|right|[bB]igg?[lr]?|q?quad|(?:no)?limits|nonumber|notag|displaystyle)(?![a-zA-Z]))+)
     |(?P<fraction>\\[dt]?frac\ ?[0-9][0-9])
     |(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
     |(?P<vulgar>[¼-¾⅐-⅞])
@@ -68,8 +69,8 @@ def _name_length(word: str, fields: Collection[str]) -> int:
         return len(word)
     if word.startswith("_"):
         return found.end() if (found := re.match("_(n|[0-9]+)", word)) else len(word)
-    numbered = re.match(r"(.+?_[0-9]+)(.+)", word)
-    if numbered and numbered[2].removesuffix("_n").removesuffix("_") in fields:
+    numbered = re.match(r"(.+?_[0-9]+)([^0-9].*)", word)
+    if numbered and re.sub(r"_(n|[0-9].*)?$", "", numbered[2]) in fields:
         return numbered.end(1)
     stem, mark, rest = word.partition("_n")
     if mark and (not rest or (plain_name(stem) in fields and rest.startswith((*fields, *GREEK.values())))):
@@ -104,9 +105,11 @@ def _pieces(kind: str | None, word: str, start: int) -> Iterator[tuple[str, str]
         yield "sign", _COMMANDS[word]
     elif kind == "command":
         name = plain_name(word).removeprefix("\\")
-        if name not in (*GREEK, "exp", "log", "ln", "sinh", "cosh"):
+        if name not in (*GREEK, "hbar") and not is_function(name):
             raise TextError(f"the command {word} is not read; write it in plain syntax", start)
-        yield "name", name
+        yield "name", word if is_function(name) else name
+    elif word == "√":
+        yield "name", r"\sqrt"
     else:
         sign = _SIGNS.get(word) or _SIGNS.get(plain) or plain
         yield from (("sign", part) for part in (sign if sign == "''" else [sign]))

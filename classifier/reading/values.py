@@ -2,16 +2,21 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational
 from typing import Any
 
 from .. import limits
 from ..errors import InputError, excerpt
 from ..lattice.expansion import Expander
+from ..lattice.model import Steps
 from ..lattice.syntax import free_names
-from .from_sympy import refuse_rounded, sympy_text
+from .floats import float_text
+from .from_sympy import sympy_text
 from .parser import parse
 
+_WITH_STEP = '"-1..1 step 0.2"'
 _DASHED = re.compile(r"\s*[-−]?\d+([./]\d+)?\s*[-–—−:]\s*[-−]?\d+([./]\d+)?\s*")  # range or difference?
 
 
@@ -19,6 +24,7 @@ def expression_text(value: Any) -> str:
     """The input syntax for a string, a number or a SymPy expression."""
     if isinstance(value, str):
         return value
+    value = _unwrapped(value)
     if hasattr(value, "free_symbols"):
         return sympy_text(value)
     if isinstance(value, bool) or not hasattr(value, "__float__") or hasattr(value, "__len__"):
@@ -27,9 +33,12 @@ def expression_text(value: Any) -> str:
         raise InputError(f"the number has more than the limit of {limits.DIGITS:,} digits")
     if str(value).lstrip("+-").lower() in ("inf", "infinity", "nan"):
         raise InputError(f"{value} is not an exact number")
-    if isinstance(value, float):
-        refuse_rounded(str(value))
-    return str(value)
+    return str(value) if isinstance(value, Rational | Decimal) or hasattr(value, "q") else float_text(value)
+
+
+def _unwrapped(value: Any) -> Any:
+    """The number in a NumPy array of no dimensions."""
+    return value[()] if getattr(value, "shape", None) == () and hasattr(value, "__len__") else value
 
 
 def exact(value: Any) -> Fraction:
@@ -61,21 +70,32 @@ def ends(value: Any) -> list[str] | None:
         return None
     parts = re.split(r"\.\.\.?|…", value)
     if len(parts) != 2:
-        raise InputError(f"'{excerpt(value)}' is not a range, such as \"2..5\"")
+        raise InputError(f"'{excerpt(value)}' is not a range, such as \"2..5\" or {_WITH_STEP}")
     return parts
 
 
 def grid_values(value: Any) -> Sequence[Any]:
     """The distinct values of one grid parameter. A range stays a range, however long."""
+    if isinstance(value, str) and re.fullmatch(r"[^:]+:[^:]+:[^:]+", value):
+        raise InputError(f"write a range with a step as in {_WITH_STEP}")
     if isinstance(value, str) and value.count(",") > 1:
         raise InputError("write several values as a list, as in [1, 2, 3]")
-    if limits_ := ends(value):
-        low, high = map(whole, limits_)
-        value = range(low, high + 1)
-        if not value:
-            raise InputError("the range is empty; give the lower end first")
-    if isinstance(value, range) and value and value.step == 1:
-        return value
+    value, step = _unwrapped(value), None
+    if isinstance(value, str) and (stepped := re.fullmatch(r"(.*?)[\s,]*\b(?:step|by)\b[\s=:]*(.*)", value)):
+        value, step = stepped[1], exact(stepped[2])
+        if not ends(value):
+            raise InputError(f"a step goes with a range, as in {_WITH_STEP}")
+    if both := ends(value):
+        low, high = map(exact, both)
+        if step is None and (low.denominator, high.denominator) != (1, 1):
+            raise InputError(
+                f"the ends of a range must be whole numbers, unless it has a step, as in {_WITH_STEP}"
+            )
+        if step == 0 or (high - low) / (step or 1) < 0:
+            raise InputError("the range is empty; give the lower end first, and a positive step")
+        return Steps(low, step or Fraction(1), (high - low) // (step or 1) + 1)
+    if isinstance(value, range) and value:
+        return Steps(Fraction(value[0]), Fraction(value.step), (value[-1] - value[0]) // value.step + 1)
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         return [exact(value)]
     if not (values := list(dict.fromkeys(map(exact, value)))):

@@ -40,7 +40,12 @@ def is_survivor(branch: Record) -> bool:
 
 def fields_of(saved: Saved, member: Record) -> set[str]:
     """The user's, and those that recasting brought in."""
-    return {*saved.heading.get("fields", []), *member["weights"], *member.get("substitution", {})}
+    return {
+        *saved.heading.get("fields", []),
+        *member["weights"],
+        *member.get("substitution", {}),
+        *member.get("lattice", {}),
+    }
 
 
 def has_only_symmetries(branch: Record) -> bool:
@@ -128,6 +133,8 @@ def findings(branch: Record) -> str:
         if ranks
         else "densities not searched"
         if branch.get("searched_to") == "0"
+        else "no density"
+        if "searched" in branch
         else "no polynomial density"
     ]
     if logs:
@@ -171,7 +178,13 @@ def overview(saved: Saved, most: int) -> Overview:
     """One pass over the members, which keeps `most` of them."""
     members: Counter[str] = Counter()
     branches: Counter[str] = Counter()
-    distinct: dict[str, dict[str, None]] = {"weights": {}, "ranks": {}, "notes": {}, "substitution": {}}
+    distinct: dict[str, dict[str, None]] = {
+        "weights": {},
+        "ranks": {},
+        "notes": {},
+        "substitution": {},
+        "searched": {},
+    }
     unfinished: list[tuple[int, Record]] = []
     dropped = only_symmetries = 0
     survivors, depths, refuted = Counter[str](), set(), list[tuple[Record, Record]]()
@@ -182,6 +195,8 @@ def overview(saved: Saved, most: int) -> Overview:
             branches[branch["verdict"]] += 1
             dropped += member["status"] == "done" and "searched_to" in branch
             only_symmetries += has_only_symmetries(branch)
+            if "invariant" in branch:
+                distinct["notes"][_invariant_note(branch["invariant"])] = None
             if is_survivor(branch):
                 survivors[branch["verdict"]] += 1
             elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
@@ -193,6 +208,7 @@ def overview(saved: Saved, most: int) -> Overview:
             for part in (member, *(branch for branch in member["branches"] if "weights" in branch)):
                 weights = part["weights"] | part.get("parameter_weights", {})
                 distinct["weights"][", ".join(assignments(weights))] = None
+                distinct["searched"][part.get("searched", "")] = None
                 distinct["ranks"][part.get("ranks", "")] = None
                 distinct["notes"] |= dict.fromkeys(part.get("notes", []))
             distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
@@ -206,6 +222,13 @@ def overview(saved: Saved, most: int) -> Overview:
     )
 
 
+def _invariant_note(invariant: str) -> str:
+    return (
+        f"{invariant} is constant at each site, which makes densities cheap. To search modulo its value, add "
+        f'constraints = ["{invariant} = 1"], or give that equation after a semicolon.'
+    )
+
+
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     """How far the search went, in sentences."""
     options = saved.options
@@ -214,6 +237,8 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         "Parameters": ", ".join(saved.heading.get("parameters", [])) or "none symbolic",
         "Grid": ", ".join(saved.members[0]["values"]),
         "Set": ", ".join(assignments(saved.heading["family"].get("set", {}))),
+        "Constraints": ", ".join(saved.heading["family"].get("constraints", [])),
+        "Complex": f"{unit} is the imaginary unit" if (unit := saved.heading.get("imaginary")) else "",
         "Nonzero": ", ".join(seen.best[0][1].get("nonzero", [])) if seen.best else "",
         "Recast with": "; ".join(seen.distinct["substitution"]),
         "Weights": "; ".join(seen.distinct["weights"]),
@@ -240,6 +265,11 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
             )
         else:
             lines["Sieve"] = ""
+    if seen.distinct["searched"]:
+        lines["Fractions"] = "a rank is a step of the search, which took " + ". Elsewhere: ".join(
+            seen.distinct["searched"][:3]
+        )
+        lines["Ansatz"] *= bool(lines["Weights"])
     if options.get("logs"):
         lines["Logarithms"] = (
             "of the fields, and of factors of the equations and their slopes; listed at rank 0"

@@ -6,13 +6,13 @@ from ..lattice.printing import plus, times
 from ..lattice.syntax import Site, shift_by
 from ..reading.parser import parse_saved
 from . import facts
-from .output_notations import NOTATIONS
+from .output_notations import NOTATIONS, Mathematica
 from .saved import Record, Saved
 
 
 class Listing:
-    def __init__(self, notation: str, fields: Collection[str]) -> None:
-        self.notation = NOTATIONS[notation]
+    def __init__(self, notation: str, fields: Collection[str], imaginary: str = "") -> None:
+        self.notation = Mathematica(imaginary) if notation == "mathematica" else NOTATIONS[notation]
         self.fields = fields
         self.rho = r"\rho" if notation == "latex" else "rho"
         self.equals = " == " if notation == "mathematica" else " = "

@@ -44,8 +44,13 @@ class Subscripts(InputSyntax):
 
 
 class Mathematica(InputSyntax):
+    def __init__(self, imaginary: str = "") -> None:
+        self.imaginary = imaginary
+
     def name(self, name: str) -> str:
         """A name that Mathematica keeps for itself, or cannot have, gets a $."""
+        if name == self.imaginary:
+            return "I"
         if name in _WORDS and name not in "πΠ":
             word = _WORDS[name]
             return rf"\[{'Capital' * word[0].isupper()}{word.capitalize()}]"
@@ -53,7 +58,8 @@ class Mathematica(InputSyntax):
         return name.replace("_", "$") + "$" * reserved
 
     def call(self, function: str, argument: str) -> str:
-        return f"{function.capitalize()}[{argument}]"
+        head = {"conj": "Conjugate", "atan": "ArcTan"}.get(function, function.capitalize())
+        return f"{head}[{argument}]"
 
     def loop(self, node: Loop) -> str:
         head = "Sum" if node.function == "sum" else "Product"
@@ -115,7 +121,9 @@ class Latex(Typeset):
         return f"{self(base, ATOM)}^{{{self(exponent)}}}"
 
     def call(self, function: str, argument: str) -> str:
-        return f"\\{function}{self.bracket(argument)}"
+        forms = {"sqrt": r"\sqrt{%s}", "conj": r"\overline{%s}", "abs": r"\left|%s\right|"}
+        name = "arctan" if function == "atan" else function
+        return forms[function] % argument if function in forms else f"\\{name}{self.bracket(argument)}"
 
     def loop(self, node: Loop) -> str:
         sign = rf"\{node.function}_{{{self.name(node.index)}={self(node.low)}}}^{{{self(node.high)}}}"
@@ -159,7 +167,16 @@ class MathML(Typeset):
         return f"<msup><mrow>{text}</mrow><mrow>{self(exponent)}</mrow></msup>"
 
     def call(self, function: str, argument: str) -> str:
-        return f"<mtext>{function}</mtext>{self.bracket(argument)}"
+        forms = {
+            "sqrt": "<msqrt>%s</msqrt>",
+            "conj": '<mrow class="bar">%s</mrow>',
+            "abs": '<mrow><mo stretchy="false">|</mo>%s<mo stretchy="false">|</mo></mrow>',
+        }
+        return (
+            forms[function] % argument
+            if function in forms
+            else f"<mtext>{function}</mtext>{self.bracket(argument)}"
+        )
 
     def loop(self, node: Loop) -> str:
         low = f"<mrow>{self.name(node.index)}<mo>=</mo>{self(node.low)}</mrow>"

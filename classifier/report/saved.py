@@ -95,6 +95,8 @@ _BRANCH = {
     "symmetry_counts?": {_NUMBER: int},
     "symmetries?": [{"order": _NUMBER, "flow": _TEXTS}],
     "degenerate?": str,
+    "invariant?": str,
+    "searched?": str,
     "lattice?": _TEXTS,
     "known_as?": str,
     "inside?": [{"branch": int, "added": [str]}],
@@ -118,6 +120,7 @@ _FAMILY = {
     "equations?": _TEXTS,
     "nonzero?": [str],
     "set?": _TEXTS,
+    "constraints?": [str],
 }
 _RESULT = {
     "family": _FAMILY,
@@ -126,6 +129,7 @@ _RESULT = {
     "parameters?": [str],
     "options?": {"min_ranks?": int, "symmetries?": int, "logs?": bool, "span?": (int, None)},
     "command?": str,
+    "imaginary?": str,
     "notes?": [str],
 }
 

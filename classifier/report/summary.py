@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..errors import excerpt
 from ..lattice.input_syntax import as_text
-from ..reading.parser import parse
+from ..reading.parser import parse_saved
 from . import claims, facts
 from .saved import Record, Saved
 
@@ -32,7 +32,7 @@ def _as_read(saved: Saved) -> Iterator[str]:
     """The equations with every product and site written out, so that a misreading shows."""
     equations = saved.heading["family"].get("equations", {})
     for key, rate in equations.items():
-        text = as_text(parse(rate, [name.rstrip("'") for name in equations]))
+        text = as_text(parse_saved(rate, [name.rstrip("'") for name in equations]))
         yield f"""{key if key.endswith("'") else key + "'"} = {excerpt(text, 200)}"""
 
 

@@ -39,9 +39,9 @@ _TAKEN = {"member", *(name for names in COLUMNS.values() for name in names)}
 
 
 def header(saved: Saved, table: str) -> list[str]:
-    """The member's number, a column for each grid parameter, and then the table's own."""
+    """The member's number, a column for each grid parameter, the table's own, and the grid values as floats."""
     grid = [f"{name} (grid)" if name in _TAKEN else name for name in saved.members[0]["values"]]
-    return ["member", *grid, *COLUMNS[table]]
+    return ["member", *grid, *COLUMNS[table], *(f"{name} (numeric)" for name in saved.members[0]["values"])]
 
 
 def rows(saved: Saved, table: str) -> Iterator[list[Any]]:
@@ -50,15 +50,19 @@ def rows(saved: Saved, table: str) -> Iterator[list[Any]]:
 
 
 def rows_of(index: int, member: Record, table: str) -> Iterator[list[Any]]:
-    start = [index, *map(_number, member["values"].values())]
+    values = [*map(_number, member["values"].values())]
+    floats = [float(max(-(10**308), min(x, 10**308))) for x in values]
+    return ([index, *values, *cells, *floats] for cells in _own_cells(member, table))
+
+
+def _own_cells(member: Record, table: str) -> Iterator[list[Any]]:
     if table == "members":
-        yield start + _member_cells(member)
+        yield _member_cells(member)
         return
     for number, branch in enumerate(member["branches"]):
         conditions = ", ".join(branch["conditions"])
         if table == "branches":
             yield [
-                *start,
                 number,
                 member["status"],
                 branch["verdict"],
@@ -68,7 +72,7 @@ def rows_of(index: int, member: Record, table: str) -> Iterator[list[Any]]:
             continue
         for law in branch["densities"]:
             texts = [_expression(law.get(key, "")) for key in COLUMNS["densities"][4:]]
-            yield [*start, number, branch["verdict"], conditions, _number(law["rank"]), *texts]
+            yield [number, branch["verdict"], conditions, _number(law["rank"]), *texts]
 
 
 def _member_cells(member: Record) -> list[Any]:
@@ -106,9 +110,18 @@ def _branch_cells(member: Record, branch: Record) -> list[Any]:
     ]
 
 
+class _Ratio(Fraction):
+    def toDict(self) -> dict[str, str]:
+        """What pandas writes in `to_json`, where a plain Fraction makes it fail."""
+        return {"numerator": str(self.numerator), "denominator": str(self.denominator)}
+
+    def __repr__(self) -> str:
+        return repr(Fraction(self))
+
+
 def _number(text: str) -> int | Fraction:
     """An int only while a spreadsheet holds it exactly."""
-    return Fraction(text) if "/" in text or len(text) > 15 else int(text)
+    return _Ratio(text) if "/" in text or len(text) > 15 else int(text)
 
 
 def _expression(text: str) -> str:
@@ -124,7 +137,7 @@ def write_csv(names: list[str], lines: Iterable[list[Any]], file: TextIO) -> Non
 
 def _harmless(cell: Any) -> Any:
     """With an apostrophe in front, if a spreadsheet would take it for a formula."""
-    if type(cell) not in (str, Fraction):
+    if type(cell) not in (str, _Ratio):
         return cell
     text = str(cell)
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))

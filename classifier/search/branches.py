@@ -16,10 +16,10 @@ Nullities: TypeAlias = tuple[int, ...]  # at a branch's generic point, for each 
 
 
 class Branches:
-    def __init__(self, everywhere: Ideal, nonzero: Sequence[Poly]) -> None:
+    def __init__(self, components: Sequence[Ideal], nonzero: Sequence[Poly]) -> None:
         self.nonzero = nonzero
         self.solved: list[Strata] = []
-        self.nullities: dict[Ideal, Nullities] = {everywhere: ()}
+        self.nullities: dict[Ideal, Nullities] = dict.fromkeys(components, ())
         self._meetings: dict[tuple[Ideal, Ideal], list[Ideal]] = {}
 
     def current(self) -> list[Ideal]:

@@ -1,21 +1,20 @@
 """A branch's conditions in their published form."""
 
-from collections.abc import Sequence
-
 from flint import fmpq
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import integral, ring, terms
 from ..errors import CheckFailed
+from ..lattice.lattice import Lattice
 from ..lattice.printing import parameter_text
 
 
-def conditions(prime: Ideal, names: Sequence[str]) -> list[str]:
+def conditions(prime: Ideal, lattice: Lattice) -> list[str]:
     """SymPy's reduced Gröbner basis of `prime`, in graded reverse lexicographic order, one text for each member.
 
     The search has its own basis by then, so this is also a second opinion on that.
     """
-    if not prime.basis:
+    if all(map(lattice.defines_constant, prime.basis)):
         return []
     import sympy  # half a second, which a member with no condition never pays
 
@@ -28,4 +27,4 @@ def conditions(prime: Ideal, names: Sequence[str]) -> list[str]:
     ]
     if sorted(map(str, theirs)) != sorted(map(str, ours)):
         raise CheckFailed("SymPy's Gröbner basis of a branch differs from the search's")
-    return [parameter_text(poly, names) for poly in theirs]
+    return [parameter_text(poly, lattice.parameters) for poly in theirs if not lattice.defines_constant(poly)]

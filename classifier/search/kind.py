@@ -79,7 +79,7 @@ class LinearKind(ABC, Generic[Solution]):
     def solve(self, level: int, root: Ideal) -> Answer:
         if self.lattice.has_branches:
             return Answer(strata(self.system(level)[1], root, self.lattice.nonzero))
-        basis = self._basis(level, root)
+        basis = self.basis(level, root)
         return Answer({root: len(basis)} if basis else {}, basis)
 
     def take(self, level: int, answer: Answer) -> None:
@@ -87,11 +87,11 @@ class LinearKind(ABC, Generic[Solution]):
 
     def solutions(self, level: int, prime: Ideal, count: int) -> list[Solution]:
         """The `count` new solutions at the generic point of `prime`."""
-        found = self.solutions_in(level, prime, self._bases.pop(level, None) or self._basis(level, prime))
+        found = self.solutions_in(level, prime, self._bases.pop(level, None) or self.basis(level, prime))
         if len(found) != count:
             raise CheckFailed("a branch's count differs from the number of solutions at its generic point")
         return found
 
-    def _basis(self, level: int, prime: Ideal) -> list[Vector]:
+    def basis(self, level: int, prime: Ideal) -> list[Vector]:
         blocks, matrix = self.system(level)
         return [{blocks[column]: x for column, x in vector.items()} for vector in nullspace(matrix, prime)]

@@ -38,7 +38,7 @@ def checked_law(
     """The law with its flux, once it has been checked exactly, and without the solver's matrix."""
     change = lattice.derivative(density)
     for factor, argument, rate in logs:
-        difference = lattice.cancelled(product(argument, rate))
+        difference = lattice.normal(product(argument, rate))
         add_into(difference, lattice.derivative(argument), -factor)
         require_zero(difference, prime, "a logarithm's derivative")
         add_into(change, rate)

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal, maximal_sets
 from ..algebra.nullspace import Strata, essential
+from ..errors import InputError
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from .branches import Branches, hierarchy
@@ -33,6 +35,10 @@ Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Answer]]
 
 class MemberSearch:
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
+        if lattice.is_rational:
+            raise InputError(
+                "a lattice with denominators or roots has no building blocks and no linear system by rank"
+            )
         self.options = options
         self.lattice = lattice
         self.weights = weights = find_weights(lattice, model)
@@ -47,7 +53,7 @@ class MemberSearch:
             if kind.base is not None:
                 self.stages.append(Stage(number, kind.base, shown=False))
             self.stages += [Stage(number, level) for level in kind.levels]
-        self.branches = Branches(lattice.everywhere, lattice.nonzero)
+        self.branches = Branches(lattice.components, lattice.nonzero)
         self.recorder = Recorder(lattice, options)
 
     @property
@@ -67,10 +73,12 @@ class MemberSearch:
         solver = solver or (lambda tasks: map(self.solve, tasks))
         # With no sieve these need nothing of one another, so they are all asked for at once.
         apart = [s for s in self.stages if self.options.sieve is None and self.kinds[s.kind].only_gains]
-        answers = solver([(stage, self.lattice.everywhere) for stage in apart])
-        for stage, answer in zip(apart, answers, strict=True):
-            self.branches.refine(self.branches.current(), self._taken(stage, [answer]))
+        roots = self.lattice.components
+        answers = iter(solver([(stage, root) for stage in apart for root in roots]))
+        for stage in apart:
+            self.branches.refine(self.branches.current(), self._taken(stage, islice(answers, len(roots))))
             yield
+        next(answers, None)  # lets the solver finish
         for stage in self.stages[len(apart) :]:
             followed = [prime for prime in self.branches.current() if self._passes_sieve(prime, stage)]
             if self.kinds[stage.kind].only_gains:

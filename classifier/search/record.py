@@ -43,20 +43,22 @@ class Recorder:
         for prime, larger in parents.items():
             inside = [{"branch": numbers[other], "added": self._added(prime, other)} for other in larger]
             records.append(branches[prime] | {"inside": inside} if inside else branches[prime])
+        if self.lattice.notes:
+            extent = extent | {"notes": [*self.lattice.notes, *extent.get("notes", [])]}
         return {"status": "done" if finished else "undecided", **extent, **self._heading, "branches": records}
 
     def branch(self, prime: Ideal, found: Record, finished: bool) -> Record:
         if prime not in self._conditions:
-            self._conditions[prime] = conditions(prime, self.lattice.parameters)
+            self._conditions[prime] = conditions(prime, self.lattice)
         record = {
             "conditions": self._conditions[prime],
             "verdict": verdict(found, self.options.min_ranks, finished),
             "dimension": prime.dimension,
             **found,
         }
-        if prime.basis:
+        if record["conditions"]:
             record["solved"] = list(self.solved(prime))
-        if record["counts"] or record.get("symmetries") or "formal" in record:
+        if record["counts"] or record.get("symmetries") or "formal" in record or self.lattice.is_rational:
             record["lattice"] = self.equations(prime)
             for remark in REMARKS if finished and record["verdict"] not in ("degenerate", "excluded") else ():
                 record |= remark(self.lattice, prime, record, self.options)
@@ -67,7 +69,11 @@ class Recorder:
         lattice = self.lattice
         nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
         optional = {
-            "nonzero": [parameter_text(integral(poly), lattice.parameters) for poly in nonzero.values()],
+            "nonzero": [
+                parameter_text(integral(poly), lattice.parameters)
+                for poly in nonzero.values()
+                if not lattice.defines_constant(poly)
+            ],
             "substitution": self.printer.substitution(),
             "lattice": lattice.origins and self.equations(lattice.everywhere),
         }

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import matrix_of, nullspace
+from ..algebra.ring import Coefficient, leading_number
+from ..lattice.functions import Functions, slopes_in
 from ..lattice.lattice import Lattice, stencil
-from ..lattice.monomials import reduced, shifted
+from ..lattice.monomials import Terms, add_into, prominence, reduced, shift_of, shifted, shifted_terms
+from ..lattice.printing import Printer
 from .kind import Record
 from .laws import Law
 
@@ -27,24 +31,54 @@ def verdict(branch: Record, min_ranks: int, finished: bool) -> str:
 
 def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
     """Why densities are cheap on `prime`, if the equations alone show it."""
-    rates = lattice.rates_on(prime)
-    if all(len(monomial) <= 1 for rate in rates for monomial in rate):
+    if lattice.is_rational:
+        lattice, prime = lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime
+    if not nonlinear_coefficients(lattice, prime):
         return LINEAR
-    return UNCOUPLED if stencil(rates) == (0, 0) else None
+    if lattice.is_rational:
+        is_coupled = any(shift_of(x) for _, x, _ in slopes_in(Functions(lattice, prime, *lattice.extent)))
+    else:
+        is_coupled = stencil(lattice.rates_on(prime)) != (0, 0)
+    return None if is_coupled else UNCOUPLED
 
 
-def has_zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> bool:
-    """Whether a combination of the laws, perhaps with a total difference added, is constant at each site."""
-    if len(lattice.fields) == 1 or not laws:
-        return False  # with one coupled field, the farthest site of a derivative cannot cancel
-    if not all(law.flux for law in laws):
-        return True
-    size = len(lattice.parameters)
-    if len(laws) > 1 and nullspace(matrix_of((law.flux for law in laws), size), prime):
-        return True
-    low, high = stencil(lattice.rates)
-    reach = max(high, -low)
-    short = [law for law in laws if len(law.density) <= _SHORT]
-    monomials = {shifted(m, k) for law in short for m in law.density for k in range(-reach, reach + 1)}
-    columns = (reduced(lattice.derivative({monomial: 1}), prime) for monomial in sorted(monomials))
-    return bool(monomials and nullspace(matrix_of(columns, size), prime))
+def nonlinear_coefficients(lattice: Lattice, prime: Ideal) -> list[Coefficient]:
+    """Nonzero polynomials in the parameters that all vanish just where the lattice is linear."""
+    if not lattice.is_rational:
+        return [
+            value for rate in lattice.rates_on(prime) for monomial, value in rate.items() if len(monomial) > 1
+        ]
+    home = Functions(lattice, prime, *lattice.extent)
+    seconds = (slope.slope(x) for _, _, slope in slopes_in(home) for x in slope.sites())
+    return [value for second in seconds for value in home.coefficients(second.top).values()]
+
+
+def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> Record:
+    """Keys for a branch where a combination of the laws and a total difference is constant at each site."""
+    if len(lattice.free_fields) == 1 or not laws:
+        return {}  # with one coupled field, the farthest site of a derivative cannot cancel
+    size, densities = len(lattice.parameters), [law.density for law in laws]
+    vectors = [{k: 1} for k, law in enumerate(laws) if not law.flux]
+    if not vectors and len(laws) > 1:
+        vectors = nullspace(matrix_of((law.flux for law in laws), size), prime)
+    if any(laws[k].logs for vector in vectors for k in vector):
+        return {"degenerate": ZERO_FLUX}
+    if not vectors:
+        reach = max(map(abs, stencil(lattice.rates)))
+        short = [law for law in laws if len(law.density) <= _SHORT]
+        monomials = {shifted(m, k) for law in short for m in law.density for k in range(-reach, reach + 1)}
+        densities = [{monomial: 1} for monomial in sorted(monomials, key=lambda m: (abs(shift_of(m[0])), m))]
+        columns = (reduced(lattice.derivative(density), prime) for density in densities)
+        vectors = nullspace(matrix_of(columns, size), prime) if monomials else []
+    if not vectors:
+        return {}
+    invariant: Terms = {}
+    for k, x in min(vectors, key=len).items():
+        add_into(invariant, densities[k], x)
+    invariant = reduced(invariant, prime)
+    scale = leading_number(invariant[max(invariant, key=prominence)])
+    invariant = shifted_terms(invariant, -min(shift_of(m[0]) for m in invariant))
+    return {
+        "degenerate": ZERO_FLUX,
+        "invariant": Printer(lattice, bool(lattice.origins)).polynomial(invariant, scale),
+    }

@@ -102,9 +102,9 @@ def _in_units(lattice: Lattice, choice: _Choice, weighted: Sequence[str], notes:
             "The lattice is not uniform in rank in its fields: a density's rank is that of its heaviest term."
         )
     parameters = tuple(zip(weighted, choice.values[size:], strict=False))
-    uniform = gains <= {step} and not lattice.inverses
+    uniform = gains <= {step} and not lattice.relations
     stride = step if uniform else min([step, *_least_gains(lattice, weights)])
-    lowering = min(gains, default=0) < 0 or bool(lattice.inverses)
+    lowering = min(gains, default=0) < 0 or bool(lattice.relations)
     return weights._replace(
         step=step,
         stride=stride,

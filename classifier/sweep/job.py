@@ -15,6 +15,7 @@ from ..search.formal.classification import Classification
 from ..search.kind import Record
 from ..search.member import MemberSearch
 from ..search.options import Options
+from ..search.rational.search import RationalSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 _PROBES = 20
@@ -42,8 +43,15 @@ class Job(NamedTuple):
     inner_jobs: int = 1  # processes for the tasks of one member
 
     def work(self, index: int) -> Work:
-        kind = Classification if self.command == "classify" else MemberSearch
-        work = kind(member_lattice(self.model, index), self.model, self.options)
+        lattice = member_lattice(self.model, index)
+        kind = (
+            Classification
+            if self.command == "classify"
+            else RationalSearch
+            if lattice.is_rational
+            else MemberSearch
+        )
+        work = kind(lattice, self.model, self.options)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work

@@ -67,8 +67,10 @@ def test_csv_files_open_in_pandas_and_hold_no_formula(grid, tmp_path):
         frame = pd.read_csv(tmp_path / f"{table}.csv")
         assert list(frame) == list(getattr(grid, table)) and len(frame) == len(getattr(grid, table))
         with (tmp_path / f"{table}.csv").open(encoding="utf-8-sig") as file:
-            assert {cell for row in csv.reader(file) for cell in row if cell.startswith(tuple("=+-@"))} == {
-                "-1"
+            assert {cell for row in csv.reader(file) for cell in row if cell.startswith(tuple("=+-@"))} <= {
+                "-1",
+                "-1.0",
+                "-0.5",
             }
     scan("volterra", ranks=1, jobs=1).write(tmp_path)
     assert expr(pd.read_csv(tmp_path / "densities.csv")["flux"][0]) == expr("-u[n-1]*u[n]")

@@ -84,8 +84,11 @@ def test_parameters_survive_recasting_and_keep_their_names():
         ("exp(a*y[n+1]) - exp(y[n-1])", r"exp\(y\[n-1\]\) cannot be recast.*\[grid\]"),
         ("exp(a*y[n+1] - y[n])", "ratio depends on the parameters"),
         ("log(y[n+1])", r"log\(y\[n\+1\]\) cannot be recast"),
-        ("sin(y[n+1] - y[n])", r"sin\(.*cannot be recast"),
-        ("1/(1 + exp(y[n]))", r"1 \+ exp\(y\[n\]\).*denominator"),
+        ("sin(y[n+1]*y[n])", r"sin\(.*cannot be recast"),
+        ("sqrt(1 + sqrt(y[n]))", "another root"),
+        ("sqrt(y[n]^2)", "two readings"),
+        ("sqrt(y[n]) + sqrt(y[n]*y[n+1])", "two readings"),
+        ("sqrt(a)*y[n+1]", "constraints"),
         ("y''[n+1]", "derivative"),
     ],
 )

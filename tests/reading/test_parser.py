@@ -81,7 +81,6 @@ U = sp.IndexedBase("u")[n]
 @pytest.mark.parametrize(
     ("rate", "words"),
     [
-        (sp.I * U, "not a rational number"),
         (sp.erf(U), "erf"),
         (sp.gamma(sp.Symbol("a")) * U, "gamma"),
         (sp.Function("f")(U), "unknown function"),
@@ -116,30 +115,24 @@ def test_sympy_expressions_that_text_would_misrepresent(rate, words):
         ("u[3]", "n plus or minus"),
         ("u[n+k]", r"\[grid\]"),
         ("u^a", r"\[grid\]"),
-        ("u^(1/2)", "exponent is 1/2"),
-        ("e^(u[n])", r"exp\(...\)"),
-        ("1/u[n+1]", "denominator"),
-        ("u^-1", "denominator"),
+        ("u^(1/3)", "exponent is 1/3"),
         ("u/(a - a)", "division by zero"),
         ("0,5*u", "decimal"),
         ("u_n+1 - u_n-1", "two readings"),
-        ("u_1*u", "shift of u"),
+        ("u_1*u[n]", "a shift of the field"),
         ("u(1)", "site or a product"),
         ("u(-1)", "site or a product"),
         ("u(i+1)", "site or a product"),
         ("u_j*u", "shift of u"),
-        ("u_{j+1}", "n plus or minus"),
+        ("u_{j+1}*u_n", "n plus or minus"),
         ("u/2a", "may mean"),
         ("u/a b", "may mean"),
         ("(u[n+1] - u[n-1])/2u[n]", "may mean"),
         ("u(u[n+1] - u[n-1])/h(1 + u)", "may mean"),
-        ("u*tanh u[n+1]", r"tanh\(...\) cannot be recast"),
-        ("sech^2(u[n+1])", "sech"),
+        ("u*tanh u[n+1]", r"write tanh\(...\)"),
         ("erf(u) + 1", "erf"),
         ("arctanh(u)", "arctanh"),
-        (r"\sinh u_{n+1}", r"write sinh\(...\)"),
-        (r"\ln u_{n+1}", r"write ln\(...\)"),
-        ("cosh^{2}(u)", "power after the bracket"),
+        (r"\ln u_{n+1}", "only a density"),
         (r"u_n u_{n+1} \qquad (2.3)", "number of an equation"),
         ("u_n^{(2)}", "label or a power"),
         (r"\phi u + \varphi v", r"both .varphi and .phi"),
@@ -151,9 +144,6 @@ def test_sympy_expressions_that_text_would_misrepresent(rate, words):
         ("2½u", "sum or a product"),
         ("2e-3*u + e", "number or a product"),
         ("alpha*u + α", "both alpha and α"),
-        ("u' = u[n+1]", "one side"),
-        ("sqrt(2)*u", "sqrt"),
-        (r"\sqrt{2} u", "sqrt"),
         ("__import__('os').system('true')", "column 1"),
     ],
 )
@@ -193,12 +183,27 @@ def test_printing_and_parsing_are_inverse(text):
 
 
 PIECES = [*"uvnta_+-*/^()[]{},.'² 0129", "sum(", "exp(", "u[n", r"\frac", "monomials(", "e", "..", "α", "ₙ"]
+PIECES += [
+    *"=|;i",
+    r"\dot ",
+    r"\bar ",
+    "^*",
+    "d/dt",
+    "_t",
+    "sqrt(",
+    "tan(",
+    r"\sin ",
+    r"\sum_{k=1}^2",
+    "u_1",
+    "u' =",
+]
 
 
 @settings(QUICK, max_examples=600)
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_lattice_or_our_own_error(text):
-    try:
-        assert lattice_of(Family({"u": text, "v": "u"})).fields
-    except InputError as error:
-        assert str(error)
+    for equations in ({"u": text, "v": "u"}, text, f"u_t = {text}", f"{text} = u_1", f"u_t = u_1; {text}"):
+        try:
+            assert lattice_of(Family(equations)).fields
+        except InputError as error:
+            assert str(error)

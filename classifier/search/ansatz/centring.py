@@ -6,13 +6,14 @@ Writing v[n+1] for v[n] gives the same lattice, so the ansatz must not rely on t
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ...lattice.monomials import Monomial, field_of, shift_of, variable
+from ...lattice.monomials import Monomial, field_of, shift_of, variable, variables_of
+from ...lattice.relations import Relation
 
 Supports: TypeAlias = Sequence[Iterable[Monomial]]  # the terms of each equation
 Frame: TypeAlias = tuple[int, ...]  # for each field, the site that lies level with the first field's n
 
 
-def frames(supports: Supports, inverses: Sequence[tuple[int, int]]) -> list[Frame]:
+def frames(supports: Supports, relations: Sequence[Relation]) -> list[Frame]:
     """The user's own numbering, one in which the equations reach least far, and its neighbours that do as well."""
     links = [(f, field_of(x), shift_of(x)) for f, rate in enumerate(supports) for term in rate for x in term]
 
@@ -23,9 +24,10 @@ def frames(supports: Supports, inverses: Sequence[tuple[int, int]]) -> list[Fram
         moved = ([s + way * (f in group) for f, s in enumerate(frame)] for group in groups for way in (1, -1))
         return [tuple(site - sites[0] for site in sites) for sites in moved]
 
-    # A field moves together with its inverse, or the two would no longer cancel at one site.
+    # Fields that relations tie move together.
     coupled = sorted({field for field, other, _ in links if field != other})
-    groups = [next((pair for pair in inverses if field in pair), (field,)) for field in coupled]
+    ties = [set(map(field_of, variables_of(relation.polynomial))) for relation in relations]
+    groups = [{field}.union(*(tie for tie in ties if field in tie)) for field in coupled]
     own = best = (0,) * len(supports)
     while reach(better := min([best, *neighbours(best)], key=reach)) < reach(best):
         best = better

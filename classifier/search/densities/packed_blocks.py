@@ -6,12 +6,15 @@ Matrix entries are integers too, with BITS bits for the multiple of each of the 
 So a matrix depends only on which terms a lattice has, and the members of a grid share it.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from ...algebra.elimination import Matrix, Row
-from ...lattice.lattice import Lattice, cancel, stencil
+from ...algebra.nullspace import matrix_of
+from ...lattice.lattice import Lattice, stencil
 from ...lattice.monomials import Monomial, field_of, shift_of, variable
+from ...lattice.relations import Relation, is_normal
 from ..ansatz.centring import Frame, drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
@@ -29,7 +32,6 @@ class Shape(NamedTuple):
     """All that the ansatz depends on."""
 
     supports: tuple[tuple[Monomial, ...], ...]
-    inverses: tuple[tuple[int, int], ...]
     weights: Weights
     top: int
     span: int | None
@@ -38,14 +40,14 @@ class Shape(NamedTuple):
 
 
 class DensityAnsatz(Ansatz[int]):
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: Shape, relations: Sequence[Relation] = ()) -> None:
         weights = shape.weights
         levels = [level for level in possible_weights(weights, shape.top) if level or 0 in weights.fields]
         super().__init__(weights, levels, shape.limit)
         self.shape = shape
         self.fields = len(weights.fields)
         self.low, self.high = stencil(shape.supports)
-        self.frames = frames(shape.supports, shape.inverses)[: None if shape.span is None else 1]
+        self.frames = frames(shape.supports, relations)[: None if shape.span is None else 1]
         self._moves: dict[int, list[tuple[int, int]]] = {}
         self._patterns: dict[int, tuple[list[int], list[Row], list[list[tuple[int, int]]]]] = {}
         self._weights: dict[int, int] = {}
@@ -75,13 +77,8 @@ class DensityAnsatz(Ansatz[int]):
         return self._window_size(level, self.sites(level))
 
     def _window(self, level: int, sites: int, frames: list[Frame]) -> Iterator[int]:
-        inverses = self.shape.inverses
         for monomial in monomials(self.weights, level, range(sites), self.shape.zero_degree):
-            if (
-                monomial
-                and not shift_of(monomial[0])
-                and (not inverses or cancel(monomial, inverses) == monomial)
-            ):
+            if monomial and not shift_of(monomial[0]):
                 yield from (
                     self.pack(placed(monomial, frame) if any(frame) else monomial) for frame in frames
                 )
@@ -131,11 +128,6 @@ class DensityAnsatz(Ansatz[int]):
                 if key:
                     key >>= ((key & -key).bit_length() - 1) // site * site
                 image[key] = image.get(key, 0) + power * code
-        if self.shape.inverses:
-            image, uncancelled = {}, image
-            for key, code in uncancelled.items():
-                key = self.pack(cancel(self.unpack(key), self.shape.inverses))
-                image[key] = image.get(key, 0) + code
         return image
 
     def _moves_at(self, place: int) -> list[tuple[int, int]]:
@@ -168,6 +160,40 @@ class DensityAnsatz(Ansatz[int]):
         return blocks, Matrix(len(blocks), pattern, entries)
 
 
+class RelatedAnsatz(DensityAnsatz):
+    """The blocks in normal form. Relations have coefficients of their own, so this serves one lattice alone."""
+
+    def __init__(self, shape: Shape, lattice: Lattice) -> None:
+        super().__init__(shape, lattice.relations)
+        self.lattice = lattice
+        self._values = [value for rate in lattice.rates for value in rate.values()]
+        self._normal = cache(self._normal_form)
+
+    def _normal_form(self, block: int) -> list[tuple[int, Any]]:
+        return [(self.pack(m), value) for m, value in self.lattice.normal({self.unpack(block): 1}).items()]
+
+    def _only_normal(self, blocks: Iterable[int]) -> list[int]:
+        return [block for block in blocks if is_normal(self.unpack(block), self.lattice.relations)]
+
+    def seeds(self, level: int) -> Iterable[int]:
+        return self._only_normal(super().seeds(level))
+
+    def extras(self, level: int, blocks: set[int]) -> Iterator[int]:
+        return iter(self._only_normal(super().extras(level, blocks)))
+
+    def compute_image(self, block: int) -> dict[int, Any]:
+        image: dict[int, Any] = {}
+        for key, code in super().compute_image(block).items():
+            value = sum([times * self._values[term] for term, times in _digits(code)])
+            for other, factor in self._normal(key):
+                image[other] = image.get(other, 0) + value * factor
+        return image
+
+    def system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
+        blocks = self.blocks(level)
+        return blocks, matrix_of(map(self.image, blocks), len(lattice.parameters))
+
+
 def _digits(number: int) -> Iterator[tuple[int, int]]:
     """The place and value of each nonzero digit in base 2^BITS, the highest first."""
     while number:
@@ -180,9 +206,9 @@ def _digits(number: int) -> Iterator[tuple[int, int]]:
 def density_ansatz(lattice: Lattice, weights: Weights, top: int, options: Options) -> DensityAnsatz:
     supports = tuple(tuple(rate) for rate in lattice.rates)
     plain = weights._replace(notes=(), parameters=())
-    shape = Shape(
-        supports, lattice.inverses, plain, top, options.span, options.zero_degree, options.max_blocks
-    )
+    shape = Shape(supports, plain, top, options.span, options.zero_degree, options.max_blocks)
+    if lattice.relations:
+        return RelatedAnsatz(shape, lattice)
     if (ansatz := _shared.get(shape)) is None:
         if sum(100 + len(other._images) for other in list(_shared.values())) > _KEPT_BLOCKS:
             forget_shared()

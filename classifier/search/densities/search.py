@@ -1,7 +1,7 @@
 """Step 3 of the paper: the coefficients for which a combination of building blocks is conserved."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -17,7 +17,7 @@ from ..ansatz.growth import possible_weights
 from ..kind import LinearKind, Record
 from ..laws import Law, checked_law, customary_scale, law_record
 from ..options import Options, Ranks, ranks_text
-from ..verdicts import ZERO_FLUX, has_zero_flux
+from ..verdicts import zero_flux
 from ..weights import Weights
 from .packed_blocks import density_ansatz
 
@@ -32,7 +32,7 @@ class _Listed:
 
     records: dict[int, list[dict[str, str]]] = field(default_factory=dict)
     laws: list[Law] = field(default_factory=list)  # those that a later one can be combined with
-    has_zero_flux: bool = False
+    zero_flux: Record = field(default_factory=dict)
 
 
 class DensitySearch(LinearKind[Law]):
@@ -80,10 +80,10 @@ class DensitySearch(LinearKind[Law]):
     def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
         found = self._listed[prime]
         for level, count in counts.items():
-            if count and listed and level not in found.records and not found.has_zero_flux:
+            if count and listed and level not in found.records and not found.zero_flux:
                 laws = self.solutions(level, prime, count)
                 found.laws = found.laws + laws if self.is_cumulative else laws
-                found.has_zero_flux = has_zero_flux(self.lattice, prime, found.laws)
+                found.zero_flux = zero_flux(self.lattice, prime, found.laws)
                 found.records[level] = [law_record(law, self.lattice, prime) for law in laws]
         record: Record = {
             "counts": {str(self.label(level)): count for level, count in counts.items() if count},
@@ -91,7 +91,14 @@ class DensitySearch(LinearKind[Law]):
         }
         if len(counts) < len(self.levels):
             record["searched_to"] = str(self.label(max(counts, default=0)))
-        return record | ({"degenerate": ZERO_FLUX} if found.has_zero_flux else {})
+        return record | found.zero_flux
+
+    def generic_laws(self) -> Iterator[list[Law]]:
+        """For each rank that has some, the laws at the generic point of the parameters."""
+        prime = self.lattice.everywhere
+        return filter(
+            None, (self.solutions_in(level, prime, self.basis(level, prime)) for level in self.levels)
+        )
 
     def label(self, level: int) -> Fraction:
         return self.weights.rank(level)

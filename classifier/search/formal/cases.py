@@ -8,10 +8,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...algebra.chart import Chart, charts_of
+from ...algebra.ideal import Ideal
 from ...algebra.ring import Poly, complexity
 from ...errors import CheckFailed
-from ...lattice.lattice import Lattice, stencil
-from ..verdicts import plain_degeneracy
+from ...lattice.lattice import Lattice
+from ...lattice.quotients import is_defined
+from ..verdicts import nonlinear_coefficients, plain_degeneracy
 from .conditions import Failure
 from .expansion import divisors, formal_symmetry
 from .first_condition import first_equations, leading_monomial, leading_slope
@@ -28,15 +30,18 @@ class Case(NamedTuple):
     reach: Reach  # points of a shorter reach belong to other cases
 
     def where_zero(self, polys: Sequence[Poly]) -> list["Case"]:
-        return [
+        parts = (
             self._replace(chart=chart, lattice=self.lattice.carried_to(chart, len(self.chart.steps)))
             for chart in self.chart.where_zero(polys)
-        ]
+        )
+        return [case for case in parts if is_defined(case.lattice)]
 
 
-def whole_cases(lattice: Lattice) -> list[Case]:
-    charts = charts_of(lattice.everywhere, lattice.nonzero)
-    return [Case(chart, lattice.carried_to(chart), stencil(lattice.rates)) for chart in charts]
+def whole_cases(lattice: Lattice, prime: Ideal) -> list[Case]:
+    cases = (
+        Case(chart, lattice.carried_to(chart), lattice.extent) for chart in charts_of(prime, lattice.nonzero)
+    )
+    return [case for case in cases if is_defined(case.lattice)]
 
 
 def cases_by_reach(whole: Case) -> list[Case]:
@@ -59,8 +64,7 @@ def _shortened(case: Case, side: int) -> Iterator[tuple[int, Case]]:
 
 
 def linear_cases(case: Case) -> list[Case]:
-    rates = case.lattice.rates
-    return case.where_zero([value for rate in rates for monomial, value in rate.items() if len(monomial) > 1])
+    return case.where_zero(nonlinear_coefficients(case.lattice, case.chart.prime))
 
 
 def examine(case: Case, depth: int, scales: bool) -> tuple[bool, list[Case]]:
@@ -74,7 +78,7 @@ def examine(case: Case, depth: int, scales: bool) -> tuple[bool, list[Case]]:
     lattice = lattice.primitive()[0]  # where the factor vanishes, nothing moves
     case = case._replace(lattice=lattice)
     is_one_lattice = chart.dimension <= scales
-    if not is_one_lattice and len(lattice.fields) == 1 and (parts := _by_first_condition(case)) is not None:
+    if not is_one_lattice and lattice.is_one_polynomial and (parts := _by_first_condition(case)) is not None:
         return False, parts
     failure = first_failure(lattice, chart.prime, depth)
     return not failure, _by_expansion(case, failure) if failure and not is_one_lattice else []
@@ -91,7 +95,7 @@ def _by_first_condition(case: Case) -> list[Case] | None:
             elif first_equations(rate, chart.prime, most=1):
                 unsafe.append(lead)
     if equations:
-        equations = _simplest(chart, equations)
+        equations = simplest(chart, equations)
         if not unsafe or len(chart.open_factors(equations[0])) <= 1:
             return case.where_zero(equations)
     if unsafe:
@@ -105,16 +109,16 @@ def _by_expansion(case: Case, failure: Failure) -> list[Case]:
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
     equations = list(symmetry.home.coefficients(misfit.top).values())
     parts = []
-    for coefficients in divisors(symmetry):
+    for coefficients in divisors(symmetry.home):
         if not all(map(case.chart.open_factors, coefficients)):
             continue
         parts += case.where_zero(coefficients)
         if len(coefficients) == 1:
             case = case._replace(chart=case.chart.where_not_zero(coefficients[0]))
-    return parts + case.where_zero(_simplest(case.chart, equations))
+    return parts + case.where_zero(simplest(case.chart, equations))
 
 
-def _simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
+def simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
     """The equations to solve first, without their factors that cannot vanish."""
     distinct: dict[str, Poly] = {}
     for poly in sorted(equations, key=len)[: 10 * _BATCH]:

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from random import Random
 from typing import Any, TypeAlias
 
-from flint import fmpz_mod_poly_ctx
+from flint import fmpz, fmpz_mod_poly_ctx
 
 from ...algebra.modular import Point
 from ...algebra.ring import Poly
 from ...lattice.functions import Function
-from ...lattice.monomials import Monomial, shift_of
+from ...lattice.monomials import Monomial, shift_of, shifted, variable
+from ...lattice.sampling import random_sites
 
 Series: TypeAlias = Any  # fmpz_mod_poly
 Jet: TypeAlias = tuple[Series, Series]  # a + s*b
@@ -59,6 +60,14 @@ class Values:
         inverses = ((a.inverse_series_trunc(n), b) for a, b in self.jets)
         return Values([(a, -b.mul_low(a, n).mul_low(a, n) if b else b) for a, b in inverses], n)
 
+    def root(self, modulus: int) -> "Values":
+        """Equal values get the same one of their two square roots."""
+        n, jets = self.order, []
+        for a, b in self.jets:
+            root = (a * (1 / a[0])).sqrt_trunc(n) * fmpz(int(a[0])).sqrtmod(modulus)
+            jets.append((root, b.mul_low((2 * root).inverse_series_trunc(n), n) if b else b))
+        return Values(jets, n)
+
     def shifted(self, shift: int) -> "Values":
         shift %= len(self.jets)
         return Values(self.jets[shift:] + self.jets[:shift], self.order)
@@ -88,11 +97,21 @@ class Chain:
         spacing = -(-(len(word) + gap) // step) * step
         self.length = copies * spacing + 1
         self.centres = range(spacing, copies * spacing, spacing)  # of the copies after the first
-        numbers = [chance.randrange(point.modulus) for _ in range(self.length)]
-        for centre in self.centres:
-            for site in word:
-                numbers[centre + site] = numbers[site]
-        self._move_to([(series(number), series(0)) for number in numbers], 1)
+        self.home = home = rate.home
+        first = {
+            (centre + site) % self.length: site % self.length for centre in self.centres for site in word
+        }
+        own = dict.fromkeys([*(site % self.length for site in word), *range(self.length)])
+
+        def same(site: int) -> int:
+            return first.get(site % self.length, site % self.length)
+
+        numbers = random_sites(
+            home, point, chance, [s for s in own if s not in first], range(self.length), same
+        )
+        self._move_to(
+            [(series(numbers[variable(0, same(site))]), series(0)) for site in range(self.length)], 1
+        )
         start = [
             (a, change if site - self.centres[-1] in word else b)
             for site, ((a, b), (change, _)) in enumerate(zip(self.field.jets, self(rate).jets, strict=True))
@@ -103,9 +122,9 @@ class Chain:
 
     def __call__(self, function: Function) -> Values:
         home = function.home
-        result = self._polynomial(function, function.top)
+        result = self._polynomial(function.top)
         for factor, power in function.below.items():
-            inverse = self._polynomial(function, home.factors[factor]).inverse()
+            inverse = self._polynomial(home.factors[factor]).inverse()
             for _ in range(power):
                 result = result * inverse
         return result
@@ -131,15 +150,19 @@ class Chain:
         self.field = Values(jets, order)
         self._monomials: dict[Monomial, Values] = {(): self.constant(1), (0,): self.field}
 
-    def _polynomial(self, owner: Function, poly: Poly) -> Values:
+    def _polynomial(self, poly: Poly) -> Values:
         result = self.constant(0)
-        for monomial, value in owner.home.coefficients(poly).items():
+        for monomial, value in self.home.coefficients(poly).items():
             result = result + self._monomial(monomial).times(self.series(self.point.value_of(value)))
         return result
 
     def _monomial(self, monomial: Monomial) -> Values:
-        if monomial and (first := monomial[0]):
-            return self._monomial(tuple(x - first for x in monomial)).shifted(shift_of(first))
+        if monomial and (shift := shift_of(monomial[0])):
+            return self._monomial(shifted(monomial, -shift)).shifted(shift)
         if monomial not in self._monomials:
-            self._monomials[monomial] = self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
+            self._monomials[monomial] = (
+                self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
+                if monomial[1:]
+                else self._polynomial(self.home.radicand(monomial[0]).top).root(self.point.modulus)
+            )
         return self._monomials[monomial]

@@ -47,13 +47,15 @@ class Classification:
     """The reaches are taken from the shortest up, so a run that is cut short is complete for some of them."""
 
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
-        if len(lattice.free_fields) > 1:
+        if not lattice.is_scalar:
             raise InputError(
                 "classify takes one field of first order, or a lattice that recasting makes so; this one has the "
                 f"fields {', '.join(lattice.fields[field] for field in lattice.free_fields)}, so use `scan`"
             )
         self.lattice, self.model, self.options = lattice, model, options
-        self.depth = options.depth or default_depth(reach_of(lattice, lattice.everywhere))
+        self.depth = options.depth or max(
+            default_depth(_reach_on(lattice, prime)) for prime in lattice.components
+        )
         self.scales = _scales(lattice)
         self.recorder = Recorder(lattice, options)
         self.branches: dict[Ideal, Record] = {}
@@ -71,7 +73,8 @@ class Classification:
 
     def run(self, solver: Callable[[Sequence[Task]], Iterable[Any]] | None = None) -> Iterator[None]:
         solver = solver or (lambda tasks: map(self.solve, tasks))
-        self._begin()
+        for component in self.lattice.components:
+            self._begin(component)
         while self.waiting:
             yield
             self.waiting.sort(key=lambda task: (isinstance(task, Case), task.reach[1] - task.reach[0]))
@@ -112,9 +115,9 @@ class Classification:
             extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
         return self.recorder.member(extent, self.branches, self._parents, finished and not reasons)
 
-    def _begin(self) -> None:
-        lattice, everywhere = self.lattice, self.lattice.everywhere
-        whole = whole_cases(lattice)
+    def _begin(self, everywhere: Ideal) -> None:
+        lattice = self.lattice
+        whole = whole_cases(lattice, everywhere)
         cases = [case for start in whole for case in cases_by_reach(start)]
         cheap = [case for case in cases if case.reach == (0, 0)]
         if lattice.parameters:
@@ -122,7 +125,7 @@ class Classification:
         elif plain_degeneracy(lattice, everywhere):
             cheap = cases
         for prime in _largest_sets([case.chart for case in cheap]):
-            reach = reach_of(lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime)
+            reach = _reach_on(lattice, prime)
             found = {"degenerate": plain_degeneracy(lattice, prime), **passing(reach, self.depth)}
             self.branches[prime] = self.recorder.branch(prime, _UNSEARCHED | found, finished=True)
         if everywhere in self.branches:
@@ -131,7 +134,7 @@ class Classification:
         self.branches[everywhere] = self.recorder.branch(everywhere, found, finished=False)
         settled = [(0, 0)]
         if found["formal"]["result"] == "passes":
-            settled.append(reach := reach_of(lattice, everywhere))
+            settled.append(reach := _reach_on(lattice, everywhere))
             self.waiting.append(Survivor(reach, everywhere))
         for case in cases:
             if case.reach not in settled and everywhere.dimension:
@@ -154,6 +157,10 @@ class Classification:
                     self.waiting.append(Closing(reach, self.passed[reach]))
 
 
+def _reach_on(lattice: Lattice, prime: Ideal) -> Reach:
+    return reach_of(lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime)
+
+
 def _largest_sets(charts: list[Chart]) -> list[Ideal]:
     found: list[Ideal] = []
     for chart in sorted(charts, key=lambda chart: -chart.dimension):
@@ -164,6 +171,9 @@ def _largest_sets(charts: list[Chart]) -> list[Ideal]:
 
 def _scales(lattice: Lattice) -> bool:
     """Whether multiplying all parameters by one number keeps the allowed values, and only rescales time."""
-    values = [value for rate in lattice.rates for value in rate.values()]
-    groups = [values, *([poly] for poly in (*lattice.nonzero, *lattice.conditions))]
+    groups = [
+        [value for part in parts for value in part.values()] for parts in (lattice.rates, lattice.below)
+    ]
+    groups += [[poly] for poly in (*lattice.nonzero, *lattice.conditions)]
+    groups += [list(relation.polynomial.values()) for relation in lattice.relations]
     return all(len({sum(e) for poly in group for e, _ in terms(poly)}) <= 1 for group in groups)

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly, complexity
-from ...lattice.functions import Function, Functions, common_denominator
-from ...lattice.lattice import Lattice, stencil
+from ...lattice.functions import Function, Functions, columns_of
+from ...lattice.lattice import Lattice
 from .conditions import left_extent, right_side
 from .differences import candidates
-from .slopes import slopes_of
+from .slopes import reach_of, slopes_of
 
 
 class FormalSymmetry:
@@ -57,8 +57,7 @@ class FormalSymmetry:
         """Spend one series on cancelling one term of the misfit of each earlier one."""
         home, spent, misfit = self.home, self.solutions.pop(number), misfits.pop(number)
         for other in range(number):
-            below = common_denominator([misfit, misfits[other]])
-            ours, theirs = (home.coefficients(home.reduced(x.over(below))) for x in (misfit, misfits[other]))
+            ours, theirs = columns_of([misfit, misfits[other]])
             monomial = min(ours, key=lambda monomial: _cost(ours[monomial]))
             ratio = home.constant(theirs.get(monomial, 0)) * home.constant(ours[monomial]).inverse()
             misfits[other] -= ratio * misfit
@@ -69,8 +68,8 @@ class FormalSymmetry:
 def formal_symmetry(lattice: Lattice, prime: Ideal, end: int, depth: int) -> FormalSymmetry:
     """With room for `depth` conditions, at an end that reaches past n."""
     lattice = lattice.reflected() if end else lattice
-    low, high = stencil(lattice.rates)
-    home = Functions(lattice, prime, low - left_extent(low, high, depth), 2 * high)
+    (low, high), m = lattice.extent, reach_of(lattice, prime)[1]
+    home = Functions(lattice, prime, low - left_extent(low, m, depth), 2 * high)
     return FormalSymmetry(slopes_of(home.rate(home.fields[0])))
 
 
@@ -78,7 +77,6 @@ def _cost(value: Coefficient) -> tuple[int, int]:
     return complexity(value) if isinstance(value, Poly) else (0, 0)
 
 
-def divisors(symmetry: FormalSymmetry) -> Iterator[list[Poly]]:
+def divisors(home: Functions) -> Iterator[list[Poly]]:
     """For all that was divided by, the coefficients that must not vanish together."""
-    home = symmetry.home
     yield from (list(home.coefficients(factor).values()) for factor in home.factors)

@@ -3,7 +3,6 @@
 from ...algebra.chart import generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
-from ...lattice.functions import Functions
 from ...lattice.lattice import Lattice, stencil
 from ...lattice.printing import Printer
 from ..kind import Record
@@ -12,14 +11,14 @@ from .conditions import ENDS, Failure, default_depth
 from .expansion import formal_symmetry
 from .first_condition import first_equations
 from .random_test import failure_at_random
-from .slopes import reach_of, slopes_of
+from .slopes import rate_of, reach_of, slopes_of
 
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
 
 
 def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
-    if len(lattice.fields) > 1:
+    if not lattice.is_one_polynomial:
         return failure_at_random(lattice, prime, depth)
     (rate,) = lattice.rates
     for end, side in enumerate([lattice, lattice.reflected()]):
@@ -45,10 +44,8 @@ def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Record:
     formal = {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
     record: Record = {"formal": formal, "reach": list(reach)}
     if failure.condition == 1:
-        home = Functions(own, chart.prime, *stencil(own.rates))
-        phi = slopes_of(home.rate(home.fields[0]))[reach[1 - failure.end]]
-        top, bottom = (home.coefficients(poly) for poly in (phi.top, home.product(phi.below)))
-        record["obstruction"] = f"log({Printer(own).fraction(top, bottom)})"
+        phi = slopes_of(rate_of(own, chart.prime))[reach[1 - failure.end]]
+        record["obstruction"] = f"log({Printer(own).fraction(*phi.home.parts(phi))})"
     return record
 
 
@@ -57,5 +54,9 @@ def passing(reach: tuple[int, int], depth: int) -> Record:
 
 
 def formal_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    is_wanted = branch["verdict"] == "candidate" and "formal" not in branch and len(lattice.free_fields) == 1
+    is_wanted = (
+        (branch["verdict"] == "candidate" or lattice.is_rational)
+        and "formal" not in branch
+        and lattice.is_scalar
+    )
     return formal_record(lattice, prime, options.depth) if is_wanted else {}

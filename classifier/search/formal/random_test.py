@@ -9,11 +9,11 @@ from flint import fmpz_mod_ctx, fmpz_mod_mat
 
 from ...algebra.ideal import Ideal
 from ...algebra.modular import Point, random_point
-from ...lattice.functions import Function, Functions
-from ...lattice.lattice import Lattice, stencil
+from ...lattice.functions import Function
+from ...lattice.lattice import Lattice
 from .chain import Chain, Jet, Series, Values
 from .conditions import Failure, left_extent, right_side
-from .slopes import slopes_of
+from .slopes import rate_of, slopes_of
 
 _SHALLOW = 3  # nearly every failure comes by this condition, on a much shorter chain
 
@@ -27,7 +27,7 @@ def failure_at_random(lattice: Lattice, prime: Ideal, depth: int) -> Failure | N
     ends = [lattice, lattice.reflected()]
     chance = Random(f"{lattice.rates} {prime}")  # so that no input can be made to fit the prime
     point = random_point(prime, chance)
-    rates = [Functions(side, prime, *stencil(side.rates)).rate(side.free_fields[0]) for side in ends]
+    rates = [rate_of(side, prime) for side in ends]
     for count in sorted({min(_SHALLOW, depth), depth}):
         failures = [
             Failure(condition, end)
@@ -48,7 +48,7 @@ def _failing_condition(rate: Function, point: Point, chance: Random, depth: int)
     word = range(2 * low - left_extent(low, m, depth), m * (order + 1) + 1)
     spare = 0
     while True:
-        gap = len(word) if spare else m
+        gap = max(len(word) if spare else m, rate.home.high - rate.home.low if rate.home.roots else 0)
         chain = Chain(rate, point, chance, order=order, word=word, gap=gap, copies=3 + spare, step=m)
         try:
             return _on_chain(chain, {shift: chain(slope) for shift, slope in slopes.items()}, depth, spare)

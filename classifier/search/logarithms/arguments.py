@@ -50,20 +50,20 @@ def anchored(argument: Terms) -> Terms:
 
 def _without_inverses(lattice: Lattice, terms: Terms) -> Terms:
     """Multiplied by powers of fields until their inverses are gone."""
-    partner = {second: first for first, second in lattice.inverses}
+    partner = {
+        lead[1]: lead[0]
+        for lead, rest, _ in lattice.relations
+        if len(set(lead)) == len(lead) == 2 and list(rest) == [()]
+    }
     while inverse := [x for x in variables_of(terms) if field_of(x) in partner]:
         x = variable(partner[field_of(inverse[0])], shift_of(inverse[0]))
-        terms = lattice.cancelled(product(terms, {(x,): 1}))
+        terms = lattice.normal(product(terms, {(x,): 1}))
     return terms
 
 
 def _is_old_field(lattice: Lattice, argument: Terms) -> bool:
     """Whether the logarithm is that of exp(y), in a recast lattice that still has y: a polynomial."""
-    if not lattice.origins or len(argument) > 1:
-        return False
-    origin = lattice.origins[field_of(next(iter(argument))[0])]
-    plain = {x for other in lattice.origins if not other.is_exponential for (x,) in other.value.terms}
-    return origin.is_exponential and {field_of(x) for (x,) in origin.value.terms} <= plain
+    return len(argument) == 1 and field_of(next(iter(argument))[0]) in lattice.redundant_logs
 
 
 def independent(lattice: Lattice, arguments: list[Terms], prime: Ideal) -> list[Terms]:

@@ -20,7 +20,7 @@ from ..densities.packed_blocks import density_ansatz
 from ..kind import Answer, Record
 from ..laws import Law, checked_law, law_record
 from ..options import Options
-from ..verdicts import ZERO_FLUX, has_zero_flux
+from ..verdicts import zero_flux
 from ..weights import Weights
 from .arguments import candidates, independent, variations
 from .system import LogSystem, Trial
@@ -64,7 +64,7 @@ class LogarithmSearch:
             "logs": count,
             "densities": [law_record(law, self.lattice, prime) for law in laws],
         }
-        return record | ({"degenerate": ZERO_FLUX} if has_zero_flux(self.lattice, prime, laws) else {})
+        return record | zero_flux(self.lattice, prime, laws)
 
     @cached_property
     def _polynomials(self) -> list[Trial]:

@@ -13,8 +13,9 @@ from ...algebra.elimination import Vector
 from ...algebra.nullspace import matrix_of
 from ...algebra.ring import Coefficient
 from ...errors import TooLarge
-from ...lattice.lattice import Lattice, cancel
+from ...lattice.lattice import Lattice
 from ...lattice.monomials import Monomial, Terms, add_into, divided, product, reduced, telescope, variables_of
+from ...lattice.relations import is_normal
 from ..laws import Logarithm
 
 
@@ -41,7 +42,7 @@ class LogSystem:
         ]
         columns = []
         for number, monomial in self.rate_terms:
-            multiple = lattice.cancelled(product(arguments[number], {monomial: -1}))
+            multiple = lattice.normal(product(arguments[number], {monomial: -1}))
             columns.append(_rows(-1, telescope({monomial: 1})[1]) | _rows(number, multiple))
         for polynomial, logs in trials:
             column = _rows(-1, telescope(lattice.derivative(polynomial))[1])
@@ -73,7 +74,7 @@ def _rows(group: int, terms: Terms) -> dict[Any, Coefficient]:
 
 def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: int) -> list[Monomial]:
     """Monomials among which are those of change/argument, whenever that is a polynomial."""
-    if len(argument) == 1 and not lattice.inverses:
+    if len(argument) == 1 and not lattice.relations:
         (divisor,) = argument
         return sorted(
             {quotient for monomial in change if (quotient := divided(monomial, divisor)) is not None}
@@ -82,7 +83,7 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
     variables = variables_of(change)
     highest = {x: max(monomial.count(x) for monomial in change) for x in variables}
     degree = max((len(monomial) for rate in lattice.rates for monomial in rate), default=0) - 1
-    if lattice.inverses:
+    if lattice.relations:
         degree += 1 + max(map(len, argument))
     if degree >= 0 and comb(len(variables) + degree, degree) > limit:
         raise TooLarge(
@@ -92,6 +93,5 @@ def _quotient_support(lattice: Lattice, argument: Terms, change: Terms, limit: i
         monomial
         for size in range(degree + 1)
         for monomial in combinations_with_replacement(variables, size)
-        if all(monomial.count(x) <= highest[x] for x in monomial)
-        and cancel(monomial, lattice.inverses) == monomial
+        if all(monomial.count(x) <= highest[x] for x in monomial) and is_normal(monomial, lattice.relations)
     ]

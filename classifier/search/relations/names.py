@@ -24,6 +24,8 @@ def name_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options
 
 def known_as(lattice: Lattice, prime: Ideal) -> str | None:
     """The catalogue's name for the lattice at the generic point of `prime`."""
+    if lattice.is_rational:
+        return None
     rates = lattice.rates_on(prime)
     stretch = gcd(*(shift_of(x) for rate in rates for x in variables_of(rate))) or 1
     for name, model in _catalogue_lattices(len(rates)):

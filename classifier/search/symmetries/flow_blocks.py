@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ...algebra.ring import Coefficient
-from ...lattice.lattice import Lattice, cancel, stencil
+from ...lattice.lattice import Lattice, stencil
 from ...lattice.monomials import (
     Monomial,
     add_into,
@@ -15,6 +15,7 @@ from ...lattice.monomials import (
     shifted,
     variables_of,
 )
+from ...lattice.relations import is_normal
 from ..ansatz.centring import drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
@@ -36,7 +37,7 @@ class FlowAnsatz(Ansatz[Block]):
         self.zero_degree = options.zero_degree
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
-        self.frames = frames(lattice.rates, lattice.inverses)
+        self.frames = frames(lattice.rates, lattice.relations)
         self.jacobian = [
             (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
         ]
@@ -45,7 +46,7 @@ class FlowAnsatz(Ansatz[Block]):
         for field, unit in enumerate(self.weights.fields):
             if level + unit >= 0:
                 for monomial in monomials(self.weights, level + unit, self.sites, self.zero_degree):
-                    if cancel(monomial, self.lattice.inverses) == monomial:
+                    if is_normal(monomial, self.lattice.relations):
                         yield from ((field, placed(monomial, frame, frame[field])) for frame in self.frames)
 
     def seed_count(self, level: int) -> int:
@@ -59,13 +60,16 @@ class FlowAnsatz(Ansatz[Block]):
 
     def extras(self, level: int, blocks: set[Block]) -> Iterable[Block]:
         mirrors = self.frames if drifts(self.lattice.rates) else []
-        return ((field, reflected(term, frame, frame[field])) for frame in mirrors for field, term in blocks)
+        images = (
+            (field, reflected(term, frame, frame[field])) for frame in mirrors for field, term in blocks
+        )
+        return (block for block in images if is_normal(block[1], self.lattice.relations))
 
     def compute_image(self, block: Block) -> dict[Block, Coefficient]:
         field, monomial = block
         image = {(field, m): value for m, value in self.lattice.derivative({monomial: 1}).items()}
         for row, x, slope in self.jacobian:
             if field_of(x) == field:
-                terms = self.lattice.cancelled(product(slope, {shifted(monomial, shift_of(x)): -1}))
+                terms = self.lattice.normal(product(slope, {shifted(monomial, shift_of(x)): -1}))
                 add_into(image, {(row, m): value for m, value in terms.items()})
         return image

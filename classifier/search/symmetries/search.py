@@ -7,13 +7,12 @@ from typing import NamedTuple
 from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import echelon, matrix_of
-from ...algebra.ring import leading_number
-from ...lattice.lattice import Lattice, cancel
+from ...algebra.ring import Coefficient, leading_number
+from ...lattice.lattice import Lattice
 from ...lattice.monomials import (
     Terms,
     add_into,
     prominence,
-    variable,
 )
 from ...lattice.printing import Printer
 from ..kind import LinearKind, Record
@@ -59,13 +58,13 @@ class SymmetrySearch(LinearKind[Symmetry]):
     def label(self, level: int) -> Fraction:
         return Fraction(level, self.weights.step)
 
-    def _ties(self, block: Block) -> dict[object, int]:
-        """Rows which say that the flow keeps the product of a field and its inverse at 1."""
-        field, monomial = block
+    def _ties(self, block: Block) -> dict[object, Coefficient]:
+        """Rows which say that the flow keeps each relation."""
+        flow = [{block[1]: 1} if field == block[0] else {} for field in range(len(self.lattice.fields))]
         return {
-            (pair, cancel(tuple(sorted((*monomial, variable(sum(pair) - field)))), self.lattice.inverses)): 1
-            for pair in self.lattice.inverses
-            if field in pair
+            (-1 - number, monomial): value
+            for number, relation in enumerate(self.lattice.relations)
+            for monomial, value in self.lattice.derivative_along(flow, relation.polynomial).items()
         }
 
     def system(self, level: int) -> tuple[list[Block], Matrix]:

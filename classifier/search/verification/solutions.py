@@ -1,26 +1,44 @@
 """Testing a given density: is it conserved, for which coefficients, and under which conditions?"""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
+from typing import Protocol
 
 from ...algebra.elimination import Vector
 from ...algebra.ideal import Ideal, largest_first
-from ...algebra.nullspace import echelon, nullspace, strata
+from ...algebra.nullspace import echelon
 from ...algebra.ring import Coefficient, leading_number
-from ...lattice.factoring import exact_quotient
-from ...lattice.monomials import add_into, prominence, reduced, telescope
+from ...lattice.monomials import reduced
 from ...lattice.printing import Printer, plus, times
 from ..conditions import conditions
-from ..laws import Logarithm, checked_law, customary_scale
-from ..logarithms.arguments import anchored
-from ..logarithms.system import LogSystem
-from .trials import KNOWN_PART, GivenDensity
+from ..laws import customary_scale
 
 __all__ = ["Solution", "Verification"]
 
+KNOWN_PART = ""  # the name of the column that no unknown multiplies
 # A solution is brought to echelon form together with its density, under keys that begin with these.
-_COLUMN, _MONOMIAL, _LOGARITHM, _KNOWN = range(4)
+_COLUMN, MONOMIAL, LOGARITHM, _KNOWN = range(4)
+
+
+class Trials(Protocol):
+    """A density as a linear system, with a column for each unknown coefficient, and last for its known part."""
+
+    printer: Printer
+    names: dict[int, str]  # of those columns
+
+    def special_sets(self) -> Iterable[Ideal]:
+        """All that may have more solutions than the sets around them."""
+
+    def basis(self, prime: Ideal) -> list[Vector]: ...
+
+    def essence(self, prime: Ideal, vector: Vector) -> Vector:
+        """Linear in the density, and zero just for constants and total differences."""
+
+    def texts(self, prime: Ideal, vector: Vector, divisor: Coefficient) -> tuple[str, str]:
+        """The density and its flux, checked exactly."""
+
+    def leftovers(self) -> Iterable[str]:
+        """For each of `names`, the terms of its time derivative that are no total difference."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +62,7 @@ class Verification:
 
     @property
     def conserved(self) -> bool:
-        return any(not solution.conditions for solution in self.solutions)
+        return self.leftover is None
 
     @property
     def flux(self) -> str | None:
@@ -54,59 +72,51 @@ class Verification:
         return self.conserved
 
 
-def verification_of(given: GivenDensity, system: LogSystem) -> Verification:
+def verification_of(trials: Trials) -> Verification:
     found: dict[Ideal, int] = {}
     solutions = []
-    for prime in largest_first(strata(system.matrix, given.lattice.everywhere, given.lattice.nonzero)):
-        basis = nullspace(system.matrix, prime)
-        vectors = _essential_vectors(given, system, prime, basis)
+    for prime in largest_first(trials.special_sets()):
+        basis = trials.basis(prime)
+        vectors = _essential_vectors(trials, prime, basis)
         if len(vectors) > max((count for other, count in found.items() if prime.lies_in(other)), default=0):
             found[prime] = len(vectors)
-            if KNOWN_PART in given.trials:
-                solutions.append(_general_solution(given, system, prime, basis))
+            if KNOWN_PART in trials.names.values():
+                solutions.append(_general_solution(trials, prime, basis))
             else:
-                solutions += [_normalised(given, system, prime, vector) for vector in vectors]
-    return Verification(solutions, None if given.lattice.everywhere in found else _leftover(given))
+                solutions += [_normalised(trials, prime, vector) for vector in vectors]
+    if all(prime in found for prime in trials.printer.lattice.components):
+        return Verification(solutions, None)
+    pairs = zip(trials.names.values(), trials.leftovers(), strict=True)
+    return Verification(
+        solutions, plus(f"{name}*({text})" if name else text for name, text in pairs if text != "0")
+    )
 
 
-def _essential_vectors(
-    given: GivenDensity, system: LogSystem, prime: Ideal, basis: list[Vector]
-) -> list[Vector]:
+def _essential_vectors(trials: Trials, prime: Ideal, basis: list[Vector]) -> list[Vector]:
     """A basis of the solutions up to total differences; none, if they all lack the density's known part."""
-    known = system.matrix.width - 1 if KNOWN_PART in given.trials else None
-    keyed = []
-    for vector in basis:
-        polynomial, logs = system.density(vector)
-        keys: Vector = {(_KNOWN if column == known else _COLUMN, column): x for column, x in vector.items()}
-        keys |= {(_MONOMIAL, prominence(m), m): x for m, x in telescope(polynomial)[1].items() if m}
-        keys |= _log_classes(system, logs)
-        keyed.append(keys)
+    known = max(trials.names) if KNOWN_PART in trials.names.values() else None
+    keyed = [
+        {(_KNOWN if column == known else _COLUMN, column): x for column, x in vector.items()}
+        | trials.essence(prime, vector)
+        for vector in basis
+    ]
     vectors = [vector for vector in echelon(keyed, prime) if max(vector)[0] != _COLUMN]
     return vectors if known is None or (vectors and max(vectors[0])[0] == _KNOWN) else []
 
 
-def _log_classes(system: LogSystem, logs: Sequence[Logarithm]) -> Vector:
-    """The multiple of each logarithm, up to shifts."""
-    classes = [anchored(argument) for argument in system.arguments]
-    total: Vector = {}
-    for log in logs:
-        add_into(total, {(_LOGARITHM, -classes.index(anchored(log.argument))): log.factor})
-    return total
-
-
-def _normalised(given: GivenDensity, system: LogSystem, prime: Ideal, keyed: Vector) -> Solution:
+def _normalised(trials: Trials, prime: Ideal, keyed: Vector) -> Solution:
     pivot = max(keyed)
     top = keyed[pivot]
-    divisor = 1 / customary_scale(pivot[2], top) if pivot[0] == _MONOMIAL else leading_number(top)
+    divisor = 1 / customary_scale(pivot[2], top) if pivot[0] == MONOMIAL else leading_number(top)
     vector = {key[1]: x for key, x in keyed.items() if key[0] == _COLUMN}
-    return _solution(given, system, prime, vector, divisor)
+    return _solution(trials, prime, vector, divisor)
 
 
-def _general_solution(given: GivenDensity, system: LogSystem, prime: Ideal, basis: list[Vector]) -> Solution:
+def _general_solution(trials: Trials, prime: Ideal, basis: list[Vector]) -> Solution:
     """The solution that has the known part, in terms of the unknowns that stay free."""
-    names = dict(enumerate(given.trials, system.first_trial))
+    names = trials.names
     parts = {
-        names[max(vector)]: _solution(given, system, prime, vector, vector[max(vector)])
+        names[max(vector)]: _solution(trials, prime, vector, vector[max(vector)])
         for vector in echelon(basis, prime)
         if max(vector) in names
     }
@@ -128,47 +138,16 @@ def _combination(texts: Mapping[str, str]) -> str:
     return plus(times(text, name) if name else text for name, text in texts.items() if text != "0")
 
 
-def _solution(
-    given: GivenDensity, system: LogSystem, prime: Ideal, vector: Vector, divisor: Coefficient
-) -> Solution:
-    lattice = given.lattice
-    law = checked_law(lattice, prime, Fraction(0), *system.density(vector))
-    printer = Printer(lattice, given.in_original_variables)
-    below = prime.reduce(divisor * given.denominator)
-    essence = telescope(law.density)[1] | _log_classes(system, law.logs)
-    logs = [(log.factor, log.argument) for log in law.logs if prime.reduce(log.factor)]
+def _solution(trials: Trials, prime: Ideal, vector: Vector, divisor: Coefficient) -> Solution:
+    printer = trials.printer
     return Solution(
-        conditions(prime, lattice.parameters),
+        conditions(prime, printer.lattice),
         list(printer.solved(prime)),
         {
             name: printer.polynomial(reduced({(): vector.get(column, 0)}), divisor)
-            for column, name in enumerate(given.trials, system.first_trial)
+            for column, name in trials.names.items()
             if name != KNOWN_PART
         },
-        printer.polynomial(reduced(law.density, prime), below, logs),
-        printer.polynomial(law.flux, prime.reduce(below * lattice.denominator)),
-        trivial=not any(reduced(essence, prime)),
+        *trials.texts(prime, vector, divisor),
+        trivial=not reduced(trials.essence(prime, vector), prime),
     )
-
-
-def _leftover(given: GivenDensity) -> str:
-    lattice = given.lattice
-    printer, below = Printer(lattice, given.in_original_variables), given.denominator * lattice.denominator
-    parts = []
-    for name, (polynomial, logs) in given.trials.items():
-        change, texts = lattice.derivative(polynomial), []
-        for number, factor in logs.items():
-            argument = given.arguments[number]
-            rate = reduced(lattice.derivative(argument))
-            if (quotient := exact_quotient(rate, argument, len(lattice.parameters))) is not None:
-                add_into(change, quotient, factor)
-            elif factor:
-                top = printer.polynomial(
-                    {monomial: factor * value for monomial, value in rate.items()}, below
-                )
-                texts.append(f"({top})/({printer.polynomial(argument)})")
-        if rest := reduced(telescope(change)[1]):
-            texts.insert(0, printer.polynomial(rest, below))
-        if texts:
-            parts.append(f"{name}*({' + '.join(texts)})" if name else " + ".join(texts))
-    return plus(parts)

@@ -2,64 +2,80 @@
 
 import re
 from dataclasses import replace
-from fractions import Fraction
-from typing import NamedTuple
 
-from ...algebra.ring import Coefficient, common_factor
+from ...algebra.ring import common_factor
 from ...errors import InputError, excerpt
-from ...lattice.building import lattice_with, member_expander, member_lattice
-from ...lattice.expansion import ATOM, Atom, Expansion
-from ...lattice.factoring import exact_quotient, factored
+from ...lattice.building import member_with, with_expander
+from ...lattice.draft import TRANSCENDENTAL, Draft
+from ...lattice.expansion import ATOM, RECIPROCAL, Expander, Expansion
 from ...lattice.input_syntax import as_text
-from ...lattice.lattice import Lattice
 from ...lattice.model import Model
-from ...lattice.monomials import Terms, field_of, reduced, variables_of
-from ...lattice.recast import over_one_denominator
+from ...lattice.monomials import field_of
+from ...lattice.printing import Printer
 from ...lattice.syntax import (
+    ONE,
     Call,
     Node,
-    Number,
     Power,
     Product,
     Sum,
+    calls,
     children,
+    has_fields,
     rebuilt,
     replaced,
 )
-from ..logarithms.arguments import anchored
-from ..logarithms.system import Trial
-
-KNOWN_PART = ""  # the name of the column that no unknown multiplies
-
-
-class GivenDensity(NamedTuple):
-    lattice: Lattice
-    trials: dict[str, Trial]  # the density is the sum of name*trial, over the denominator
-    arguments: list[Terms]
-    denominator: Coefficient
-    in_original_variables: bool
+from .polynomial import PolynomialTrials
+from .rational import RationalTrials
+from .solutions import KNOWN_PART, Trials
 
 
-def trials_of(node: Node, unknowns: list[str], in_new_fields: bool, model: Model) -> GivenDensity:
+def trials_of(node: Node, unknowns: list[str], in_new_fields: bool, model: Model, limit: int) -> Trials:
     """`in_new_fields` says whether the density is written in the fields of the recast lattice."""
-    lattice = member_lattice(model)
-    marks: dict[str, Node] = {name: Call(name, Number(Fraction(1))) for name in unknowns}
-    expander = member_expander(model)
-    if in_new_fields:
-        expander.fields = list(lattice.fields)
-    values = [expander.expand(replaced(_with_logs_apart(node), marks))]
-    atoms = list(expander.atoms)
-    values += [atom.argument if atom.node.function == "log" else expander.constant(0) for atom in atoms]
-    if not in_new_fields:
-        lattice, values = lattice_with(model, expander, values)
-    elif any(atom.node.function == "exp" for atom in atoms):
-        raise InputError("write it either with exp(...) or with the fields that replace it, not both")
-    # A logarithm of zero is no density.
-    contents = [common_factor(v.terms.values()) for v in values[1:] if v.terms and lattice.parameters]
-    lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors, *contents))
-    (terms,), denominator = over_one_denominator(values[:1])
-    trials, arguments = _columns(terms, atoms, values[1:], unknowns, lattice)
-    return GivenDensity(lattice, trials, arguments, denominator, bool(lattice.origins) and not in_new_fields)
+    marked = replaced(node, {name: Call(name, ONE) for name in unknowns})
+    is_linear = _is_linear_in_logs(marked)
+    marked = _with_logs_apart(marked) if is_linear else marked
+
+    def build(expander: Expander) -> Trials:
+        if in_new_fields:
+            lattice = member_with(model, expander).lattice
+            expander.fields = list(lattice.fields)
+            density = expander.expand(marked)
+        else:
+            lattice, (density,) = member_with(model, expander, [marked])
+        draft = Draft(expander, {}, [density], {})
+        if in_new_fields and (draft.atoms("sqrt", *TRANSCENDENTAL) or calls(node, "conj", "abs")):
+            raise InputError(
+                "write it either with the functions of the equations or with the fields that replace them"
+            )
+        arguments = [expander.atom_at(x).argument for x in draft.atoms("log")]
+        _refuse_nesting(draft, unknowns)
+        # A logarithm of zero is no density.
+        contents = [common_factor(value.terms.values()) for value in arguments if lattice.parameters]
+        lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors, *contents))
+        printer, parts = (
+            Printer(lattice, bool(lattice.origins) and not in_new_fields),
+            _parts(expander, density, unknowns),
+        )
+        if (
+            lattice.is_rational
+            or draft.atoms(RECIPROCAL, "atan")
+            or not is_linear
+            or (lattice.relations and arguments)
+        ):
+            return RationalTrials(printer, expander, parts, is_linear, limit)
+        return PolynomialTrials(printer, expander, parts, limit)
+
+    return with_expander(model, 0, build)
+
+
+def _is_linear_in_logs(node: Node) -> bool:
+    if not calls(node, "log") or (isinstance(node, Call) and node.function == "log"):
+        return True
+    if isinstance(node, Product):
+        moving = [(way, part) for way, part in node.factors if has_fields(part) or calls(part, "log")]
+        return len(moving) == 1 and moving[0][0] > 0 and _is_linear_in_logs(moving[0][1])
+    return not isinstance(node, Power | Call) and all(map(_is_linear_in_logs, children(node)))
 
 
 def _with_logs_apart(node: Node) -> Node:
@@ -72,38 +88,25 @@ def _with_logs_apart(node: Node) -> Node:
     return rebuilt(node, [_with_logs_apart(child) for child in children(node)])
 
 
-def _columns(
-    terms: Terms, atoms: list[Atom], insides: list[Expansion], unknowns: list[str], lattice: Lattice
-) -> tuple[dict[str, Trial], list[Terms]]:
-    size = len(lattice.parameters)
-    trials = {name: Trial({}, {}) for name in [*unknowns, KNOWN_PART]}
-    arguments: list[Terms] = []
-    for monomial, value in terms.items():
-        plain = tuple(x for x in monomial if field_of(x) < ATOM)
-        numbers = [x - ATOM for x in monomial if field_of(x) >= ATOM]
-        logs = [number for number in numbers if atoms[number].node.function == "log"]
-        names = [atoms[number].node.function for number in numbers if number not in logs]
+def _refuse_nesting(draft: Draft, unknowns: list[str]) -> None:
+    for atom in map(draft.expander.atom_at, draft.atoms()):
+        inner = [*unknowns, *["log", "atan"] * (atom.function != RECIPROCAL)]
+        if inner and draft.atoms(*inner, within=[atom.argument]):
+            text = re.sub(r"(c_?[0-9]+)\(1\)", r"\1", as_text(atom.node))  # without the marks
+            raise InputError(
+                f"{excerpt(text)} cannot be tested: it holds an unknown coefficient, or another logarithm"
+            )
+
+
+def _parts(expander: Expander, density: Expansion, unknowns: list[str]) -> dict[str, Expansion]:
+    """What each unknown multiplies, and last the known part."""
+    parts = {name: Expansion({}, density.denominator) for name in [*unknowns, KNOWN_PART]}
+    for monomial, value in density.terms.items():
+        marks = [x for x in monomial if field_of(x) >= ATOM and expander.atom_at(x).function in unknowns]
+        names = [expander.atom_at(x).function for x in marks]
         if len(names) > 1:
             raise InputError(f"it must be linear in the unknown coefficients, but has {'*'.join(names)}")
-        trial = trials[names[0] if names else KNOWN_PART]
-        if not logs:
-            trial.polynomial[plain] = value
-            continue
-        inside = insides[logs[0]].terms
-        if plain or len(logs) > 1 or any(field_of(x) >= ATOM for x in variables_of(inside)):
-            text = re.sub(r"(c_?[0-9]+)\(1\)", r"\1", as_text(atoms[logs[0]].node))  # without the marks
-            raise InputError(
-                f"{excerpt(text)} cannot be tested: a logarithm must be of a known "
-                "polynomial, and be multiplied by a constant only"
-            )
-        for factor, power in factored(inside, size)[1]:
-            # Shifts of one argument are merged only where their difference would have no polynomial flux.
-            if exact_quotient(reduced(lattice.derivative(factor)), factor, size) is None:
-                factor = next((other for other in arguments if anchored(other) == anchored(factor)), factor)
-            number = arguments.index(factor) if factor in arguments else len(arguments)
-            if number == len(arguments):
-                arguments.append(factor)
-            trial.logs[number] = trial.logs.get(number, 0) + power * value
-    if unknowns and not any(trials[KNOWN_PART].polynomial) and not trials[KNOWN_PART].logs:
-        del trials[KNOWN_PART]
-    return trials, arguments
+        parts[names[0] if names else KNOWN_PART].terms[tuple(x for x in monomial if x not in marks)] = value
+    if unknowns and not any(parts[KNOWN_PART].terms):
+        del parts[KNOWN_PART]
+    return parts

@@ -100,7 +100,6 @@ def test_a_recast_lattice_takes_either_set_of_variables():
         ("toda", "u[n]^2/c1", "linear"),
         ("toda", "k*u[n]", "'k' is no parameter"),
         ("toda", "w[n]", "no equation"),
-        ("toda", "u[n]*log(v[n])", "constant only"),
         ("toda", "log(1 + c1*u[n])", r"log\(1 \+ c1\*u\[n\]\) cannot"),
         ("toda", "u[1][n][t] +", "expected"),
         ("toda", None, "no density"),

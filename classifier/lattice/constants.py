@@ -1,0 +1,60 @@
+"""The square roots of numbers in the equations, i among them.
+
+Each is a product of roots of -1 and of primes. Those are parameters with a condition such as i^2 + 1 = 0.
+"""
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from .. import limits
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Coefficient, ring, used_variables
+from ..errors import InputError, excerpt
+
+_BITS = 64  # the size of a number that is factored
+
+
+class Constants:
+    def __init__(self, size: int, squares: Sequence[int]) -> None:
+        """The last of `size` parameters have these squares."""
+        self.size = size
+        self.places = dict(zip(squares, range(size - len(squares), size), strict=True))
+        self.ideal = Ideal(size, [ring(size).gen(place) ** 2 - k for k, place in self.places.items()])
+        self.missing: int | None = None  # a square that was asked for in vain: start again with it
+
+    def root(self, number: fmpq) -> Coefficient:
+        result: Coefficient
+        whole = abs(number.p) * number.q
+        if whole.is_square():
+            result, squares = fmpq(whole.isqrt(), number.q), []
+        elif whole.bit_length() > _BITS:
+            raise InputError(
+                f"the number {excerpt(number)} under a square root is beyond the limit of 2^{_BITS}"
+            )
+        else:
+            result, squares = fmpq(1, number.q), [int(p) for p, power in whole.factor() if power % 2]
+            for prime, power in whole.factor():
+                result *= prime ** (power // 2)
+        for square in squares + [-1] * (number < 0):
+            if square not in self.places:
+                if len(self.places) >= limits.ROOTS:
+                    raise InputError(
+                        f"there are more than the limit of {limits.ROOTS} different square roots of primes"
+                    )
+                self.missing = square
+                raise InputError(f"sqrt({excerpt(number)}) is not a rational number")
+            result = result * ring(self.size).gen(self.places[square])
+        return result
+
+    def rationalised(self, value: Coefficient) -> tuple[Coefficient, Coefficient]:
+        """A cofactor, and its product with `value`, which is free of constants."""
+        cofactor = value**0
+        for place in self.places.values():
+            if place in used_variables([value]):
+                conjugate = 2 * value.subs({place: 0}) - value
+                cofactor, value = (
+                    self.ideal.reduce(cofactor * conjugate),
+                    self.ideal.reduce(value * conjugate),
+                )
+        return cofactor, value

@@ -1,0 +1,112 @@
+"""A lattice while it is being recast: its equations as expansions, which each step rewrites."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import limits
+from ..algebra.ring import Coefficient, Poly
+from ..errors import InputError
+from .expansion import ATOM, Expander, Expansion
+from .lattice import Lattice
+from .monomials import Monomial, Terms, field_of, shift_of, shifted_terms, variables_of
+from .printing import Printer, shifted_text
+from .relations import Relation
+from .syntax import Name
+
+NEW = 384  # plus a count: the fields that stand for functions
+WHOLE = Name("the recast equations")
+TRANSCENDENTAL = ("exp", "sin", "cos", "tan", "cot", "tanh", "coth")
+
+
+@dataclass
+class Draft:
+    expander: Expander
+    rates: dict[int, Expansion]  # the first time derivative of each field
+    others: list[Expansion]
+    origins: dict[int, str]
+    exponents: dict[int, Expansion] = field(default_factory=dict)  # the argument behind each new field
+    relations: list[Relation] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add_field(self, origin: str, number: int | None = None) -> int:
+        if len(self.origins) > 3 * limits.FIELDS:
+            raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
+        number = max([NEW - 1, *self.origins]) + 1 if number is None else number
+        self.origins[number] = origin
+        return number
+
+    def atoms(self, *functions: str, within: Iterable[Expansion] | None = None) -> list[int]:
+        """The atoms that are in use, directly or inside others, as variables at n. By default all functions."""
+        values = [*self.rates.values(), *self.others] if within is None else within
+        found, waiting = set[int](), {f for value in values for f in fields_in(value) if f >= ATOM}
+        while waiting:
+            found.add(atom := waiting.pop())
+            waiting |= {f for f in fields_in(self.expander.atom_at(atom).argument) if f >= ATOM} - found
+        return sorted(x for x in found if not functions or self.expander.atom_at(x).function in functions)
+
+    def values(self) -> list[Expansion]:
+        """All that is rewritten. The argument of a transcendental function stays in the user's fields."""
+        inner = [self.expander.atom_at(x).argument for x in self._algebraic_atoms()]
+        return [*self.rates.values(), *self.others, *inner]
+
+    def rewrite(self, image: Callable[[Monomial], Iterable[Expansion]]) -> None:
+        """Put the product of its images in the place of each monomial."""
+        expander, inner = self.expander, self._algebraic_atoms()
+
+        def rewritten(value: Expansion) -> Expansion:
+            products = (
+                expander.multiply([Expansion({(): c}, value.denominator), *image(monomial)], WHOLE)
+                for monomial, c in value.terms.items()
+            )
+            return expander.add(((1, part) for part in products), WHOLE)
+
+        self.rates = {number: rewritten(rate) for number, rate in self.rates.items()}
+        self.others = list(map(rewritten, self.others))
+        for x in inner:
+            atom = expander.atoms[x - ATOM]
+            expander.atoms[x - ATOM] = atom._replace(argument=rewritten(atom.argument))
+
+    def substitute(self, images: dict[int, Expansion]) -> None:
+        """Replace some fields or atoms, at every site."""
+
+        def image(x: int) -> Expansion:
+            return (
+                moved(images[field_of(x)], shift_of(x)) if field_of(x) in images else self.expander.single(x)
+            )
+
+        self.rewrite(lambda monomial: map(image, monomial))
+
+    def text(self, value: Expansion) -> str:
+        """In the user's variables."""
+
+        def site(x: int) -> str:
+            return shifted_text(self.origins[field_of(x)], shift_of(x))
+
+        return Printer(Lattice((), self.expander.parameters, ()), site=site).sum(*value)
+
+    def _algebraic_atoms(self) -> list[int]:
+        return [x for x in self.atoms() if self.expander.atom_at(x).function not in TRANSCENDENTAL]
+
+
+def fields_in(value: Expansion) -> set[int]:
+    return set(map(field_of, variables_of(value.terms)))
+
+
+def moved(value: Expansion, shift: int) -> Expansion:
+    return value._replace(terms=shifted_terms(value.terms, shift))
+
+
+def over_one_denominator(values: Sequence[Expansion]) -> tuple[list[Terms], Coefficient]:
+    """The numerators, in a fixed order of terms and with whole numbers as `int`, and the denominator."""
+    denominator: Any = values[0].denominator
+    if not isinstance(denominator, Poly):
+        return [
+            {m: int(c.p) if c.q == 1 else c for m, c in sorted(value.terms.items())} for value in values
+        ], 1
+    for value in values:
+        denominator = denominator * value.denominator / denominator.gcd(value.denominator)
+    scales = [denominator / value.denominator for value in values]
+    return [
+        {m: c * s for m, c in sorted(v.terms.items())} for v, s in zip(values, scales, strict=True)
+    ], denominator

@@ -1,0 +1,125 @@
+"""Functions at random values of the sites and the parameters, modulo a prime. What is not zero there is not zero."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import prod
+from random import Random
+from typing import Any
+
+from flint import fmpz, fmpz_mod_ctx, fmpz_mod_mat
+
+from ..algebra.modular import Point, random_point
+from ..algebra.ring import Poly
+from .functions import Function, Functions
+from .monomials import Terms, add_into, field_of, shift_of, variable
+
+
+class Sample:
+    """Values on a line so long that a function can be shifted by the width of its home, and `length` further."""
+
+    def __init__(self, home: Functions, length: int) -> None:
+        chance = Random(f"{home.lattice.rates} {home.prime}")
+        self.home, self.length = home, length
+        self.point = random_point(home.prime, chance)
+        self.field = fmpz_mod_ctx(self.point.modulus)
+        width = home.high - home.low
+        shifts = range(home.low - width, home.high + width + length)
+        numbers = random_sites(
+            home, self.point, chance, range(shifts.start - width, shifts.stop + width), shifts
+        )
+        self.numbers = {x: fmpz(number) for x, number in numbers.items()}
+        self._arguments: dict[int, list[fmpz]] = {}
+
+    def value(self, function: Function, shift: int = 0) -> Any:
+        below = (
+            self._value(self.home.factors[factor], shift) ** power for factor, power in function.below.items()
+        )
+        return self._value(function.top, shift) / prod(below)
+
+    def gradients(self, function: Function, shifts: Iterable[int]) -> Iterator[dict[int, Any]]:
+        """For the function at each shift, its slopes by the variables of free fields."""
+        polys = [
+            (function.top, 1),
+            *((self.home.factors[factor], -power) for factor, power in function.below.items()),
+        ]
+        slopes = [self._slopes(poly) for poly, _ in polys]
+        for shift in shifts:
+            values = [self._value(poly, shift) for poly, _ in polys]
+            whole = prod(value**power for value, (_, power) in zip(values, polys, strict=True))
+            gradient: dict[int, Any] = {}
+            for value, (_, power), own in zip(values, polys, slopes, strict=True):
+                for x, slope in own.items():
+                    add_into(
+                        gradient, self._behind(x, shift), whole * power * self._value(slope, shift) / value
+                    )
+            yield gradient
+
+    def polynomial(self, terms: Terms, values: Mapping[int, Any], shift: int) -> Any:
+        """In one field, which has these values at the sites."""
+        parts = (
+            self.point.value_of(c) * prod(values[shift + shift_of(x)] for x in m) for m, c in terms.items()
+        )
+        return sum(parts, self.field(0))
+
+    def kernel(self, columns: Sequence[Sequence[Any]]) -> list[dict[int, Any]]:
+        """A basis of the combinations that vanish. Each has one column, its last, that no other has."""
+        matrix, rank = fmpz_mod_mat([list(column) for column in columns], self.field).transpose().rref()
+        rows = matrix.tolist()[:rank]
+        pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
+        return [
+            {pivot: -row[free] for pivot, row in pivots.items() if row[free] != 0} | {free: 1}
+            for free in range(len(columns))
+            if free not in pivots
+        ]
+
+    def _slopes(self, poly: Poly) -> dict[int, Poly]:
+        return {x: poly.derivative(self.home.place[x]) for x in self.home.variables_of(poly)}
+
+    def _behind(self, x: int, shift: int) -> dict[int, Any]:
+        """The gradient of one variable."""
+        moved = x + variable(0, shift)
+        if field_of(x) not in self.home.radicands:
+            return {moved: 1}
+        (inner,) = self.gradients(self.home.radicand(field_of(x)), [shift_of(moved)])
+        return {y: slope / (2 * self.numbers[moved]) for y, slope in inner.items()}
+
+    def _value(self, poly: Poly, shift: int) -> Any:
+        if shift not in self._arguments:
+            sites = [self.numbers[x + variable(0, shift)] for x in self.home.variables]
+            self._arguments[shift] = sites + [
+                fmpz(self.point.values[place]) for place in self.home.parameters
+            ]
+        number = poly(*self._arguments[shift])
+        return self.field(number.p) / number.q
+
+
+def random_sites(
+    home: Functions,
+    point: Point,
+    chance: Random,
+    order: Sequence[int],
+    shifts: Iterable[int],
+    same: Callable[[int], int] = lambda site: site,
+) -> dict[int, int]:
+    """The free fields at the sites in `order`, and the roots at these `shifts`. `same` maps any site into `order`."""
+    rank, modulus = {site: number for number, site in enumerate(order)}, point.modulus
+    waiting = defaultdict(list)
+    for shift in shifts:
+        for field in home.radicands:
+            terms = [
+                (point.value_of(value), [variable(field_of(x), same(shift_of(x) + shift)) for x in monomial])
+                for monomial, value in home.coefficients(home.radicand(field).top).items()
+            ]
+            last = max((shift_of(x) for _, monomial in terms for x in monomial), key=rank.__getitem__)
+            waiting[last].append((variable(field, shift), terms))
+    numbers: dict[int, int] = {}
+    for site in order:
+        squares = {0: 0}
+        while not all(fmpz(square).jacobi(modulus) == 1 for square in squares.values()):
+            numbers |= {variable(field, site): chance.randrange(modulus) for field in home.fields}
+            squares = {
+                x: sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus
+                for x, terms in waiting[site]
+            }
+        numbers |= {x: int(fmpz(square).sqrtmod(modulus)) for x, square in squares.items()}
+    return numbers

@@ -1,0 +1,75 @@
+"""Notes on input that has one reading here, but may have been meant in another way."""
+
+import re
+from collections.abc import Collection, Iterator
+from fractions import Fraction
+
+from ..lattice.model import Model
+from ..lattice.syntax import Site, calls, walk
+from .names import LOOPS, TRANSPARENT, is_function, plain_name
+from .spellings import GROUP, START, WORD
+
+_OPERATORS = ("T", "S", "E", "D", "Delta", "Δ", "nabla")
+_SHIFT_LIKE = r"_?(?:n?_?(?:[mp]|minus|plus|prev|next|left|right)?_?[0-9]*|x+|t+|d?dot|bar|star|conj)"
+
+
+def doubts_about_text(text: str, fields: Collection[str]) -> Iterator[str]:
+    """What only the spelling of an equation shows."""
+
+    def has_field(part: str) -> bool:
+        return any(plain_name(word) in fields for word in re.findall(WORD, part))
+
+    for found in re.finditer(rf"{START}({WORD}(?:_\w+)?)(?=({GROUP}))", text):
+        name = plain_name(found[1])
+        is_known = name in (*fields, *LOOPS, *TRANSPARENT, "monomials", "i", "I") or name.startswith("\\")
+        if not is_known and not is_function(name) and not has_field(found[1]) and has_field(found[2]):
+            yield (
+                f"{name} is a parameter that multiplies the bracket after it, and was not read as a function. "
+                f"Write a function out, or write {name}*(...) if a product is meant."
+            )
+    for found in re.finditer(rf"{START}({WORD})(?:\^\{{?-|(?:\^\S+)?\s+(?=({WORD})))", text):
+        if (
+            (name := plain_name(found[1])) in _OPERATORS
+            and name not in fields
+            and has_field(found[2] or min(fields))
+        ):
+            yield _not_an_operator(name)
+    for decimal in re.findall(r"(?<![\w.])[0-9]{0,9}\.[0-9]{5,20}(?![\w.])", text):
+        near = (value := Fraction(decimal)).limit_denominator(
+            min(999, 10 ** (len(decimal.partition(".")[2]) // 3))
+        )
+        if 0 < abs(value - near) < Fraction(1, 10 ** min(15, len(decimal.partition(".")[2]))):
+            yield f"{decimal} is read exactly as it stands; write {near} if that is meant."
+
+
+def doubts_about_names(model: Model) -> Iterator[str]:
+    fields = "|".join(map(re.escape, model.fields))
+    parts = [part for equation in model.equations for part in walk(equation.rate)]
+    is_coupled = any(isinstance(part, Site) and part.shift.terms for part in parts)
+    for name in model.parameters:
+        if name in ("I", "i"):
+            yield f'{name} is a parameter here, not the imaginary unit; say so with imaginary = "{name}" if it is.'
+        elif name in ("pi", "Pi", "π") or (
+            name == "e" and any(calls(eq.rate, "exp") for eq in model.equations)
+        ):
+            yield f"{name} is a parameter here, not a constant."
+        elif name in _OPERATORS and not is_coupled:
+            yield _not_an_operator(name)
+        elif re.fullmatch(rf"(?:{fields}){{1,9}}(?:{fields}|n)(?:_?[0-9]+)?", name):
+            yield f"{name} is read as one parameter; if fields are meant, write them as in u[n]*v[n]."
+        elif found := re.fullmatch(rf"({fields}){_SHIFT_LIKE}|d({fields})(?:dt)?", name):
+            field = found[1] or found[2]
+            yield (
+                f"{name} is a parameter here; if a shift, derivative or conjugate of {field} is meant, "
+                f"write {field}[n+1], {field}'[n] or conj({field}[n])."
+            )
+    if any(
+        not any(isinstance(p, Site) for p in walk(call))
+        for eq in model.equations
+        for call in calls(eq.rate, "conj", "abs")
+    ):
+        yield "Parameters are their own conjugates: write a complex one as a + i*b."
+
+
+def _not_an_operator(name: str) -> str:
+    return f"{name} is a parameter here, not a shift or difference operator; write shifts out, as in u[n+1] - u[n]."

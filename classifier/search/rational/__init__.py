@@ -1,0 +1,1 @@
+"""Densities of lattices with denominators or square roots, which have no weights."""

@@ -1,0 +1,166 @@
+"""The densities at the generic point of one set of parameter values, by each route in turn.
+
+A density's rank is the step that found it. All that the small ansatz finds is one step, so that masses and
+energies alone never make a candidate.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from math import floor
+
+from ...algebra.ideal import Ideal
+from ...algebra.ring import Poly
+from ...errors import InputError, TooLarge
+from ...lattice.functions import Function, Functions
+from ...lattice.lattice import Lattice
+from ...lattice.model import Model
+from ...lattice.printing import Printer
+from ...lattice.sampling import Sample
+from ..densities.search import DensitySearch
+from ..formal.canonical import Obstructed, canonical_sequences
+from ..kind import Record
+from ..options import Options, ranks_text
+from ..relations.substitutions import MOST_MONOMIALS, Substitution, substitutions
+from ..verdicts import ZERO_FLUX, plain_degeneracy
+from ..weights import find_weights
+from .ansatz import SmallAnsatz
+from .forms import Density, ExplicitLaw, Independent, SubstitutedLaw, law_of, logarithm
+
+_TERMS_PER_BLOCK = 0.3  # the size of a fraction, against the limit on building blocks
+_SUBSTITUTIONS = 2  # whose lattices are searched
+
+
+class Findings:
+    """For a lattice that is reduced on `prime`."""
+
+    def __init__(self, lattice: Lattice, prime: Ideal, options: Options) -> None:
+        self.lattice, self.prime, self.options = lattice, prime, options
+        self.top = floor(options.ranks[1]) if options.ranks else 2 * options.min_ranks
+        self.steps = 1  # that were taken
+        self.routes: list[str] = []  # what was searched, and how each ended
+        self.misfits: list[Function] = []  # where one vanishes, a route goes further
+        self.ansatz: SmallAnsatz | None = None
+        self.degeneracy = plain_degeneracy(lattice, prime)
+        far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
+        self.home = Functions(lattice, prime, -far, far, max(1, int(options.max_blocks * _TERMS_PER_BLOCK)))
+        if not self.degeneracy:
+            self.sample = Sample(self.home, MOST_MONOMIALS + 2)
+            self.found = Independent(self.sample)
+            self._search()
+
+    def record(self) -> Record:
+        record: Record = {"counts": {}, "densities": [], "weights": {}}
+        if self.degeneracy:
+            return record | {"degenerate": self.degeneracy}
+        lowest = self.options.ranks[0] if self.options.ranks else 0
+        laws = sorted((item for item in self.found.laws if item[0] >= lowest), key=lambda item: item[0])
+        record["counts"] = dict(Counter(str(rank) for rank, _ in laws))
+        record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
+        record["searched"] = "; ".join(self.routes)
+        printers = {"": Printer(self.lattice)}
+        if self.lattice.origins:
+            printers["original_"] = Printer(self.lattice, original=True)
+        for rank, law in laws:
+            record["densities"].append(entry := {"rank": str(rank)})
+            for prefix, printer in printers.items():
+                entry[prefix + "density"], entry[prefix + "flux"] = law.texts(printer)
+            if entry["flux"] == "0":
+                invariant = entry.get("original_density", entry["density"])
+                return record | {"densities": [], "degenerate": ZERO_FLUX, "invariant": invariant}
+        return record
+
+    def divisors(self) -> list[Poly]:
+        """Where one of these vanishes at every site, the findings may differ."""
+        if self.misfits or len(self.found.ranks) < self.options.min_ranks:
+            return list(self.home.factors)
+        values = []
+        for _, law in self.found.laws:
+            if isinstance(law, ExplicitLaw):
+                values += [law.density.part, law.flux, *(argument for _, argument in law.density.logs)]
+            elif isinstance(law, SubstitutedLaw):
+                values += [law.field, self.home.constant(law.denominator)]
+        return [poly for x in values for poly in (x.top, *(self.home.factors[f] for f in x.below))]
+
+    def _is_enough(self, found: Independent, step: int) -> bool:
+        return step >= self.top or (not self.options.ranks and len(found.ranks) >= self.options.min_ranks)
+
+    def _search(self) -> None:
+        if self.lattice.is_scalar and not self.home.roots:
+            self._by_substitution()
+        if not self._is_enough(self.found, max(self.found.ranks, default=0)):
+            self._canonical()
+        try:
+            ansatz = SmallAnsatz(self.home)
+            for law in ansatz.laws(self.sample):
+                self.found.offer(1, law)
+            self.ansatz = ansatz
+            self.routes.append(f"an ansatz of {len(ansatz.trials)} simple terms and logarithms, at rank 1")
+        except TooLarge:
+            self.routes.append("no ansatz, as its fractions are too large")
+
+    def _by_substitution(self) -> None:
+        try:
+            for substitution in islice(substitutions(self.sample), _SUBSTITUTIONS):
+                found = Independent(self.sample)
+                found.offer(1, law_of(logarithm(substitution.field)))
+                for step, laws in enumerate(self._substituted(substitution), 2):
+                    if step > self.top:
+                        break
+                    for law in laws:
+                        found.offer(step, law)
+                    if self._is_enough(found, step):
+                        text = Printer(self.lattice).fraction(*self.home.parts(substitution.field))
+                        self.found, self.steps = found, step
+                        self.routes.append(
+                            f"the densities of the polynomial lattice for {text}, to step {step}"
+                        )
+                        return
+        except TooLarge:
+            pass
+
+    def _substituted(self, substitution: Substitution) -> Iterator[list[SubstitutedLaw]]:
+        field, rate, denominator = substitution
+        parameters = self.lattice.parameters
+        target = Lattice(
+            ("v",), parameters, (rate,), denominator, conditions=self.prime.basis, is_generic=True
+        )
+        if not plain_degeneracy(target, self.prime):
+            options = replace(
+                self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
+            )
+            for laws in DensitySearch(target, find_weights(target, Model((), ())), options).generic_laws():
+                yield [SubstitutedLaw(field, law.density, law.flux, denominator) for law in laws]
+
+    def _canonical(self) -> None:
+        """The left end is needed only if the right one gives too few."""
+        endings = []
+        for sequence in canonical_sequences(self.home):
+            step = 0
+            try:
+                for density, flux in sequence:
+                    step += 1
+                    law = (
+                        ExplicitLaw(Density(density.without_constant()), flux)
+                        if step > 1
+                        else law_of(logarithm(density))
+                    )
+                    self.found.offer(step, law)
+                    if self._is_enough(self.found, step):
+                        break
+                endings.append(f"to step {step}")
+            except Obstructed as obstacle:
+                self.misfits.append(obstacle.misfit)
+                endings.append(f"until step {step + 1} was not conserved")
+                step += 1
+            except InputError as error:
+                endings.append(f"until step {step + 1}, where {error}")
+            self.steps = max(self.steps, step)
+            if self._is_enough(self.found, max(self.found.ranks, default=0)):
+                break
+        self.routes.append(
+            "canonical densities " + ", and from the other end ".join(endings)
+            if endings
+            else "no canonical densities, as no one cycle of the fields leads at either end"
+        )

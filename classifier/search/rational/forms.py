@@ -1,0 +1,144 @@
+"""The forms that a law of a rational lattice takes, and whether some are independent."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from ...algebra.ring import Coefficient
+from ...lattice.fraction_printing import function_text
+from ...lattice.functions import Function
+from ...lattice.monomials import Terms, add_into, partial, shift_of, variable, variables_of
+from ...lattice.printing import Printer, plus, shifted_text, times
+from ...lattice.sampling import Sample
+from ..formal.differences import summed
+
+_SITES = 6  # at which the variational derivatives are compared at first
+
+
+class RationalLaw(Protocol):
+    """A density and its flux, which have been checked exactly."""
+
+    def gradients(self, sample: Sample, shifts: Sequence[int]) -> Iterable[dict[int, Any]]: ...
+    def extent(self) -> set[int]: ...
+    def texts(self, printer: Printer) -> tuple[str, str]: ...
+
+
+class Density(NamedTuple):
+    """part + sum of factor*log(argument)"""
+
+    part: Function
+    logs: Sequence[tuple[Function, Function]] = ()
+
+    def rate(self) -> Function:
+        changes = (factor * argument.rate() * argument.inverse() for factor, argument in self.logs)
+        return self.part.home.total([self.part.rate(), *changes])
+
+
+class ExplicitLaw(NamedTuple):
+    density: Density
+    flux: Function
+
+    def extent(self) -> set[int]:
+        return set().union(
+            self.density.part.sites(), *(argument.sites() for _, argument in self.density.logs)
+        )
+
+    def gradients(self, sample: Sample, shifts: Sequence[int]) -> list[dict[int, Any]]:
+        part = self.density.part
+        totals = list(sample.gradients(part, shifts)) if part else [{} for _ in shifts]
+        for factor, argument in self.density.logs:
+            for shift, total, gradient in zip(
+                shifts, totals, sample.gradients(argument, shifts), strict=True
+            ):
+                add_into(total, gradient, sample.value(factor) / sample.value(argument, shift))
+        return totals
+
+    def texts(self, printer: Printer) -> tuple[str, str]:
+        part, logs = self.density
+        terms = [times(function_text(c, printer), f"log({function_text(x, printer)})") for c, x in logs]
+        return plus(terms + [function_text(part, printer)] * bool(part)), function_text(self.flux, printer)
+
+
+class SubstitutedLaw(NamedTuple):
+    """A law of a polynomial lattice, to which `field` has been checked to take this one."""
+
+    field: Function
+    density: Terms
+    flux: Terms
+    denominator: Coefficient  # of the flux
+
+    def extent(self) -> set[int]:
+        return {x + y for x in self.field.sites() for y in variables_of(self.density)}
+
+    def gradients(self, sample: Sample, shifts: Sequence[int]) -> Iterator[dict[int, Any]]:
+        sites = variables_of(self.density)
+        places = range(shifts[0] + shift_of(sites[0]), shifts[-1] + shift_of(sites[-1]) + 1)
+        inner = dict(zip(places, sample.gradients(self.field, places), strict=True))
+        values = {place: sample.value(self.field, place) for place in places}
+        slopes = {x: partial(self.density, x) for x in sites}
+        for shift in shifts:
+            total: dict[int, Any] = {}
+            for x, slope in slopes.items():
+                add_into(total, inner[shift + shift_of(x)], sample.polynomial(slope, values, shift))
+            yield total
+
+    def texts(self, printer: Printer) -> tuple[str, str]:
+        text = printer.fraction(*self.field.home.parts(self.field))
+        outer = Printer(printer.lattice, site=lambda x: f"({shifted_text(text, shift_of(x))})")
+        return outer.polynomial(self.density), outer.polynomial(self.flux, self.denominator)
+
+
+def factors_of(value: Function) -> list[tuple[Function, int]]:
+    """Those that hold a field, with their powers, each shifted so that its lowest site is n."""
+    home, found = value.home, dict[str, tuple[Function, int]]()
+    below = [(home.factors[factor], -power) for factor, power in value.below.items()]
+    for poly, power in [*value.top.factor()[1], *below]:
+        if sites := home.variables_of(poly):
+            poly = home.moved(poly, -min(map(shift_of, sites))) / poly.leading_coefficient()
+            found[str(poly)] = Function(home, poly, {}), int(power) + found.get(str(poly), (0, 0))[1]
+    return list(found.values())
+
+
+def logarithm(value: Function) -> Density:
+    """Up to a constant and a total difference."""
+    home = value.home
+    return Density(
+        home.zero, [(home.constant(power), factor) for factor, power in factors_of(value) if power]
+    )
+
+
+def law_of(density: Density) -> ExplicitLaw | None:
+    ((y, misfit),) = summed([density.rate()])
+    return None if misfit else ExplicitLaw(density, -y.without_constant())
+
+
+class Independent:
+    """Laws whose variational derivatives are independent at a sample, which proves that they are."""
+
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        self.laws: list[tuple[int, RationalLaw]] = []  # each with its rank
+        self._columns: list[list[Any]] = []
+        self._sites = _SITES
+
+    @property
+    def ranks(self) -> set[int]:
+        return {rank for rank, _ in self.laws}
+
+    def offer(self, rank: int, law: RationalLaw | None) -> None:
+        if law is None or not law.extent():
+            return
+        if len(self.laws) + 2 > self._sites and 2 * self._sites <= self.sample.length:
+            self._sites *= 2
+            self._columns = [self._variation(other) for _, other in self.laws]
+        if not self.sample.kernel([*self._columns, column := self._variation(law)]):
+            self.laws.append((rank, law))
+            self._columns.append(column)
+
+    def _variation(self, law: RationalLaw) -> list[Any]:
+        shifts = [shift_of(x) for x in law.extent()]
+        total: dict[int, Any] = {}
+        for gradient in law.gradients(self.sample, range(-max(shifts), self._sites - min(shifts))):
+            add_into(total, gradient)
+        return [
+            total.get(variable(f, site), 0) for f in self.sample.home.fields for site in range(self._sites)
+        ]

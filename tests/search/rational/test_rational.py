@@ -1,0 +1,115 @@
+"""Lattices with denominators, circular functions and roots. Each law is checked again, in floating point."""
+
+import json
+
+import pytest
+from helpers import DATA, by_conditions, in_own_fields, members, only_branch
+from oracle import holds_numerically, same_ideal
+
+from classifier import Family, classify, scan, verify
+
+LITERATURE = {case["name"]: case for case in json.loads((DATA / "literature.json").read_text())}
+LEFT_TO_THE_BENCHMARK = (
+    "landau-lifshitz",
+    "ablowitz-ramani",
+    "gyl-kaup",
+    "gyl-modified",
+    "yamilov-v4",
+    "narita",
+)
+
+
+@pytest.mark.parametrize("name", [name for name in LITERATURE if not name.startswith(LEFT_TO_THE_BENCHMARK)])
+def test_the_literature(name):
+    equations = LITERATURE[name]["equations"]
+    branch = only_branch(equations)
+    assert (branch["verdict"] == "candidate") == LITERATURE[name]["has_sequence"]
+    for law in branch["densities"]:
+        if len(law["flux"]) < 20_000:
+            assert holds_numerically(equations, *in_own_fields(law), is_complex="psi" in equations)
+
+
+@pytest.mark.parametrize("name", [name for name, case in LITERATURE.items() if case["densities"]])
+def test_published_densities(name):
+    equations = LITERATURE[name]["equations"]
+    for density in LITERATURE[name]["densities"]:
+        answer = verify(Family(equations), density)
+        assert answer and not answer.solutions[0].trivial
+        assert holds_numerically(equations, density, answer.flux, is_complex="psi" in equations)
+        site = next(iter(equations)).rstrip("'")
+        assert not verify(Family(equations), f"{density} + {site}[n]^3")
+
+
+@pytest.mark.parametrize(
+    ("force", "ranks"),
+    [("y[n+1] - 2*y[n] + y[n-1] - sin(y[n])", 1), ("sin(y[n+1] - y[n]) - sin(y[n] - y[n-1])", 2)],
+)
+def test_chains_of_pendulums_and_rotors_show_their_energy(force, ranks):
+    branch = only_branch({"y''": force})
+    assert len(branch["counts"]) == ranks and "cos" in branch["densities"][-1]["original_density"]
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "tan(u[n+1] - u[n]) + tan(u[n] - u[n-1])",
+        "cot(u[n+1] - u[n]) + cot(u[n] - u[n-1])",
+        "coth(u[n+1] - u[n-1])",
+        "1/tan(u[n+1] - u[n-1])",
+        "cos(u[n+1] - u[n])*cos(u[n] - u[n-1])/sin(u[n+1] - u[n-1])",
+        "1/(exp(u[n+1] - u[n]) + 1) + 1/(exp(u[n] - u[n-1]) + 1)",
+        "u[n]*(sqrt(u[n+1]) - sqrt(u[n-1]))",
+        "1/(u[n+2] - u[n-2])",
+    ],
+)
+def test_lattices_of_yamilovs_list_in_other_functions(rate):
+    branch = only_branch({"u": rate})
+    assert (branch["verdict"], branch["formal"]["result"]) == ("candidate", "passes")
+    assert all(holds_numerically({"u": rate}, *in_own_fields(law)) for law in branch["densities"][:3])
+
+
+def test_the_krichever_novikov_family_survives():
+    rate = (
+        "((a1*u^2 + a2*u + a3)*u[n+1]*u[n-1] + (b1*u^2 + b2*u + b3)*(u[n+1] + u[n-1]) + c1*u^2 + c2*u + c3)"
+    )
+    (member,) = members({"u": f"{rate}/(u[n+1] - u[n-1])"}, classify, ranks=1)
+    (family,) = [branch for branch in member["branches"] if branch["dimension"] == 6]
+    assert same_ideal(family["conditions"], ["a2 - 2*b1", "a3 - c1", "c2 - 2*b3"])
+    assert member["branches"][0]["verdict"] == "excluded"
+
+
+@pytest.mark.parametrize("command", [scan, classify])
+def test_values_at_which_a_fraction_cancels(command):
+    (member,) = members({"u": "u*(u[n+1]*(1 + a*u[n+1])/(1 + u[n+1]) - u[n-1])"}, command)
+    assert [b["conditions"] for b in member["branches"] if b["verdict"] == "candidate"] == [["a - 1"]]
+
+
+@pytest.mark.parametrize("command", [scan, classify])
+def test_values_at_which_a_denominator_vanishes(command):
+    result = command(Family({"u": "1/(a*u[n+1] + b*u[n-1])"}), jobs=1)
+    assert result.candidates()["conditions"].tolist() == ["a + b"]
+    assert "a denominator vanishes" in repr(result)
+
+
+def test_a_system_with_a_parameter():
+    rate = "-y'[n]^2*(1/(y[n+1] - y[n]) - a/(y[n] - y[n-1]))"
+    found = by_conditions({"y''": rate})
+    assert [key for key, branch in found.items() if branch["verdict"] == "candidate"] == ["a - 1"]
+
+
+def test_a_root_with_a_parameter_is_classified():
+    result = classify(Family({"u": "sqrt(u[n+1] - u[n] + 1) + a*sqrt(u[n] - u[n-1] + 1)"}), jobs=1, ranks=2)
+    assert result.complete and result.branches["formal"].tolist()[0] == "fails"
+
+
+def test_verify_solves_for_coefficients_and_conditions():
+    family = Family({"u": "u*(u[n+1]/(1 + u[n+1]) - a*u[n-1]/(1 + u[n-1]))"})
+    (solution,) = verify(family, "log(u) + c1/u").solutions
+    assert (solution.conditions, solution.coefficients) == (["a - 1"], {"c1": "0"})
+    assert verify(family, "1/u[n+1] - 1/u + 3").solutions[0].trivial
+
+
+def test_a_logarithm_that_a_field_multiplies():
+    family = Family({"u": "u[n]*(u[n+1] - u[n-1])"})
+    assert verify(family, "u[n+1]*log(2*u[n+1]) - u[n]*log(2*u[n]) + u[n]")
+    assert not verify(family, "u[n]*log(u[n])")
