@@ -26,7 +26,7 @@ class Point(NamedTuple):
         return int(number.p) * pow(int(number.q), -1, self.modulus) * prod(powers)
 
 
-def random_point(prime: Ideal, chance: Random) -> Point:
+def random_point(prime: Ideal, chance: Random, bits: int = PRIME_BITS) -> Point:
     """The free variables are random, and the others solve the equations. Primes are tried until they can.
 
     >>> from .ring import ring
@@ -37,14 +37,14 @@ def random_point(prime: Ideal, chance: Random) -> Point:
     bound = [variable for variable in range(prime.size) if variable not in prime.independent]
     basis = groebner(prime.basis, [[variable] for variable in bound])
     while True:
-        modulus = _random_prime(chance)
+        modulus = _random_prime(chance, bits)
         point = Point(modulus, [chance.randrange(modulus) for _ in range(prime.size)])
         if all(_solve_for(point, basis, bound[: k + 1], chance) for k in reversed(range(len(bound)))):
             return point
 
 
-def _random_prime(chance: Random) -> int:
-    while not fmpz(number := chance.getrandbits(PRIME_BITS) | 1 << PRIME_BITS | 1).is_probable_prime():
+def _random_prime(chance: Random, bits: int) -> int:
+    while not fmpz(number := chance.getrandbits(bits) | 1 << bits | 1).is_probable_prime():
         pass
     return number
 

@@ -7,6 +7,7 @@ Factoring and solving for a variable settle nearly everything. What they leave, 
 import random
 from collections.abc import Iterator, Sequence
 from itertools import count
+from math import prod
 from operator import le
 from typing import TypeAlias
 
@@ -76,9 +77,14 @@ def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover:
 
 def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover | None:
     """The answer, if a generator factors or gives a variable as a polynomial in the others."""
-    for index, poly in enumerate(polys):
-        pieces = factors(poly)
-        if len(pieces) > 1 or pieces[0].total_degree() < poly.total_degree():
+    system = [[piece for piece in factors(poly) if piece not in nonzero] for poly in polys]
+    if not all(system):
+        return []
+    stripped = [prod(pieces[1:], start=pieces[0]) for pieces in system]
+    if any(new.total_degree() < old.total_degree() for new, old in zip(stripped, polys, strict=True)):
+        return _cover(size, stripped, nonzero)
+    for index, (poly, pieces) in enumerate(zip(polys, system, strict=True)):
+        if len(pieces) > 1:
             return _by_factors(size, [*polys[:index], *polys[index + 1 :]], pieces, nonzero)
         for variable, slope, rest in linear_parts(poly)[:1]:
             if slope.is_constant():

@@ -15,6 +15,9 @@ Ring: TypeAlias = fmpq_mpoly_ctx
 Coefficient: TypeAlias = Any  # int, fmpq or Poly
 Exponents: TypeAlias = tuple[int, ...]
 
+_KEPT = 5_000
+_factored: dict[tuple[int, str], list[Poly]] = {}  # a case split meets the same polynomials again and again
+
 
 def ring(size: int) -> Ring:
     """The polynomials in `size` variables, in graded reverse lexicographic order."""
@@ -75,7 +78,12 @@ def factors(poly: Poly) -> list[Poly]:
     """The distinct monic irreducible factors of a nonzero polynomial, simplest first."""
     if poly.total_degree() <= 1:
         return [] if poly.is_constant() else [monic(poly)]
-    return sorted((monic(factor) for factor, _ in poly.factor()[1]), key=complexity)
+    key = poly.context().nvars(), str(poly)
+    if key not in _factored:
+        if len(_factored) > _KEPT:
+            _factored.clear()
+        _factored[key] = sorted((monic(factor) for factor, _ in poly.factor()[1]), key=complexity)
+    return list(_factored[key])
 
 
 def complexity(poly: Poly) -> tuple[int, int]:

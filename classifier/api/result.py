@@ -80,13 +80,16 @@ class Result:
         values: Mapping[Any, Any] | None = None,
         symmetry_orders: Any = None,
         formal: str | None = None,
+        unnamed: bool = False,
     ) -> "pandas.DataFrame":
         """The branches with one of these verdicts, so many ranks, these grid values and all these orders.
 
         A grid value may be a number, a list, or a range such as "1..3". `formal` is "passes" or "fails".
+        `unnamed` keeps the candidates with neither a name nor a map, which may still be known.
         """
         return self._frame(
-            "branches", selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders, formal)
+            "branches",
+            selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders, formal, unnamed),
         )
 
     def branch(self, branch: int, member: int = 0) -> "Branch":

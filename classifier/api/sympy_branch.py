@@ -1,7 +1,7 @@
 """A branch as SymPy expressions, and the branch on which a point lies."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -32,6 +32,8 @@ class Branch:
     densities: list[Any]
     fluxes: list[Any]
     symmetries: list[dict[str, Any]]  # each field's flow
+    recursion_operators: list[dict[str, Any]] = field(default_factory=list)  # laid out as in results.json
+    maps: list[dict[str, Any]] = field(default_factory=list)  # likewise
 
 
 def branch_of(saved: Saved, index: int, number: int) -> Branch:
@@ -40,23 +42,35 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     member = saved.members[index]
     branch = member["branches"][number]
 
+    maps = branch.get("maps", [])
+    fields = facts.fields_of(saved, member).union(*(entry["lattice"] for entry in maps))
+
     def read(text: str) -> Any:
-        return _expression(saved, text, facts.fields_of(saved, member))
+        return _expression(saved, text, fields)
+
+    def each(texts: Mapping[str, str]) -> dict[str, Any]:
+        return {name: read(text) for name, text in texts.items()}
+
+    def operator(record: Record) -> Record:
+        return {
+            "local": [term | {"coefficient": read(term["coefficient"])} for term in record["local"]],
+            "nonlocal": [{side: each(texts) for side, texts in term.items()} for term in record["nonlocal"]],
+            **{key: each(record[key]) for key in ("applied_to", "gives")},
+        }
 
     return Branch(
         index,
         number,
-        {name: read(value) for name, value in member["values"].items()},
+        each(member["values"]),
         branch["verdict"],
         dict(branch["counts"]),
         [read(text) for text in branch["conditions"]],
         [read(law["rank"]) for law in branch["densities"]],
         [read(law["density"]) for law in branch["densities"]],
         [read(law["flux"]) for law in branch["densities"]],
-        [
-            {name: read(text) for name, text in symmetry["flow"].items()}
-            for symmetry in branch.get("symmetries", [])
-        ],
+        [each(symmetry["flow"]) for symmetry in branch.get("symmetries", [])],
+        [*map(operator, branch.get("recursion_operators", []))],
+        [entry | {key: each(entry[key]) for key in ("substitution", "lattice")} for entry in maps],
     )
 
 

@@ -32,7 +32,7 @@ from ..search.member import MemberSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
-_BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "lattice")
+_BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "maps", "lattice")
 
 
 def _scan(arguments: Namespace) -> int:
@@ -53,7 +53,7 @@ def _folder_name(family: str) -> str:
 def _densities(arguments: Namespace) -> int:
     family, keywords = _family(arguments), _keywords(arguments)
     if "density" in family.data and not any(
-        keywords[name] for name in ("ranks", "span", "logs", "symmetries")
+        keywords[name] for name in ("ranks", "span", "logs", "symmetries", "recursion")
     ):
         _tell(
             ["The file gives a form of the density, which is solved for; --ranks searches the full ansatz."]
@@ -113,7 +113,13 @@ def _filter(arguments: Namespace) -> int:
     for name, value in _pairs("--where", arguments.where):
         values.setdefault(name, []).append(value)
     rows = selected_rows(
-        saved, arguments.verdict, arguments.min_ranks, values, arguments.symmetry_order, arguments.formal
+        saved,
+        arguments.verdict,
+        arguments.min_ranks,
+        values,
+        arguments.symmetry_order,
+        arguments.formal,
+        arguments.unnamed,
     )
     names = tables.header(saved, "branches")
     if arguments.csv:
@@ -123,6 +129,7 @@ def _filter(arguments: Namespace) -> int:
     else:
         brief = _BRIEF_OF_CLASS if saved.is_classification else _BRIEF
         _print(tables.aligned(names, list(rows), [*names[: names.index("branch")], *brief]))
+    _tell([facts.UNNAMED] * arguments.unnamed)
     if unfinished := sum(member["status"] != "done" for member in saved.members):
         _tell([f"Undecided or invalid, so perhaps missing here: {facts.counted(unfinished, 'member')}."])
     return DONE

@@ -23,6 +23,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--min-ranks": {"metavar": "N", "help": "ranks with a density that make a candidate (default 4)"},
     "--logs": {"action": argparse.BooleanOptionalAction, "help": "add logarithmic densities"},
     "--symmetries": {"metavar": "K", "help": "add generalised symmetries up to order K"},
+    "--recursion": {"action": argparse.BooleanOptionalAction, "help": "search for recursion operators"},
     "--depth": {
         "metavar": "K",
         "help": "formal-symmetry conditions at each end (default: twice the reach, plus 2)",
@@ -47,7 +48,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "the program that will read it",
     },
 }
-_SEARCH = "--set --ranks --span --sieve --logs --symmetries --zero-degree --max-blocks --max-members --jobs --timeout"
+_SEARCH = "--set --ranks --span --sieve --logs --symmetries --recursion "
+_SEARCH += "--zero-degree --max-blocks --max-members --jobs --timeout"
 _ON_A_FAMILY = {
     "scan": (
         "search a family, and write its report to reports/<family>",
@@ -117,6 +119,9 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     )
     choose.add_argument(
         "--symmetry-order", metavar="K", action="append", help="require this order; repeatable"
+    )
+    choose.add_argument(
+        "--unnamed", action="store_true", help="keep candidates with neither a name nor a map"
     )
     choose.add_argument("--csv", action="store_true", help="print CSV with every column, in place of a table")
     return parser, commands.choices

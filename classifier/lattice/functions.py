@@ -21,7 +21,7 @@ from .lattice import Lattice
 from .monomials import Terms, field_of, partial, reduced, shift_of, shifted_terms, variable
 
 Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in Functions.factors
-_EFFORT = 1_000  # products of terms in one multiplication, for each term that a result may have
+_EFFORT = 50  # products of terms in one multiplication, for each term that a result may have
 
 
 class Functions:
@@ -354,12 +354,24 @@ class Function:
                 if is_factor and not is_rational:
                     raise ZeroDivisionError
                 numbers[home.place[x]] = number.sqrt() if is_rational else 0
-        top, below = home.reduced(self.top.subs(numbers)), dict[int, int]()
+        return self._image(lambda poly: poly.subs(numbers))
+
+    def on_ring(self, length: int, shift: int) -> "Function":
+        """Shifted, on a closed chain of the first sites of its home. Raises ZeroDivisionError at a pole."""
+        home, images = self.home, list(self.home.ring.gens())
+        for x in self.variables():
+            site = variable(field_of(x), home.low + (shift_of(x) + shift) % length)
+            images[home.place[x]] = home.ring.gen(home.place[site])
+        return self._image(lambda poly: poly.compose(*images))
+
+    def _image(self, image: Callable[[Poly], Poly]) -> "Function":
+        home = self.home
+        top, below = home.reduced(image(self.top)), dict[int, int]()
         for factor, power in self.below.items():
-            poly = home.factors[factor]
-            number, pieces = fmpq(1), {factor: 1}
-            if values.keys() & home.variables_of(poly):
-                number, pieces = home.factored(home.reduced(poly.subs(numbers)))
+            poly = image(home.factors[factor])
+            number, pieces = (
+                (1, {factor: 1}) if poly == home.factors[factor] else home.factored(home.reduced(poly))
+            )
             top = top / number**power
             for piece, times in pieces.items():
                 below[piece] = below.get(piece, 0) + times * power

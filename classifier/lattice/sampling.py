@@ -6,12 +6,14 @@ from math import prod
 from random import Random
 from typing import Any
 
-from flint import fmpz, fmpz_mod_ctx, fmpz_mod_mat
+from flint import fmpz, nmod, nmod_mat
 
 from ..algebra.modular import Point, random_point
 from ..algebra.ring import Poly
 from .functions import Function, Functions
 from .monomials import Terms, add_into, field_of, shift_of, variable
+
+_BITS = 60  # a machine word will do, as all that a sample suggests is then checked exactly
 
 
 class Sample:
@@ -20,8 +22,7 @@ class Sample:
     def __init__(self, home: Functions, length: int) -> None:
         chance = Random(f"{home.lattice.rates} {home.prime}")
         self.home, self.length = home, length
-        self.point = random_point(home.prime, chance)
-        self.field = fmpz_mod_ctx(self.point.modulus)
+        self.point = random_point(home.prime, chance, _BITS)
         width = home.high - home.low
         shifts = range(home.low - width, home.high + width + length)
         numbers = random_sites(
@@ -29,6 +30,9 @@ class Sample:
         )
         self.numbers = {x: fmpz(number) for x, number in numbers.items()}
         self._arguments: dict[int, list[fmpz]] = {}
+
+    def field(self, number: Any) -> Any:
+        return nmod(number, self.point.modulus)
 
     def value(self, function: Function, shift: int = 0) -> Any:
         below = (
@@ -63,12 +67,12 @@ class Sample:
 
     def kernel(self, columns: Sequence[Sequence[Any]]) -> list[dict[int, Any]]:
         """A basis of the combinations that vanish. Each has one column, its last, that no other has."""
-        matrix, rank = fmpz_mod_mat([list(column) for column in columns], self.field).transpose().rref()
-        rows = matrix.tolist()[:rank]
+        matrix, rank = nmod_mat([list(column) for column in columns], self.point.modulus).transpose().rref()
+        rows = matrix.tolist()[:rank] if rank < len(columns) else []
         pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
         return [
             {pivot: -row[free] for pivot, row in pivots.items() if row[free] != 0} | {free: 1}
-            for free in range(len(columns))
+            for free in range(len(columns) if rank < len(columns) else 0)
             if free not in pivots
         ]
 

@@ -1,5 +1,6 @@
 """The families that ship with the package. Listing them imports no algebra."""
 
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -21,11 +22,18 @@ def catalogue_data() -> dict[str, dict[str, Any]]:
     return {name: tomllib.loads(path.read_text(encoding="utf-8")) for name, path in catalogue_paths().items()}
 
 
-def catalogue_models(fields: int) -> list[tuple[str, "Model"]]:
-    """The title and the model of each family with so many equations."""
+def catalogue_models(fields: int, with_rational: bool) -> list[tuple[str, "Model"]]:
+    """The title and the model of each family that may have so many fields. Whole classes are left out."""
     from .description import describe  # not before: it loads the algebra
 
-    families = [describe(data, {}) for data in catalogue_data().values() if len(data["equations"]) == fields]
+    def fits(equations: dict[str, str]) -> bool:
+        text = " ".join(equations.values())
+        count = sum(2 if key.endswith("''") else 1 for key in equations)
+        return (
+            count == fields and "monomials" not in text and (with_rational or not re.search(r"/[^0-9]", text))
+        )
+
+    families = [describe(data, {}) for data in catalogue_data().values() if fits(data["equations"])]
     return [(family.name, family.model) for family in families]
 
 

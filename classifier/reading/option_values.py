@@ -55,6 +55,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "min_ranks": lambda value: whole(value, 1),
     "logs": _switch,
     "symmetries": lambda value: whole(value, 0, limits.SYMMETRY_ORDER),
+    "recursion": _switch,
     "depth": lambda value: whole(value, 1, limits.DEPTH),
     "zero_degree": lambda value: whole(value, 0, limits.EXPONENT),
     "max_blocks": lambda value: whole(value, 1),

@@ -9,6 +9,11 @@ from typing import Any, NamedTuple
 
 from .saved import VERDICTS, Record, Saved
 
+UNNAMED = (
+    "A candidate with neither a name nor a map may still be known: the catalogue is short, and only some changes "
+    "of variables are tried."
+)
+
 
 def ranks_of(branch: Record) -> list[str]:
     """The ranks with a polynomial density: those that count towards a verdict."""
@@ -32,6 +37,17 @@ def formal_of(branch: Record) -> str:
 
 def reach_of(branch: Record) -> str:
     return f"({', '.join(map(str, branch['reach']))})" if "reach" in branch else ""
+
+
+def maps_of(branch: Record) -> list[str]:
+    return [
+        f"{', '.join(assignments(entry['substitution']))} gives the {entry['to']}"
+        for entry in branch.get("maps", [])
+    ]
+
+
+def is_unnamed(branch: Record) -> bool:
+    return branch["verdict"] == "candidate" and "known_as" not in branch and not branch.get("maps")
 
 
 def is_survivor(branch: Record) -> bool:
@@ -141,6 +157,8 @@ def findings(branch: Record) -> str:
         parts.append(counted(logs, "logarithmic density", "logarithmic densities"))
     if orders:
         parts.append(f"symmetries of {listed('order', orders)}")
+    if operators := len(branch.get("recursion_operators", [])):
+        parts.append(counted(operators, "recursion operator"))
     return "; ".join(parts)
 
 
@@ -184,6 +202,7 @@ def overview(saved: Saved, most: int) -> Overview:
         "notes": {},
         "substitution": {},
         "searched": {},
+        "recursion": {},
     }
     unfinished: list[tuple[int, Record]] = []
     dropped = only_symmetries = 0
@@ -195,6 +214,10 @@ def overview(saved: Saved, most: int) -> Overview:
             branches[branch["verdict"]] += 1
             dropped += member["status"] == "done" and "searched_to" in branch
             only_symmetries += has_only_symmetries(branch)
+            if branch.get("recursion_search", "not").startswith(("sum", "none")):
+                distinct["recursion"][branch["recursion_search"]] = None
+            if is_unnamed(branch):
+                distinct["notes"][UNNAMED] = None
             if "invariant" in branch:
                 distinct["notes"][_invariant_note(branch["invariant"])] = None
             if is_survivor(branch):
@@ -273,6 +296,11 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     if options.get("logs"):
         lines["Logarithms"] = (
             "of the fields, and of factors of the equations and their slopes; listed at rank 0"
+        )
+    if options.get("recursion"):
+        forms = seen.distinct["recursion"]
+        lines["Recursion"] = "; or ".join(forms[:2]) or (
+            "no operator was sought: that takes a polynomial candidate, or two higher symmetries"
         )
     if options.get("symmetries"):
         lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"

@@ -3,9 +3,11 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from ..lattice.printing import plus, times
-from ..lattice.syntax import Site, shift_by
+from ..lattice.syntax import Node, Site, shift_by
 from ..reading.parser import parse_saved
 from . import facts
+from .abbreviations import LONG, abbreviated
+from .operators import entries, operator_lines, shift_letter
 from .output_notations import NOTATIONS, Mathematica
 from .saved import Record, Saved
 
@@ -14,6 +16,7 @@ class Listing:
     def __init__(self, notation: str, fields: Collection[str], imaginary: str = "") -> None:
         self.notation = Mathematica(imaginary) if notation == "mathematica" else NOTATIONS[notation]
         self.fields = fields
+        self.is_for_people = notation in ("text", "latex")
         self.rho = r"\rho" if notation == "latex" else "rho"
         self.equals = " == " if notation == "mathematica" else " = "
 
@@ -48,10 +51,30 @@ class Listing:
             for symmetry in branch.get("symmetries", []):
                 yield f"  symmetry of order {symmetry['order']}"
                 yield from (f"    {name}: {self.show(flow)}" for name, flow in symmetry["flow"].items())
+            if "recursion_operators" in branch:
+                yield from self.operators(saved, branch)
 
     def law(self, density: str, flux: str) -> Iterator[str]:
-        yield f"    {self.rho} = {self.show(density)}"
-        yield f"    J = {self.show(flux)}"
+        nodes, names = [parse_saved(text, self.fields) for text in (density, flux)], dict[str, Node]()
+        if self.is_for_people and len(density + flux) > LONG:
+            nodes, names = abbreviated(nodes, self.fields)
+        yield f"    {self.rho} = {self.notation(nodes[0])}"
+        yield f"    J = {self.notation(nodes[1])}"
+        for name, node in names.items():
+            yield f"      where {self.notation(Site(name, shift_by(0)))} = {self.notation(node)}"
+
+    def operators(self, saved: Saved, branch: Record) -> Iterator[str]:
+        letter = shift_letter({*self.fields, *saved.heading.get("parameters", [])})
+        for operator in branch["recursion_operators"]:
+            rows = entries(operator, lambda text: parse_saved(text, self.fields), self.notation, letter)
+            yield f"  recursion operator, with the shift {letter}"
+            yield from (
+                f"    {line}" for line in operator_lines(rows, list(operator["gives"]), self.notation)
+            )
+            yield "    applied to the lattice's own flow, it gives the symmetry"
+            yield from (f"      {name}: {self.show(flow)}" for name, flow in operator["gives"].items())
+        if not branch["recursion_operators"] and (searched := branch.get("recursion_search")):
+            yield f"  no recursion operator{' of the form ' if searched.startswith('sum') else ': '}{searched}"
 
     def system(self, system: Record, with_rows: bool) -> Iterator[str]:
         letter = next(

@@ -99,6 +99,16 @@ _BRANCH = {
     "searched?": str,
     "lattice?": _TEXTS,
     "known_as?": str,
+    "maps?": [{"to": str, "substitution": _TEXTS, "lattice": _TEXTS}],
+    "recursion_search?": str,
+    "recursion_operators?": [
+        {
+            "local": [{"row": str, "column": str, "shift": int, "coefficient": str}],
+            "nonlocal": [{"left": _TEXTS, "right": _TEXTS}],
+            "applied_to": _TEXTS,
+            "gives": _TEXTS,
+        }
+    ],
     "inside?": [{"branch": int, "added": [str]}],
 }
 _MEMBER = {

@@ -18,6 +18,7 @@ def selected_rows(
     values: Mapping[Any, Any] | None,
     symmetry_orders: Any,
     formal: Any,
+    unnamed: bool,
 ) -> Iterator[list[Any]]:
     """The rows of the table of branches that pass every test that is given."""
     verdicts = _several(verdict)
@@ -45,6 +46,7 @@ def selected_rows(
         if (not verdicts or branch["verdict"] in verdicts)
         and formal in (None, facts.formal_of(branch))
         and (formal != "passes" or facts.is_survivor(branch) or "degenerate" in verdicts)
+        and (not unnamed or facts.is_unnamed(branch))
         and len(facts.ranks_of(branch)) >= least
         and orders <= set(facts.orders_of(branch))
     )

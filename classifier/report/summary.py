@@ -108,5 +108,6 @@ def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iter
         yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
     if (label == "candidate" or facts.is_survivor(branch)) and branch["conditions"]:
         yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
+    yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
     if "formal" in branch and label != "degenerate":
         yield f"    It {claims.formal_sentence(branch)}."

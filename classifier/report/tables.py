@@ -23,6 +23,7 @@ COLUMNS = {
     "branches": [
         *("branch", "status", "verdict", "conditions", "solved", "dimension", "n_ranks", "ranks", "counts"),
         *("searched_to", "logs", "symmetry_orders", "known_as", "lattice", "formal", "reach"),
+        *("maps", "recursion_operators"),
     ],
     "densities": [
         "branch",
@@ -107,6 +108,8 @@ def _branch_cells(member: Record, branch: Record) -> list[Any]:
         "; ".join(f"{name}' = {rate}" for name, rate in branch.get("lattice", {}).items()),
         facts.formal_of(branch),
         facts.reach_of(branch),
+        "; ".join(facts.maps_of(branch)),
+        len(branch.get("recursion_operators", [])),
     ]
 
 

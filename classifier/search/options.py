@@ -17,6 +17,7 @@ class Options:
     min_ranks: int = 4
     logs: bool = False
     symmetries: int = 0
+    recursion: bool = False
     depth: int | None = None  # None: formal.conditions.default_depth
     zero_degree: int = 4
     max_blocks: int = limits.BLOCKS

@@ -11,11 +11,13 @@ from .conditions import conditions
 from .formal.outcome import formal_remark
 from .kind import Record
 from .options import Options
+from .recursion.search import recursion_record
+from .relations.maps import maps_remark
 from .relations.names import name_remark
 from .verdicts import verdict
 
 # Each adds keys to a finished branch that is not degenerate, given what it has so far. None splits a branch.
-REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [formal_remark, name_remark]
+REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [formal_remark, name_remark, maps_remark]
 
 
 class Recorder:
@@ -62,6 +64,12 @@ class Recorder:
             record["lattice"] = self.equations(prime)
             for remark in REMARKS if finished and record["verdict"] not in ("degenerate", "excluded") else ():
                 record |= remark(self.lattice, prime, record, self.options)
+        if self.options.recursion:
+            record |= (
+                recursion_record(self.lattice, prime, record, self.options)
+                if finished
+                else {"recursion_operators": []}
+            )
         return record
 
     @cached_property

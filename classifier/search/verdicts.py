@@ -1,6 +1,7 @@
 """What a branch's densities say about it."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
@@ -27,6 +28,16 @@ def verdict(branch: Record, min_ranks: int, finished: bool) -> str:
         return "none" if finished else "undecided"
     ranks = sum(rank != "0" or count > branch.get("logs", 0) for rank, count in branch["counts"].items())
     return "candidate" if ranks >= min_ranks else "partial"
+
+
+def is_promising(branch: Record) -> bool:
+    """Whether it is a candidate, passes the formal conditions, or has a higher symmetry."""
+    passes = branch.get("formal", {}).get("result") == "passes"
+    return branch["verdict"] == "candidate" or passes or higher_symmetries(branch) > 0
+
+
+def higher_symmetries(branch: Record) -> int:
+    return sum(count for order, count in branch.get("symmetry_counts", {}).items() if Fraction(order) > 1)
 
 
 def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:

@@ -16,7 +16,7 @@ from ...lattice.quotients import is_defined
 from ..verdicts import nonlinear_coefficients, plain_degeneracy
 from .conditions import Failure
 from .expansion import divisors, formal_symmetry
-from .first_condition import first_equations, leading_monomial, leading_slope
+from .first_condition import first_equations, leading_monomial, leading_slope, misfit_on_a_ring
 from .outcome import first_failure
 from .slopes import Reach, reach_of, slope_coefficients
 
@@ -105,7 +105,10 @@ def _by_first_condition(case: Case) -> list[Case] | None:
 
 def _by_expansion(case: Case, failure: Failure) -> list[Case]:
     symmetry = formal_symmetry(case.lattice, case.chart.prime, failure.end, failure.condition)
-    if not (misfit := next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)):
+    misfit = misfit_on_a_ring(symmetry.slopes) if failure.condition == 1 else None
+    if not (
+        misfit := misfit or next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)
+    ):
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
     equations = list(symmetry.home.coefficients(misfit.top).values())
     parts = []

@@ -1,13 +1,18 @@
-"""The first condition of a polynomial lattice: dphi/dt = phi (T^m - 1) h, where h is a polynomial too.
+"""The first condition, dphi/dt = phi (T^m - 1) h, by shorter ways than the later ones.
 
-dphi/dt is divided by phi from the far right, where the terms have the simplest coefficients. In a class with
-many parameters those few equations are solved first, and the others are never made.
+In a polynomial lattice h is a polynomial too. dphi/dt is divided by phi from the far right, where the terms
+have the simplest coefficients. In a class with many parameters those few equations are solved first, and the
+others are never made.
 """
 
+from collections.abc import Mapping
+from contextlib import suppress
 from heapq import heapify, heappop, heappush
+from math import gcd
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient
+from ...lattice.functions import Function
 from ...lattice.lattice import Lattice, stencil
 from ...lattice.monomials import Monomial, Terms, divided, partial, shift_of, shifted, variable
 
@@ -59,6 +64,22 @@ def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
     if not waiting:
         equations += filter(None, (prime.reduce(value) for value, _ in classes.values()))
     return equations
+
+
+def misfit_on_a_ring(slopes: Mapping[int, Function]) -> Function | None:
+    """For any lattice without roots: the change of the sum of log(phi) round the shortest ring on which it changes.
+
+    That must be zero, and it is far smaller than the misfit of the difference equation.
+    """
+    m = max(slopes)
+    home, change = slopes[m].home, slopes[m].rate() * slopes[m].inverse()
+    for length in range(2, home.high - home.low + 2) if not home.roots else ():
+        with suppress(ZeroDivisionError):
+            if misfit := home.total(
+                change.on_ring(length, shift) for shift in range(0, length, gcd(m, length))
+            ):
+                return misfit
+    return None
 
 
 def _rank(monomial: Monomial) -> tuple[float, ...]:

@@ -66,6 +66,9 @@ class LogarithmSearch:
         }
         return record | zero_flux(self.lattice, prime, laws)
 
+    def generic_laws(self) -> list[Law]:
+        return self._search(self.lattice.everywhere)[1]
+
     @cached_property
     def _polynomials(self) -> list[Trial]:
         top = 0 if self.weights.uniform else POLYNOMIAL_STEPS * self.weights.step

@@ -28,7 +28,6 @@ from ..weights import find_weights
 from .ansatz import SmallAnsatz
 from .forms import Density, ExplicitLaw, Independent, SubstitutedLaw, law_of, logarithm
 
-_TERMS_PER_BLOCK = 0.3  # the size of a fraction, against the limit on building blocks
 _SUBSTITUTIONS = 2  # whose lattices are searched
 
 
@@ -44,7 +43,7 @@ class Findings:
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
         far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
-        self.home = Functions(lattice, prime, -far, far, max(1, int(options.max_blocks * _TERMS_PER_BLOCK)))
+        self.home = Functions(lattice, prime, -far, far, options.max_blocks)
         if not self.degeneracy:
             self.sample = Sample(self.home, MOST_MONOMIALS + 2)
             self.found = Independent(self.sample)
@@ -104,14 +103,14 @@ class Findings:
         try:
             for substitution in islice(substitutions(self.sample), _SUBSTITUTIONS):
                 found = Independent(self.sample)
-                found.offer(1, law_of(logarithm(substitution.field)))
+                found.offer(1, law_of(logarithm(substitution.fields[0])))
                 for step, laws in enumerate(self._substituted(substitution), 2):
                     if step > self.top:
                         break
                     for law in laws:
                         found.offer(step, law)
                     if self._is_enough(found, step):
-                        text = Printer(self.lattice).fraction(*self.home.parts(substitution.field))
+                        text = Printer(self.lattice).fraction(*self.home.parts(substitution.fields[0]))
                         self.found, self.steps = found, step
                         self.routes.append(
                             f"the densities of the polynomial lattice for {text}, to step {step}"
@@ -121,11 +120,8 @@ class Findings:
             pass
 
     def _substituted(self, substitution: Substitution) -> Iterator[list[SubstitutedLaw]]:
-        field, rate, denominator = substitution
-        parameters = self.lattice.parameters
-        target = Lattice(
-            ("v",), parameters, (rate,), denominator, conditions=self.prime.basis, is_generic=True
-        )
+        (field,), _, denominator = substitution
+        target = substitution.lattice("v")
         if not plain_degeneracy(target, self.prime):
             options = replace(
                 self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
@@ -156,6 +152,9 @@ class Findings:
                 step += 1
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
+                self.steps = max(self.steps, step)
+                if self.lattice.is_scalar:
+                    break  # the other end gives the same densities
             self.steps = max(self.steps, step)
             if self._is_enough(self.found, max(self.found.ranks, default=0)):
                 break

@@ -1,88 +1,112 @@
-"""Recognising a lattice from the catalogue, up to scaling, reflection and the order of the fields."""
+"""Recognising a lattice from the catalogue, up to an invertible change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
-from itertools import islice, permutations
-from math import gcd, prod
-
-from flint import fmpz_mat
+from typing import NamedTuple
 
 from ...algebra.ideal import Ideal
 from ...lattice.building import member_lattice
-from ...lattice.lattice import Lattice
-from ...lattice.monomials import Terms, field_of, shift_of, variable, variables_of
+from ...lattice.lattice import Lattice, stencil
 from ...reading.catalogue import catalogue_models
 from ..kind import Record
 from ..options import Options
+from ..own_lattice import own_lattice
+from ..verdicts import is_promising
+from .hierarchies import Hierarchy
+from .moebius import is_moebius_image
+from .scaling import Flow, are_rescaled, centred, forms
 
 _FEW_MEMBERS = 8
 
 
+class Named(NamedTuple):
+    name: str
+    lattice: Lattice  # with parameters, it names all their values
+
+
 def name_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    return {"known_as": name} if (name := known_as(lattice, prime)) else {}
+    own = own_lattice(lattice, prime)[0] if lattice.parameters else lattice
+    return {"known_as": name} if (name := known_as(own, is_promising(branch))) else {}
 
 
-def known_as(lattice: Lattice, prime: Ideal) -> str | None:
-    """The catalogue's name for the lattice at the generic point of `prime`."""
-    if lattice.is_rational:
+def known_as(lattice: Lattice, is_thorough: bool = True) -> str | None:
+    """At the generic point of its parameters. Unless `is_thorough`, only scaling and renumbering are tried."""
+    if lattice.relations:
         return None
-    rates = lattice.rates_on(prime)
-    stretch = gcd(*(shift_of(x) for rate in rates for x in variables_of(rate))) or 1
-    for name, model in _catalogue_lattices(len(rates)):
-        if sorted(map(len, model)) == sorted(map(len, rates)) and any(
-            _is_rescaled(image, model, prime) for image in _images(rates, stretch)
-        ):
-            return name if stretch == 1 else f"{name}, stretched by {stretch}"
-    return None
+    return next(_thorough_names(lattice) if is_thorough else _rescaled_names(lattice, False), None)
+
+
+def _thorough_names(lattice: Lattice) -> Iterator[str]:
+    yield from _rescaled_names(lattice, False)
+    yield from _rescaled_names(lattice, True)
+    if lattice.is_rational and lattice.is_scalar:
+        for flow, stretch in forms(_flow(lattice), 1, False):
+            for name, named in named_lattices(1, True):
+                theirs: Flow = [named.rates[0], named.below[0] if named.below else {(): 1}]
+                if is_moebius_image(flow, lattice.everywhere, theirs, len(named.parameters)):
+                    yield _stretched(name, stretch)
+    elif not lattice.is_rational:
+        flow, stretch = next(forms(_flow(lattice), len(lattice.fields), False))
+        hierarchy = Hierarchy(replace(lattice, rates=tuple(flow)), lattice.everywhere)
+        for name, named in named_lattices(len(lattice.fields), False):
+            if hierarchy.holds(named):
+                (low, high), (their_low, their_high) = stencil(flow), stencil(named.rates)
+                kind = "a higher flow" if high - low > their_high - their_low else "another flow"
+                yield f"{_stretched(name, stretch)}, {kind} of its hierarchy"
+
+
+def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[str]:
+    """`is_affine` allows for constants added to the fields, and for shifting one against another."""
+    size, prime = len(lattice.fields), lattice.everywhere
+    models = _models(size, lattice.is_rational, is_affine)
+    counts = sorted(map(len, _flow(lattice)))
+    models = [(name, model) for name, model in models if is_affine or sorted(map(len, model)) == counts]
+    images = list(forms(_flow(lattice), size, is_affine)) if models else []
+    if is_affine and not lattice.is_rational:
+        images = [image._replace(flow=centred(image.flow, prime)) for image in images]
+    for name, model in models:
+        yield from (
+            _stretched(name, stretch)
+            for flow, stretch in images
+            if are_rescaled([flow], [model], size, prime)
+        )
 
 
 @cache
-def _catalogue_lattices(fields: int) -> list[tuple[str, tuple[Terms, ...]]]:
-    """The catalogue's single lattices come first, and then the members of its small grids."""
+def _models(size: int, is_rational: bool, is_affine: bool) -> list[tuple[str, Flow]]:
     found = []
-    for title, model in sorted(catalogue_models(fields), key=lambda entry: entry[1].size):
-        if not model.parameters and model.size <= _FEW_MEMBERS:
-            for index in range(model.size):
-                lattice = member_lattice(model, index)
-                values = "".join(f", {name} = {value}" for name, value in model.values(index).items())
-                if not lattice.origins:
-                    found.append((title + values, lattice.rates))
+    for name, named in named_lattices(size, is_rational):
+        if not named.parameters and named.is_rational == is_rational:
+            flow = next(forms(_flow(named), size, is_affine)).flow
+            found.append((name, centred(flow, named.everywhere) if is_affine and not is_rational else flow))
     return found
 
 
-def _images(rates: Sequence[Terms], stretch: int) -> Iterator[list[Terms]]:
-    """The lattice unstretched, with its fields in each order, as it is and reflected."""
-    for order in islice(permutations(range(len(rates))), 120):
-        for sign in (1, -1):
-            moved = {
-                x: variable(order.index(field_of(x)), sign * shift_of(x) // stretch)
-                for rate in rates
-                for x in variables_of(rate)
-            }
-            yield [
-                {tuple(sorted(map(moved.__getitem__, m))): c for m, c in rates[field].items()}
-                for field in order
-            ]
-
-
-def _is_rescaled(rates: Sequence[Terms], model: Sequence[Terms], prime: Ideal) -> bool:
-    """Whether complex scales of time and the fields turn one into the other.
-
-    They do when each product of coefficients that no scaling changes is the same in both.
-    """
-    if any(ours.keys() != theirs.keys() for ours, theirs in zip(rates, model, strict=True)):
-        return False
-    terms = [(field, monomial) for field, rate in enumerate(rates) for monomial in rate]
-    scalings = [
-        [1, *([*map(field_of, monomial)].count(other) - (other == field) for other in range(len(rates)))]
-        for field, monomial in terms
+@cache
+def named_lattices(size: int, with_rational: bool) -> list[Named]:
+    """Single lattices come first, then the members of small grids, and last the families whose files set values."""
+    found, families = [], []
+    for title, model in sorted(catalogue_models(size, with_rational), key=lambda entry: entry[1].size):
+        for index in range(model.size) if not model.parameters and model.size <= _FEW_MEMBERS else ():
+            values = "".join(f", {name} = {value}" for name, value in model.values(index).items())
+            found.append(Named(title + values, member_lattice(model, index)))
+        if model.fixed and size == 1:
+            families.append(
+                Named(title, member_lattice(replace(model, parameters=tuple(model.fixed), fixed={})))
+            )
+    return [
+        named
+        for named in found + families
+        if len(named.lattice.fields) == size and not named.lattice.relations and not named.lattice.constants
+        if (with_rational or not named.lattice.is_rational)
+        if named.lattice.is_rational or not (named.lattice.origins or named.lattice.parameters)
     ]
-    hermite, transform = fmpz_mat(scalings).hnf(True)
-    for row, exponents in zip(hermite.tolist(), transform.tolist(), strict=True):
-        if not any(row):
-            pairs = [(rates[f][m], model[f][m], int(e)) for (f, m), e in zip(terms, exponents, strict=True)]
-            left = prod(ours**e if e > 0 else theirs**-e for ours, theirs, e in pairs)
-            right = prod(theirs**e if e > 0 else ours**-e for ours, theirs, e in pairs)
-            if prime.reduce(left - right):
-                return False
-    return True
+
+
+def _flow(lattice: Lattice) -> Flow:
+    return [*lattice.rates, *lattice.below]
+
+
+def _stretched(name: str, stretch: int) -> str:
+    return name if stretch == 1 else f"{name}, stretched by {stretch}"

@@ -1,13 +1,13 @@
-"""Substitutions v = V(u[n], u[n+1], ...) that take a lattice with one field to a polynomial one.
+"""Substitutions v = V(u[n], u[n+1], ...) that take a lattice to a polynomial one.
 
-Most lattices of the lists lead to one whose leading slope is a product of shifts of v, and V is a product of
+Most lattices with one field lead to one whose leading slope is a product of shifts of v, and V is a product of
 shifts of factors of their own slopes. If a is the slope of log(V) by its last site, then phi*a/T^m(a) is a product
 of shifts of V. So a guess at the one or two factors that hold the last site gives all of V.
 """
 
-from collections.abc import Iterator
-from functools import reduce
-from itertools import combinations, combinations_with_replacement, product
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, reduce
+from itertools import combinations, combinations_with_replacement, islice, product
 from math import comb, prod
 from operator import mul
 from typing import Any, NamedTuple
@@ -16,14 +16,19 @@ from flint import fmpz_poly
 
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import Coefficient, leading_number
-from ...lattice.functions import Function, Functions, columns_of
-from ...lattice.monomials import Terms, shift_of, variable
+from ...lattice.draft import over_one_denominator
+from ...lattice.expansion import Expansion
+from ...lattice.functions import Function, Functions, columns_of, slopes_in
+from ...lattice.lattice import Lattice
+from ...lattice.monomials import Monomial, Terms, field_of, shift_of, variable
 from ...lattice.sampling import Sample
+from ..formal.differences import summed
 from ..formal.slopes import slopes_of
 from ..rational.forms import factors_of
 
 MOST_MONOMIALS = 350  # among which the new rate is sought
 _FACTORS, _TERMS = 8, 40  # that are tried, and the most that one may have
+_GUESSES = 200
 _LINEAR = (
     (-1, 1),
     (1, 1),
@@ -35,33 +40,63 @@ _LINEAR = (
 
 
 class Substitution(NamedTuple):
-    """d(field)/dt = rate/denominator, checked exactly."""
+    """d(fields[i])/dt = rates[i]/denominator, checked exactly."""
 
-    field: Function
-    rate: Terms
+    fields: list[Function]
+    rates: tuple[Terms, ...]
     denominator: Coefficient
+
+    def lattice(self, names: Sequence[str]) -> Lattice:
+        home = self.fields[0].home
+        parameters, conditions = home.lattice.parameters, home.prime.basis
+        return Lattice(
+            tuple(names), parameters, self.rates, self.denominator, conditions=conditions, is_generic=True
+        )
 
 
 def substitutions(sample: Sample) -> Iterator[Substitution]:
     """The sample needs a length of MOST_MONOMIALS + 2, and its functions room for four times the lattice's width."""
     home, seen = sample.home, set()
-    slopes = slopes_of(home.rate(home.fields[0]))
-    for guess in _guesses(home, slopes):
-        sites = [shift_of(x) for x in guess.sites()]
-        guess = guess.shifted(-min(sites)) if sites else guess
-        guess = guess.scaled(1 / guess.top.leading_coefficient())
-        if sites and (key := (str(guess.top), *sorted(guess.below.items()))) not in seen:
+    shifts = [0, *(shift_of(x) for _, x, _ in slopes_in(home))]
+    if len(home.fields) == 1:
+        guesses = ([guess] for guess in _guesses(home, slopes_of(home.rate(home.fields[0]))))
+        reach = range(min(shifts), max(shifts) + 1)
+    else:
+        guesses = (list(guess) for guess in _guesses_for_systems(home))
+        reach = range(-max(map(abs, shifts)), max(map(abs, shifts)) + 1)
+    for guess in islice((guess for guess in guesses if all(field.sites() for field in guess)), _GUESSES):
+        lowest = min(map(shift_of, guess[0].sites()))
+        fields = [field.shifted(-lowest).scaled(1 / field.top.leading_coefficient()) for field in guess]
+        if (key := str([(field.top, sorted(field.below.items())) for field in fields])) not in seen:
             seen.add(key)
-            if found := _fitted(sample, guess, range(min(0, *slopes), max(0, *slopes) + 1)):
+            if found := _fitted(sample, fields, reach):
                 yield found
+
+
+def _guesses_for_systems(home: Functions) -> Iterator[Sequence[Function]]:
+    """Differences of the fields; and, as in the Toda lattice, what has a conserved logarithm, with that one's flux."""
+    own = [home.generator(field) for field in home.fields]
+    yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
+    sources = [*own, *(slope for _, _, slope in slopes_in(home)), *map(home.rate, home.fields)]
+    factors = _pool(sources) if len(own) == 2 else []
+    pairs = [(p, q.shifted(k)) for p, q in combinations_with_replacement(factors, 2) for k in (0, 1, -1)]
+    for field in [*factors, *(p * q for p, q in pairs), *(p * q.inverse() for p, q in pairs)]:
+        ((y, misfit),) = summed([field.rate() * field.inverse()])
+        if not misfit:
+            yield field, y.without_constant()
+
+
+def _pool(sources: Iterable[Function]) -> list[Function]:
+    pool = {str(q.top): q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS}
+    return list(pool.values())[:_FACTORS]
 
 
 def _guesses(home: Functions, slopes: dict[int, Function]) -> Iterator[Function]:
     u, m = home.fields[0], max(slopes)
-    sources = [slopes[m], slopes[min(slopes)], home.generator(u), home.rate(u)]
-    pool = {str(q.top): q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS}
-    factors = [q.shifted(-max(map(shift_of, q.sites()))) for q in list(pool.values())[:_FACTORS]]
+    pool = _pool([slopes[m], slopes[min(slopes)], home.generator(u), home.rate(u)])
+    factors = [q.shifted(-max(map(shift_of, q.sites()))) for q in pool]
     yield from factors
+    yield from (q * q for q in factors if len(q.sites()) == 1)
     growths = [q.slope(u) * q.inverse() for q in factors]
     for a in [*growths, *(x + y.scaled(sign) for x, y in combinations(growths, 2) for sign in (-1, 1))]:
         for field in _roots_of(slopes[m] * a * a.shifted(m).inverse()) if a and m > 0 else ():
@@ -102,31 +137,51 @@ def _roots_of(value: Function) -> Iterator[Function]:
             yield reduce(mul, parts)
 
 
-def _fitted(sample: Sample, field: Function, reach: range) -> Substitution | None:
-    """The sample shows which monomials the new rate has, and their coefficients are then found exactly."""
+def _fitted(sample: Sample, fields: list[Function], reach: range) -> Substitution | None:
     home = sample.home
-    if max(map(shift_of, field.sites())) + reach.stop > home.high:
+    shifts = [shift_of(x) for field in fields for x in field.sites()]
+    if max(shifts) + 2 * reach.stop > home.high or min(shifts) + 2 * reach.start < home.low:
         return None
-    gradients = list(sample.gradients(field, reach))
-    change = field.rate()
-    if not change:
+    changes = [field.rate() for field in fields]
+    if not all(changes):
         return None
-    gradients += sample.gradients(change, [0])
+    gradients = [gradient for field in fields for gradient in sample.gradients(field, reach)]
+    gradients += [gradient for change in changes for gradient in sample.gradients(change, [0])]
     sites = set().union(*gradients)
-    if not sample.kernel([[gradient.get(x, 0) for x in sites] for gradient in gradients]):
-        return None  # its rate is no function of its shifts
-    for degree in (k for k in range(2, 7) if comb(len(reach) + k, k) <= MOST_MONOMIALS):
-        monomials = [m for k in range(degree + 1) for m in combinations_with_replacement(reach, k)]
+    relations = sample.kernel([[gradient.get(x, 0) for x in sites] for gradient in gradients])
+    if [max(relation) for relation in relations] != list(range(len(gradients)))[-len(fields) :]:
+        return None  # the new fields depend on one another, or their rates are no functions of their shifts
+    rates = []
+    for change, relation in zip(changes, relations, strict=True):
+        used = [variable(k // len(reach), reach[k % len(reach)]) for k in relation if k != max(relation)]
+        if not (rate := _as_polynomial(sample, change, fields, sorted(used))):
+            return None
+        rates.append(rate)
+    numerators, denominator = over_one_denominator(rates)
+    return Substitution(fields, tuple(numerators), denominator)
+
+
+def _as_polynomial(
+    sample: Sample, change: Function, fields: list[Function], sites: list[int]
+) -> Expansion | None:
+    """The sample shows which monomials it has, and their coefficients are then found exactly."""
+    home = sample.home
+    value = cache(lambda x: sample.value(fields[field_of(x)], shift_of(x)))
+    highest = max(len(m) for rate in home.lattice.rates for m in rate) if not home.lattice.is_rational else 7
+    for degree in (k for k in range(1, highest + 1) if comb(len(sites) + k, k) <= MOST_MONOMIALS):
+        monomials = [m for k in range(degree + 1) for m in combinations_with_replacement(sites, k)]
         rows = range(len(monomials) + 2)
-        values = {k: sample.value(field, k) for k in range(reach.start, len(rows) + reach.stop)}
-        columns: dict[tuple[int, ...], list[Any]] = {(): [sample.field(1)] * len(rows)}
+        columns: dict[Monomial, list[Any]] = {(): [sample.field(1)] * len(rows)}
         for m in monomials[1:]:
-            columns[m] = [x * values[row + m[-1]] for row, x in enumerate(columns[m[:-1]])]
+            columns[m] = [x * value(m[-1] + variable(0, row)) for row, x in enumerate(columns[m[:-1]])]
         for vector in sample.kernel([*columns.values(), [sample.value(change, row) for row in rows]]):
             support = [monomials[k] for k in sorted(vector) if k < len(monomials)]
-            products = [reduce(mul, map(field.shifted, m), home.one) for m in support]
+            products = [
+                reduce(mul, (fields[field_of(x)].shifted(shift_of(x)) for x in m), home.one) for m in support
+            ]
             for exact in nullspace(matrix_of(columns_of([*products, -change]), home.prime.size), home.prime):
                 scale = leading_number(exact[len(support)])
-                rate = {tuple(variable(0, k) for k in m): exact[j] / scale for j, m in enumerate(support)}
-                return Substitution(field, dict(sorted(rate.items())), exact[len(support)] / scale)
+                return Expansion(
+                    {m: exact[k] / scale for k, m in enumerate(support)}, exact[len(support)] / scale
+                )
     return None

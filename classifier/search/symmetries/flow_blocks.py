@@ -24,6 +24,25 @@ from ..weights import Weights
 Block: TypeAlias = tuple[int, Monomial]  # one term in the flow of one field
 
 
+class Commutator:
+    """Of one term with the lattice."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice = lattice
+        self.jacobian = [
+            (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
+        ]
+
+    def __call__(self, block: Block) -> dict[Block, Coefficient]:
+        field, monomial = block
+        image = {(field, m): value for m, value in self.lattice.derivative({monomial: 1}).items()}
+        for row, x, slope in self.jacobian:
+            if field_of(x) == field:
+                terms = self.lattice.normal(product(slope, {shifted(monomial, shift_of(x)): -1}))
+                add_into(image, {(row, m): value for m, value in terms.items()})
+        return image
+
+
 class FlowAnsatz(Ansatz[Block]):
     """Seeds are all monomials within the equations' reach. A level is a flow's weight less its field's."""
 
@@ -38,9 +57,7 @@ class FlowAnsatz(Ansatz[Block]):
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
         self.frames = frames(lattice.rates, lattice.relations)
-        self.jacobian = [
-            (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
-        ]
+        self.commutator = Commutator(lattice)
 
     def seeds(self, level: int) -> Iterable[Block]:
         for field, unit in enumerate(self.weights.fields):
@@ -66,10 +83,4 @@ class FlowAnsatz(Ansatz[Block]):
         return (block for block in images if is_normal(block[1], self.lattice.relations))
 
     def compute_image(self, block: Block) -> dict[Block, Coefficient]:
-        field, monomial = block
-        image = {(field, m): value for m, value in self.lattice.derivative({monomial: 1}).items()}
-        for row, x, slope in self.jacobian:
-            if field_of(x) == field:
-                terms = self.lattice.normal(product(slope, {shifted(monomial, shift_of(x)): -1}))
-                add_into(image, {(row, m): value for m, value in terms.items()})
-        return image
+        return self.commutator(block)

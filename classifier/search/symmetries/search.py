@@ -51,6 +51,15 @@ class SymmetrySearch(LinearKind[Symmetry]):
         }
         return record if counts else {}
 
+    def generic_symmetries(self) -> list[Symmetry]:
+        """At the generic point of the parameters, translations and rescalings of the fields included."""
+        prime = self.lattice.everywhere
+        return [
+            found
+            for level in self.ansatz.levels
+            for found in self.solutions_in(level, prime, self.basis(level, prime))
+        ]
+
     def _record(self, symmetry: Symmetry) -> Record:
         texts = map(Printer(self.lattice).polynomial, symmetry.flow)
         return {"order": str(symmetry.order), "flow": dict(zip(self.lattice.fields, texts, strict=True))}

@@ -1,0 +1,1 @@
+"""Recursion operators, after Hereman, Sanders, Sayers and Wang."""

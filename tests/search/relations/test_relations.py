@@ -1,0 +1,94 @@
+"""Names and substitutions. Each substitution is checked again in SymPy."""
+
+import pytest
+import sympy as sp
+from helpers import members, only_branch
+from oracle import ddt, expr, n, vanishes
+
+from classifier import Family, classify, scan
+
+u = sp.IndexedBase("u")
+
+
+def holds(equations, entry, conditions=()):
+    images = {name: expr(text) for name, text in entry["substitution"].items()}
+
+    def substituted(rate):
+        sites = rate.atoms(sp.Indexed)
+        return rate.xreplace({x: images[str(x.base)].xreplace({n: x.indices[0]}) for x in sites})
+
+    return all(
+        vanishes(ddt(images[name], equations) - substituted(expr(rate)), conditions)
+        for name, rate in entry["lattice"].items()
+    )
+
+
+def moebius(rate, a, b, c, d):
+    rate = expr(rate)
+    image = rate.xreplace({x: (a * x + b) / (c * x + d) for x in rate.atoms(sp.Indexed)})
+    return {"u": str(sp.factor(image * (c * u[n] + d) ** 2))}
+
+
+@pytest.mark.parametrize(
+    ("equations", "name"),
+    [
+        ({"u": "(2*u + 3)*(u[n+1] - u[n-1])"}, "Volterra lattice"),
+        ({"u": "(u - 1)^2*(u[n+2] - u[n-2])"}, "Modified Volterra lattice, stretched by 2"),
+        ({"u": "v[n+1] - v[n+2]", "v": "(v + 5)*(u[n-2] - u[n-1])"}, "Toda lattice"),
+        (
+            {"u": "(u + 1)*((u[n+1] + 1)*(u[n+2] + u[n+1] + u) - (u[n-1] + 1)*(u + u[n-1] + u[n-2]))"},
+            "Volterra lattice, a higher flow of its hierarchy",
+        ),
+        (
+            {"u": "(1 + u*v)*(2*u[n+1] + 3*u[n-1]) + u", "v": "-(1 + u*v)*(3*v[n+1] + 2*v[n-1]) - v"},
+            "Ablowitz-Ladik lattice",
+        ),
+        (
+            {"u": "v[n-1]*(u + u[n-1]) - v*(u + u[n+1])", "v": "v*(u^2 - u[n+1]^2 + v[n-1] - v[n+1])"},
+            "Toda lattice",
+        ),
+        (moebius("u[n]*(u[n+1] - u[n-1])", 1, 2, 3, 4), "Volterra lattice"),
+        (moebius("(1 + u[n]^2)*(u[n+1] - u[n-1])", 0, 1, 1, 2), "Discrete"),
+        (moebius("(u[n]^4 + 2)*(1/(u[n+1] + u[n]) - 1/(u[n] + u[n-1]))", 1, 1, 1, -2), "Yamilov lattice V2"),
+        (moebius("u[n]*(u[n+1] - 2*u[n-1])", 1, 2, 3, 4), None),
+    ],
+    ids=lambda value: str(value)[:60],
+)
+def test_names(equations, name):
+    found = only_branch(equations).get("known_as")
+    assert found is None if name is None else found.startswith(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "candidates", "least"), [("quadratic-five-point", 8, 8), ("quadratic-seven-point", 16, 16)]
+)
+def test_the_candidates_of_a_class_get_a_name_or_a_map(name, candidates, least):
+    (member,) = members(name, classify, jobs=2)
+    found = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
+    assert len(found) == candidates and sum("known_as" in b or "maps" in b for b in found) >= least
+    for branch in found:
+        assert all(holds(branch["lattice"], entry, branch["conditions"]) for entry in branch.get("maps", []))
+
+
+@pytest.mark.parametrize(
+    ("equations", "target"),
+    [
+        ({"u": "(u[n]^2 - 1)*(u[n+1] - u[n-1])"}, "Volterra lattice"),
+        ({"u": "1/(u[n+1] - u[n-1])"}, "Volterra lattice"),
+        ({"u": "v[n]", "v": "v[n]*(u[n+1] - 2*u[n] + u[n-1])"}, "Toda lattice"),
+    ],
+)
+def test_maps(equations, target):
+    first, *_ = maps = only_branch(equations)["maps"]
+    assert first["to"] == target and all(holds(equations, entry) for entry in maps)
+
+
+def test_the_unnamed_filter(cli):
+    family = Family(
+        {"u": "(u[n+2] - u[n-2])*(u + u[n-1])*(u[n+1] + u)*k + (1 - k)*u*(u[n+1] - u[n-1])"},
+        grid={"k": [0, 1]},
+    )
+    result = scan(family, jobs=1, out="out")
+    assert len(result.candidates()) == 2 and result.filter(unnamed=True)["k"].tolist() == [1]
+    status, out, err = cli("filter", "out", "--unnamed")
+    assert (status, len(out.splitlines())) == (0, 2) and "may still be known" in err
