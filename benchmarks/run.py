@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -126,13 +127,13 @@ def faster(work: str, seconds: float, other: float, target: float, unit: str = "
 
 def toda() -> list[Row]:
     paper = yardstick()
-    return [faster("`toda`, ranks up to 10", ours("toda", 10, 1, repeats=5)[0], paper, 150)]
+    return [faster("`toda`, ranks up to 10", ours("toda", 10, 1, repeats=5)[0], paper, 500)]
 
 
 def grid() -> list[Row]:
     paper = float(python("-c", PEER_GRID, HERE, FAMILIES / "lotka-volterra-grid.toml", PEER_SAMPLE)[0])
     seconds = ours("lotka-volterra-grid", 4, 2)[0] / 2401
-    return [faster("`lotka-volterra-grid`, for each member", 1000 * seconds, 1000 * paper, 150, "ms")]
+    return [faster("`lotka-volterra-grid`, for each member", 1000 * seconds, 1000 * paper, 1000, "ms")]
 
 
 def three_point() -> list[Row]:
@@ -142,22 +143,59 @@ def three_point() -> list[Row]:
 
 
 def rank_16() -> list[Row]:
-    seconds, memory = ours("toda", "16..16", 0)
-    return [
-        faster(
-            "`toda`, rank 16, against the peer's ranks up to 10",
-            seconds,
-            yardstick(),
-            1,
-        ),
-        ("The same, peak memory", f"{memory:.0f} MB", "", "2,000 MB", memory <= 2000),
-    ]
+    seconds, memory = ours("toda", "16..16", 0, repeats=3)
+    return [within(f"`toda`, rank 16: {memory:.0f} MB", seconds, 0.049)]
 
 
 def five_point() -> list[Row]:
-    seconds = ours("quadratic-five-point", 5, 8, jobs=2)[0]
-    work = "`quadratic-five-point` on two cores, against the same"
-    return [faster(work, seconds, yardstick(), 0.5)]
+    return [within("`scan quadratic-five-point`", ours("quadratic-five-point", 5, 8, jobs=2)[0], 2)]
+
+
+def systems() -> list[Row]:
+    rows = []
+    for name, most in {"two-field-lotka-volterra": 0.15, "toda-class": 6}.items():
+        branches, seconds, memory = whole_command("scan", name)
+        count = sum(branch["verdict"] == "candidate" for branch in branches)
+        rows.append(within(f"`scan {name}`: {count} candidates, {memory:.0f} MB", seconds, most))
+    return rows
+
+
+def recursion() -> list[Row]:
+    rows = []
+    for name in ("volterra", "modified-volterra", "toda", "relativistic-toda", "ablowitz-ladik"):
+        (branch,), seconds, _ = whole_command("scan", name, "--recursion")
+        rows.append(
+            within(f"`scan {name} --recursion`: {len(branch['recursion_operators'])} found", seconds, 0.1)
+        )
+    return rows
+
+
+def literature() -> list[Row]:
+    """Published lattices, as they are printed. Those with a sequence of laws should be candidates, and no other."""
+    rows, right = [], Counter()
+    for case in json.loads((HERE.parent / "tests/data/literature.json").read_text(encoding="utf-8")):
+        equations = "; ".join(
+            f"""{key.rstrip("'")}{"'" * max(1, key.count("'"))} = {rate}"""
+            for key, rate in case["equations"].items()
+        )
+        (branch,), seconds, _ = whole_command("scan", equations)
+        is_right = (branch["verdict"] == "candidate") == case["has_sequence"]
+        right[case["has_sequence"], is_right and seconds <= 60] += 1
+        if not is_right or case["name"] in ("gyl-modified-sawada-kotera", "ablowitz-ramani-segur"):
+            *cells, met = within(f"{case['name']}: {branch['verdict']}", seconds, 0.2)
+            rows.append((*cells, met and is_right))
+    found, others = right[True, True], right[False, False]
+    return [
+        (
+            "Published lattices with a sequence: candidates within a minute",
+            f"{found} of 31",
+            "",
+            "28",
+            found >= 28,
+        ),
+        ("The others: candidates", f"{others} of 8", "", "0", not others),
+        *rows,
+    ]
 
 
 def classes() -> list[Row]:
@@ -209,7 +247,20 @@ def imports() -> list[Row]:
 
 ROWS: dict[str, Callable[[], list[Row]]] = {
     row.__name__: row
-    for row in (toda, grid, three_point, rank_16, five_point, classes, two_jobs, scale, imports)
+    for row in (
+        toda,
+        grid,
+        three_point,
+        rank_16,
+        five_point,
+        systems,
+        classes,
+        literature,
+        recursion,
+        two_jobs,
+        scale,
+        imports,
+    )
 }
 
 if __name__ == "__main__":

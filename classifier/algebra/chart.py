@@ -7,6 +7,7 @@ cannot be solved stay behind as a prime ideal. A chart is always irreducible and
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import groupby
 from math import prod
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from .groebner import saturate
 from .ideal import Ideal
 from .primes import minimal_primes
 from .ring import Poly, common_factor, complexity, factors, linear_parts, monic, substitute
+
+_MANY = 4  # polynomials, from which it pays to merge steps
 
 
 class Step(NamedTuple):
@@ -30,6 +33,8 @@ class Step(NamedTuple):
     def images(self, polys: Sequence[Poly]) -> list[Poly]:
         """The polynomials with x substituted away, all up to one factor that is not zero."""
         if self.slope.is_one():
+            if not self.rest:
+                return [poly.subs({self.variable: 0}) if poly else poly for poly in polys]
             return [substitute(poly, *self) for poly in polys]
         degree = max((int(poly.degrees()[self.variable]) for poly in polys), default=0)
         if degree <= 0:
@@ -38,6 +43,26 @@ class Step(NamedTuple):
         while any(result) and not (shared := common_factor([self.slope, *filter(None, result)])).is_one():
             result = [poly / shared for poly in result]
         return result
+
+
+class _Steps(NamedTuple):
+    """Several steps with slope 1, as one substitution."""
+
+    values: list[Poly]  # of all the variables
+
+    def images(self, polys: Sequence[Poly]) -> list[Poly]:
+        return [poly.compose(*self.values) if poly else poly for poly in polys]
+
+
+def _merged(steps: Sequence[Step]) -> Iterator[Step | _Steps]:
+    for is_plain, group in groupby(steps, lambda step: step.slope.is_one()):
+        if not (run := list(group))[1:] or not is_plain:
+            yield from run
+            continue
+        values = list(run[0].slope.context().gens())
+        for step in reversed(run):
+            values[step.variable] = -step.rest.compose(*values)
+        yield _Steps(values)
 
 
 class Chart:
@@ -83,9 +108,9 @@ class Chart:
     def carry(self, polys: Sequence[Poly], start: int = 0) -> list[Poly]:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""
         result = list(polys)
-        for step in self.steps[start:]:
+        for step in _merged(self.steps[start:]) if len(result) > _MANY else self.steps[start:]:
             result = step.images(result)
-        return [self.prime.reduce(poly) for poly in result]
+        return [self.prime.reduce(poly) for poly in result] if self.prime.basis else result
 
     def where_zero(self, polys: Sequence[Poly]) -> Iterator["Chart"]:
         """Charts that together hold exactly the points of this one at which all `polys` vanish."""

@@ -59,6 +59,7 @@ class Elimination:
         self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
         self.rows: Sequence[Row] = matrix.rows
         self._indexed = False
+        self._safe: set[int] = set()  # the identities of entries that cannot vanish
 
     def moved_to(self, chart: Chart) -> "Elimination":
         """A copy on a chart that lies inside this one's."""
@@ -166,9 +167,11 @@ class Elimination:
 
     def _solve_column(self, index: int) -> None:
         column, pivot = self._pivot_of(index)
-        if self.chart and self._open_factors(pivot):
-            self.blocked.append(index)
-            return
+        if self.chart and id(pivot) not in self._safe:
+            if self._open_factors(pivot):
+                self.blocked.append(index)
+                return
+            self._safe.add(id(pivot))
         self.unsolved[index] = -1
         value = self._residuals(index) if self.support else {}
         for vector, residual in value.items():

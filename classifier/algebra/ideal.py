@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from .groebner import groebner
-from .ring import Coefficient, Poly, complexity, remainder
+from .ring import Coefficient, Poly, complexity, remainder, ring
+
+_LINEAR = 3
 
 
 class Ideal:
@@ -17,6 +19,9 @@ class Ideal:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Ideal) and (self.size, self.key) == (other.size, other.key)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: vars(self)[name] for name in ("size", "basis", "key")}
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -31,7 +36,7 @@ class Ideal:
         bound = _smallest_cover(leads)
         return [variable for variable in range(self.size) if variable not in bound]
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return len(self.independent)
 
@@ -41,13 +46,38 @@ class Ideal:
         return self.key == ("1",)
 
     def reduce(self, value: Coefficient) -> Coefficient:
-        return remainder(value, self.basis) if self.basis and isinstance(value, Poly) else value
+        if not self.basis or not isinstance(value, Poly) or value.is_constant():
+            return value if not self.is_empty else value * 0
+        images, others = self._substitution
+        return remainder(value.compose(*images) if images else value, others)
+
+    @cached_property
+    def _substitution(self) -> tuple[list[Poly], Sequence[Poly]]:
+        """Linear members are quicker as one substitution: the images of the variables, and the other members."""
+        linear = [poly for poly in self.basis if poly.total_degree() == 1]
+        if len(linear) < _LINEAR:
+            return [], self.basis
+        images = list(ring(self.size).gens())
+        for poly in linear:
+            images[poly.monomial(0).index(1)] -= poly
+        return images, self.basis[len(linear) :]
 
     def lies_in(self, other: "Ideal") -> bool:
         """Whether the zeros of this prime ideal are among those of the prime ideal `other`."""
         if self.dimension >= other.dimension:
             return self == other
-        return not any(remainder(poly, self.basis) for poly in other.basis)
+        # Each leading monomial of the other has all the variables of one of ours.
+        if not all(any(own & lead == own for own in self._leads) for lead in other._leads):
+            return False
+        return not any(
+            self.reduce(poly)
+            for poly, text in zip(other.basis, other.key, strict=True)
+            if text not in self.key
+        )
+
+    @cached_property
+    def _leads(self) -> list[int]:
+        return [sum(1 << v for v, e in enumerate(poly.monomial(0)) if e) for poly in self.basis]
 
 
 def _smallest_cover(sets: Sequence[frozenset[int]]) -> frozenset[int]:

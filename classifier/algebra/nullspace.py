@@ -43,7 +43,7 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
         nullity = len(nullspace(matrix, within))
         return {within: nullity} if nullity else {}
     leaves: list[tuple[Chart, int]] = []
-    roots = solvable_sets(matrix, within, nonzero) if matrix.width <= within.dimension else [within]
+    roots = solvable_sets(matrix, within, nonzero) if 2 * matrix.width <= within.dimension else [within]
     cases = [
         Elimination(matrix._replace(entries=chart.carry(matrix.entries)), chart)
         for root in roots

@@ -13,7 +13,7 @@ from .input_syntax import as_text
 from .lattice import Lattice
 from .model import Model
 from .recast import recast
-from .syntax import Call, Node, Site, calls, free_names, walk
+from .syntax import Call, Node, conjugated_in, free_names
 
 Built = TypeVar("Built")
 
@@ -67,9 +67,7 @@ def member_with(model: Model, expander: Expander, others: Sequence[Node] = ()) -
 
 def _find_complex_fields(model: Model, expander: Expander, others: Sequence[Node]) -> list[str]:
     """A field is real if it is never conjugated, and its equation is its own conjugate. Gives notes on that."""
-    nodes = [*(equation.rate for equation in model.equations), *model.constraints, *others]
-    marked = (part for node in nodes for call in calls(node, "conj", "abs") for part in walk(call))
-    more = {part.name for part in marked if isinstance(part, Site)}
+    more = model.conjugated | conjugated_in(others)
     while more:
         expander.complex_fields |= more
         more = set()

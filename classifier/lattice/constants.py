@@ -4,6 +4,7 @@ Each is a product of roots of -1 and of primes. Those are parameters with a cond
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 from flint import fmpq
 
@@ -15,12 +16,17 @@ from ..errors import InputError, excerpt
 _BITS = 64  # the size of a number that is factored
 
 
+@cache
+def _ideal(size: int, places: tuple[tuple[int, int], ...]) -> Ideal:
+    return Ideal(size, [ring(size).gen(place) ** 2 - square for square, place in places])
+
+
 class Constants:
     def __init__(self, size: int, squares: Sequence[int]) -> None:
         """The last of `size` parameters have these squares."""
         self.size = size
         self.places = dict(zip(squares, range(size - len(squares), size), strict=True))
-        self.ideal = Ideal(size, [ring(size).gen(place) ** 2 - k for k, place in self.places.items()])
+        self.ideal = _ideal(size, tuple(self.places.items()))
         self.missing: int | None = None  # a square that was asked for in vain: start again with it
 
     def root(self, number: fmpq) -> Coefficient:

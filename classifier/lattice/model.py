@@ -7,7 +7,7 @@ from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
 
-from .syntax import Node
+from .syntax import Node, conjugated_in
 
 
 class Equation(NamedTuple):
@@ -49,6 +49,11 @@ class Model:
     @cached_property
     def fields(self) -> tuple[str, ...]:
         return tuple(equation.name for equation in self.equations)
+
+    @cached_property
+    def conjugated(self) -> set[str]:
+        """The fields that stand under a conjugate or a modulus."""
+        return conjugated_in([*(equation.rate for equation in self.equations), *self.constraints])
 
     @property
     def grid_sizes(self) -> dict[str, int]:

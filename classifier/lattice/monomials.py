@@ -5,6 +5,7 @@ with repeats, and a polynomial maps monomials to coefficients.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -114,6 +115,7 @@ def telescope(terms: Terms) -> tuple[Terms, Terms]:
     return flux, rest
 
 
+@lru_cache(maxsize=1 << 16)
 def prominence(monomial: Monomial) -> tuple[Any, ...]:
     """Sorts highest the monomials that a person writes first: high degree, high powers, narrow."""
     exponents = tuple(sorted(map(monomial.count, set(monomial)), reverse=True))

@@ -13,7 +13,7 @@ from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, ring, terms
 from .factoring import factored
 from .lattice import Lattice
-from .monomials import Monomial, Terms, field_of, powers, prominence, shift_of
+from .monomials import Monomial, Terms, field_of, prominence, shift_of
 
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
@@ -168,12 +168,10 @@ class Printer:
         site: Callable[[int], str],
         key: Callable[[Monomial], Any],
     ) -> list[tuple[bool, str]]:
-        parts = []
+        factor, parts = cache(lambda x, power: _power(site(x), power)), []
         for monomial in sorted(value, key=key, reverse=True):
-            factors = sorted(powers(monomial), key=lambda item: field_of(item[0]))
-            parts.append(
-                self._term(value[monomial], denominator, [_power(site(x), power) for x, power in factors])
-            )
+            factors = [factor(x, monomial.count(x)) for x in sorted(dict.fromkeys(monomial), key=field_of)]
+            parts.append(self._term(value[monomial], denominator, factors))
         return parts
 
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[str]) -> tuple[bool, str]:

@@ -130,7 +130,7 @@ def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
 
 
 def in_lowest_terms(lattice: Lattice, prime: Ideal) -> Lattice:
-    """For a lattice that is reduced on `prime`. It is polynomial if its denominators cancel."""
+    """For a lattice that is reduced on `prime`. With no root, and if its denominators cancel, it is polynomial."""
     if not lattice.is_rational:
         return lattice
     return _with_rates(
@@ -150,7 +150,8 @@ def _with_rates(lattice: Lattice, home: Functions) -> Lattice:
     def tidy(values: Iterable[Terms]) -> tuple[Terms, ...]:
         return tuple(over_one_denominator([Expansion(terms, one) for terms in values])[0])
 
-    if any(any(bottom) for _, bottom in parts):
+    has_roots = any("sqrt" in lattice.origins[field] for field in home.radicands if lattice.origins)
+    if has_roots or any(any(bottom) for _, bottom in parts):
         return replace(
             lattice, rates=tidy(top for top, _ in parts), below=tidy(bottom for _, bottom in parts)
         )

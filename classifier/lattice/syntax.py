@@ -1,6 +1,6 @@
 """The syntax tree of an expression. It is data: nothing in it is ever run as code."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
@@ -102,6 +102,11 @@ def free_names(node: Node) -> set[str]:
 
 def calls(node: Node, *functions: str) -> list[Call]:
     return [part for part in walk(node) if isinstance(part, Call) and part.function in functions]
+
+
+def conjugated_in(nodes: Iterable[Node]) -> set[str]:
+    marked = (part for node in nodes for call in calls(node, "conj", "abs") for part in walk(call))
+    return {part.name for part in marked if isinstance(part, Site)}
 
 
 def has_fields(node: Node) -> bool:

@@ -29,9 +29,8 @@ def catalogue_models(fields: int, with_rational: bool) -> list[tuple[str, "Model
     def fits(equations: dict[str, str]) -> bool:
         text = " ".join(equations.values())
         count = sum(2 if key.endswith("''") else 1 for key in equations)
-        return (
-            count == fields and "monomials" not in text and (with_rational or not re.search(r"/[^0-9]", text))
-        )
+        is_polynomial = count == len(equations) and not re.search(r"/[^0-9]|sqrt", text)
+        return count == fields and "monomials" not in text and (with_rational or is_polynomial)
 
     families = [describe(data, {}) for data in catalogue_data().values() if fits(data["equations"])]
     return [(family.name, family.model) for family in families]

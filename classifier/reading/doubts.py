@@ -19,6 +19,8 @@ def doubts_about_text(text: str, fields: Collection[str]) -> Iterator[str]:
     def has_field(part: str) -> bool:
         return any(plain_name(word) in fields for word in re.findall(WORD, part))
 
+    if not re.search(r"[\w}][({]|[\w}]\[(?!n)|\.[0-9]{5}|[TSEDΔ]|nabla", text):
+        return
     for found in re.finditer(rf"{START}({WORD}(?:_\w+)?)(?=({GROUP}))", text):
         name = plain_name(found[1])
         is_known = name in (*fields, *LOOPS, *TRANSPARENT, "monomials", "i", "I") or name.startswith("\\")

@@ -90,7 +90,14 @@ def solved(entries: Sequence[Entry]) -> Solved:
                     f"a subscript t may be the time or a derivative; write {key[:-1]}[n] or {key[:-2]}[n]"
                 )
         result.notes.extend(doubts_about_text(plain, fields))
-        nodes.append((Entry(key, text if key and _reads_as(text, fields, sides[0]) else "", place), sides))
+        nodes.append(
+            (
+                Entry(
+                    key, text if key and (text == plain or _reads_as(text, fields, sides[0])) else "", place
+                ),
+                sides,
+            )
+        )
     orders = dict.fromkeys(fields, 1) | {entry.key[:-2]: 2 for entry in entries if entry.key.endswith("'")}
     for entry, sides in nodes:
         for site in () if entry.key else _sites(Sum(((1, sides[0]), (-1, sides[1])))):

@@ -5,6 +5,7 @@ This is its last layer, for functions, sums and products. The others are arithme
 
 from collections.abc import Collection
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import fmpz
 
@@ -22,6 +23,11 @@ _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
 
 def parse(text: str, fields: Collection[str] = ()) -> Node:
     """The syntax tree of `text`, in which the names in `fields` are fields and all others parameters."""
+    return _parsed(text, tuple(fields))
+
+
+@lru_cache(maxsize=16)  # an equation is parsed as it is solved, and again as it is modelled
+def _parsed(text: str, fields: tuple[str, ...]) -> Node:
     try:
         if len(text) > limits.FILE_BYTES:
             raise TextError(f"the expression is longer than the limit of {limits.FILE_BYTES:,} characters")

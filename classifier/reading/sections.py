@@ -137,7 +137,7 @@ def place_of(section: str, key: str, lines: Mapping[str, int]) -> str:
 def _equation_key(key: str) -> str:
     """u for a first derivative and u'' for a second, however the key is written."""
     text = re.sub(r"\s", "", key).translate(str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''"}))
-    if not text.isidentifier():
+    if not text.rstrip("'").isidentifier():
         text = re.sub(r"\s", "", with_primes(without_typesetting(key.replace('"', "''")), None))
     text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_DOTS))
     found = _KEY.fullmatch(text)

@@ -60,7 +60,14 @@ _TYPESETTING = [
 _MANGLED = re.compile(r"[\a\x08]|\f(?=rac)|\v(?=ar)|\t(?=anh?\b|au\b|imes|heta|frac)|\r(?=ight|ho\b)")
 
 
+def is_plain(text: str) -> bool:
+    """Whether it has nothing to respell, which spares compiling the patterns."""
+    return text.isascii() and not re.search(r"[\\_|\0-\x1f]|\^\{?\*|[dD]", text)
+
+
 def without_typesetting(text: str) -> str:
+    if is_plain(text):
+        return text
     if _MANGLED.search(text):
         raise InputError(
             r'a backslash has become a control character; in Python write a raw string, as in r"\bar u"'
@@ -72,7 +79,7 @@ def without_typesetting(text: str) -> str:
 
 def respelt(text: str, fields: Collection[str] | None, site: str = "n") -> str:
     """With primes, conj(...), abs(...) and the site n. `fields` is None for a whole equation."""
-    return _with_site_n(_with_conjugates(with_primes(text, fields), fields), site)
+    return _with_site_n(text if is_plain(text) else _with_conjugates(with_primes(text, fields), fields), site)
 
 
 def with_time_t(text: str) -> str:

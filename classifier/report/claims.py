@@ -56,6 +56,12 @@ def proved(saved: Saved, seen: facts.Overview) -> str:
     )
 
 
+def cut_short(seen: facts.Overview) -> str:
+    """The end of a first line, if a limit stopped a search that might have given a candidate."""
+    flags = [branch["go_on"] for _, member in seen.best for branch in member["branches"] if "go_on" in branch]
+    return f"a limit cut a promising search short: go on with {flags[0]}" if flags else ""
+
+
 def headline(saved: Saved, seen: facts.Overview) -> str:
     """As in "12 survivors, with 8 candidates"."""
     total = seen.survivors.total()

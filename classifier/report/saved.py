@@ -97,6 +97,7 @@ _BRANCH = {
     "degenerate?": str,
     "invariant?": str,
     "searched?": str,
+    "go_on?": str,
     "lattice?": _TEXTS,
     "known_as?": str,
     "maps?": [{"to": str, "substitution": _TEXTS, "lattice": _TEXTS}],

@@ -16,6 +16,8 @@ def summary(saved: Saved) -> str:
     seen = facts.overview(saved, 50)
     answer = _classification if saved.is_classification else _answer
     lines = [*answer(saved, seen), *_unfinished(saved, seen), "", excerpt(saved.name, 200)]
+    if stop := claims.cut_short(seen):
+        lines[0] += f"; but {stop}"
     lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
     tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
     details = {

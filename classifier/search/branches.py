@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from ..algebra.ideal import Ideal, largest_first
-from ..algebra.nullspace import Strata, nullity_at
+from ..algebra.nullspace import Strata, essential, nullity_at
 from ..algebra.primes import minimal_primes
 from ..algebra.ring import Poly
 
@@ -30,14 +30,17 @@ class Branches:
         known = self.nullities.get(prime, ())
         return known + tuple(nullity_at(prime, strata) for strata in self.solved[len(known) :])
 
-    def refine(self, followed: Sequence[Ideal], strata: Strata) -> None:
-        """Take in one more system, which was solved on the `followed` branches."""
-        self.solved.append(strata)
+    def refine(self, followed: Sequence[Ideal], answers: Mapping[Ideal, Strata]) -> None:
+        """Take in one more system, which was solved on some sets that hold all the `followed` branches."""
+        self.solved.append(
+            essential({prime: n for strata in answers.values() for prime, n in strata.items()})
+        )
+        roots = largest_first(answers)[::-1]  # the smallest one around a branch says all about it
         kept = {prime: self.nullities_at(prime) for prime in followed}
         meetings = {
             part
             for prime in followed
-            for other, nullity in strata.items()
+            for other, nullity in answers[next(root for root in roots if prime.lies_in(root))].items()
             if nullity > kept[prime][-1]
             for part in self._meeting(prime, other)
         }

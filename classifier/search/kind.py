@@ -93,5 +93,9 @@ class LinearKind(ABC, Generic[Solution]):
         return found
 
     def basis(self, level: int, prime: Ideal) -> list[Vector]:
-        blocks, matrix = self.system(level)
-        return [{blocks[column]: x for column, x in vector.items()} for vector in nullspace(matrix, prime)]
+        return vectors_of(*self.system(level), prime)
+
+
+def vectors_of(blocks: Sequence[Any], matrix: Matrix, prime: Ideal) -> list[Vector]:
+    """A basis of the solutions at the generic point of `prime`, by their blocks."""
+    return [{blocks[column]: x for column, x in vector.items()} for vector in nullspace(matrix, prime)]

@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal, maximal_sets
-from ..algebra.nullspace import Strata, essential
+from ..algebra.nullspace import Strata
 from ..errors import InputError
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from .branches import Branches, hierarchy
+from .densities.further import further
 from .densities.search import DensitySearch
 from .kind import Answer, Kind, Record
 from .logarithms.search import LogarithmSearch
@@ -29,8 +30,15 @@ class Stage(NamedTuple):
     shown: bool = True
 
 
-Task: TypeAlias = tuple[Stage, Ideal]
-Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Answer]]
+class Finishing(NamedTuple):
+    """The task of listing and remarking on all that one branch has."""
+
+    prime: Ideal
+    counts: dict[Stage, int]
+
+
+Task: TypeAlias = tuple[Stage, Ideal] | Finishing
+Solver: TypeAlias = Callable[[Sequence[Task]], Iterable[Any]]
 
 
 class MemberSearch:
@@ -55,6 +63,8 @@ class MemberSearch:
             self.stages += [Stage(number, level) for level in kind.levels]
         self.branches = Branches(lattice.components, lattice.nonzero)
         self.recorder = Recorder(lattice, options)
+        self.finished: dict[Ideal, Record] = {}
+        self._final_parents: dict[Ideal, list[Ideal]] = {}
 
     @property
     def progress(self) -> str:
@@ -64,7 +74,9 @@ class MemberSearch:
         for kind in self.kinds:
             kind.foresee_size()
 
-    def solve(self, task: Task) -> Answer:
+    def solve(self, task: Task) -> Answer | Record:
+        if isinstance(task, Finishing):
+            return self.recorder.branch(task.prime, self.findings(*task, finished=True), finished=True)
         stage, root = task
         return self.kinds[stage.kind].solve(stage.level, root)
 
@@ -76,33 +88,52 @@ class MemberSearch:
         roots = self.lattice.components
         answers = iter(solver([(stage, root) for stage in apart for root in roots]))
         for stage in apart:
-            self.branches.refine(self.branches.current(), self._taken(stage, islice(answers, len(roots))))
+            self.branches.refine(
+                self.branches.current(), self._taken(stage, roots, islice(answers, len(roots)))
+            )
             yield
         next(answers, None)  # lets the solver finish
         for stage in self.stages[len(apart) :]:
             followed = [prime for prime in self.branches.current() if self._passes_sieve(prime, stage)]
             if self.kinds[stage.kind].only_gains:
-                found = self._taken(stage, solver([(stage, root) for root in maximal_sets(followed)]))
-                self.branches.refine(followed, essential(found))
+                roots = maximal_sets(followed)
+                self.branches.refine(
+                    followed, self._taken(stage, roots, solver([(stage, root) for root in roots]))
+                )
             else:
-                self.branches.adopt(self._taken(stage, solver([(stage, root) for root in followed])))
+                found = self._taken(stage, followed, solver([(stage, root) for root in followed]))
+                self.branches.adopt(
+                    {prime: count for strata in found.values() for prime, count in strata.items()}
+                )
             yield
+
+        if self.lattice.has_branches:
+            self._final_parents = self._parents()
+            tasks = [Finishing(prime, self.counts(prime)) for prime in self._final_parents]
+            self.finished = {task.prime: branch for task, branch in zip(tasks, solver(tasks), strict=True)}
 
     def record(self, finished: bool) -> Record:
         """Until it is `finished` the member is undecided, and whoever stops it adds the reason."""
-        counts = {prime: self.counts(prime) for prime in self.branches.nullities}
-        shown = [stage for stage in self.stages if stage.shown]
-        parents = hierarchy({prime: [found.get(s, -1) for s in shown] for prime, found in counts.items()})
-        branches = {prime: self.recorder.branch(prime, self.findings(prime), finished) for prime in parents}
+        parents = self._final_parents or self._parents()
+        branches = self.finished or {
+            prime: self.recorder.branch(prime, self.findings(prime, self.counts(prime), finished), finished)
+            for prime in parents
+        }
         return self.recorder.member(self.densities.extent, branches, parents, finished)
 
-    def findings(self, prime: Ideal) -> Record:
+    def _parents(self) -> dict[Ideal, list[Ideal]]:
+        counts = {prime: self.counts(prime) for prime in self.branches.nullities}
+        shown = [stage for stage in self.stages if stage.shown]
+        return hierarchy({prime: [found.get(s, -1) for s in shown] for prime, found in counts.items()})
+
+    def findings(self, prime: Ideal, counts: dict[Stage, int], finished: bool) -> Record:
         """What all the kinds have found on one branch."""
-        counts, degeneracy = self.counts(prime), plain_degeneracy(self.lattice, prime)
+        degeneracy = plain_degeneracy(self.lattice, prime)
         found: Record = {"degenerate": degeneracy} if degeneracy else {}
         for number, kind in enumerate(self.kinds):
             levels = {stage.level: count for stage, count in counts.items() if stage.kind == number}
             found = _merged(kind.report(prime, levels, "degenerate" not in found), found)
+        found |= further(self.densities, prime, found) if finished else {}
         return {key: [] if "degenerate" in found and isinstance(x, list) else x for key, x in found.items()}
 
     def counts(self, prime: Ideal) -> dict[Stage, int]:
@@ -115,12 +146,12 @@ class MemberSearch:
                 before[stage.kind] = nullity
         return counts
 
-    def _taken(self, stage: Stage, answers: Iterable[Answer]) -> Strata:
-        merged: Strata = {}
-        for answer in answers:
+    def _taken(self, stage: Stage, roots: list[Ideal], answers: Iterable[Answer]) -> dict[Ideal, Strata]:
+        found = {}
+        for root, answer in zip(roots, answers, strict=True):
             self.kinds[stage.kind].take(stage.level, answer)
-            merged |= answer.strata
-        return merged
+            found[root] = answer.strata
+        return found
 
     def _passes_sieve(self, prime: Ideal, stage: Stage) -> bool:
         if self.kinds[stage.kind] is not self.densities or not stage.shown:

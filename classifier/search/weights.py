@@ -23,7 +23,7 @@ from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.monomials import Monomial, field_of
 from ..lattice.printing import Printer
-from ..lattice.syntax import free_names
+from ..lattice.syntax import Node, free_names
 
 Degrees: TypeAlias = tuple[int, ...]  # of a term, in each field and then each weighted parameter
 System: TypeAlias = tuple[tuple[Degrees, ...], ...]  # the terms of each equation
@@ -60,7 +60,7 @@ def find_weights(lattice: Lattice, model: Model) -> Weights:
     """The weights that `model` gives, checked, and the most even choice for the rest."""
     names = (*lattice.fields, *model.weighted)
     system = _system(lattice, model.weighted)
-    given = _relations(model, names)
+    given = _relations(tuple(model.weights.items()), names, (*model.grid, *model.fixed), model.parameters)
     choice = _best(system, len(names), given)
     if choice is None:
         raise InputError(
@@ -85,6 +85,12 @@ def find_weights(lattice: Lattice, model: Model) -> Weights:
     if choice.free:
         notes.append("A weight is free, and the most even choice was taken; give others in [weights].")
     return _in_units(lattice, choice, model.weighted, notes)
+
+
+def weights_for(lattice: Lattice, family: Weights) -> Weights:
+    """The same weights of the fields, on a lattice that has only some of the family's terms."""
+    values = tuple(map(family.rank, (*family.fields, family.step)))
+    return _in_units(lattice, _Choice(values, (), False), (), [])
 
 
 def _in_units(lattice: Lattice, choice: _Choice, weighted: Sequence[str], notes: list[str]) -> Weights:
@@ -141,15 +147,21 @@ def _system(lattice: Lattice, weighted: Sequence[str]) -> System:
     return tuple(system)
 
 
-def _relations(model: Model, names: Sequence[str]) -> tuple[Form, ...]:
+@lru_cache(maxsize=16)
+def _relations(
+    given: tuple[tuple[str, Node], ...],
+    names: tuple[str, ...],
+    numbers: tuple[str, ...],
+    parameters: tuple[str, ...],
+) -> tuple[Form, ...]:
     """The user's weights as linear equations."""
     forms = []
-    for name, node in model.weights.items():
+    for name, node in given:
         mentioned = {name, *free_names(node)}
-        if mentioned & {*model.grid, *model.fixed}:
+        if mentioned & set(numbers):
             continue  # a number has no weight
         with located(f"[weights] {name}"):
-            for other in sorted(mentioned - {*names, *model.parameters}):
+            for other in sorted(mentioned - {*names, *parameters}):
                 raise InputError(f"the lattice has no '{other}'{suggestion(other, names)}")
             unknowns = sorted(mentioned & set(names) & free_names(node))
             zeros = dict.fromkeys(mentioned - set(names), fmpq(0))

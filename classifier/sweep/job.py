@@ -19,7 +19,8 @@ from ..search.rational.search import RationalSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 _PROBES = 20
-_MOMENT = 0.005  # seconds; the stages of a member with no parameters are not worth recording before that
+# With no time limit, stages are recorded only in case the worker dies. That is not worth it for so many seconds.
+_MOMENT, _PATIENCE = 0.5, 60.0  # without symbolic parameters, and with them
 
 Solver: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # from tasks to their answers, in order
 
@@ -74,10 +75,10 @@ def search_member(
     index: int,
     on_progress: Callable[[str, str], object] | None = None,
     solver_for: Callable[[Work], Solver] | None = None,
-    quiet: float = _MOMENT,
+    is_careful: bool = False,
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last."""
-    so_far, quiet_until = NOTHING_YET, time.monotonic() + (0 if job.model.parameters else quiet)
+    so_far, due = NOTHING_YET, time.monotonic() + (_PATIENCE if job.model.parameters else _MOMENT)
     try:
         try:
             work = job.work(index)
@@ -86,10 +87,10 @@ def search_member(
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
         for _ in chain([None], work.run(solver_for and solver_for(work))):
-            if time.monotonic() >= quiet_until or job.timeout or job.options.sieve:
+            if is_careful or job.timeout or time.monotonic() >= due:
                 so_far = json.dumps(work.record(finished=False))
-                if on_progress:
-                    on_progress(so_far, work.progress)
+            if on_progress and (so_far != NOTHING_YET or job.model.parameters):
+                on_progress(so_far, work.progress)
         return json.dumps(work.record(finished=True))
     except MemoryError:
         forget_shared()
@@ -98,10 +99,8 @@ def search_member(
         reason = str(error)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         reason = fault(error)
-    if (
-        quiet and so_far == NOTHING_YET and not job.model.parameters
-    ):  # what is kept must not depend on the clock
-        return search_member(job, index, on_progress, solver_for, quiet=0)
+    if not is_careful and so_far == NOTHING_YET:  # what is kept must not depend on the clock
+        return search_member(job, index, on_progress, solver_for, is_careful=True)
     return undecided(so_far, reason)
 
 

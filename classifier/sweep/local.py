@@ -1,5 +1,6 @@
 """Batches on this machine, shared out with joblib."""
 
+import gc
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack
@@ -12,13 +13,18 @@ from .batches import Finished, News, Queue, run_batch
 from .job import Job, search_member
 from .process import end_workers
 
+_OBJECTS = 500_000  # between collections: a search makes millions of objects, and next to no cycles
+
 
 def in_this_process(job: Job, members: Iterable[int]) -> Generator[Finished, None, None]:
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], _OBJECTS) if thresholds[0] else 0, *thresholds[1:])
     try:
         for index in members:
             yield [(index, search_member(job, index))]
     finally:
         forget_shared()
+        gc.set_threshold(*thresholds)
 
 
 def in_workers(queue: Queue, jobs: int, tell: Callable[[News], object]) -> Generator[Finished, None, None]:

@@ -6,7 +6,7 @@ supports only, so that no term cancels at any value of the parameters.
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations_with_replacement, product
 from math import comb
 from typing import Any, Generic, TypeVar
@@ -33,6 +33,8 @@ class Ansatz(ABC, Generic[Block]):
         self.limit = limit
         self._images: dict[Block, Mapping[Block, Any]] = {}
         self._layers: dict[int, set[Block]] = {}
+        self._blocks: dict[int, list[Block]] = {}
+        self._by_weight: dict[int, list[Block]] = {}
         self._foreseen = False
 
     @abstractmethod
@@ -52,7 +54,7 @@ class Ansatz(ABC, Generic[Block]):
     def compute_image(self, block: Block) -> Mapping[Block, Any]:
         """The block's column of the matrix. Its rows are the blocks that grow from this one."""
 
-    def offspring(self, blocks: Iterable[Block]) -> set[Block]:
+    def offspring(self, blocks: Collection[Block]) -> set[Block]:
         return set().union(*map(self.image, blocks))
 
     def image(self, block: Block) -> Mapping[Block, Any]:
@@ -62,13 +64,27 @@ class Ansatz(ABC, Generic[Block]):
 
     def blocks(self, level: int) -> list[Block]:
         """The columns at one level: of just that weight in a uniform lattice, and otherwise of at most that."""
-        if self.weights.uniform:
-            blocks = self._uniform_layer(level)
-        else:
-            # A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
-            grown = self.grow(None if self.weights.lowering else level)
-            blocks = {block for _, layer in grown for block in layer if self.weight(block) <= level}
-        return sorted(blocks.union(self.extras(level, blocks)))
+        if level not in self._blocks:
+            blocks = self._uniform_layer(level) if self.weights.uniform else self._up_to(level)
+            self._blocks[level] = sorted(blocks.union(self.extras(level, blocks)))
+        return self._blocks[level]
+
+    @property
+    def size(self) -> int:
+        """Of what it keeps."""
+        return len(self._images) + sum(map(len, self._blocks.values()))
+
+    def _up_to(self, level: int) -> set[Block]:
+        """A light block can take many steps to reach, as u[n]*v[n+4] does, so all levels are grown.
+
+        That is done once, unless the size was not foreseen: a time limit may then end the search long before.
+        """
+        if not self._by_weight and not self.weights.lowering and not self._foreseen:
+            return {block for _, layer in self.grow(level) for block in layer if self.weight(block) <= level}
+        if not self._by_weight:
+            for block in [block for _, layer in self.grow() for block in layer]:
+                self._by_weight.setdefault(self.weight(block), []).append(block)
+        return set().union(*(blocks for weight, blocks in self._by_weight.items() if weight <= level))
 
     def _uniform_layer(self, level: int) -> set[Block]:
         if level not in self._layers:

@@ -6,8 +6,9 @@ Matrix entries are integers too, with BITS bits for the multiple of each of the 
 So a matrix depends only on which terms a lattice has, and the members of a grid share it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
+from operator import mul
 from typing import Any, NamedTuple
 
 from ...algebra.elimination import Matrix, Row
@@ -20,7 +21,9 @@ from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
 from ..weights import Weights
 
-BITS = 12  # holds limits.DEGREE + limits.EXPONENT
+BITS = 16  # as pruning.py reads them
+_DIGIT = (1 << BITS) - 1
+_MANY = 1_000  # blocks, from which their images are not kept
 _WINDOW_STEPS = 6  # up to this rank, in steps of d/dt, a small window is searched whole
 _WINDOW_BLOCKS = 1_500  # monomials in such a window
 _KEPT_BLOCKS = 50_000  # in the ansätze that are kept for later members
@@ -37,6 +40,13 @@ class Shape(NamedTuple):
     span: int | None
     zero_degree: int
     limit: int
+    is_wide: bool  # whether all seeds are as wide as the stencil
+
+
+class _Pattern(NamedTuple):
+    blocks: list[int]
+    rows: list[Row]
+    recipes: list[list[tuple[int, int]]]  # for each entry: the lattice's coefficients, each with its multiple
 
 
 class DensityAnsatz(Ansatz[int]):
@@ -49,8 +59,9 @@ class DensityAnsatz(Ansatz[int]):
         self.low, self.high = stencil(shape.supports)
         self.frames = frames(shape.supports, relations)[: None if shape.span is None else 1]
         self._moves: dict[int, list[tuple[int, int]]] = {}
-        self._patterns: dict[int, tuple[list[int], list[Row], list[list[tuple[int, int]]]]] = {}
-        self._weights: dict[int, int] = {}
+        self._patterns: dict[int, _Pattern] = {}
+        self._cores: dict[int, _Pattern] = {}
+        self._masks: list[int] = []
 
     def pack(self, monomial: Monomial, origin: int | None = None) -> int:
         if origin is None:
@@ -68,7 +79,11 @@ class DensityAnsatz(Ansatz[int]):
         """Light seeds are as wide as the whole stencil, and heavier ones as the largest single shift."""
         if self.shape.span is not None:
             return self.shape.span + 1
-        return 1 + (self.high - self.low if level <= self.weights.step else max(self.high, -self.low))
+        return 1 + (
+            self.high - self.low
+            if level <= self.weights.step or self.shape.is_wide
+            else max(self.high, -self.low)
+        )
 
     def seeds(self, level: int) -> Iterable[int]:
         return self._window(level, self.sites(level), self.frames)
@@ -108,15 +123,31 @@ class DensityAnsatz(Ansatz[int]):
         return self._window(level, small[-1], self.frames[:1]) if small else ()
 
     def weight(self, block: int) -> int:
-        if block not in self._weights:
-            units = self.weights.fields
-            self._weights[block] = sum(
-                [power * units[place % self.fields] for place, power in _digits(block)]
-            )
-        return self._weights[block]
+        return sum(map(mul, self.weights.fields, self.degrees(block)))
 
-    def offspring(self, blocks: Iterable[int]) -> set[int]:
-        return set() if self.shape.span is not None else super().offspring(blocks) - {0}
+    def degrees(self, block: int) -> tuple[int, ...]:
+        """In each field. The digits of a number add up to its remainder by the largest digit."""
+        while not self._masks or block > self._masks[-1]:
+            sites = 2 * max(block.bit_length() // (BITS * self.fields), 8)
+            first = sum(_DIGIT << BITS * self.fields * site for site in range(sites))
+            self._masks = [first << BITS * field for field in range(self.fields)]
+        return tuple([(block & mask) % _DIGIT for mask in self._masks])
+
+    def offspring(self, blocks: Collection[int]) -> set[int]:
+        if self.shape.span is not None:
+            return set()
+        return (super().offspring(blocks) if len(blocks) < _MANY else self._offspring_of_many(blocks)) - {0}
+
+    def _offspring_of_many(self, blocks: Collection[int]) -> set[int]:
+        """Each place in turn, and each sum is brought to its lowest site only once."""
+        site = BITS * self.fields
+        raised, keys = [block << site * -self.low for block in blocks], set[int]()
+        for place in range(-(-max(blocks).bit_length() // BITS)):
+            mask = _DIGIT << BITS * place + site * -self.low
+            holders = [block for block in raised if block & mask]
+            for move, _ in self._moves.get(place) or self._moves_at(place):
+                keys.update(map(move.__add__, holders))
+        return {key >> ((key & -key).bit_length() - 1) // site * site for key in keys if key}
 
     def compute_image(self, block: int) -> dict[int, int]:
         site = BITS * self.fields
@@ -143,21 +174,43 @@ class DensityAnsatz(Ansatz[int]):
     def system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
         """The blocks, and the matrix whose nullspace holds the coefficients of the densities."""
         if level not in self._patterns:
-            blocks = self.blocks(level)
-            rows: dict[int, Row] = {}
-            codes: dict[int, int] = {}
-            for column, block in enumerate(blocks):
-                for key, code in self.image(block).items():
-                    item = column, codes.setdefault(code, len(codes))
-                    if key in rows:
-                        rows[key].append(item)
-                    else:
-                        rows[key] = [item]
-            self._patterns[level] = blocks, list(rows.values()), [list(_digits(code)) for code in codes]
-        blocks, pattern, recipes = self._patterns[level]
+            self._patterns[level] = self._pattern(self.blocks(level))
+        return self._filled(self._patterns[level], lattice)
+
+    def system_of(self, blocks: list[int], lattice: Lattice) -> tuple[list[int], Matrix]:
+        return self._filled(self._pattern(blocks), lattice)
+
+    def shared_system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
+        """For numeric coefficients. From the second lattice on, it lacks the blocks that vanish whatever those are."""
+        if level not in self._patterns:
+            return self.system(level, lattice)
+        if level not in self._cores:
+            blocks, rows, recipes = self._patterns[level]
+            dead: set[int] = set()
+            while more := {row[0][0] for row in rows if len(row) == 1 and len(recipes[row[0][1]]) == 1}:
+                dead |= more
+                rows = [kept for row in rows if (kept := [item for item in row if item[0] not in more])]
+            self._cores[level] = self._pattern(
+                [block for column, block in enumerate(blocks) if column not in dead]
+            )
+        return self._filled(self._cores[level], lattice)
+
+    def _pattern(self, blocks: list[int]) -> _Pattern:
+        rows: dict[int, Row] = {}
+        codes: dict[int, int] = {}
+        for column, block in enumerate(blocks):
+            for key, code in self.image(block).items():
+                item = column, codes.setdefault(code, len(codes))
+                if key in rows:
+                    rows[key].append(item)
+                else:
+                    rows[key] = [item]
+        return _Pattern(blocks, list(rows.values()), [list(_digits(code)) for code in codes])
+
+    def _filled(self, pattern: _Pattern, lattice: Lattice) -> tuple[list[int], Matrix]:
         values: list[Any] = [value for rate in lattice.rates for value in rate.values()]
-        entries = [sum([times * values[term] for term, times in recipe]) for recipe in recipes]
-        return blocks, Matrix(len(blocks), pattern, entries)
+        entries = [sum([times * values[term] for term, times in recipe]) for recipe in pattern.recipes]
+        return pattern.blocks, Matrix(len(pattern.blocks), pattern.rows, entries)
 
 
 class RelatedAnsatz(DensityAnsatz):
@@ -189,6 +242,9 @@ class RelatedAnsatz(DensityAnsatz):
                 image[other] = image.get(other, 0) + value * factor
         return image
 
+    def offspring(self, blocks: Collection[int]) -> set[int]:
+        return set() if self.shape.span is not None else Ansatz.offspring(self, blocks) - {0}
+
     def system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
         blocks = self.blocks(level)
         return blocks, matrix_of(map(self.image, blocks), len(lattice.parameters))
@@ -203,14 +259,16 @@ def _digits(number: int) -> Iterator[tuple[int, int]]:
         number -= digit << place * BITS
 
 
-def density_ansatz(lattice: Lattice, weights: Weights, top: int, options: Options) -> DensityAnsatz:
+def density_ansatz(
+    lattice: Lattice, weights: Weights, top: int, options: Options, is_wide: bool = False
+) -> DensityAnsatz:
     supports = tuple(tuple(rate) for rate in lattice.rates)
     plain = weights._replace(notes=(), parameters=())
-    shape = Shape(supports, plain, top, options.span, options.zero_degree, options.max_blocks)
+    shape = Shape(supports, plain, top, options.span, options.zero_degree, options.max_blocks, is_wide)
     if lattice.relations:
         return RelatedAnsatz(shape, lattice)
     if (ansatz := _shared.get(shape)) is None:
-        if sum(100 + len(other._images) for other in list(_shared.values())) > _KEPT_BLOCKS:
+        if sum(100 + other.size for other in list(_shared.values())) > _KEPT_BLOCKS:
             forget_shared()
         ansatz = _shared[shape] = DensityAnsatz(shape)
     return ansatz

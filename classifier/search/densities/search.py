@@ -2,23 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from math import floor
 
+from ...algebra.chart import generic_chart
 from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import echelon
+from ...algebra.ring import as_number, common_factor, ring
 from ...errors import TooLarge
 from ...lattice.lattice import Lattice
 from ...lattice.monomials import Monomial, main_representative, prominence
 from ..ansatz.growth import possible_weights
-from ..kind import LinearKind, Record
+from ..kind import LinearKind, Record, vectors_of
 from ..laws import Law, checked_law, customary_scale, law_record
 from ..options import Options, Ranks, ranks_text
 from ..verdicts import zero_flux
 from ..weights import Weights
+from .generic import GenericSolver
 from .packed_blocks import density_ansatz
 
 DEFAULT_STEPS = 5
@@ -38,14 +41,16 @@ class _Listed:
 class DensitySearch(LinearKind[Law]):
     """The linear system of each rank of one lattice. A level is a rank in the units of `Weights`."""
 
-    def __init__(self, lattice: Lattice, weights: Weights, options: Options) -> None:
+    def __init__(self, lattice: Lattice, weights: Weights, options: Options, is_wide: bool = False) -> None:
         self.ranks = options.ranks or default_ranks(lattice, weights, options)
         lowest, highest = (rank * weights.scale for rank in self.ranks)
-        self.ansatz = density_ansatz(lattice, weights, floor(highest), options)
+        self.ansatz = density_ansatz(lattice, weights, floor(highest), options, is_wide)
         levels = [level for level in self.ansatz.levels if level >= lowest]
         below = max((level for level in self.ansatz.levels if level < lowest), default=None)
         super().__init__(lattice, weights, levels, below)
         self.options = options
+        self._systems: dict[int, tuple[list[int], Matrix]] = {}  # kept where each branch needs them again
+        self._generic = GenericSolver(lattice, self.ansatz)
         self._listed: dict[Ideal, _Listed] = defaultdict(_Listed)
 
     def foresee_size(self) -> None:
@@ -66,8 +71,8 @@ class DensitySearch(LinearKind[Law]):
             notes.append("No monomial has a rank in this range, so nothing was searched; raise the ranks.")
         elif not options.ranks and self.levels[-1] < options.min_ranks * weights.step:
             notes.append(
-                "The ansatz grows fast, so the default search stopped early, perhaps with too few ranks for a "
-                "candidate; go further with --ranks."
+                f"The ansatz grows fast, so the default search stopped early, at rank {self.label(self.levels[-1])}, "
+                "and goes on only where that is promising; go further everywhere with --ranks."
             )
         record = {
             "weights": {name: str(weights.rank(unit)) for name, unit in units.items()},
@@ -95,16 +100,37 @@ class DensitySearch(LinearKind[Law]):
 
     def generic_laws(self) -> Iterator[list[Law]]:
         """For each rank that has some, the laws at the generic point of the parameters."""
-        prime = self.lattice.everywhere
-        return filter(
-            None, (self.solutions_in(level, prime, self.basis(level, prime)) for level in self.levels)
-        )
+        return filter(None, map(self.generic_laws_at, self.levels))
+
+    def generic_laws_at(self, level: int) -> list[Law]:
+        return self.solutions_in(level, self.lattice.everywhere, self.basis(level, self.lattice.everywhere))
 
     def label(self, level: int) -> Fraction:
         return self.weights.rank(level)
 
     def system(self, level: int) -> tuple[list[int], Matrix]:
-        return self.ansatz.system(level, self.lattice)
+        if level in self._systems:
+            return self._systems[level]
+        system = self.ansatz.system(level, self.lattice)
+        return self._systems.setdefault(level, system) if self.lattice.has_branches else system
+
+    def basis(self, level: int, prime: Ideal) -> list[Vector]:
+        lattice = self.lattice
+        if not lattice.has_branches:
+            return self._generic.basis(level)
+        values = generic_chart(prime).carry([value for rate in lattice.rates for value in rate.values()])
+        scale = common_factor(filter(None, values)) if any(values) else 1
+        numbers = [as_number(value / scale) for value in values]
+        if lattice.relations or None in numbers:
+            return super().basis(level, prime)
+        # The branch is one lattice up to a factor, and numbers are many times quicker than polynomials.
+        whole = iter(int(x.p) if x is not None and x.q == 1 else x for x in numbers)
+        numeric = replace(lattice, rates=tuple({m: next(whole) for m in rate} for rate in lattice.rates))
+        one = ring(prime.size).constant(1)
+        return [
+            {b: one * x for b, x in v.items()}
+            for v in vectors_of(*self.ansatz.system(level, numeric), Ideal(0))
+        ]
 
     def monomial(self, block: int) -> Monomial:
         return main_representative(self.ansatz.unpack(block))

@@ -26,4 +26,5 @@ def own_findings(family: Lattice, prime: Ideal, model: Model, options: Options) 
             pass
     except TooLarge as error:
         stopped = {"reason": str(error)}
-    return paced(search.findings(lattice.everywhere), pace) | search.densities.extent | stopped
+    found = search.findings(lattice.everywhere, search.counts(lattice.everywhere), finished=not stopped)
+    return search.densities.extent | paced(found, pace) | stopped

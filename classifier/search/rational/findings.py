@@ -40,6 +40,7 @@ class Findings:
         self.steps = 1  # that were taken
         self.routes: list[str] = []  # what was searched, and how each ended
         self.misfits: list[Function] = []  # where one vanishes, a route goes further
+        self.is_cut_short = False
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
         far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
@@ -58,6 +59,8 @@ class Findings:
         record["counts"] = dict(Counter(str(rank) for rank, _ in laws))
         record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
         record["searched"] = "; ".join(self.routes)
+        if self.is_cut_short and len(record["counts"]) < self.options.min_ranks:
+            record["go_on"] = f"--max-blocks {10 * self.options.max_blocks}"
         printers = {"": Printer(self.lattice)}
         if self.lattice.origins:
             printers["original_"] = Printer(self.lattice, original=True)
@@ -152,6 +155,7 @@ class Findings:
                 step += 1
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
+                self.is_cut_short |= isinstance(error, TooLarge) and len(self.found.ranks) >= 2
                 self.steps = max(self.steps, step)
                 if self.lattice.is_scalar:
                     break  # the other end gives the same densities

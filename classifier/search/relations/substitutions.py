@@ -78,7 +78,8 @@ def _guesses_for_systems(home: Functions) -> Iterator[Sequence[Function]]:
     own = [home.generator(field) for field in home.fields]
     yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
     sources = [*own, *(slope for _, _, slope in slopes_in(home)), *map(home.rate, home.fields)]
-    factors = _pool(sources) if len(own) == 2 else []
+    factors = [q for q in _pool(sources) if home.lattice.is_rational or not (q.rate() * q.inverse()).below]
+    factors = factors[: _FACTORS // 2] if len(own) == 2 else []
     pairs = [(p, q.shifted(k)) for p, q in combinations_with_replacement(factors, 2) for k in (0, 1, -1)]
     for field in [*factors, *(p * q for p, q in pairs), *(p * q.inverse() for p, q in pairs)]:
         ((y, misfit),) = summed([field.rate() * field.inverse()])

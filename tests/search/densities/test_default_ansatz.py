@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 from helpers import members, only_branch
-from oracle import brute_force_counts, commutes, holds
+from oracle import brute_force_counts, commutes, holds, is_law, random_family
 
-from classifier import Family
+from classifier import Family, scan
 
 
 @pytest.mark.parametrize(
@@ -84,3 +84,35 @@ def test_the_default_holds_five_ranks_however_heavy_the_fields():
 def test_a_default_that_stops_too_early_for_a_candidate_says_so():
     (member,) = members(Family({"u": "u[n]*(u[n+100] - a*u[n-100])"}))
     assert any("too few ranks" in note for note in member["notes"])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_pruning_keeps_every_density(seed, monkeypatch):
+    """With every ansatz pruned, however small, the counts are still those of brute force."""
+    monkeypatch.setattr("classifier.search.densities.generic._PRUNED", 0)
+    equations, weights, top, span = random_family(seed)
+    for point in ({"a": 0, "b": 0, "c": 0}, {"a": 1, "b": 1, "c": -1}, {"a": 0, "b": 1, "c": 1}):
+        family = Family(equations)
+        family = Family(equations, weights=weights, set={name: point[name] for name in family.parameters})
+        assert only_branch(family, ranks=top, span=span)["counts"] == brute_force_counts(
+            equations, weights, top, span, point
+        )
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])",
+        "(u[n-2] - u[n])*(u[n+1] - u[n-1])*(u[n+2] - u[n])",
+    ],
+)
+def test_a_promising_lattice_is_searched_further(rate):
+    branch = only_branch({"u": rate})
+    assert branch["verdict"] == "candidate" and "searched further" in branch["notes"][-1]
+    assert all(is_law({"u": rate}, law["density"], law["flux"]) for law in branch["densities"][:2])
+
+
+def test_the_first_line_says_when_a_limit_cuts_a_promising_search_short():
+    rate = "u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])"
+    first = repr(scan(Family({"u": rate}), jobs=1, max_blocks=40_000)).splitlines()[0]
+    assert "no candidate" in first and "go on with --ranks 4 --max-blocks 400000" in first

@@ -101,7 +101,7 @@ def test_where_there_is_none_the_output_says_what_was_searched(cli):
         ("text", "R[v, v] = "),
         ("input", "(T - 1)^(-1)*(1/v[n])"),
         ("latex", "pmatrix"),
-        ("mathematica", " ** T^(-1)"),
+        ("mathematica", " ** (T - 1)^(-1)"),
     ],
 )
 def test_an_operator_is_printed_in_every_notation(cli, notation, words):

@@ -1,0 +1,93 @@
+"""Going on where the default search leaves a promising branch short of a candidate.
+
+That is done on the branch's own lattice, which is smaller than its family's, and at its generic point only.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ...algebra.ideal import Ideal
+from ...errors import InputError, TooLarge
+from ...lattice.lattice import Lattice, stencil
+from ..formal.outcome import formal_record
+from ..kind import Record
+from ..laws import Law, law_record
+from ..options import Options
+from ..own_lattice import own_lattice, paced
+from ..weights import Weights, weights_for
+from .search import DensitySearch
+
+_SHARE = 0.4  # of the limit on building blocks, that it spends unasked
+_SPARE_STEPS = 2  # of d/dt, beyond one for each rank that a candidate needs
+_NOTE = "A promising branch was searched further, on its own lattice and at its generic point only."
+
+
+def further(densities: DensitySearch, prime: Ideal, found: Record) -> Record:
+    """The keys that replace those of `found`."""
+    options, family = densities.options, densities.lattice
+    ranks = sorted(
+        Fraction(rank)
+        for rank, count in found["counts"].items()
+        if rank != "0" or count > found.get("logs", 0)
+    )
+    if len(ranks) >= options.min_ranks or {"degenerate", "searched_to"} & found.keys():
+        return {}
+    if options.ranks or options.span is not None or not _is_promising(densities, prime, ranks):
+        return {}
+    lattice, pace = own_lattice(family, prime)
+    weights = weights_for(lattice, densities.weights)
+    laws, top, go_on = dict[Fraction, list[Law]](), densities.ranks[1], ""
+    try:
+        for rank, more in _attempts(lattice, weights, options, top):
+            top = max(top, rank)
+            if len(more) > max(len(laws.get(rank, [])), found["counts"].get(str(rank), 0)):
+                laws[rank] = more
+            if len({*laws, *ranks}) >= options.min_ranks:
+                break
+    except TooLarge:
+        go_on = f"--ranks {int(top) + 1} --max-blocks {10 * options.max_blocks}"
+    except InputError:
+        pass  # the limit on the degree of a block
+    records = [law_record(law, lattice, lattice.everywhere) for more in laws.values() for law in more]
+    kept = [law for law in found["densities"] if Fraction(law["rank"]) not in laws]
+    counts = found["counts"] | {str(rank): len(more) for rank, more in laws.items()}
+    return {
+        "counts": {rank: counts[rank] for rank in sorted(counts, key=Fraction)},
+        "densities": sorted(
+            kept + paced({"densities": records}, pace)["densities"], key=lambda law: Fraction(law["rank"])
+        ),
+        "weights": densities.extent["weights"],
+        "ranks": str(top),
+        "notes": [*densities.extent.get("notes", []), _NOTE],
+    } | ({"go_on": go_on} if go_on else {})
+
+
+def _is_promising(densities: DensitySearch, prime: Ideal, ranks: list[Fraction]) -> bool:
+    """A lattice with one field must pass the formal conditions. A system must have had a density in its last step."""
+    lattice, weights = densities.lattice, densities.weights
+    if not lattice.is_scalar:
+        return len(ranks) >= 2 and densities.ranks[1] - ranks[-1] < weights.rank(weights.step)
+    if not ranks and not lattice.is_generic:
+        return False
+    low, high = stencil(lattice.rates_on(prime))
+    return -low == high and formal_record(lattice, prime, None)["formal"]["result"] == "passes"
+
+
+def _attempts(
+    lattice: Lattice, weights: Weights, options: Options, done: Fraction
+) -> Iterator[tuple[Fraction, list[Law]]]:
+    """The laws rank by rank: first up to a candidate's rank, then with wider seeds, and then higher."""
+    step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE))
+    tops = [steps * step for steps in range(options.min_ranks, options.min_ranks + _SPARE_STEPS + 1)]
+    reached = {False: done, True: Fraction(0)}
+    for top in tops:
+        for is_wide in (False, True) if lattice.is_scalar else (False,):
+            if top > reached[is_wide]:
+                search = DensitySearch(
+                    lattice, weights, replace(options, ranks=(Fraction(0), top), max_blocks=limit), is_wide
+                )
+                search.foresee_size()
+                for level in (level for level in search.levels if search.label(level) > reached[is_wide]):
+                    yield search.label(level), search.generic_laws_at(level)
+                reached[is_wide] = top
