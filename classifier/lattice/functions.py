@@ -261,7 +261,9 @@ class Function:
         second, below = home.cancelled(other.top, self.below, self.below.keys() - other.below.keys())
         for factor, power in under_second.items():
             below[factor] = below.get(factor, 0) + power
-        return Function(home, home.reduced(home.times(first, second)), below)
+        top = home.times(first, second)
+        has_squares = any(degree > 1 for degree in top.degrees()[: len(home.roots)]) if home.roots else False
+        return Function(home, *home.cancelled(home.reduced(top), below, list(below) if has_squares else ()))
 
     def scaled(self, number: Coefficient) -> "Function":
         return Function(self.home, self.top * number, self.below)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from math import gcd
 
 from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal, largest_first
@@ -173,14 +174,24 @@ class Lattice:
 
     def reflected(self) -> "Lattice":
         """With n + k and n - k exchanged."""
-        return self.mapped(lambda terms: {mirrored(monomial): value for monomial, value in terms.items()})
+        return self.mapped(lambda terms: stretched(terms, -1))
+
+    def unstretched(self) -> tuple["Lattice", int]:
+        """With each shift divided by the greatest common divisor of all, and that divisor."""
+        parts = (*self.rates, *self.below, *(relation.polynomial for relation in self.relations))
+        factor = gcd(*(shift_of(x) for part in parts for x in variables_of(part))) or 1
+        return (self.mapped(lambda terms: stretched(terms, 1, factor)) if factor > 1 else self), factor
 
     def rates_on(self, prime: Ideal) -> list[Terms]:
         return [reduced(rate, prime) for rate in self.rates]
 
 
-def mirrored(monomial: Monomial) -> Monomial:
-    return tuple(sorted(variable(field_of(x), -shift_of(x)) for x in monomial))
+def stretched(terms: Terms, factor: int, divisor: int = 1) -> Terms:
+    """With each shift scaled."""
+    return {
+        tuple(sorted(variable(field_of(x), shift_of(x) * factor // divisor) for x in monomial)): value
+        for monomial, value in terms.items()
+    }
 
 
 def stencil(rates: Sequence[Sequence[Monomial] | Terms]) -> tuple[int, int]:

@@ -1,7 +1,7 @@
 """The first stage of reading: the many ways to print a derivative, a conjugate or a site, brought to one each.
 
-    >>> print(respelt(r"i \\dot\\psi_j + |\\psi_j|^2 \\psi^*_{j+1}", None, "j").split())
-    ['i', "\\psi'_n", '+', 'abs(\\psi_n)^2', 'conj(\\psi_{n+1})']
+    >>> respelt("i*dv_j/dt + |v_j|^2 v^*_{j+1}", None, "j").split()
+    ['i*', "v'_n", '+', 'abs(v_n)^2', 'conj(v_{n+1})']
 
 A right side alone has known fields, and only those are touched, since dv/dt may there be two parameters.
 """

@@ -19,8 +19,8 @@ from ..search.rational.search import RationalSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 _PROBES = 20
-# With no time limit, stages are recorded only in case the worker dies. That is not worth it for so many seconds.
-_MOMENT, _PATIENCE = 0.5, 60.0  # without symbolic parameters, and with them
+# With no time limit, stages are recorded only in case the worker dies. So little time is spent on that.
+_MOMENT, _SHARE = 0.005, 0.03  # seconds before the first record, and the share of the time
 
 Solver: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # from tasks to their answers, in order
 
@@ -78,7 +78,7 @@ def search_member(
     is_careful: bool = False,
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last."""
-    so_far, due = NOTHING_YET, time.monotonic() + (_PATIENCE if job.model.parameters else _MOMENT)
+    so_far, due = NOTHING_YET, time.monotonic() + _MOMENT
     try:
         try:
             work = job.work(index)
@@ -87,8 +87,9 @@ def search_member(
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
         for _ in chain([None], work.run(solver_for and solver_for(work))):
-            if is_careful or job.timeout or time.monotonic() >= due:
+            if (start := time.monotonic()) >= due or is_careful or job.timeout:
                 so_far = json.dumps(work.record(finished=False))
+                due = start + (time.monotonic() - start) / _SHARE * bool(job.model.parameters)
             if on_progress and (so_far != NOTHING_YET or job.model.parameters):
                 on_progress(so_far, work.progress)
         return json.dumps(work.record(finished=True))

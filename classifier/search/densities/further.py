@@ -9,10 +9,10 @@ from fractions import Fraction
 
 from ...algebra.ideal import Ideal
 from ...errors import InputError, TooLarge
-from ...lattice.lattice import Lattice, stencil
+from ...lattice.lattice import Lattice, stencil, stretched
 from ..formal.outcome import formal_record
 from ..kind import Record
-from ..laws import Law, law_record
+from ..laws import Law, checked_law, law_record
 from ..options import Options
 from ..own_lattice import own_lattice, paced
 from ..weights import Weights, weights_for
@@ -36,13 +36,17 @@ def further(densities: DensitySearch, prime: Ideal, found: Record) -> Record:
     if options.ranks or options.span is not None or not _is_promising(densities, prime, ranks):
         return {}
     lattice, pace = own_lattice(family, prime)
-    weights = weights_for(lattice, densities.weights)
+    narrow, factor = lattice.unstretched()
+    weights = weights_for(narrow, densities.weights)
     laws, top, go_on = dict[Fraction, list[Law]](), densities.ranks[1], ""
     try:
-        for rank, more in _attempts(lattice, weights, options, top):
+        for rank, more in _attempts(narrow, weights, options, top):
             top = max(top, rank)
             if len(more) > max(len(laws.get(rank, [])), found["counts"].get(str(rank), 0)):
-                laws[rank] = more
+                laws[rank] = [
+                    checked_law(lattice, lattice.everywhere, rank, stretched(law.density, factor))
+                    for law in more
+                ]
             if len({*laws, *ranks}) >= options.min_ranks:
                 break
     except TooLarge:

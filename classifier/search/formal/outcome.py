@@ -18,6 +18,10 @@ _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is 
 
 def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
+    narrow, factor = lattice.unstretched()
+    if factor > 1:  # it has the same conditions, with empty ones between them
+        failure = first_failure(narrow, prime, -(-depth // factor))
+        return failure and failure._replace(condition=(failure.condition - 1) * factor + 1)
     if not lattice.is_one_polynomial:
         return failure_at_random(lattice, prime, depth)
     (rate,) = lattice.rates

@@ -1,12 +1,13 @@
 """The substitutions that take a lattice to a simpler one with a name."""
 
+from functools import partial
 from itertools import islice
 from math import gcd
 
 from ...algebra.ideal import Ideal
 from ...errors import TooLarge
 from ...lattice.functions import Function, Functions
-from ...lattice.lattice import Lattice
+from ...lattice.lattice import Lattice, stretched
 from ...lattice.monomials import shift_of, variables_of
 from ...lattice.printing import Printer, times
 from ...lattice.sampling import Sample
@@ -43,18 +44,20 @@ def _maps(lattice: Lattice, names: tuple[str, ...], own_name: str | None) -> lis
     )
     if own_name and is_simplest and not lattice.is_rational:
         return []
-    far = 6 * max(map(abs, lattice.extent)) + 4
-    home = Functions(lattice, lattice.everywhere, -far, far, _TERMS)
+    narrow, factor = lattice.unstretched()
+    far = 6 * max(map(abs, narrow.extent)) + 4
+    home = Functions(narrow, lattice.everywhere, -far, far, _TERMS)
     printer, found = Printer(lattice), dict[str, tuple[tuple[int, ...], Record]]()
+    widened = partial(stretched, factor=factor)
     proper = (
         x for x in substitutions(Sample(home, MOST_MONOMIALS + 2)) if not all(map(_is_invertible, x.fields))
     )
     try:
         for substitution in islice(proper, _TARGETS):
-            target = substitution.lattice(names)
+            target = substitution.lattice(names).mapped(widened)
             is_simpler = not own_name or lattice.is_rational or _complexity(target) < limit
             if is_simpler and not plain_degeneracy(target, home.prime) and (name := known_as(target)):
-                texts = [printer.fraction(*home.parts(field)) for field in substitution.fields]
+                texts = [printer.fraction(*map(widened, home.parts(field))) for field in substitution.fields]
                 entry = {"to": name, "substitution": dict(zip(names, texts, strict=True))}
                 cost = *_complexity(target), sum(map(len, texts))
                 if name != own_name and (name not in found or cost < found[name][0]):

@@ -12,6 +12,9 @@ from .scaling import Flow
 _HIGHEST_DEGREE = 14  # of the equations for the change, which are slow to solve beyond that
 
 
+_MOST_PARAMETERS = 3  # of both lattices; with more, only the identity is tried
+
+
 def degrees_of(flow: Flow) -> dict[int, int]:
     """For each site, the degree of the denominator as a form on the projective line. No such change alters it."""
     top, below = flow
@@ -46,7 +49,11 @@ def is_moebius_image(ours: Flow, prime: Ideal, theirs: Flow, their_size: int) ->
         equations += reduced(difference).values()
     # Each change is a multiple of one in which c = 1, or in which c = 0 and d = 1.
     chart = Chart(size, [a * d - b * c, prod(scales[1:], start=scales[0])])
-    solutions = (part for fixed in ([c, d - 1], [c - 1]) for part in chart.where_zero([*fixed, *equations]))
+    changes = [
+        [a - 1, b, c, d - 1],
+        *[[c, d - 1], [c - 1]] * (their_size + prime.dimension <= _MOST_PARAMETERS),
+    ]
+    solutions = (part for fixed in changes for part in chart.where_zero([*fixed, *equations]))
     return any(_covers(solution, prime) for solution in solutions)
 
 

@@ -81,9 +81,11 @@ def test_the_default_holds_five_ranks_however_heavy_the_fields():
     assert len(only_branch(chain)["counts"]) == 2  # momentum and energy
 
 
-def test_a_default_that_stops_too_early_for_a_candidate_says_so():
+def test_a_default_that_stops_too_early_says_so_and_goes_on_where_that_is_promising():
     (member,) = members(Family({"u": "u[n]*(u[n+100] - a*u[n-100])"}))
-    assert any("too few ranks" in note for note in member["notes"])
+    assert any("stopped early" in note for note in member["notes"])
+    assert member["branches"][1]["known_as"] == "Volterra lattice, stretched by 100"
+    assert member["branches"][1]["verdict"] == "candidate"
 
 
 @pytest.mark.parametrize("seed", range(25))
