@@ -20,7 +20,15 @@ u = "u[n]*sum(u[n+r] - u[n-r], r, 1, k)"
 [grid]
 k = [9, 1]
 """
-FILES = ["branches.csv", "conditions.graphml", "densities.csv", "members.csv", "report.html", "results.json"]
+FILES = [
+    "branches.csv",
+    "candidates.tex",
+    "conditions.graphml",
+    "densities.csv",
+    "members.csv",
+    "report.html",
+    "results.json",
+]
 
 
 def checkpoint_with(folder, lines):

@@ -32,7 +32,7 @@ from ..search.member import MemberSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
-_BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "maps", "lattice")
+_BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "solved", "lattice")
 
 
 def _scan(arguments: Namespace) -> int:

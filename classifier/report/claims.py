@@ -56,6 +56,36 @@ def proved(saved: Saved, seen: facts.Overview) -> str:
     )
 
 
+def not_listed(saved: Saved, seen: facts.Overview) -> str:
+    """What can be said of all that the list leaves out."""
+    if saved.is_classification:
+        return proved(saved, seen)
+    if seen.n_unfinished:
+        return "Nothing about what is not listed, as the search is unfinished."
+    ranks = facts.counted(saved.options.get("min_ranks", 4), "rank")
+    sieve = ", or has a longer gap between them than the sieve allows" * bool(saved.options.get("sieve"))
+    return (
+        f"Only this: a lattice of the class that is not listed is degenerate, or has densities at fewer than {ranks} "
+        f"in the ansatz and the ranks that were searched{sieve}. It may have others."
+    )
+
+
+def evidence(saved: Saved) -> str:
+    if saved.is_classification:
+        return EVIDENCE
+    return "A candidate is evidence and no proof: a finite search cannot show that a sequence of densities goes on."
+
+
+def list_heading(saved: Saved, count: int) -> str:
+    """As in "6 lattices, up to ..."."""
+    changes = (
+        "reflection and stretching"
+        if len(saved.heading.get("fields", [])) < 2
+        else "reflection, stretching and the order of the fields"
+    )
+    return f"{facts.counted(count, 'lattice')}, up to scaling, {changes}; one with parameters stands for its limits too"
+
+
 def cut_short(seen: facts.Overview) -> str:
     """The end of a first line, if a limit stopped a search that might have given a candidate."""
     flags = [branch["go_on"] for _, member in seen.best for branch in member["branches"] if "go_on" in branch]
@@ -64,6 +94,11 @@ def cut_short(seen: facts.Overview) -> str:
 
 def headline(saved: Saved, seen: facts.Overview) -> str:
     """As in "12 survivors, with 8 candidates"."""
+    if not saved.is_classification:
+        count = seen.branches["candidate"]
+        if not count:
+            return "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
+        return facts.counted(count, "candidate")
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"
     text += " so far, but the search is unfinished" * bool(seen.n_unfinished)

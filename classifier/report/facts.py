@@ -252,12 +252,22 @@ def _invariant_note(invariant: str) -> str:
     )
 
 
+def _names(names: list[str]) -> str:
+    """A long run such as a1, a2, ..., a15 is given by its ends."""
+    parts = []
+    for stem, group in groupby(names, lambda name: name.rstrip("0123456789")):
+        run = list(group)
+        is_long = len(run) > 6 and run == [f"{stem}{k}" for k in range(1, len(run) + 1)]
+        parts += [f"{run[0]} to {run[-1]}"] if is_long else run
+    return ", ".join(parts)
+
+
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     """How far the search went, in sentences."""
     options = saved.options
     ranks = list(map(rank_range, seen.distinct["ranks"]))
     lines = {
-        "Parameters": ", ".join(saved.heading.get("parameters", [])) or "none symbolic",
+        "Parameters": _names(saved.heading.get("parameters", [])) or "none symbolic",
         "Grid": ", ".join(saved.members[0]["values"]),
         "Set": ", ".join(assignments(saved.heading["family"].get("set", {}))),
         "Constraints": ", ".join(saved.heading["family"].get("constraints", [])),

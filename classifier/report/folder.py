@@ -15,6 +15,7 @@ from ..errors import writing_to
 from . import tables
 from .graph import write_graphml
 from .page.document import page
+from .paper import write_paper
 from .saved import FILE, Saved, write_json
 
 PAGE = "report.html"
@@ -29,6 +30,7 @@ WRITERS: dict[str, Callable[[Saved, TextIO], object]] = {
     FILE: write_json,
     **{f"{table}.csv": partial(_write_table, table) for table in tables.COLUMNS},
     "conditions.graphml": write_graphml,
+    "candidates.tex": write_paper,
     PAGE: lambda saved, file: file.write(page(saved)),
 }
 

@@ -42,14 +42,12 @@ def entries(
 def _sum(terms: list[list[Node]], notation: InputSyntax) -> str:
     """Factors keep their order, as the shift does not commute with them."""
     gaps = {Mathematica: " ** ", Latex: r" \, ", MathML: MathML.gap, Subscripts: " "}
-    text = ""
+    gap, text = next((gap for kind, gap in gaps.items() if isinstance(notation, kind)), "*"), ""
     for first, *others in terms:
         sign, first = first.terms[0] if isinstance(first, Sum) and len(first.terms) == 1 else (1, first)
         factors = [factor for factor in (first, *others) if factor != ONE] or [ONE]
         text += (notation.plus if sign > 0 else notation.minus) if text else notation.negative * (sign < 0)
-        text += gaps.get(type(notation), "*").join(
-            notation(x, _binding(x, notation, len(factors))) for x in factors
-        )
+        text += gap.join(notation(x, _binding(x, notation, len(factors))) for x in factors)
     return text
 
 

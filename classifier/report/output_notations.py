@@ -134,10 +134,10 @@ class MathML(Typeset):
     plus = shift_plus = "<mo>+</mo>"
     minus = shift_minus = "<mo>−</mo>"
     negative = '<mo form="prefix">−</mo>'
-    gap, dot = '<mspace width=".15em"/>', "<mo>⋅</mo>"
+    gap, dot = "", "<mo>⋅</mo>"
 
     def bracket(self, text: str) -> str:
-        return f'<mrow><mo stretchy="false">(</mo>{text}<mo stretchy="false">)</mo></mrow>'
+        return f"<mrow><mo stretchy=false>(</mo>{text}<mo stretchy=false>)</mo></mrow>"
 
     def integer(self, value: int) -> str:
         return f"<mn>{super().integer(value)}</mn>"
@@ -146,8 +146,7 @@ class MathML(Typeset):
         return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"
 
     def stem(self, stem: str) -> str:
-        # The style sheet makes it italic. The browser's own italics need a font that few systems have.
-        return f'<mi mathvariant="normal">{escape(GREEK.get(stem, stem))}</mi>'
+        return f"<mi>{escape(GREEK.get(stem, stem))}</mi>"
 
     def name(self, name: str) -> str:
         stem, mark = _stem_and_mark(name)
@@ -170,7 +169,7 @@ class MathML(Typeset):
         forms = {
             "sqrt": "<msqrt>%s</msqrt>",
             "conj": '<mrow class="bar">%s</mrow>',
-            "abs": '<mrow><mo stretchy="false">|</mo>%s<mo stretchy="false">|</mo></mrow>',
+            "abs": "<mrow><mo stretchy=false>|</mo>%s<mo stretchy=false>|</mo></mrow>",
         }
         return (
             forms[function] % argument
@@ -201,8 +200,8 @@ class MathML(Typeset):
             *front, last = (part for _, part in node.factors)
             if isinstance(last, Sum) and len(last.terms) > 2:
                 parts = self.pieces(last)
-                parts[0] = f'{self.row(front)}<mo stretchy="false">(</mo>{parts[0]}'
-                return [*parts[:-1], parts[-1] + '<mo stretchy="false">)</mo>']
+                parts[0] = f"{self.row(front)}<mo stretchy=false>(</mo>{parts[0]}"
+                return [*parts[:-1], parts[-1] + "<mo stretchy=false>)</mo>"]
         return [self(node)]
 
 

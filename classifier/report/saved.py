@@ -98,6 +98,8 @@ _BRANCH = {
     "invariant?": str,
     "searched?": str,
     "go_on?": str,
+    "simple_form?": {"lattice": _TEXTS, "conditions": [str], "parameters": _TEXTS},
+    "copy_of?": {"branch": int, "change": str},
     "lattice?": _TEXTS,
     "known_as?": str,
     "maps?": [{"to": str, "substitution": _TEXTS, "lattice": _TEXTS}],
@@ -216,6 +218,8 @@ def _inconsistency(data: Record) -> str | None:
             formal, reach = branch.get("formal"), branch.get("reach", [])
             if formal and (len(reach) != 2 or not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
                 return f"members[{index}].branches[{number}] has only part of its formal result"
+            if not 0 <= branch.get("copy_of", {"branch": 0})["branch"] < len(member["branches"]):
+                return f"members[{index}].branches[{number}] is a copy of a branch that is not listed"
             if not all(0 <= edge["branch"] < number for edge in branch.get("inside", [])):
                 return (
                     f"members[{index}].branches[{number}] lies inside a branch that is not listed before it"

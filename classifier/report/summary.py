@@ -6,6 +6,7 @@ from ..errors import excerpt
 from ..lattice.input_syntax import as_text
 from ..reading.parser import parse_saved
 from . import claims, facts
+from .entries import entries_of, is_class
 from .saved import Record, Saved
 
 _MOST = 12  # lines of one kind
@@ -15,6 +16,8 @@ _SURVIVORS = 60
 def summary(saved: Saved) -> str:
     seen = facts.overview(saved, 50)
     answer = _classification if saved.is_classification else _answer
+    if is_class(saved) and (saved.is_classification or seen.branches["candidate"]):
+        answer = _class
     lines = [*answer(saved, seen), *_unfinished(saved, seen), "", excerpt(saved.name, 200)]
     if stop := claims.cut_short(seen):
         lines[0] += f"; but {stop}"
@@ -44,8 +47,7 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
     )
     found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
     unfinished = seen.n_unfinished
-    for member, branch in seen.refuted[:_MOST]:
-        yield f"WARNING: the candidate at {_place(saved, member, branch)} {claims.formal_sentence(branch)}."
+    yield from _warnings(saved, seen)
     if "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
@@ -63,6 +65,43 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
     if seen.only_symmetries > len(special):
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+
+
+def _class(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+    entries = entries_of(saved, seen)
+    yield claims.headline(saved, seen)
+    yield from _warnings(saved, seen)
+    yield f"Proved: {claims.not_listed(saved, seen)}"
+    if entries:
+        yield claims.evidence(saved)
+        yield f"\n{claims.list_heading(saved, len(entries))}:"
+    for entry in entries[:_SURVIVORS]:
+        branch, fields = entry.branch, facts.fields_of(saved, entry.member)
+        lines = [f"{name}' = {excerpt(rate, 400)}" for name, rate in entry.form["lattice"].items()]
+        lines += [
+            f"with {excerpt(', '.join(at), 300)}"
+            for at in (facts.assignments(entry.member["values"]), entry.conditions)
+            if at
+        ]
+        lines += [branch["known_as"]] if "known_as" in branch else []
+        lines += [
+            f"{', '.join(entry.substitution(x, fields))} gives the {x['to']}" for x in branch.get("maps", [])
+        ]
+        formal = f"; it {claims.formal_sentence(branch)}" if "formal" in branch else ""
+        lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}")
+        lines.append(
+            f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
+        )
+        yield from (f"{'' if k else f'{entry.number}.':>4} {line}" for k, line in enumerate(lines))
+    if entries[_SURVIVORS:]:
+        yield f"... and {len(entries) - _SURVIVORS:,} more, in candidates.tex and branches.csv"
+    if entries:
+        yield "The conditions of each branch are in the report and in branches.csv, and `filter` prints them."
+
+
+def _warnings(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+    for member, branch in seen.refuted[:_MOST]:
+        yield f"WARNING: the candidate at {_place(saved, member, branch)} {claims.formal_sentence(branch)}."
 
 
 def _classification(saved: Saved, seen: facts.Overview) -> Iterator[str]:

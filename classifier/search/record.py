@@ -14,10 +14,16 @@ from .options import Options
 from .recursion.search import recursion_record
 from .relations.maps import maps_remark
 from .relations.names import name_remark
+from .relations.presentation import copies, form_remark
 from .verdicts import verdict
 
 # Each adds keys to a finished branch that is not degenerate, given what it has so far. None splits a branch.
-REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [formal_remark, name_remark, maps_remark]
+REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [
+    formal_remark,
+    name_remark,
+    maps_remark,
+    form_remark,
+]
 
 
 class Recorder:
@@ -45,6 +51,12 @@ class Recorder:
         for prime, larger in parents.items():
             inside = [{"branch": numbers[other], "added": self._added(prime, other)} for other in larger]
             records.append(branches[prime] | {"inside": inside} if inside else branches[prime])
+        for prime, first, change in (
+            copies(self.lattice, branches) if self.lattice.has_branches and finished else ()
+        ):
+            records[numbers[prime]] = records[numbers[prime]] | {
+                "copy_of": {"branch": numbers[first], "change": change}
+            }
         if self.lattice.notes:
             extent = extent | {"notes": [*self.lattice.notes, *extent.get("notes", [])]}
         return {"status": "done" if finished else "undecided", **extent, **self._heading, "branches": records}

@@ -1,7 +1,8 @@
 """What goes on the page. templates/ has how it looks."""
 
+from base64 import b64encode
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,11 +10,13 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from .. import claims, facts
+from ..entries import Entry, entries_of, is_class
 from ..graph import node_name
+from ..operators import shift_letter
 from ..saved import Record, Saved
-from .graph_picture import MARKS, branches_to_draw, graph_svg
+from .graph_picture import MARKS, branches_to_draw, graph_svg, substitutions_svg
 from .grid_map import grid_map
-from .typesetting import Typesetter
+from .typesetting import LONGEST, Typesetter
 
 # These bounds keep a page under 5 MB, whatever was searched.
 _MEMBERS = 150
@@ -26,6 +29,18 @@ _SMALL_GRAPH, _MAIN_GRAPH, _LARGE_GRAPH = 14, 24, 120  # nodes
 _MATH_BYTES = 2_000_000
 
 _LONG_CONDITIONS = 150  # characters, beyond which only the branch's own section spells them out
+
+
+_FEW_LATTICES, _SMALL_PAGE = 50, 950_000
+_CUTS = [
+    (1_000, 120),
+    (400, 100),
+    (160, 80),
+    (60, 60),
+    (0, 50),
+    (0, 20),
+]  # the longest formula, and the branches
+_FOLDER = Path(__file__).parent / "templates"
 
 
 class Shown(NamedTuple):
@@ -60,27 +75,41 @@ class Shown(NamedTuple):
 
 @cache
 def _templates() -> Environment:
-    loader = FileSystemLoader(Path(__file__).parent / "templates")
+    loader = FileSystemLoader(_FOLDER)
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.globals.update(facts=facts, claims=claims, marks=MARKS)
+    environment.globals.update(facts=facts, claims=claims, partial=partial, marks=MARKS)
     return environment
 
 
 def page(saved: Saved) -> str:
-    context = _context(saved)
+    """A class's page gives up its longest formulas, and then its dullest branches, until it opens at once."""
+    seen = facts.overview(saved, _MEMBERS)
+    entries = entries_of(saved, seen)
+    is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
+    for longest, branches in _CUTS if is_kept_small else [(LONGEST, _BRANCHES)]:
+        text = _rendered(saved, _context(saved, seen, entries, longest, branches))
+        if len(text.encode()) < _SMALL_PAGE:
+            break
+    return text
+
+
+def _rendered(saved: Saved, context: dict[str, Any]) -> str:
     shown: list[Shown] = context["shown"]
     try:
         graphs, no_graphviz = _graphs(context["seen"], {item.anchor for item in shown}), ""
+        substitutions = substitutions_svg(saved, context["entries"][:_HEADLINES])
     except (ImportError, OSError) as error:
-        graphs, no_graphviz = [], str(error)
+        graphs, substitutions, no_graphviz = [], "", str(error)
     return (
         _templates()
         .get_template("page.html")
         .render(
             **context,
             graphs=graphs,
+            substitutions=Markup(substitutions),
+            font=b64encode((_FOLDER / "math.woff2").read_bytes()).decode(),
             no_graphviz=no_graphviz,
             grid=grid_map(saved),
             first_of={item.member_number: item.anchor for item in reversed(shown)},
@@ -92,11 +121,14 @@ def page(saved: Saved) -> str:
 
 def notebook_view(saved: Saved) -> str:
     """The answer and the extent of the search, with no script and no style of its own."""
-    return _templates().get_template("notebook.html").render(**_context(saved))
-
-
-def _context(saved: Saved) -> dict[str, Any]:
     seen = facts.overview(saved, _MEMBERS)
+    context = _context(saved, seen, entries_of(saved, seen), LONGEST, _BRANCHES)
+    return _templates().get_template("notebook.html").render(**context)
+
+
+def _context(
+    saved: Saved, seen: facts.Overview, entries: list[Entry], longest: int, most: int
+) -> dict[str, Any]:
     empty = [
         index
         for index, member in seen.best
@@ -108,21 +140,34 @@ def _context(saved: Saved) -> dict[str, Any]:
         if index not in empty[_EMPTY_MEMBERS:]
         for number, branch in enumerate(member["branches"])
     ]
-    shown = sorted(every, key=lambda item: facts.interest(item.branch))[:_BRANCHES]
-    best = [item for item in shown if item.branch["verdict"] == "candidate"]
-    if saved.is_classification:
-        best = [item for item in shown if facts.is_survivor(item.branch) or len(every) == 1]
-    elif not best:
-        best = [item for item in shown if item.branch["verdict"] == "partial" or len(every) == 1][:3]
+    shown = sorted(every, key=lambda item: facts.interest(item.branch))[:most]
+    is_listed = bool(entries)
+    if not is_listed:  # the best that there is
+        best = [
+            x
+            for x in shown
+            if len(every) == 1 or (x.branch["verdict"] == "partial" and not saved.is_classification)
+        ]
+        entries = [Entry(0, *item, [], False) for item in best[:3]]
+    special = [Entry(0, *item, [], False) for item in shown if facts.has_only_symmetries(item.branch)]
     fields = set(saved.heading.get("fields", [])).union(*(facts.fields_of(saved, m) for _, m in seen.best))
+    fields |= {
+        name for entry in entries for target in entry.branch.get("maps", []) for name in target["lattice"]
+    }
     return {
         "saved": saved,
         "family": saved.heading["family"],
         "seen": seen,
         "shown": shown,
-        "headlines": best[:_HEADLINES],
-        "only_symmetries": [item for item in shown if facts.has_only_symmetries(item.branch)][:_HEADLINES],
-        "math": Typesetter(fields, _MATH_BYTES),
+        "anchors": {item.anchor for item in shown},
+        "entries": entries,
+        "most_entries": _HEADLINES,
+        "is_class": is_listed and is_class(saved),
+        "only_symmetries": special[:_HEADLINES] if not saved.is_classification else [],
+        "fields": fields,
+        "shift": shift_letter({*fields, *saved.heading.get("parameters", [])}),
+        "math": Typesetter(fields, _MATH_BYTES, longest),
+        "place_of": lambda entry: Shown(*entry[1:5]),
         "unfinished": seen.n_unfinished,
     }
 

@@ -1,4 +1,4 @@
-"""A member's graph of conditions as SVG, laid out in layers by Graphviz."""
+"""The graphs of conditions and of substitutions as SVG, laid out in layers by Graphviz."""
 
 import os
 import re
@@ -6,12 +6,14 @@ import textwrap
 import threading
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from ...errors import excerpt
 from ...reading.names import GREEK
 from .. import facts
+from ..entries import Entry
 from ..graph import gain, node_name
-from ..saved import Record
+from ..saved import Record, Saved
 
 # Each verdict has a mark and an outline of its own, so the picture reads without colour.
 MARKS = {
@@ -53,29 +55,23 @@ def graph_svg(
     index: int, member: Record, numbers: Collection[int], linked: Collection[str], name: str
 ) -> str:
     """The branches with these numbers. Those whose node names are `linked` lead to their place in the page."""
-    import pygraphviz  # slow to load, and a grid needs no graph
-
     branches = member["branches"]
     wide = (
         sum(not any(e["branch"] for e in branches[k].get("inside", [])) for k in numbers) > 3
         or len(numbers) > 8
     )
-    graph = pygraphviz.AGraph(directed=True, id=name, bgcolor="transparent", nodesep=0.25, ranksep=0.3)
-    graph.graph_attr["rankdir"] = "LR" if wide else "TB"
-    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=12, margin="0.16,0.07")
-    graph.edge_attr.update(fontname="Helvetica", fontsize=10.5, arrowsize=0.7)
+    graph = _blank(name, "LR" if wide else "TB")
     for number in numbers:
         branch = branches[number]
         verdict, ranks = branch["verdict"], facts.ranks_of(branch)
         name_lines = textwrap.wrap(_plain([branch.get("known_as", "")]), 26)
         lines = [
-            f"{number}. {MARKS[verdict]} {verdict}",
+            f"Branch {number}: {MARKS[verdict]} {verdict}",
             *name_lines,
             *_brief(facts.conditions_of(branch), 26),
         ]
         lines += [facts.listed("rank", ranks)] * bool(ranks)
-        outline, pen = _OUTLINES.get(verdict, ("solid", 1))
-        looks = {"class": verdict, "style": f"rounded,filled,{outline}", "penwidth": pen}
+        looks = _looks(verdict)
         if node_name(index, number) in linked:
             looks |= {
                 "href": f"#{node_name(index, number)}",
@@ -87,6 +83,55 @@ def graph_svg(
             if edge["branch"] in numbers:
                 lines = [*_brief(edge["added"], 22), gain(branches[edge["branch"]], branches[number])]
                 graph.add_edge(edge["branch"], number, label=_label([f"  {line}  " for line in lines]))
+    return _svg(graph)
+
+
+def substitutions_svg(saved: Saved, entries: list[Entry]) -> str:
+    """An arrow from each listed lattice to those that substitutions take it to. Empty if there is none."""
+    if not any(entry.branch.get("maps") for entry in entries):
+        return ""
+    graph = _blank("substitutions", "LR")
+    listed = {entry.branch.get("known_as"): entry for entry in reversed(entries)}
+
+    def node(entry: Entry) -> str:
+        verdict = entry.branch["verdict"]
+        lines = [f"No. {entry.number}", *textwrap.wrap(_plain([entry.branch.get("known_as", "")]), 24)]
+        graph.add_node(entry.number, label=_label(lines), href=f"#lattice{entry.number}", **_looks(verdict))
+        return str(entry.number)
+
+    for entry in entries:
+        for target in entry.branch.get("maps", []):
+            name, stretch = (
+                re.sub(r", stretched by \d+", "", target["to"]),
+                re.findall(r"stretched by \d+", target["to"]),
+            )
+            if name not in listed:
+                graph.add_node(name, label=_label(textwrap.wrap(_plain([name]), 24)), **_looks("none"))
+            equations = entry.substitution(target, facts.fields_of(saved, entry.member))
+            lines = [
+                _plain([text]) if len(text) < 40 else "a longer substitution" for text in equations
+            ] + stretch
+            graph.add_edge(node(entry), node(listed[name]) if name in listed else name, label=_label(lines))
+    return _svg(graph)
+
+
+def _blank(name: str, direction: str) -> Any:
+    import pygraphviz  # slow to load, and a grid needs no graph
+
+    graph = pygraphviz.AGraph(
+        directed=True, id=name, bgcolor="transparent", nodesep=0.25, ranksep=0.3, rankdir=direction
+    )
+    graph.node_attr.update(shape="box", fontname="Helvetica", fontsize=12, margin="0.16,0.07")
+    graph.edge_attr.update(fontname="Helvetica", fontsize=10.5, arrowsize=0.7)
+    return graph
+
+
+def _looks(verdict: str) -> dict[str, Any]:
+    outline, pen = _OUTLINES.get(verdict, ("solid", 1))
+    return {"class": verdict, "style": f"rounded,filled,{outline}", "penwidth": pen}
+
+
+def _svg(graph: Any) -> str:
     with _hushed():
         svg = str(graph.draw(format="svg", prog="dot").decode())
     svg = re.sub(
@@ -121,7 +166,7 @@ def _brief(equations: list[str], width: int) -> list[str]:
 def _plain(equations: list[str]) -> str:
     """With Greek letters, and with nothing that Graphviz or SVG would read as markup."""
     text = re.sub(r"[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), excerpt(", ".join(equations), 400))
-    return re.sub(r"[^\w =+*/^(),.-]", "?", text)
+    return re.sub(r"[^\w =+*/^(),.\[\]-]", "?", text)
 
 
 def _label(lines: list[str]) -> str:

@@ -1,17 +1,21 @@
 """Saved expressions as MathML for the page, within a budget of bytes."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from ...errors import InputError, excerpt
+from ...lattice.input_syntax import as_text
 from ...lattice.syntax import Node, Site, shift_by
 from ...reading.parser import parse_saved
+from ..abbreviations import LONG, abbreviated
+from ..operators import entries as operator_entries
 from ..output_notations import Latex, MathML
+from ..saved import Record
 
 _LONG = 160  # characters of input syntax, beyond which an expression is folded
-_LONGEST = 12_000  # beyond which it is left to densities.csv
+LONGEST = 12_000  # beyond which it is left to densities.csv
 
 _mathml, _latex = MathML(), Latex()
 
@@ -21,21 +25,45 @@ class Formula(NamedTuple):
     latex: str
     text: str
     folded: bool
+    names: list[Markup]  # what the named sub-expressions in it stand for
 
 
 class Typesetter:
-    def __init__(self, fields: Collection[str], budget: int) -> None:
+    """A formula of more than `longest` characters is left out."""
+
+    def __init__(self, fields: Collection[str], budget: int, longest: int) -> None:
         self.fields = fields
-        self.budget = budget
+        self.budget, self.longest = budget, longest
 
     def formula(self, text: str) -> Formula | None:
         """A density or a flux that can be copied, or None if the page has no room for it."""
-        if len(text) > _LONGEST or self.budget < 0:
+        if len(text) > self.longest or self.budget < 0:
             return None
         node = self._parsed(text)
-        formula = Formula(_joined(_mathml.pieces(node)), _latex(node), text, len(text) > _LONG)
+        (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
+        meanings = [self._nodes([Site(name, shift_by(0)), meaning]) for name, meaning in names.items()]
+        formula = Formula(
+            _joined(_mathml.pieces(short)), _latex(node), text, len(as_text(short)) > _LONG, meanings
+        )
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
+
+    def operator(self, operator: Record, read: Callable[[str], Node], letter: str) -> list[Markup]:
+        """Each entry as an equation."""
+        rows, fields = (
+            operator_entries(operator, read, _mathml, letter),
+            [*map(_mathml.name, operator["gives"])],
+        )
+        return [
+            _joined(
+                [
+                    f"<msub><mi>R</mi><mrow>{a}{b}</mrow></msub>" if fields[1:] else "<mi>R</mi>",
+                    f"<mo>=</mo>{cell}",
+                ]
+            )
+            for a, row in zip(fields, rows, strict=True)
+            for b, cell in zip(fields, row, strict=True)
+        ]
 
     def expression(self, text: str) -> Markup:
         return self._sides([text])
@@ -53,14 +81,17 @@ class Typesetter:
         return _joined([left + "<mo>=</mo>"]) + self.expression(rate)
 
     def _sides(self, texts: list[str], comma: str = "") -> Markup:
-        if sum(map(len, texts)) > _LONGEST or self.budget < 0:
+        if sum(map(len, texts)) > LONGEST or self.budget < 0:
             return Markup("<code>{}</code>").format(excerpt(" = ".join(texts), 200) + comma)
+        return self._nodes([*map(self._parsed, texts)], comma, sum(map(len, texts)) < 14)
+
+    def _nodes(self, sides: list[Node], comma: str = "", is_short: bool = False) -> Markup:
         pieces: list[str] = []
-        for text in texts:
-            first, *others = _mathml.pieces(self._parsed(text))
+        for side in sides:
+            first, *others = _mathml.pieces(side)
             pieces += ["<mo>=</mo>" * bool(pieces) + first, *others]
         pieces[-1] += comma and f"<mo>{comma}</mo>"  # inside the formula, so that no line begins with it
-        math = _joined(["".join(pieces)] if sum(map(len, texts)) < 14 else pieces)
+        math = _joined(["".join(pieces)] if is_short else pieces)
         self.budget -= len(math.encode())
         return math
 

@@ -48,7 +48,7 @@ def visible_rows(page):
 def test_the_answer_comes_first(opened):
     card = opened("toda-parameterised").locator("#answer .card")
     expect(card).to_contain_text("α=β=1 keeps densities at ranks 1 to 5")
-    expect(card).to_contain_text("Toda lattice, up to scaling and reflection")
+    expect(card).to_contain_text("Toda lattice, up to an invertible change")
     assert card.bounding_box()["y"] < 500
 
 
@@ -64,9 +64,9 @@ def test_filters_and_sorting(opened):
     assert visible_rows(page) == ["m0b3"]
     page.fill("#find", "")
     page.fill("#least", "0")
-    page.get_by_role("button", name="No.").click()
+    page.get_by_role("button", name="Branch").click()
     assert visible_rows(page) == ["m0b0", "m0b1", "m0b2", "m0b3"]
-    page.get_by_role("button", name="No.").click()
+    page.get_by_role("button", name="Branch").click()
     assert visible_rows(page) == ["m0b3", "m0b2", "m0b1", "m0b0"]
 
 

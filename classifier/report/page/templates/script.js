@@ -66,7 +66,7 @@ document.addEventListener("click", event => {
 // On paper nothing can be unfolded, so the candidates are printed whole.
 let unfolded = [];
 addEventListener("beforeprint", () => {
-  const candidates = [...document.querySelectorAll(".branch")].filter(branch => branch.querySelector(".candidate"));
+  const candidates = [...document.querySelectorAll("header, .branch")].filter(part => part.matches("header") || part.querySelector(".candidate"));
   unfolded = candidates.flatMap(branch => [branch, ...branch.querySelectorAll("details")]).filter(part => !part.open);
   for (const part of unfolded) part.open = true;
 });

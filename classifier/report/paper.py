@@ -1,0 +1,132 @@
+"""candidates.tex: the numbered list, as a document that compiles alone and that a paper can also \\input."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from typing import TextIO
+
+from ..errors import excerpt
+from ..lattice.syntax import Node, Site, shift_by
+from ..reading.parser import parse_saved
+from . import claims, facts
+from .entries import Entry, entries_of, is_class
+from .operators import entries as operator_entries
+from .operators import shift_letter
+from .output_notations import Latex
+from .saved import Saved
+
+_MEMBERS = 200
+_LONGEST = 6_000  # characters of a formula
+_HEAD = r"""% Compile this file as it is, or \input it into a paper that loads amsmath.
+\makeatletter
+\ifx\@onlypreamble\@notprerr \def\latticelistend{}\else
+\documentclass{article}
+\usepackage{amsmath}
+\begin{document}
+\def\latticelistend{\end{document}}\fi
+\makeatother
+\begingroup\sloppy
+"""
+_SIGNS = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327\u030c", "`'^~\"cv", strict=True))
+
+
+class _Breakable(Latex):
+    """With plain brackets, inside which a line may break, and with no letter that plain LaTeX lacks."""
+
+    def bracket(self, text: str) -> str:
+        return super().bracket(text) if r"\frac" in text and len(text) < 150 else f"({text})"
+
+    def __call__(self, node: Node, least: int = 0) -> str:
+        return re.sub(
+            r"[^\x00-\x7f]", lambda letter: rf"\mathrm{{x{ord(letter[0]):X}}}", super().__call__(node, least)
+        )
+
+
+_latex = _Breakable()
+
+
+def write_paper(saved: Saved, file: TextIO) -> None:
+    file.write(_HEAD + "\n".join(_lines(saved)) + "\n\\par\\endgroup\n\\latticelistend\n")
+
+
+def _lines(saved: Saved) -> Iterator[str]:
+    seen = facts.overview(saved, _MEMBERS)
+    entries = entries_of(saved, seen)
+    yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(claims.headline(saved, seen))}."
+    if stop := claims.cut_short(seen):
+        yield _words(f"But {stop}.")
+    if (saved.is_classification or is_class(saved)) and (theorem := claims.not_listed(saved, seen)):
+        yield rf"\par\medskip\noindent\textbf{{Proved.}} {_words(theorem)}"
+    if not entries:
+        return
+    yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"
+    if is_class(saved):
+        yield f"The list has {_words(claims.list_heading(saved, len(entries)))}."
+    yield r"\begin{enumerate}\raggedright"
+    for entry in entries:
+        yield r"\item " + "\\\\[2pt]\n".join(_item(saved, entry))
+    yield r"\end{enumerate}"
+    if len(saved.members) > _MEMBERS and entries[-1].member_number == seen.best[-1][0]:
+        yield rf"Only the best {_MEMBERS} members are listed; \texttt{{branches.csv}} has all."
+
+
+def _item(saved: Saved, entry: Entry) -> Iterator[str]:
+    branch, fields = entry.branch, facts.fields_of(saved, entry.member)
+    for name, rate in entry.form["lattice"].items():
+        yield _formula(rf"{_latex(Site(name, shift_by(0), 1))} = {_latex(parse_saved(rate, fields))}")
+    where = (
+        facts.assignments(entry.member["values"]) + entry.conditions
+        if is_class(saved)
+        else facts.where(entry.member, branch)
+    )
+    if where := where + facts.assignments(entry.member.get("substitution", {})):
+        yield f"with {_equations(where, fields)}."
+    words = [branch["known_as"]] if "known_as" in branch else []
+    words += [f"It has {facts.findings(branch)}"] + (
+        [f"It {claims.formal_sentence(branch)}"] if "formal" in branch else []
+    )
+    words += [f"Also in the class: {entry.also}"] * bool(entry.copies)
+    yield _words(". ".join(words) + ".")
+    for target in branch.get("maps", []):
+        new = {*fields, *target["substitution"]}
+        change = _equations(entry.substitution(target, fields), new)
+        yield f"The substitution {change} gives the {_words(target['to'])}."
+    letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
+    for operator in branch.get("recursion_operators", []):
+        rows = operator_entries(operator, lambda text: entry.in_its_parameters(text, fields), _latex, letter)
+        cells = [
+            (f"_{{{i}{j}}}" * (len(rows) > 1), x)
+            for i, row in enumerate(rows, 1)
+            for j, x in enumerate(row, 1)
+        ]
+        yield (
+            "Recursion operator: " + ", ".join(_formula(f"R{place} = {cell}") for place, cell in cells) + "."
+        )
+
+
+def _equations(texts: list[str], fields: Collection[str]) -> str:
+    return ", ".join(
+        _formula(" = ".join(_latex(parse_saved(side, fields)) for side in text.split(" = ")))
+        for text in texts
+    )
+
+
+def _formula(latex: str) -> str:
+    return (
+        rf"$\displaystyle {latex}$"
+        if len(latex) <= _LONGEST
+        else r"(too long to print; see \texttt{results.json})"
+    )
+
+
+def _words(text: str) -> str:
+    """Text that stays text."""
+    text = re.sub(
+        r"[\\^~<>|&%$#_{}]|(?<=-)-",
+        lambda sign: _SIGNS.get(sign[0], "{}-" if sign[0] == "-" else "\\" + sign[0]),
+        text,
+    )
+    text = unicodedata.normalize("NFD", text)
+    text = re.sub(f"([A-Za-z])([{''.join(_ACCENTS)}])", lambda x: f"\\{_ACCENTS[x[2]]}{{{x[1]}}}", text)
+    return re.sub(r"[^ -~]", "?", text)

@@ -1,0 +1,130 @@
+"""The lattices of the promising branches as a paper would list them, and which of them are copies of others."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import reduce
+from itertools import chain, count, islice, permutations, product
+
+from flint import fmpq
+
+from ...algebra.chart import generic_chart
+from ...algebra.ideal import Ideal
+from ...algebra.ring import Poly, integral, leading_number, ring, terms, used_variables
+from ...lattice.lattice import Lattice, stretched
+from ...lattice.monomials import Terms, reduced
+from ...lattice.printing import Printer, parameter_text
+from ..kind import Record
+from ..options import Options
+from ..own_lattice import own_lattice
+from ..verdicts import is_promising
+from .scaling import Flow, are_rescaled, renumbered
+
+Change = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
+_COMPARED = 150  # branches, beyond which copies are not looked for
+
+
+def form_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
+    """The lattice without the scale of time, in parameters with simple names."""
+    if not is_promising(branch) or not lattice.has_branches:
+        return {}
+    own = own_lattice(lattice, prime)[0]
+    values = {}
+    if own.everywhere.dimension == 1 and _is_homogeneous(own):  # a scale is left, which cannot vanish
+        place = used_variables(own.coefficients())[0]
+        values[own.parameters[place]] = "1"
+        own = own.mapped(
+            lambda part: reduced({m: (c * own.denominator).subs({place: 1}) for m, c in part.items()})
+        )
+        own = replace(
+            own, conditions=Ideal(len(own.parameters), [c.subs({place: 1}) for c in own.conditions]).basis
+        )
+    used = [own.parameters[k] for k in used_variables([*own.coefficients(), *own.conditions])]
+    letters = (
+        name
+        for name in chain("abcdfghk", map("c{}".format, count(1)))
+        if name not in (*own.fields, *own.constants)
+    )
+    if any(len(name) > 1 and name[-1].isdigit() for name in used):
+        values |= {name: next(letters) for name in used if name not in own.constants}
+    numbers = [number for rate in own.rates for value in rate.values() for _, number in terms(value)]
+    first = max(own.rates[0], key=lambda m: (m[::-1], len(m)), default=None)
+    scale = reduce(fmpq.gcd, numbers) * (-1 if first and leading_number(own.rates[0][first]) < 0 else 1)
+    rates = tuple({monomial: value / scale for monomial, value in rate.items()} for rate in own.rates)
+    own = replace(own, rates=rates, parameters=tuple(values.get(name, name) for name in own.parameters))
+    form = {
+        "lattice": Printer(own).equations(Ideal(len(own.parameters))),
+        "conditions": [
+            parameter_text(integral(c), own.parameters) for c in own.conditions if not own.defines_constant(c)
+        ],
+        "parameters": values,
+    }
+    return {"simple_form": form}
+
+
+def _is_homogeneous(lattice: Lattice) -> bool:
+    groups = [[c for rate in lattice.rates for c in rate.values()], *([poly] for poly in lattice.conditions)]
+    return not lattice.below and all(
+        len({sum(e) for c in group for e, _ in terms(c)}) == 1 for group in groups
+    )
+
+
+def copies(family: Lattice, branches: Mapping[Ideal, Record]) -> Iterator[tuple[Ideal, Ideal, str]]:
+    """Each promising branch that is an image of another, with that one and the change between them."""
+    primes = [prime for prime, branch in branches.items() if "simple_form" in branch]
+    if len(primes) > _COMPARED or family.relations:
+        return
+    size = len(family.fields)
+    changes = list(product(islice(permutations(range(size)), 6), (1, -1)))
+    narrow = {prime: own_lattice(family, prime)[0].unstretched() for prime in primes}
+    firsts: list[Ideal] = []
+    for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(branches[prime].get("reach", ())))):
+        for first, change in product(firsts, changes):
+            factor, rest = divmod(narrow[prime][1], narrow[first][1])
+            if rest or first.dimension != prime.dimension:
+                continue
+            if _is_rescaled(narrow[first][0], narrow[prime][0], change) or _is_image(
+                family, first, prime, change, factor
+            ):
+                yield prime, first, _words(change, factor)
+                break
+        else:
+            firsts.append(prime)
+
+
+def _changed(lattice: Lattice, change: Change) -> Flow:
+    order, sign = change
+    return renumbered([*lattice.rates, *lattice.below], order, [0] * len(order), sign)
+
+
+def _is_rescaled(first: Lattice, second: Lattice, change: Change) -> bool:
+    if first.parameters or second.parameters:
+        return False
+    return are_rescaled(
+        [_changed(first, change)], [[*second.rates, *second.below]], len(first.fields), Ideal(0)
+    )
+
+
+def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, factor: int) -> bool:
+    """In a class each parameter is a term's coefficient. Then the changed terms of one give a point of the other."""
+    places = {
+        (field, monomial): value
+        for field, rate in enumerate(family.rates)
+        for monomial, value in rate.items()
+    }
+    if family.below or not all(len(value) == value.total_degree() == 1 for value in places.values()):
+        return False
+    chart, space = generic_chart(first), ring(first.size)
+    flow: list[Terms] = [stretched(rate, factor) for rate in _changed(family.carried_to(chart), change)]
+    point: dict[int, Poly] = {}
+    for (field, monomial), value in places.items():
+        coefficient = flow[field].pop(monomial, space.constant(0)) / value.leading_coefficient()
+        if point.setdefault(used_variables([value])[0], coefficient) != coefficient:
+            return False
+    images = [point.get(k, space.gen(k)) for k in range(first.size)]
+    return not any(flow) and not any(chart.prime.reduce(poly.compose(*images)) for poly in second.basis)
+
+
+def _words(change: Change, factor: int) -> str:
+    order, sign = change
+    words = ["mirror image"] * (sign < 0) + [f"stretched by {factor}"] * (factor > 1)
+    return ", ".join(words + ["fields exchanged"] * (list(order) != sorted(order))) or "rescaled"
