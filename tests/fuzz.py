@@ -25,6 +25,9 @@ SEEDS = {
         ),
         "[equations]\nu = '\\frac{1}{2}\\alpha u_n(u_{n+1}² − 1e-3u(n-1)) + uₙ₊₁'\n[set]\nalpha = '1/2'",
         "[equations]\n\"y''\" = \"y'[n]exp(a(y[n+1]-y))/b - sinh(2y) + prod(y[n+r], r, 1, k)\"\n[grid]\nk = '1..2'",
+        "equations = ['i \\dot\\psi_j + |\\psi_j|^2 \\bar\\psi_{j+1} = 0', 'a^2 = 2']\n[grid]\na = '0..1 step 0.5'",
+        "equations = 'd^2y/dt^2 = e^{y_1-y}/(1+tan(y)) - \\sum_{k=1}^2 sqrt(y_t); (ln v)_t = v_{-1}^*'",
+        "constraints = ['u^2 + v^2 = 1']\n[equations]\nu = 'v sin(u_1)'\nv = '-u sin(u_1)'",
         "weighted = ['a']\nnonzero = ['a-1']\n[equations]\nu = 'a v + u^2'\nv = 'u v'\n[weights]\nu = '2v'\na = 0.5",
     ],
     "m": [
@@ -47,6 +50,7 @@ WORDS = [
     "Sum[",
     "(*",
     "[t]",
+    *("sqrt(", "tan(", "d/dt", "_t", "^*", "constraints", " step "),
 ]
 
 if __name__ == "__main__":
@@ -61,7 +65,8 @@ if __name__ == "__main__":
         try:
             model = describe_source(path).model
             if all(len(values[:9]) < 9 for values in model.grid.values()):
-                find_weights(member_lattice(model), model)
+                lattice = member_lattice(model)
+                lattice.is_rational or find_weights(lattice, model)
         except InputError:
             pass
 

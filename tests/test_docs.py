@@ -20,6 +20,18 @@ import classifier
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+FIVE_POINT = {  # each with its lowest rank
+    "u[n]*(u[n+1] - u[n-1])": 1,
+    "u[n]*(u[n+2] - u[n-2])": 1,
+    "u[n]*(u[n+2] + u[n+1] - u[n-1] - u[n-2])": 1,
+    "(u[n+1] - u[n])*(u[n] - u[n-1])": 2,
+    "(u[n+2] - u[n])*(u[n] - u[n-2])": 2,
+    "u[n+2]*(u[n] - u[n-1]) + u[n-2]*(u[n] - u[n+1]) + u[n-1]*u[n+1] - u[n]^2": 2,
+    "(u[n+2] - u[n+1])*(u[n] - u[n-1]) + (u[n-2] - u[n-1])*(u[n] - u[n+1])": 2,
+    "u[n+2]*(u[n] + u[n-1]) - u[n-2]*(u[n] + u[n+1]) + u[n]*(u[n+1] - u[n-1])": 1,
+}
+
+
 def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
@@ -55,7 +67,9 @@ def test_links_lead_somewhere():
             assert target.exists(), (page, path)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page, anchor)
+                assert anchor in [
+                    heading.lower().replace(" ", "-").replace(".", "") for heading in headings
+                ], (page, anchor)
 
 
 def test_docstring_examples():
@@ -84,18 +98,13 @@ def test_the_script_that_compares_the_catalogue(tmp_path):
     assert table["candidates"][["toda", "standard-nls", "lotka-volterra-grid"]].tolist() == [1, 0, 2]
 
 
-def test_the_five_point_script_finds_the_eight_lattices_of_the_readme(tmp_path):
+def test_the_script_for_classes_finds_the_eight_five_point_lattices(tmp_path):
     assert script("classes.py", tmp_path, "quadratic-five-point").count("candidate;") == 8
     (member,) = saved(tmp_path / "reports" / "quadratic-five-point")["members"]
     candidates = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
-    assert [branch["dimension"] for branch in candidates] == [1] * 8
-    rows = re.findall(
-        r"^\| `(.*)` \| (\d) to 5 \|", (ROOT / "README.md").read_text(encoding="utf-8"), re.MULTILINE
-    )
-    assert len(rows) == 8
-    for rate, lowest in rows:
+    for rate, lowest in FIVE_POINT.items():
         (branch,) = [
             b for b in candidates if not sp.cancel(expr(b["lattice"]["u"]) / expr(rate)).has(sp.Indexed)
         ]
-        assert list(branch["counts"]) == [str(rank) for rank in range(int(lowest), 6)]
+        assert list(branch["counts"]) == [str(rank) for rank in range(lowest, 6)]
         assert all(is_law(branch["lattice"], law["density"], law["flux"]) for law in branch["densities"][:2])

@@ -11,21 +11,17 @@ from itertools import count
 from .. import limits
 from ..algebra.ring import Poly
 from ..errors import InputError
-from .draft import WHOLE, Draft, fields_in, over_one_denominator
+from .draft import Draft, fields_in, over_one_denominator
 from .expansion import ATOM, CONJUGATE, RECIPROCAL, VELOCITY, Expander, Expansion
 from .lattice import Lattice
 from .monomials import (
     Monomial,
-    Terms,
-    add_into,
     field_of,
-    partial,
     reduced,
     shift_of,
-    telescope,
     variable,
-    variables_of,
 )
+from .potentials import integrate_velocity, potential_note, with_logarithm_integrated
 from .quotients import add_roots, with_quotients
 from .relations import Relation
 from .transcendental import replace_transcendental
@@ -58,21 +54,22 @@ def recast(
     if len(draft.rates) > len(names) or expander.atoms:
         replace_transcendental(draft)
         wanted -= {f for exponent in draft.exponents.values() for f in fields_in(exponent) if f < VELOCITY}
-        potentials = [] if keep_velocities else [f for f in equations if _integrate_velocity(draft, f)]
+        potentials = [] if keep_velocities else [f for f in equations if integrate_velocity(draft, f)]
         kept = _needed(draft, wanted | set(draft.exponents))
         names = {field: names.get(field) or _name(field, names, taken, fresh) for field in kept}
         for field in potentials:
-            name, old = names[field + VELOCITY], draft.origins[field + VELOCITY]
+            name = names[field + VELOCITY]
+            draft.notes.append(potential_note(draft.origins[field + VELOCITY], name))
             draft.origins[field + VELOCITY] = f"{name}[n]"
-            draft.notes.append(
-                f"The force is a total difference, so {name} is defined by {old} = {name}[n+1] - {name}[n]."
-            )
         _renumber(draft, kept)
     add_roots(draft)
     fields = (*names.values(), *(next(fresh) for _ in range(len(draft.origins) - len(names))))
     if len(fields) > limits.FIELDS:
         raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
-    return _lattice(draft, fields, nonzero), draft.others
+    lattice = _lattice(draft, fields, nonzero)
+    if not keep_velocities and lattice.is_rational and lattice.origins[1:] == (f"{fields[0]}'[n]",):
+        lattice = with_logarithm_integrated(lattice)
+    return lattice, draft.others
 
 
 def _lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]) -> Lattice:
@@ -97,38 +94,6 @@ def _lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]) -> 
     rates = [rate._replace(terms=reduced(lattice.normal(rate.terms))) for rate in draft.rates.values()]
     terms, denominator = over_one_denominator(rates)
     return replace(lattice, rates=tuple(terms), denominator=denominator)
-
-
-def _integrate_velocity(draft: Draft, field: int) -> bool:
-    """Where a force is a total difference of the field's own values, write y' = p[n+1] - p[n]. Says if it did.
-
-    A force that sees only differences of the field needs none of this: it has the same laws as it stands.
-    """
-    velocity = field + VELOCITY
-    if velocity not in draft.rates:
-        return False
-    terms, denominator = force = draft.rates[velocity]
-    flux, rest = telescope(terms)
-    inner = [draft.expander.atom_at(x).argument for x in draft.atoms(within=[force])]
-    inner += [
-        draft.exponents[f] for value in (force, *inner) for f in fields_in(value) & draft.exponents.keys()
-    ]
-    if rest or not any(_moves_with(value.terms, field) for value in (force, *inner)):
-        return False
-    expander = draft.expander
-    draft.rates[velocity] = expander.add([(-1, Expansion(flux, denominator))], WHOLE)
-    ends = [(1, expander.single(variable(velocity, 1))), (-1, expander.single(velocity))]
-    draft.substitute({velocity: expander.add(ends, WHOLE)})
-    return True
-
-
-def _moves_with(terms: Terms, field: int) -> bool:
-    """Whether a constant that is added to the field changes the polynomial."""
-    slope: Terms = {}
-    for x in variables_of(terms):
-        if field_of(x) == field:
-            add_into(slope, partial(terms, x))
-    return bool(reduced(slope))
 
 
 def _needed(draft: Draft, wanted: set[int]) -> list[int]:

@@ -309,9 +309,9 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         )
     if options.get("recursion"):
         forms = seen.distinct["recursion"]
-        lines["Recursion"] = "; or ".join(forms[:2]) or (
-            "no operator was sought: that takes a polynomial candidate, or two higher symmetries"
-        )
+        lines["Recursion"] = "; or ".join(
+            [*(form.partition(", where")[0] for form in forms[:-1]), *forms[-1:]]
+        ) or ("no operator was sought: that takes a polynomial candidate, or two higher symmetries")
     if options.get("symmetries"):
         lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"
     return {name: text for name, text in lines.items() if text}

@@ -46,7 +46,10 @@ def _sum(terms: list[list[Node]], notation: InputSyntax) -> str:
     for first, *others in terms:
         sign, first = first.terms[0] if isinstance(first, Sum) and len(first.terms) == 1 else (1, first)
         factors = [factor for factor in (first, *others) if factor != ONE] or [ONE]
-        text += (notation.plus if sign > 0 else notation.minus) if text else notation.negative * (sign < 0)
+        between = (
+            notation.between_terms if isinstance(notation, MathML) else {1: notation.plus, -1: notation.minus}
+        )
+        text += between[sign] if text else notation.negative * (sign < 0)
         text += gap.join(notation(x, _binding(x, notation, len(factors))) for x in factors)
     return text
 

@@ -3,6 +3,7 @@
 import re
 from html import escape
 from itertools import pairwise
+from types import MappingProxyType
 
 from ..lattice.input_syntax import ATOM, POWER, PRODUCT, InputSyntax, as_text
 from ..lattice.syntax import Loop, Node, Number, Product, Sum
@@ -20,6 +21,11 @@ def _stem_and_mark(name: str) -> tuple[str, str]:
     """a12 and a_12 are both an a with the subscript 12."""
     found = re.fullmatch(r"(.+?)(?:_([^\W_]+)|([0-9]+))", name)
     return (found[1], found[2] or found[3]) if found else (name, "")
+
+
+def _is_barred(stem: str) -> bool:
+    """As ubar and psibar are."""
+    return stem.endswith("bar") and (len(stem) == 4 or stem[:-3] in GREEK)
 
 
 class Subscripts(InputSyntax):
@@ -103,6 +109,8 @@ class Latex(Typeset):
         return rf"\frac{{{top}}}{{{bottom}}}"
 
     def stem(self, stem: str) -> str:
+        if _is_barred(stem):
+            return rf"\bar{{{self.stem(stem[:-3])}}}"
         word = _WORDS.get(stem, stem)
         if word in GREEK and word not in _NOT_IN_LATEX:
             return "\\" + word
@@ -131,8 +139,14 @@ class Latex(Typeset):
 
 
 class MathML(Typeset):
-    plus = shift_plus = "<mo>+</mo>"
-    minus = shift_minus = "<mo>−</mo>"
+    plus, minus = "<mo>+</mo>", "<mo>−</mo>"
+    shift_plus, shift_minus = (
+        "<mn>+</mn>",
+        "<mn>−</mn>",
+    )  # browsers put wide spaces around an <mo> even in a subscript
+    between_terms = MappingProxyType(
+        {k: f'</math><wbr><math><mo form="infix">{x}</mo>' for k, x in ((1, "+"), (-1, "−"))}
+    )
     negative = '<mo form="prefix">−</mo>'
     gap, dot = "", "<mo>⋅</mo>"
 
@@ -146,6 +160,8 @@ class MathML(Typeset):
         return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"
 
     def stem(self, stem: str) -> str:
+        if _is_barred(stem):
+            return self.call("conj", self.stem(stem[:-3]))
         return f"<mi>{escape(GREEK.get(stem, stem))}</mi>"
 
     def name(self, name: str) -> str:
@@ -154,10 +170,8 @@ class MathML(Typeset):
 
     def site(self, name: str, index: str, order: int) -> str:
         stem, mark = _stem_and_mark(name)
-        letter = (
-            f"<mrow>{self.stem(stem)}<mtext>{'′″'[order - 1]}</mtext></mrow>" if order else self.stem(stem)
-        )
-        return f"<msub>{letter}<mrow>{f'<mn>{escape(mark)},</mn>' if mark else ''}{index}</mrow></msub>"
+        parts = f"{self.stem(stem)}<mrow>{f'<mn>{escape(mark)},</mn>' if mark else ''}{index}</mrow>"
+        return f"<msubsup>{parts}<mn>{'′″'[order - 1]}</mn></msubsup>" if order else f"<msub>{parts}</msub>"
 
     def power(self, base: Node, exponent: Node) -> str:
         text = self(base, ATOM)

@@ -17,7 +17,7 @@ def test_scan_leads_with_the_answer_and_writes_the_folder(cli, tmp_path):
     written = [
         path for path in (tmp_path / "reports" / "toda-parameterised").iterdir() if path.name[0] != "."
     ]
-    assert len(written) == 6
+    assert len(written) == 7
     assert not any(
         "integrable" in text.lower() for text in [out, *(p.read_text(encoding="utf-8") for p in written)]
     )

@@ -86,6 +86,9 @@ def test_roots_of_numbers():
     assert found["a - 2"]["verdict"] == "candidate" and found[""]["verdict"] == "none"
 
 
-def test_a_force_that_is_a_total_difference():
-    branch = only_branch({"r''": "2*exp(-r[n]) - exp(-r[n+1]) - exp(-r[n-1])"})
+@pytest.mark.parametrize(
+    "equation", ["r'' = 2*exp(-r[n]) - exp(-r[n+1]) - exp(-r[n-1])", "(ln(3 + 2V))'' = V_1 - 2V + V_{-1}"]
+)
+def test_a_force_that_is_a_total_difference(equation):
+    branch = only_branch(Family(equation))
     assert (branch["verdict"], branch["known_as"]) == ("candidate", "Toda lattice")

@@ -103,7 +103,7 @@ def substitutions_svg(saved: Saved, entries: list[Entry]) -> str:
         for target in entry.branch.get("maps", []):
             name, stretch = (
                 re.sub(r", stretched by \d+", "", target["to"]),
-                re.findall(r"stretched by \d+", target["to"]),
+                [f"to its copy {x}" for x in re.findall(r"stretched by \d+", target["to"])],
             )
             if name not in listed:
                 graph.add_node(name, label=_label(textwrap.wrap(_plain([name]), 24)), **_looks("none"))

@@ -57,8 +57,8 @@ class Typesetter:
         return [
             _joined(
                 [
-                    f"<msub><mi>R</mi><mrow>{a}{b}</mrow></msub>" if fields[1:] else "<mi>R</mi>",
-                    f"<mo>=</mo>{cell}",
+                    (f"<msub><mi>R</mi><mrow>{a}{b}</mrow></msub>" if fields[1:] else "<mi>R</mi>")
+                    + f"<mo>=</mo>{cell}"
                 ]
             )
             for a, row in zip(fields, rows, strict=True)

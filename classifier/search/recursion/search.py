@@ -78,8 +78,8 @@ class RecursionSearch:
                 found = self._operators(level)
                 shifts = self._shifts(level)
                 searched = (
-                    f"sum(a*T^k) + sum(G*(T - 1)^-1*g) up to weight {weights.rank(level)}, with |k| <= {shifts[-1]}, "
-                    "where G is a polynomial symmetry, g the gradient of a polynomial or logarithmic density, and a "
+                    f"sum(p*T^k) + sum(G*(T - 1)^-1*g) up to weight {weights.rank(level)}, with |k| <= {shifts[-1]}, "
+                    "where G is a polynomial symmetry, g the gradient of a polynomial or logarithmic density, and p "
                     "a polynomial plus terms of G*g"
                 )
                 if found:

@@ -4,14 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 from itertools import chain, count, islice, permutations, product
+from operator import sub
+from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ...algebra.chart import generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Poly, integral, leading_number, ring, terms, used_variables
 from ...lattice.lattice import Lattice, stretched
-from ...lattice.monomials import Terms, reduced
+from ...lattice.monomials import Terms, field_of, reduced
 from ...lattice.printing import Printer, parameter_text
 from ..kind import Record
 from ..options import Options
@@ -24,19 +26,17 @@ _COMPARED = 150  # branches, beyond which copies are not looked for
 
 
 def form_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    """The lattice without the scale of time, in parameters with simple names."""
+    """The lattice without its free scales, in parameters with simple names."""
     if not is_promising(branch) or not lattice.has_branches:
         return {}
     own = own_lattice(lattice, prime)[0]
-    values = {}
-    if own.everywhere.dimension == 1 and _is_homogeneous(own):  # a scale is left, which cannot vanish
-        place = used_variables(own.coefficients())[0]
-        values[own.parameters[place]] = "1"
-        own = own.mapped(
-            lambda part: reduced({m: (c * own.denominator).subs({place: 1}) for m, c in part.items()})
-        )
+    scales = _scales(own)
+    values = {own.parameters[place]: "1" for place in scales}
+    if scales:
+        ones: dict[Any, Any] = dict.fromkeys(scales, 1)
+        own = own.mapped(lambda part: reduced({m: (c * own.denominator).subs(ones) for m, c in part.items()}))
         own = replace(
-            own, conditions=Ideal(len(own.parameters), [c.subs({place: 1}) for c in own.conditions]).basis
+            own, conditions=Ideal(len(own.parameters), [c.subs(ones) for c in own.conditions]).basis
         )
     used = [own.parameters[k] for k in used_variables([*own.coefficients(), *own.conditions])]
     letters = (
@@ -61,11 +61,27 @@ def form_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options
     return {"simple_form": form}
 
 
-def _is_homogeneous(lattice: Lattice) -> bool:
-    groups = [[c for rate in lattice.rates for c in rate.values()], *([poly] for poly in lattice.conditions)]
-    return not lattice.below and all(
-        len({sum(e) for c in group for e, _ in terms(c)}) == 1 for group in groups
-    )
+def _scales(lattice: Lattice) -> list[int]:
+    """The parameters that scaling makes 1: all the free ones if the fields' scales suffice, or else one for time."""
+    size, fields = len(lattice.parameters), range(len(lattice.fields))
+    if not size or lattice.relations or used_variables(c for part in lattice.below for c in part.values()):
+        return []
+    rows = [
+        [*exponents, -1, *((other == field) - [*map(field_of, monomial)].count(other) for other in fields)]
+        for field, rate in enumerate(lattice.rates)
+        for monomial, value in rate.items()
+        for exponents, _ in terms(value)
+    ]
+    for (first, _), *others in map(terms, lattice.conditions):
+        rows += [[*map(sub, exponents, first), 0, *(0 for _ in fields)] for exponents, _ in others]
+    for width in (size + 1 + len(fields) * (not lattice.below), size + 1):
+        gradings, count = fmpz_mat([row[:width] for row in rows]).nullspace()
+        weights: list[Any] = [row[:size] for row in gradings.transpose().tolist()[:count]]
+        echelon = fmpq_mat(weights or [[0] * size]).rref()[0]
+        pivots = [next(k for k, x in enumerate(row) if x) for row in echelon.tolist() if any(row)]
+        if len(pivots) >= lattice.everywhere.dimension:
+            break
+    return pivots
 
 
 def copies(family: Lattice, branches: Mapping[Ideal, Record]) -> Iterator[tuple[Ideal, Ideal, str]]:
