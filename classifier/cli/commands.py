@@ -24,6 +24,7 @@ from ..report import facts, tables
 from ..report.export import EXPORTS
 from ..report.folder import PAGE
 from ..report.listing import Listing
+from ..report.overview import extent, notes, overview
 from ..report.saved import read_json
 from ..report.selection import selected_rows
 from ..report.summary import summary
@@ -61,11 +62,9 @@ def _densities(arguments: Namespace) -> int:
         _verify(Namespace(**{**vars(arguments), "density": None}))
         return DONE
     saved = run_command("scan", family, **keywords)
-    seen = facts.overview(saved, 1)
-    _tell(facts.notes(saved, seen))
-    _print(
-        [excerpt(saved.name, 200), *(f"  {name}: {text}" for name, text in facts.extent(saved, seen).items())]
-    )
+    seen = overview(saved, 1)
+    _tell(notes(saved, seen))
+    _print([excerpt(saved.name, 200), *(f"  {name}: {text}" for name, text in extent(saved, seen).items())])
     options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
     for index, member in enumerate(saved.members):
         listing = _listing(arguments, family, facts.fields_of(saved, member))

@@ -1,6 +1,7 @@
 """What the formal-symmetry conditions prove, and what they only suggest, in words that can go into a paper."""
 
 from . import facts
+from .overview import Overview
 from .saved import Record, Saved
 
 _NO_LAWS = "no local conservation laws of ever wider span"
@@ -33,7 +34,7 @@ def formal_sentence(branch: Record) -> str:
     )
 
 
-def proved(saved: Saved, seen: facts.Overview) -> str:
+def proved(saved: Saved, seen: Overview) -> str:
     """The theorem about all that a classification does not list. Empty if there is nothing else."""
     if not saved.heading.get("parameters") and not (len(saved.members) > 1 and seen.members["excluded"]):
         return ""
@@ -56,7 +57,7 @@ def proved(saved: Saved, seen: facts.Overview) -> str:
     )
 
 
-def not_listed(saved: Saved, seen: facts.Overview) -> str:
+def not_listed(saved: Saved, seen: Overview) -> str:
     """What can be said of all that the list leaves out."""
     if saved.is_classification:
         return proved(saved, seen)
@@ -86,13 +87,13 @@ def list_heading(saved: Saved, count: int) -> str:
     return f"{facts.counted(count, 'lattice')}, up to scaling, {changes}; one with parameters stands for its limits too"
 
 
-def cut_short(seen: facts.Overview) -> str:
+def cut_short(seen: Overview) -> str:
     """The end of a first line, if a limit stopped a search that might have given a candidate."""
     flags = [branch["go_on"] for _, member in seen.best for branch in member["branches"] if "go_on" in branch]
     return f"a limit cut a promising search short: go on with {flags[0]}" if flags else ""
 
 
-def headline(saved: Saved, seen: facts.Overview) -> str:
+def headline(saved: Saved, seen: Overview) -> str:
     """As in "12 survivors, with 8 candidates"."""
     if not saved.is_classification:
         count = seen.branches["candidate"]

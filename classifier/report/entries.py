@@ -7,6 +7,7 @@ from ..lattice.input_syntax import as_text
 from ..lattice.syntax import ONE, Name, Node, Power, Product, children, rebuilt, replaced
 from ..reading.parser import parse_saved
 from . import facts
+from .overview import Overview
 from .saved import Record, Saved
 
 _CLASS = 6  # symbolic parameters, from which the lattices say more than their conditions do
@@ -55,7 +56,7 @@ def is_class(saved: Saved) -> bool:
     return len(saved.heading.get("parameters", [])) >= _CLASS
 
 
-def entries_of(saved: Saved, seen: facts.Overview) -> list[Entry]:
+def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
     """The survivors of a classification, or the candidates of a scan. The simplest of each verdict come first."""
     found, is_simplified = [], is_class(saved)
     for index, member in seen.best:

@@ -13,6 +13,7 @@ from .entries import Entry, entries_of, is_class
 from .operators import entries as operator_entries
 from .operators import shift_letter
 from .output_notations import Latex
+from .overview import overview
 from .saved import Saved
 
 _MEMBERS = 200
@@ -51,7 +52,7 @@ def write_paper(saved: Saved, file: TextIO) -> None:
 
 
 def _lines(saved: Saved) -> Iterator[str]:
-    seen = facts.overview(saved, _MEMBERS)
+    seen = overview(saved, _MEMBERS)
     entries = entries_of(saved, seen)
     yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(claims.headline(saved, seen))}."
     if stop := claims.cut_short(seen):

@@ -7,6 +7,7 @@ from ..lattice.input_syntax import as_text
 from ..reading.parser import parse_saved
 from . import claims, facts
 from .entries import entries_of, is_class
+from .overview import Overview, extent, notes, overview
 from .saved import Record, Saved
 
 _MOST = 12  # lines of one kind
@@ -14,7 +15,7 @@ _SURVIVORS = 60
 
 
 def summary(saved: Saved) -> str:
-    seen = facts.overview(saved, 50)
+    seen = overview(saved, 50)
     answer = _classification if saved.is_classification else _answer
     if is_class(saved) and (saved.is_classification or seen.branches["candidate"]):
         answer = _class
@@ -27,10 +28,8 @@ def summary(saved: Saved) -> str:
         name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
         for name, tally in tallies.items()
     }
-    lines += [
-        f"  {name + ':':13}{text}" for name, text in (details | facts.extent(saved, seen)).items() if text
-    ]
-    return "\n".join([*lines, *(f"Note: {note}" for note in facts.notes(saved, seen))])
+    lines += [f"  {name + ':':13}{text}" for name, text in (details | extent(saved, seen)).items() if text]
+    return "\n".join([*lines, *(f"Note: {note}" for note in notes(saved, seen))])
 
 
 def _as_read(saved: Saved) -> Iterator[str]:
@@ -41,7 +40,7 @@ def _as_read(saved: Saved) -> Iterator[str]:
         yield f"""{key if key.endswith("'") else key + "'"} = {excerpt(text, 200)}"""
 
 
-def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
     pairs = sorted(
         ((m, b) for _, m in seen.best for b in m["branches"]), key=lambda pair: facts.interest(pair[1])
     )
@@ -67,7 +66,7 @@ def _answer(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
 
 
-def _class(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     entries = entries_of(saved, seen)
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
@@ -99,12 +98,12 @@ def _class(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         yield "The conditions of each branch are in the report and in branches.csv, and `filter` prints them."
 
 
-def _warnings(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
     for member, branch in seen.refuted[:_MOST]:
         yield f"WARNING: the candidate at {_place(saved, member, branch)} {claims.formal_sentence(branch)}."
 
 
-def _classification(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
     pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
     if len(saved.members) == len(pairs) == 1:
         yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
@@ -123,7 +122,7 @@ def _classification(saved: Saved, seen: facts.Overview) -> Iterator[str]:
         yield claims.EVIDENCE
 
 
-def _unfinished(saved: Saved, seen: facts.Overview) -> Iterator[str]:
+def _unfinished(saved: Saved, seen: Overview) -> Iterator[str]:
     unfinished = seen.n_unfinished
     for _, member in seen.unfinished[:_MOST]:
         place = ", ".join(facts.assignments(member["values"]))

@@ -13,6 +13,7 @@ from .. import claims, facts
 from ..entries import Entry, entries_of, is_class
 from ..graph import node_name
 from ..operators import shift_letter
+from ..overview import Overview, extent, notes, overview
 from ..saved import Record, Saved
 from .graph_picture import MARKS, branches_to_draw, graph_svg, substitutions_svg
 from .grid_map import grid_map
@@ -79,13 +80,15 @@ def _templates() -> Environment:
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.globals.update(facts=facts, claims=claims, partial=partial, marks=MARKS)
+    environment.globals.update(
+        facts=facts, claims=claims, extent_of=extent, notes=notes, partial=partial, marks=MARKS
+    )
     return environment
 
 
 def page(saved: Saved) -> str:
     """A class's page gives up its longest formulas, and then its dullest branches, until it opens at once."""
-    seen = facts.overview(saved, _MEMBERS)
+    seen = overview(saved, _MEMBERS)
     entries = entries_of(saved, seen)
     is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
     for longest, branches in _CUTS if is_kept_small else [(LONGEST, _BRANCHES)]:
@@ -121,14 +124,12 @@ def _rendered(saved: Saved, context: dict[str, Any]) -> str:
 
 def notebook_view(saved: Saved) -> str:
     """The answer and the extent of the search, with no script and no style of its own."""
-    seen = facts.overview(saved, _MEMBERS)
+    seen = overview(saved, _MEMBERS)
     context = _context(saved, seen, entries_of(saved, seen), LONGEST, _BRANCHES)
     return _templates().get_template("notebook.html").render(**context)
 
 
-def _context(
-    saved: Saved, seen: facts.Overview, entries: list[Entry], longest: int, most: int
-) -> dict[str, Any]:
+def _context(saved: Saved, seen: Overview, entries: list[Entry], longest: int, most: int) -> dict[str, Any]:
     empty = [
         index
         for index, member in seen.best
@@ -172,7 +173,7 @@ def _context(
     }
 
 
-def _graphs(seen: facts.Overview, linked: set[str]) -> list[dict[str, Any]]:
+def _graphs(seen: Overview, linked: set[str]) -> list[dict[str, Any]]:
     """For the best members that have several branches: the paths to the best branches, and then all."""
     graphs: list[dict[str, Any]] = []
     for index, member in [(i, m) for i, m in seen.best if len(m["branches"]) > 1][:_GRAPHS]:
