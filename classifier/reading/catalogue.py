@@ -23,16 +23,19 @@ def catalogue_data() -> dict[str, dict[str, Any]]:
 
 
 def catalogue_models(fields: int, with_rational: bool) -> list[tuple[str, "Model"]]:
-    """The title and the model of each family that may have so many fields. Whole classes are left out."""
+    """The title and the model of each family that may have so many fields. Most symbolic ones are left out."""
     from .description import describe  # not before: it loads the algebra
 
-    def fits(equations: dict[str, str]) -> bool:
-        text = " ".join(equations.values())
+    def fits(data: dict[str, Any]) -> bool:
+        """As far as its text tells, which is far quicker than reading it."""
+        equations, text = data["equations"], " ".join(data["equations"].values())
         count = sum(2 if key.endswith("''") else 1 for key in equations)
         is_polynomial = count == len(equations) and not re.search(r"/[^0-9]|sqrt", text)
-        return count == fields and "monomials" not in text and (with_rational or is_polynomial)
+        names = set(re.findall(r"\b[a-z]\w*\b(?![\[('])", text)) - {"n", *data.get("set", ())}
+        is_symbolic = "monomials" in text or (names and "grid" not in data)
+        return count == fields and not is_symbolic and (with_rational or is_polynomial)
 
-    families = [describe(data, {}) for data in catalogue_data().values() if fits(data["equations"])]
+    families = [describe(data, {}) for data in catalogue_data().values() if fits(data)]
     return [(family.name, family.model) for family in families]
 
 

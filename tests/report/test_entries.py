@@ -42,6 +42,9 @@ def test_the_page_of_a_class_is_small_and_draws_its_substitutions(five_point, tm
     page = five_point.write(tmp_path).read_text(encoding="utf-8")
     assert len(page.encode()) < 1_000_000 and page.count('<li class="card') == 7
     assert page.split('id="substitutions"', 1)[1].split("</section>")[0].count('class="edge"') == 4
+    assert (
+        "<mi>v</mi>" not in page.partition("</header>")[0]
+    )  # the field of a substitution is not in the class
     assert "font/woff2" in page and "SIL OPEN FONT LICENSE" in page
 
 

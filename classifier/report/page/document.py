@@ -41,6 +41,7 @@ _CUTS = [
     (0, 50),
     (0, 20),
 ]  # the longest formula, and the branches
+_BYTES = 22  # on the page, for each character of a formula, at the least
 _FOLDER = Path(__file__).parent / "templates"
 
 
@@ -91,7 +92,11 @@ def page(saved: Saved) -> str:
     seen = overview(saved, _MEMBERS)
     entries = entries_of(saved, seen)
     is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
-    for longest, branches in _CUTS if is_kept_small else [(LONGEST, _BRANCHES)]:
+    lengths = [
+        len(law[key]) for _, m in seen.best for b in m["branches"] for law in b["densities"] for key in law
+    ]
+    cuts = [cut for cut in _CUTS if _BYTES * sum(size for size in lengths if size <= cut[0]) < _SMALL_PAGE]
+    for longest, branches in cuts if is_kept_small else [(LONGEST, _BRANCHES)]:
         text = _rendered(saved, _context(saved, seen, entries, longest, branches))
         if len(text.encode()) < _SMALL_PAGE:
             break

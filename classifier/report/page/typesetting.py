@@ -75,8 +75,10 @@ class Typesetter:
             for number, text in enumerate(texts, 1)
         )
 
-    def evolution(self, key: str, rate: str) -> Markup:
-        """The equation that has this key in a family file."""
+    def evolution(self, key: str, rate: str, keys: Iterable[str]) -> Markup:
+        """The equation that has this key, among `keys`, in a family file."""
+        if "monomials" in rate:  # of the family's own fields, and no others
+            rate = as_text(parse_saved(rate, [name.rstrip("'") for name in keys]))
         left = _mathml(Site(key.rstrip("'"), shift_by(0), 2 if key.endswith("''") else 1))
         return _joined([left + "<mo>=</mo>"]) + self.expression(rate)
 

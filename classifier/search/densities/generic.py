@@ -24,14 +24,22 @@ class GenericSolver:
     def basis(self, level: int) -> list[Vector]:
         if level not in self._bases:
             lattice, ansatz = self.lattice, self.ansatz
-            if len(blocks := ansatz.blocks(level)) >= _PRUNED and not lattice.relations:
+            if self._is_pruned(blocks := ansatz.blocks(level)):
                 self._bases[level] = self._pruned_basis(level, blocks)
             else:
                 system = ansatz.system if lattice.parameters or lattice.relations else ansatz.shared_system
                 self._bases[level] = vectors_of(*system(level, lattice), self.prime)
         return self._bases[level]
 
-    def _pruned_basis(self, level: int, blocks: list[int]) -> list[Vector]:
+    def new_basis(self, level: int) -> list[Vector]:
+        """It may lack solutions of lower levels, which saves solving those."""
+        blocks = self.ansatz.blocks(level)
+        return self._pruned_basis(level, blocks, False) if self._is_pruned(blocks) else self.basis(level)
+
+    def _is_pruned(self, blocks: list[int]) -> bool:
+        return len(blocks) >= _PRUNED and not self.lattice.relations
+
+    def _pruned_basis(self, level: int, blocks: list[int], with_lower: bool = True) -> list[Vector]:
         lattice, ansatz, weights = self.lattice, self.ansatz, self.ansatz.weights
         point = random_point(self.prime, Random(0), 30)
         terms = [
@@ -51,7 +59,7 @@ class GenericSolver:
             grade = cache(self._grading().grade)
             grades = {grade(ansatz.degrees(block)) for block in blocks}
             blocks += [block for block in lighter if grade(ansatz.degrees(block)) in grades] if grades else []
-            earlier = [] if lower is None else self.basis(lower)
+            earlier = self.basis(lower) if with_lower and lower is not None else []
             earlier = [
                 vector for vector in earlier if grade(ansatz.degrees(next(iter(vector)))) not in grades
             ]

@@ -103,7 +103,7 @@ class DensitySearch(LinearKind[Law]):
         return filter(None, map(self.generic_laws_at, self.levels))
 
     def generic_laws_at(self, level: int) -> list[Law]:
-        return self.solutions_in(level, self.lattice.everywhere, self.basis(level, self.lattice.everywhere))
+        return self.solutions_in(level, self.lattice.everywhere, self._generic.new_basis(level))
 
     def label(self, level: int) -> Fraction:
         return self.weights.rank(level)
