@@ -32,6 +32,10 @@ class Branches:
 
     def refine(self, followed: Sequence[Ideal], answers: Mapping[Ideal, Strata]) -> None:
         """Take in one more system, which was solved on some sets that hold all the `followed` branches."""
+        if len(followed) == 1 and not followed[0].dimension:  # a point cannot be split
+            self.solved += answers.values()
+            self.nullities[followed[0]] = self.nullities_at(followed[0])
+            return
         self.solved.append(
             essential({prime: n for strata in answers.values() for prime, n in strata.items()})
         )

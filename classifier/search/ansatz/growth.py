@@ -154,7 +154,10 @@ class Ansatz(ABC, Generic[Block]):
             self._require(self.seed_count(level))
         sizes: dict[int, int] = {}
         total, step = 0, self.weights.step
-        for level, layer in self.grow():
+        uniform = (
+            (level, self._uniform_layer(level)) for level in self.levels
+        )  # which the search then keeps
+        for level, layer in uniform if self.weights.uniform else self.grow():
             total = sizes[level] = total + len(layer)
             if total > _SAMPLE:
                 earlier = max((size for known, size in sizes.items() if known <= level - step), default=total)
