@@ -2,6 +2,8 @@
 
 FILE_BYTES = 1_000_000
 EQUATION_CHARACTERS = 100_000  # of all the equations together
+STATEMENTS = 200  # equations and constraints in one text
+NAME = 2_000  # characters
 NESTING = 60  # brackets, signs and powers inside one another
 EXPONENT = 200  # also the degree of one term
 DIGITS = 1_000  # of a numerator or a denominator

@@ -117,8 +117,13 @@ def completed(polys: Sequence[Terms], size: int, conditions: Sequence[Poly]) -> 
         ]:
             raise InputError("they contradict one another, or hold only for some values of the parameters")
         relations = [_solved(poly, order) for poly in basis if any(poly)]
-        if all(relation.scale == 1 for relation in relations) and not _shifts_overlap(relations):
+        if all(r.scale == 1 and _ends(r, order) for r in relations) and not _shifts_overlap(relations):
             return relations
+    if not all(_ends(relation, order) for relation in relations):
+        raise InputError(
+            "one ties a field to its own shifts, which is not read. "
+            "Leave out a period, and write an abbreviation out in the equations"
+        )
     raise InputError(
         "they cannot be worked with: each needs a term of highest degree that has no parameter, and that "
         "shares no factor with a shift of such a term"
@@ -130,6 +135,16 @@ def _solved(poly: Terms, order: Sequence[int]) -> Relation:
     scale = as_number(poly[lead])
     rest = {monomial: -value / (scale or 1) for monomial, value in poly.items() if monomial != lead}
     return Relation(lead, rest, 1 if scale else poly[lead])
+
+
+def _ends(relation: Relation, order: Sequence[int]) -> bool:
+    """Whether it lowers the degree, or the degrees in the fields. Rewriting u[n+1] as u[n] would go on for ever."""
+    fields = list(dict.fromkeys(map(field_of, order)))
+
+    def size(monomial: Monomial) -> tuple[int, list[int]]:
+        return len(monomial), [-list(map(field_of, monomial)).count(field) for field in reversed(fields)]
+
+    return all(size(monomial) < size(relation.lead) for monomial in relation.rest)
 
 
 def _shifts_overlap(relations: Sequence[Relation]) -> bool:

@@ -63,9 +63,9 @@ class Arithmetic(Cursor, ABC):
             self.fail("a number before a fraction may mean a sum or a product; write + or *", token)
         if token.text == "(" and token.spaced and isinstance(after, Number) and self.token.kind == "end":
             self.fail("this may be the number of an equation; remove it, or write * before it", token)
-        numeric = token.spaced and isinstance(before, Number)
-        coefficient = has_fields(after) and not any(has_fields(factor) for _, factor in factors[:-1])
-        if way < 0 and not numeric and not coefficient:
+        if way > 0 or (token.spaced and isinstance(before, Number)):
+            return
+        if not has_fields(after) or any(has_fields(factor) for _, factor in factors[:-1]):
             self.fail("a/b c may mean a*c/b or a/(b*c); write * or brackets", token)
 
     def power(self) -> Node:

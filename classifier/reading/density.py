@@ -8,8 +8,9 @@ from ..errors import InputError, excerpt, suggestion
 from ..lattice.input_syntax import as_text
 from ..lattice.model import Model
 from ..lattice.syntax import IMAGINARY_UNIT, Node, Product, Site, free_names, replaced, walk
+from .equations import read_expression
 from .mathematica import in_input_syntax
-from .modelling import natural_order, read_expression, refuse_high_derivatives
+from .modelling import natural_order, refuse_high_derivatives
 
 
 class WrittenDensity(NamedTuple):
@@ -24,8 +25,9 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
         text = in_input_syntax(text)
     elif "c" not in model.fields:
         text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
-    node = replaced(read_expression(text, {*model.fields, *new_fields}), {model.imaginary: IMAGINARY_UNIT})
     known = [*model.parameters, *model.grid, *model.fixed]
+    node = read_expression(text, sorted({*model.fields, *new_fields}), known)
+    node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
     unknowns = sorted(free_names(node) - set(known), key=natural_order)
     for name in unknowns:
         if not re.fullmatch(r"c_?[0-9]+", name):

@@ -9,7 +9,7 @@ from typing import Any
 from .. import limits
 from ..errors import InputError, excerpt, suggestion
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import Node, Site, free_names, replaced, walk
+from ..lattice.syntax import Node, Site, calls, free_names, replaced, walk
 from .files import Contents
 from .mathematica import MathematicaParser, statements
 from .names import plain_name
@@ -150,6 +150,8 @@ class _DataFile:
                 if name in names or name not in (*listed, *self.constants)
             },
         }
+        if "i" in names and any(calls(node, "conj", "abs") for node in equations.values()):
+            data["imaginary"] = "I"  # as in Mathematica
         if "name" in self.settings:
             data["name"] = self.settings["name"]
         if rank := self.settings.get("rhorank"):

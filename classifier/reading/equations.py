@@ -1,34 +1,36 @@
 """A family's equations in any form, brought to one: each field with the right side of its highest derivative."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError, excerpt, located
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import ONE, Node, Sum, free_names
-from .cursor import CLOSING
+from ..lattice.syntax import Node, Sum, free_names
 from .doubts import doubts_about_text
 from .fields import fields_in
+from .layout import sides_of, statements, without_typesetting
+from .names import refuse_twin_letters
 from .parser import parse
 from .solving import sites_in, solve
 from .spellings import (
-    respelt,
+    is_plain,
+    refuse_other_derivatives,
     site_letter,
+    with_conjugates,
     with_primes,
-    with_products_apart,
+    with_site_n,
     with_time_t,
-    without_typesetting,
 )
-
-_MARKS = re.compile(r"[][(){};\n]|(?<!\\),|\\\\|\\q?quad|(?<![<>!])[:=]?=")
+from .words import refuse_boundary, refuse_lost_marks, with_products_apart, with_sites_apart
 
 
 class Entry(NamedTuple):
     key: str  # the field, with two primes for a second derivative; empty if `text` is whole equations
     text: str
     place: str  # for messages
+    is_typed: bool = True  # as SymPy prints it, each name is whole
 
 
 class Solved(NamedTuple):
@@ -39,82 +41,73 @@ class Solved(NamedTuple):
     notes: list[str]
 
 
-def _top_level(text: str) -> Iterator[re.Match[str]]:
-    depth = 0
-    for mark in _MARKS.finditer(text):
-        depth += (mark[0] in CLOSING) - (mark[0] in CLOSING.values())
-        if depth <= 0 and mark[0] not in CLOSING.values():
-            yield mark
-
-
-def is_whole(text: str) -> bool:
-    return any(mark[0].endswith("=") for mark in _top_level(text))
-
-
-def sides_of(text: str) -> list[str]:
-    marks = [mark for mark in _top_level(text) if mark[0].endswith("=")]
-    if len(marks) > 1:
-        raise InputError(f"'{excerpt(text)}' has more than one '='; part equations with ';'")
-    return [text[: marks[0].start()], text[marks[0].end() :]] if marks else [text, "0"]
-
-
-def _statements(text: str) -> list[str]:
-    """A semicolon parts equations. So does a comma or a line break, where there is an equation on each side."""
-    pieces, start = [""], 0
-    for mark in [*(mark for mark in _top_level(text) if not mark[0].endswith("=")), None]:
-        piece = text[start : mark.start() if mark else None]
-        if is_whole(piece) and is_whole(pieces[-1]):
-            pieces.append("")
-        pieces[-1] += piece + (mark[0] if mark else "")
-        start = mark.end() if mark else start
-        pieces += [""] * bool(mark and mark[0] == ";")
-    stripped = (re.sub(r"(?:[\s,;&$]|\\\\|\\q?quad){1,40}$", "", piece).strip() for piece in pieces)
-    return [piece for piece in stripped if piece.strip(".")]
-
-
 def solved(entries: Sequence[Entry]) -> Solved:
     if sum(len(entry.text) for entry in entries) > limits.EQUATION_CHARACTERS:
         raise InputError(
             f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
         )
+    refuse_twin_letters(" ".join(entry.text for entry in entries))
     fields, texts = _respelt(entries)
     result = Solved({}, {}, [], set(), [])
-    nodes = []
-    for (key, text, place), plain in texts:
-        with located(place):
-            sides = [parse(side, fields) for side in ([plain] if key else sides_of(plain))]
-            if key and "''" in key and re.search(rf"{re.escape(key[:-2])}_\{{[^{{}}]*,\s*t\}}", plain):
-                raise InputError(
-                    f"a subscript t may be the time or a derivative; write {key[:-1]}[n] or {key[:-2]}[n]"
-                )
-        result.notes.extend(doubts_about_text(plain, fields))
-        nodes.append(
-            (
-                Entry(
-                    key, text if key and (text == plain or _reads_as(text, fields, sides[0])) else "", place
-                ),
-                sides,
-            )
-        )
     orders = dict.fromkeys(fields, 1) | {entry.key[:-2]: 2 for entry in entries if entry.key.endswith("'")}
-    for entry, sides in nodes:
-        for site in () if entry.key else sites_in(Sum(((1, sides[0]), (-1, sides[1])))):
-            orders[site.name] = max(orders[site.name], site.order)
-    for (key, text, place), sides in nodes:
-        with located(place):
-            if not key and not any(site.order for side in sides for site in sites_in(side)):
-                result.constraints.append(" = ".join(map(as_text, sides)))
+    nodes = []
+    for entry, plain in texts:
+        with located(entry.place):
+            result.notes.extend(doubts_about_text(plain, fields))
+            if not entry.key:
+                nodes.append([parse(side, fields) for side in sides_of(plain)])
+                for site in sites_in(Sum(((1, nodes[-1][0]), (-1, nodes[-1][1])))):
+                    orders[site.name] = max(orders[site.name], site.order)
+    has_site_n = any(re.search(r"[_\[{(]n\b", plain) for _, plain in texts)
+    for entry, plain in texts:
+        with located(entry.place):
+            if entry.key:
+                key, text = entry.key, _right_side(entry, plain, orders, result.notes)
+            elif any(site.order for side in nodes[0] for site in sites_in(side)):
+                key, rate, factor = solve(*nodes.pop(0), orders=orders)
+                text = as_text(rate)
+                result.imaginary.update(free_names(factor) & {"i", "I"})
+            else:
+                refuse_boundary(plain, fields, has_site_n)
+                result.constraints.append(" = ".join(map(as_text, nodes.pop(0))))
                 continue
-            key, rate, factor = (key, sides[0], ONE) if key else solve(*sides, orders=orders)
             if key in result.rates:
                 raise InputError(f"{key} is given twice")
-        result.rates[key], result.places[key] = text or as_text(rate), place
-        result.imaginary.update(free_names(factor) & {"i", "I"})
+        result.rates[key], result.places[key] = text, entry.place
     if missing := [name for name in fields if not {name, name + "''"} & result.rates.keys()]:
         raise InputError(f"{excerpt(missing[0])} has a time derivative, but no equation that gives it")
-    if not result.rates:
-        raise InputError("no time derivative was found; write it as u', du/dt, u_t or \\dot u")
     return result
+
+
+def _right_side(entry: Entry, plain: str, orders: Mapping[str, int], notes: list[str]) -> str:
+    """As it was typed, if that reads the same, or if what looks like a derivative cannot be one."""
+    key, node = entry.key, parse(plain, orders)
+    if "''" in key and re.search(rf"{re.escape(key[:-2])}_\{{[^{{}}]*,\s*t\}}", plain):
+        raise InputError(
+            f"a subscript t may be the time or a derivative; write {key[:-1]}[n] or {key[:-2]}[n]"
+        )
+    try:
+        typed = parse(entry.text, orders)
+    except InputError:
+        return as_text(node)
+    if typed != node and any(site.order >= orders[site.name] for site in sites_in(node)):
+        notes.append(
+            f"What looks like a time derivative in the equation for {key} is read as names and products. "
+            "To mean a derivative, write the whole equation."
+        )
+        return entry.text
+    return entry.text if typed == node else as_text(node)
+
+
+def read_expression(text: str, fields: Collection[str], names: Collection[str]) -> Node:
+    """A density or a side of a constraint, in which the parameters have these `names`."""
+    text = with_primes(without_typesetting(text), fields)
+    unshifted = re.search(rf"\b(?:{'|'.join(map(re.escape, fields))})'*(?:_\{{?|\[)([i-m])(?![^\W_])", text)
+    is_alone = unshifted and not re.search(r"sum|prod|[_\[({]n\b", text)
+    text = with_site_n(
+        text, unshifted[1] if unshifted and is_alone else site_letter([text], fields, is_whole=False)
+    )
+    return parse(with_conjugates(with_products_apart(text, fields, names), fields), fields)
 
 
 def _respelt(entries: Sequence[Entry]) -> tuple[list[str], list[tuple[Entry, str]]]:
@@ -124,38 +117,44 @@ def _respelt(entries: Sequence[Entry]) -> tuple[list[str], list[tuple[Entry, str
     for entry in entries:
         with located(entry.place):
             text = without_typesetting(entry.text)
-            parts = (
-                [text] if entry.key else [with_primes(part, None) for part in _statements(with_time_t(text))]
-            )
-            if not entry.key and (stray := [part for part in parts if not is_whole(part)]):
-                raise InputError(f"'{excerpt(stray[0])}' is no equation: it has no '='")
+            parts = [text] if entry.key else [with_primes(x, None) for x in statements(with_time_t(text))]
         texts += [(entry, part) for part in parts]
     site = site_letter((text for _, text in texts), keys, is_whole=len(keys) < len(entries))
-    whole = [respelt(text, None, site) for entry, text in texts if not entry.key]
+    for number, (entry, text) in enumerate(texts):
+        if not entry.key:
+            with located(entry.place):
+                refuse_other_derivatives(text)
+            texts[number] = entry, with_site_n(text, site)
+    whole = [with_conjugates(text, None) for entry, text in texts if not entry.key]
     fields = list(dict.fromkeys(keys + fields_in(whole)))
+    if not fields:
+        raise InputError(
+            r"no time derivative was found; write it as u', du/dt, u_t or \dot u, or in SymPy as Derivative(u[n], t)"
+        )
     if len(fields) > limits.FIELDS:
         raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
     for number, (entry, text) in enumerate(texts):
         with located(entry.place):
-            text = respelt(text, fields, site) if entry.key else with_products_apart(whole.pop(0), fields)
-            if site != "n" and site != "i" and re.search(rf"(?<![\w\\]){site}(?!\w)", text):
-                raise InputError(
-                    f"{site} is the site, and stands on its own; the lattice may not depend on it"
-                )
-        texts[number] = entry, text
-    if site == "i" and not any(
-        "conj" in text or "abs" in text or re.search(r"\bi\b[^-+=]*'", text) for _, text in texts
-    ):
-        for entry, text in texts:
-            if re.search(r"(?<![\w\\])i(?!\w)", text):
-                raise InputError(
-                    f"{entry.place}: i is the site, and stands on its own; rename one of the two"
-                )
+            texts[number] = entry, _in_one_spelling(entry, text, fields, site)
+    _refuse_lone_site(texts, site)
     return fields, texts
 
 
-def _reads_as(text: str, fields: Collection[str], node: Node) -> bool:
-    try:
-        return parse(text, fields) == node
-    except InputError:
-        return False
+def _in_one_spelling(entry: Entry, text: str, fields: Collection[str], site: str) -> str:
+    if not entry.key:
+        refuse_lost_marks(text, fields)
+        return with_conjugates(with_products_apart(text, fields) if entry.is_typed else text, None)
+    if is_plain(text):
+        return with_site_n(text, site)
+    return with_conjugates(with_sites_apart(with_site_n(with_primes(text, fields), site), fields), fields)
+
+
+def _refuse_lone_site(texts: Sequence[tuple[Entry, str]], site: str) -> None:
+    """In a complex lattice i may be both the site and the imaginary unit."""
+    is_complex = any(re.search(r"conj|abs|\bi\b[^-+=]*'", text) for _, text in texts)
+    for entry, text in texts if site != "n" and (site != "i" or not is_complex) else ():
+        if re.search(rf"(?<![\w\\]){site}(?!\w)", text):
+            with located(entry.place):
+                raise InputError(
+                    f"{site} is the site, and stands on its own; the lattice may not depend on it"
+                )

@@ -1,7 +1,7 @@
 """A SymPy expression or equation in the input syntax. What its text would misrepresent is refused."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError, excerpt
@@ -51,6 +51,22 @@ def sympy_text(value: Any) -> str:
             return texts[part] if is_known else str(super()._print(part, **settings))
 
     return str(Printer().doprint(value))
+
+
+def refuse_two_times(equations: Mapping[Any, Any]) -> None:
+    """Where no left side names the time, it is t or tau."""
+    given = [part for pair in equations.items() for part in pair if hasattr(part, "free_symbols")]
+    if not given:
+        return
+    import sympy
+
+    times = {
+        str(x) for part in given for d in part.atoms(sympy.Derivative) for x in d.variables if _is_time(d, x)
+    }
+    if any(isinstance(key, str) and not isinstance(equations[key], sympy.Eq) for key in equations):
+        times |= set() if times & {"tau", "τ"} else {"t"}
+    if len(times) > 1:
+        raise InputError(f"there are derivatives by {' and '.join(sorted(times))}; only one time is read")
 
 
 def _is_time(derivative: Any, x: Any) -> bool:

@@ -21,12 +21,13 @@ from ..lattice.syntax import (
     replaced,
     walk,
 )
-from .equations import sides_of
+from .equations import read_expression
+from .layout import sides_of
 from .names import plain_name, refuse_twins, with_greek_letter
 from .parser import parse
 from .sections import one_unit, place_of
-from .spellings import respelt, without_typesetting
 from .values import exact, grid_values
+from .words import refuse_boundary
 
 
 def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapping[str, str]) -> Model:
@@ -41,7 +42,7 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
     names = set().union(*map(free_names, [*(equation.rate for equation in equations), *constraints]))
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
-    refuse_twins({*names, *fields}, sections["equations"].values())
+    refuse_twins({*names, *fields})
 
     def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
         result = {}
@@ -80,10 +81,6 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
     )
 
 
-def read_expression(text: str, fields: Collection[str]) -> Node:
-    return parse(respelt(without_typesetting(text), fields), fields)
-
-
 def _imaginary(given: str | None, nodes: list[Node], fields: list[str]) -> str:
     """The name of the imaginary unit, or nothing."""
     if given in fields:
@@ -103,9 +100,11 @@ def _constraints(texts: list[str], equations: tuple[Equation, ...]) -> list[Node
     if sum(map(len, texts)) > limits.EQUATION_CHARACTERS:
         raise InputError(f"they are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters")
     orders = {equation.name: equation.order for equation in equations}
+    names = set().union(*(free_names(equation.rate) for equation in equations))
     nodes: list[Node] = []
     for text in texts:
-        left, right = (read_expression(side, orders) for side in sides_of(text))
+        refuse_boundary(text, orders, has_site_n=False)
+        left, right = (read_expression(side, orders, names) for side in sides_of(text))
         nodes.append(left if as_text(right) == "0" else Sum(((1, left), (-1, right))))
         refuse_high_derivatives(nodes[-1], orders)
         _refuse_logarithms(nodes[-1])

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from ..errors import InputError
 
@@ -77,15 +77,25 @@ def with_greek_letter(name: str) -> str:
     return re.sub(r"^[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name)
 
 
-def refuse_twins(names: Iterable[str], texts: Collection[str]) -> None:
-    r"""Two spellings of a Greek letter, as alpha and α or \phi and \varphi, may mean one name or two."""
-    pairs = [pair for pair in _TWINS if all(any(form in text for text in texts) for form in pair)]
+def refuse_twins(names: Iterable[str]) -> None:
+    """alpha and α may mean one name or two."""
     seen: dict[str, str] = {}
     for name in sorted(names):
         if (other := seen.setdefault(with_greek_letter(name), name)) != name:
-            pairs.append((other, name))
-    if pairs:
-        first, second = pairs[0]
-        raise InputError(
-            f"both {first} and {second} appear in the equations; spell it one way, or rename one"
-        )
+            raise _twins(other, name)
+
+
+def refuse_twin_letters(text: str) -> None:
+    r"""So may \phi and \varphi, or ℓ and l, which are read as one."""
+    for pair in _TWINS:
+        if all(form in text for form in pair):
+            raise _twins(*pair)
+    for letter in sorted(set(text.replace(r"\ell", "ℓ"))):
+        plain = unicodedata.normalize("NFKC", letter)
+        is_ornate = re.search(r"\bSCRIPT|FRAKTUR|DOUBLE-STRUCK", unicodedata.name(letter, ""))
+        if is_ornate and plain.isalpha() and re.search(rf"(?<![A-Za-z\\{{]){plain}(?![A-Za-z])", text):
+            raise _twins(letter, plain)
+
+
+def _twins(first: str, second: str) -> InputError:
+    return InputError(f"both {first} and {second} appear in the equations; spell it one way, or rename one")

@@ -8,10 +8,12 @@ from typing import Any
 
 from ..errors import InputError, excerpt, located
 from ..lattice.model import Steps
-from .equations import Entry, Solved, is_whole, solved
+from .equations import Entry, Solved, solved
+from .from_sympy import refuse_two_times
+from .layout import is_whole, without_typesetting
 from .names import RESERVED, plain_name
 from .option_values import READERS
-from .spellings import with_primes, without_typesetting
+from .spellings import with_primes
 from .values import expression_text, grid_values
 
 LABELS = ("name", "description", "reference")
@@ -28,6 +30,7 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
         raise InputError('there are no equations; add a table [equations] with a line like u = "u[n]*u[n+1]"')
     if not isinstance(given, Mapping):
         given = dict(enumerate(given if isinstance(given, list | tuple) else [given], 1))
+    refuse_two_times(given)
     entries = [_entry(key, value, given, lines) for key, value in given.items()]
     _refuse_derivatives_as_keys(entries)
     equations = solved(entries)
@@ -74,7 +77,7 @@ def _entry(key: Any, value: Any, given: Mapping[Any, Any], lines: Mapping[str, i
         _refuse_misplaced("equations", str(key), value, given)
         text = expression_text(value)
         if is_listed or is_whole(text):
-            return Entry("", text, place)
+            return Entry("", text, place, isinstance(value, str))
         return Entry(_equation_key(_key_text(key)), text, place)
 
 
@@ -93,6 +96,7 @@ def _key_text(key: Any) -> str:
 
 
 def _imaginary_name(value: Any) -> str:
+    value = "I" if type(value).__name__ == "ImaginaryUnit" else value
     if not isinstance(value, str) or not (name := plain_name(value)).isidentifier() or name in RESERVED:
         raise InputError(f'expected a name in quotes, such as "i", but found {excerpt(repr(value))}')
     return name

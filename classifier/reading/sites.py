@@ -8,6 +8,7 @@ from ..errors import excerpt
 from ..lattice.syntax import Name, Node, Power, Site, Sum, shift_by
 from .arithmetic import Arithmetic
 from .cursor import CLOSING
+from .names import is_function
 from .tokens import Token
 
 _INDEX = re.compile("[i-mt]")  # subscripts by which other authors write a site or a derivative
@@ -69,32 +70,41 @@ class Sites(Arithmetic):
         is_label = re.fullmatch(r"-?[0-9]+", inside) or inside in self.indices
         if self.token.text == "(" and not self.token.spaced and is_label:
             self.fail(
-                f"{name}({excerpt(inside)}) may be a parameter of its own or a product; write {name}1, or {name}*(...)",
+                f"{name}({excerpt(inside)}) may be a parameter of its own or a product; "
+                f"write {name}_{{{excerpt(inside)}}}, or {name}*(...)",
                 token,
             )
         if name.rpartition("_")[2] in self.indices and name not in self.indices:
             self.fail(f"{name} would be one parameter for every term; write the terms out", token)
 
     def subscripted(self, token: Token) -> str:
-        """A name such as a_{1} or a₁, once its stem has been taken."""
+        """A name such as a_{1} or a₁, once its stem has been taken. a_{-1} is a_m1."""
         self.take()
         if self.token.text == "n" or self.at_index():
             self.no_equation(token)
         closing = self.opening() if self.token.text in CLOSING else ""
         wanted = "a subscript of letters or digits"
+        sign = "m" if closing and self.ahead(1).kind == "number" and self.accept("-") else ""
         mark = self.take() if self.token.kind in ("name", "number") else self.unexpected(wanted)
         if not mark.text.isalnum():
             self.fail(f"'{excerpt(mark.text)}' cannot be part of a name", mark)
+        if self.token.text == ",":
+            self.fail(f"a name has one subscript; write it as in {token.text}_12")
         if closing:
             self.expect(closing)
-        return f"{token.text}_{mark.text}"
+        return f"{token.text}_{sign}{mark.text}"
 
     def no_equation(self, token: Token) -> NoReturn:
         name = token.text
         cure = f"add an equation for {name}, or write {name}*(...) for a product"
         for field in self.fields:
             if name.endswith(field) and name != field:
-                cure = f"for a product write {name.removesuffix(field)}*{field}[n]"
+                stem = name.removesuffix(field)
+                cure = (
+                    f"write {stem}({field}[n])"
+                    if is_function(stem)
+                    else f"for a product write {stem}*{field}[n]"
+                )
         self.fail(f"{excerpt(name)} is written like a field, but has no equation; {cure}", token)
 
     def at_index(self) -> bool:
@@ -105,7 +115,10 @@ class Sites(Arithmetic):
         )
 
     def at_fields(self) -> bool:
-        return any(self.tokens[place].text in (*self.fields, "n") for place, _ in self.bracketed())
+        words = (self.tokens[place].text for place, _ in self.bracketed())
+        return any(
+            word in (*self.fields, "n") or re.sub("_[0-9]+$", "", word) in self.fields for word in words
+        )
 
     def at_time(self) -> bool:
         return self.spells("(", "t", ")") or self.spells("[", "t", "]")
@@ -127,7 +140,11 @@ class Sites(Arithmetic):
                 )
         elif lowered and (number := self.number_of_site()) is not None:
             shift = shift_by(number)
-        elif lowered or self.token.text == "[" or self.at_index():
+        elif (
+            lowered
+            or self.at_index()
+            or (self.token.text == "[" and not (self.token.spaced and self.at_fields()))
+        ):
             shift = self.index(name)
         elif self.token.text == "(" and not self.at_time() and not self.at_fields():
             self.fail(f"{name}(...) may be a site or a product; write {name}[n+1] or {name}[n]*(...)")
@@ -153,6 +170,8 @@ class Sites(Arithmetic):
         terms = _flattened(1, self.sum())
         if self.token.text == "," and self.ahead(1).text == "t":
             self.place += 2
+        if self.token.text == ",":
+            self.fail(f"{name} has a second index; only lattices on a line are read")
         self.expect(closing)
         if len(self.loose) != before + 1 or (1, Name("n")) not in terms:
             self.fail(f"the index of {name} must be n plus or minus a shift, as in {name}[n+1]", start)

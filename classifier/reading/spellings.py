@@ -1,6 +1,6 @@
-"""The first stage of reading: the many ways to print a derivative, a conjugate or a site, brought to one each.
+"""The second stage of reading: the many ways to print a derivative, a conjugate or a site, brought to one each.
 
-    >>> respelt("i*dv_j/dt + |v_j|^2 v^*_{j+1}", None, "j").split()
+    >>> with_conjugates(with_site_n(with_primes("i*dv_j/dt + |v_j|^2 v^*_{j+1}", None), "j"), None).split()
     ['i*', "v'_n", '+', 'abs(v_n)^2', 'conj(v_{n+1})']
 
 A right side alone has known fields, and only those are touched, since dv/dt may there be two parameters.
@@ -11,53 +11,25 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
-from ..errors import InputError
-from .names import GREEK, TRANSPARENT, is_function, plain_name
+from ..errors import InputError, excerpt
+from .names import TRANSPARENT, is_function, plain_name
 
 _INSIDE = r"[^][(){}]"
 for _ in range(5):
     _INSIDE = rf"(?:[^][(){{}}]|[\[({{]{_INSIDE}*+[])}}])"
 GROUP = rf"[\[({{]{_INSIDE}*+[])}}]"
-_LOWERED = "[₀-₉₊₋ₙ]"
+_LOWERED = "[₀-₉₊₋ₙᵢⱼₖₗₘ]"
 WORD = rf"(?:\\[A-Za-z]++|(?:(?!{_LOWERED})[^\W\d_])(?:(?!{_LOWERED}|[²³])[^\W_])*+)"
 START = r"(?<![^\W\d_])(?<![\\_])"
-_INDEX = rf"(?:_(?:{GROUP}|[^\W\d_]|[0-9]+)|{_LOWERED}+|\[{_INSIDE}*+\]|\(\s*[a-z](?:\s*[-+]\s*\w+)?\s*(?:,\s*t\s*)?\))"
-_SITE = rf"{WORD}'*(?:{_INDEX}){{0,3}}+'*"
-_OPERAND = rf"(?:{WORD}\s*{GROUP}(?!{_INDEX})|\\(?:ln|log)\s*{_SITE}|{_SITE}|{GROUP})"
+INDEX = rf"(?:_(?:{GROUP}|[^\W\d_]|[0-9]+)|{_LOWERED}+|\[{_INSIDE}*+\]|\(\s*[a-z](?:\s*[-+]\s*\w+)?\s*(?:,\s*t\s*)?\))"
+_SITE = rf"{WORD}'*(?:{INDEX}){{0,3}}+'*"
+_OPERAND = (
+    rf"(?:{WORD}\s*{GROUP}(?!{INDEX})|\\(?:ln|log)\s*{_SITE}|{_SITE}(?:\^[0-9]|\^\{{[0-9]\}})?|{GROUP})"
+)
 _D, _ORDER = r"(?:d(?!elta)|\\partial\s*|∂)", r"(?:\^\{?[1-9]\}?|[²³2])?"
 _BY_TIME = rf"\s*{_D}\s*t(?![A-Za-z_]){_ORDER}\s*"
 _MARK = "\0"  # d/dt, until its operand is known
-_TIMES = (
-    r"\tau",
-    "τ",
-    "tau",
-    "z",
-    "x",
-    "s",
-    "T",
-    "y",
-    r"\xi",
-    "ξ",
-    r"\zeta",
-    "ζ",
-    *(f"t_{k}" for k in "0123"),
-)
-
-_TYPESETTING = [
-    (r"\\(?:begin|end|label|tag\*?)\{[^{}]*\}|(?<!\\)\\[()]|(?<!\\)\\\[(?![A-Z]\w+\])|\\\]", " "),
-    (
-        r"\\(?:mathrm|mathit|operatorname|text|textrm)\s*\{\s*([A-Za-z])\s*\}|\{\\rm\s+([A-Za-z])\s*\}",
-        r" \1\2",
-    ),
-    (r"\\(?:mathrm|operatorname|text|textrm)\s*\{\s*([A-Za-z]+)\s*\}|\{\\rm\s+([A-Za-z]+)\s*\}", r"\\\1\2 "),
-    (r"\^\{\\prime\s*\\prime\}|″", "''"),
-    (r"\^\{\\prime\}|\^\\prime|[′’]", "'"),
-    (r"\\[lr]?vert(?![a-z])|\\mid(?![a-z])|∣", "|"),
-    (r"\\(?:left|right|[bB]igg?[lr]?)(?=[][()|])", ""),
-    (r"\\imath(?![a-z])|ⅈ", " i "),
-    (r"\^\{?(?:\\ast|\\star|\\dagger|∗)(?![a-z])\}?", "^*"),
-]
-_MANGLED = re.compile(r"[\a\x08]|\f(?=rac)|\v(?=ar)|\t(?=anh?\b|au\b|imes|heta|frac)|\r(?=ight|ho\b)")
+_TIMES = (r"\tau", "τ", "tau", "z", "x", "s", "T", "y", r"\xi", "ξ", r"\zeta", "ζ")
 
 
 def is_plain(text: str) -> bool:
@@ -65,29 +37,37 @@ def is_plain(text: str) -> bool:
     return text.isascii() and not re.search(r"[\\_|\0-\x1f]|\^\{?\*|[dD]", text)
 
 
-def without_typesetting(text: str) -> str:
-    if is_plain(text):
-        return text
-    if _MANGLED.search(text):
-        raise InputError(
-            r'a backslash has become a control character; in Python write a raw string, as in r"\bar u"'
-        )
-    for pattern, replacement in _TYPESETTING:
-        text = re.sub(pattern, replacement, text)
-    return re.sub("[\U0001d400-\U0001d7ffℎ]", lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
-
-
-def respelt(text: str, fields: Collection[str] | None, site: str = "n") -> str:
-    """With primes, conj(...), abs(...) and the site n. `fields` is None for a whole equation."""
-    return _with_site_n(text if is_plain(text) else _with_conjugates(with_primes(text, fields), fields), site)
-
-
 def with_time_t(text: str) -> str:
-    """Whole equations that have no derivative by t may have one by another letter."""
-    if "'" in with_primes(text, None) or re.search(rf"{START}t\b", text):
+    """Whole equations that have no t may have another letter for the time, or number it as in a hierarchy."""
+    if len(numbered := set(re.findall(r"(?:[d∂,]|\\partial|_\{)\s*(t_[0-9]|t_\{[0-9]\})", text))) == 1:
+        other = text.replace(time := numbered.pop(), "")
+        text = text if re.search(r"(?<![A-Za-ce-z\\])t(?![A-Za-z_])", other) else text.replace(time, "t")
+    if re.search(rf"{START}t\b", text):
         return text
-    renamed = (re.sub(rf"(?<![A-Za-ce-z\\]){re.escape(time)}(?![A-Za-z0-9])", "t", text) for time in _TIMES)
-    return next((other for other in renamed if "'" in with_primes(other, None)), text)
+    renamed = (
+        re.sub(
+            rf"(?<![A-Za-ce-z\\])({re.escape(time)})(\1?)(?![A-Za-z0-9])",
+            lambda x: "t" + "t" * bool(x[2]),
+            text,
+        )
+        for time in _TIMES
+    )
+    mark = rf"'(?:{INDEX})?[(\[](?:\w,\s*)?t[])]" if "'" in with_primes(text, None) else "'"
+    return next((other for other in renamed if re.search(mark, with_primes(other, None))), text)
+
+
+def refuse_other_derivatives(text: str) -> None:
+    """Of a whole equation that has its primes."""
+    by = r"(?:d|\\partial|∂)"
+    if found := re.search(
+        rf"{START}{by}{_ORDER}\s*{_SITE}\s*/\s*{by}\s*{WORD}|frac\s*\{{\s*{by}[^/=]{{0,40}}?\}}\s*\{{\s*{by}\s*{WORD}"
+        r"|_\{[^{}=]{1,20},\s*[xyz]+t*\}|(?:\\partial|∂)_\{?\w",
+        text,
+    ):
+        raise InputError(
+            f"'{excerpt(found[0])}' is a derivative by a second variable, which is not read. "
+            "The time is t wherever that letter occurs; rename a parameter t"
+        )
 
 
 def with_primes(text: str, fields: Collection[str] | None) -> str:
@@ -96,7 +76,10 @@ def with_primes(text: str, fields: Collection[str] | None) -> str:
         text = re.sub(pattern, lambda found: _primed(found, order(found), fields), text)
 
     def written(found: re.Match[str]) -> int:
-        return int(unicodedata.normalize("NFKC", re.sub(r"[{}^]", "", found["k"] or "1")))
+        orders = {unicodedata.normalize("NFKC", mark).strip("{}^") or "1" for mark in _orders_in(found)}
+        if len(orders) > 1 and fields is None:
+            raise InputError(f"'{excerpt(found[0])}' has one order above the line, and another below it")
+        return int(max(orders))
 
     def counted(found: re.Match[str]) -> int:
         return len(found["k"])
@@ -108,7 +91,7 @@ def with_primes(text: str, fields: Collection[str] | None) -> str:
         rf"(?:\\partial|∂|{START}D(?=_t\s+[\w\\(]))_(?:t|\{{t\}})(?![A-Za-z])(?P<k>{_ORDER})(?P<x>)", written
     )
     rule(r"(?:\\partial|∂)_\{?(?P<k>tt+)\}?(?P<x>)", counted)
-    rule(rf"(?P<k>{_MARK}+)[\s*]*(?P<x>{_OPERAND})(?=\s*(?:[-+=,;&)}}$]|\\\\|$))", counted)
+    rule(rf"(?P<k>{_MARK}{{1,4}})[\s*]*(?P<x>{_OPERAND})(?=\s*(?:[-+=,;&)}}$]|\\\\|$))", counted)
     rule(rf"\\(?P<k>d{{1,3}})ot(?![a-z])\s*(?P<x>\{{\s*{WORD}\s*\}}|{WORD}|{GROUP})", counted)
     rule(
         rf"{START}(?:[dD]iff|Derivative|D)[(\[](?P<x>(?:(?!,){_INSIDE})*+)(?P<k>(?:[\s,({{]*t(?:\s*[,$]\s*[1-9])?\s*\}}?)+)(?:(?<=[1-9])\)(?=\s*[])]))?\s*[])]",
@@ -123,10 +106,12 @@ def with_primes(text: str, fields: Collection[str] | None) -> str:
             text,
         )
     rule(
-        rf"(?P<x>{START}{WORD}(?:{_INDEX}(?=_))?|(?<![\w\\]){GROUP})_(?:\{{,?)?(?P<k>t{{1,3}})(?:\}}|(?![^\W_]))",
+        rf"(?P<x>{START}{WORD}(?:{INDEX}(?=_))?|(?<![\w\\]){GROUP})_(?:\{{,?)?(?P<k>t{{1,3}})(?:\}}|(?![^\W_]))",
         counted,
     )
-    text = re.sub(rf"{START}\w[\u0307\u0308]?(?![^\W_ₙ₀-₉₊₋])", partial(_undotted, fields=fields), text)
+    text = re.sub(
+        rf"{START}(i?)(\w[\u0307\u0308]?)(?!(?!{_LOWERED})[^\W_])", partial(_undotted, fields=fields), text
+    )
     if _MARK in text:
         raise InputError(
             "it is unclear what d/dt acts on; put that in brackets, with nothing but + - or = after it"
@@ -134,12 +119,17 @@ def with_primes(text: str, fields: Collection[str] | None) -> str:
     return re.sub(r"('+)(_[0-9]+|_\{[0-9]+\})", r"\2\1", text)
 
 
+def _orders_in(found: re.Match[str]) -> list[str]:
+    below = re.search(rf"(?:/|\{{)\(?\s*{_D}\s*t({_ORDER})[\s)}}]*$", found[0])
+    return [found["k"], *([below[1]] if below else [])]
+
+
 def _primed(found: re.Match[str], order: int, fields: Collection[str] | None) -> str:
     operand = re.sub(r"^\{(.*)\}$", r"\1", found["x"].strip(), flags=re.DOTALL).strip()
     if not operand:
         is_parameters = fields is not None and not re.match(r"\s*[\w\\(]", found.string[found.end() :])
         return found[0] if is_parameters else _MARK * order
-    if not _mentions(operand, fields):
+    if not _mentions(operand, fields) or found[0] in (fields or ()):
         return found[0]
     if re.fullmatch(_SITE, operand) and (name := re.match(WORD, operand)) and not is_function(name[0]):
         return f" {name[0]}" + "'" * order + operand[name.end() :] + " " * found[0].endswith(" ")
@@ -147,9 +137,10 @@ def _primed(found: re.Match[str], order: int, fields: Collection[str] | None) ->
 
 
 def _undotted(found: re.Match[str], fields: Collection[str] | None) -> str:
-    letter, *marks = list(unicodedata.normalize("NFD", found[0]))
+    letter, *marks = list(unicodedata.normalize("NFD", found[2]))
     order = {"\u0307": 1, "\u0308": 2}.get("".join(marks))
-    return letter + "'" * order if order and _mentions(letter, fields) else found[0]
+    is_derivative = order and _mentions(letter, fields)
+    return f"{found[1]} {letter}".strip() + "'" * (order or 0) if is_derivative else found[0]
 
 
 def _mentions(text: str, fields: Collection[str] | None) -> bool:
@@ -158,13 +149,16 @@ def _mentions(text: str, fields: Collection[str] | None) -> bool:
     )
 
 
-def _with_conjugates(text: str, fields: Collection[str] | None) -> str:
+def with_conjugates(text: str, fields: Collection[str] | None) -> str:
+    """On a right side alone, ū is a name unless it has a site."""
+
     def barred(found: re.Match[str]) -> str:
         letter, *marks = list(unicodedata.normalize("NFD", found[1]))
         is_barred = marks in (["\u0304"], ["\u0305"]) and _mentions(letter, fields)
-        return f" conj({letter}{found[2]})" if is_barred else found[0]
+        is_name = fields is not None and (not found[2] or plain_name(found[1]) in fields)
+        return f" conj({letter}{found[2]})" if is_barred and not is_name else found[0]
 
-    rest = rf"('*(?:{_INDEX}){{0,2}}+'*)"
+    rest = rf"('*(?:{INDEX}){{0,2}}+'*)"
     text = re.sub(
         rf"\\(?:bar|overline)(?![a-z])\s*(?:\{{\s*({WORD}'*)\s*\}}|({WORD})){rest}", r" conj(\1\2\3)", text
     )
@@ -186,19 +180,21 @@ def site_letter(texts: Iterable[str], fields: Collection[str], is_whole: bool) -
         letter
         for word, bracket, letter in shifted
         if not is_function(word) and word not in TRANSPARENT and letter not in fields
-        if bracket != "(" or (is_whole and re.search(rf"'\({letter}[,)]|\({letter}(, ?t)?\)'", text))
+        if bracket != "(" or (is_whole and re.search(rf"'\({letter}[,)]|\({letter}(, ?t)?\)+'", text))
     }
     letters |= (
         set(re.findall(r"'_\{?([a-su-z])(?![A-Za-z])", text) + re.findall(r"_\{?([i-m])\}?'", text))
         if is_whole
         else set()
     )
+    if "t" in letters:
+        raise InputError("t is the time; a delay is not read, and a site needs another letter")
     letters -= set(re.findall(r"_\{\s*([a-z])\s*=", text))
     return letters.pop() if len(letters) == 1 else "n"
 
 
-def _with_site_n(text: str, site: str) -> str:
-    text = text if "ₙ" in text else re.sub("[ᵢⱼₖₗₘ]", "ₙ", text)
+def with_site_n(text: str, site: str) -> str:
+    text = text if re.search(r"ₙ|[_\[({]n\b", text) else re.sub("[ᵢⱼₖₗₘ]", "ₙ", text)
     if site == "n":
         return text
 
@@ -209,15 +205,3 @@ def _with_site_n(text: str, site: str) -> str:
         rf"_\{{[^{{}}]*\}}|(?<=[\w'])[\[(]\s*{site}(?:\s*[-+]\s*\w+)?\s*(?:,\s*t\s*)?[])]", index, text
     )
     return re.sub(rf"_{site}(?=([^\W\d_])?)", lambda found: "_n " if found[1] else "_n", text)
-
-
-def with_products_apart(text: str, fields: Collection[str]) -> str:
-    """In a printed equation uv, uu_1, iu and au_{n+1} are products."""
-    letters = "".join(re.escape(name) for name in fields if len(name) == 1)
-
-    def apart(found: re.Match[str]) -> str:
-        is_a_word = found[0] in (*fields, *GREEK) or is_function(found[0])
-        return found[0] if is_a_word else " ".join(found[0])
-
-    pattern = rf"{START}(?:[iI{letters}][{letters}]+(?![^\W_ₙ₀-₉₊₋])|[^\W\d_][{letters}]+(?=_[{{n0-9]))"
-    return re.sub(pattern, apart, text) if letters else text

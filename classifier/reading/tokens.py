@@ -28,7 +28,7 @@ _PATTERN = re.compile(
     |(?P<lowered>[{_LOWERED}]+)
     |(?P<command>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{{}}])
     |(?P<name>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f])*)
-    |(?P<sign>\*\*|\.\.|.)""",
+    |(?P<sign>\*\*|!=|\.\.|.)""",
     re.VERBOSE | re.DOTALL,
 )
 
@@ -84,6 +84,10 @@ def _name_length(word: str, fields: Collection[str]) -> int:
 
 def _pieces(kind: str | None, word: str, start: int) -> Iterator[tuple[str, str]]:
     plain = unicodedata.normalize("NFKC", word)
+    if word in (r"\pm", r"\mp", "±", "∓"):
+        raise TextError(f"{word} stands for two lattices; choose a sign, or write a parameter for it", start)
+    if word in ("!=", "≠", r"\ne", r"\neq", "<", ">", "≤", "≥", r"\leq", r"\geq"):
+        raise TextError("an inequality is not read; list what may not vanish under nonzero", start)
     if kind == "number":
         yield "number", word.replace("−", "-")
     elif kind == "fraction":

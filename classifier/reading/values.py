@@ -1,9 +1,10 @@
 """Exact numbers, ranges and lists of them, as files, flags and Python callers give them."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from numbers import Rational
 from typing import Any
 
@@ -98,6 +99,13 @@ def grid_values(value: Any) -> Sequence[Any]:
         return Steps(Fraction(value[0]), Fraction(value.step), (value[-1] - value[0]) // value.step + 1)
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         return [exact(value)]
+    if getattr(value, "ndim", 1) > 1:
+        raise InputError("give one list of values, not a table")
+    if (
+        not isinstance(value, Sized)
+        and len(value := list(islice(value, limits.MEMBERS + 1))) > limits.MEMBERS
+    ):
+        raise InputError(f"the values do not end within the limit of {limits.MEMBERS:,}; give a range")
     if not (values := list(dict.fromkeys(map(exact, value)))):
         raise InputError("the list of values is empty")
     return values

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -64,7 +65,7 @@ def overview(saved: Saved, most: int) -> Overview:
             if is_unnamed(branch):
                 distinct["notes"][UNNAMED] = None
             if "invariant" in branch:
-                distinct["notes"][_invariant_note(branch["invariant"])] = None
+                distinct["notes"][_invariant_note(branch)] = None
             if is_survivor(branch):
                 survivors[branch["verdict"]] += 1
             elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
@@ -90,9 +91,11 @@ def overview(saved: Saved, most: int) -> Overview:
     )
 
 
-def _invariant_note(invariant: str) -> str:
+def _invariant_note(branch: Mapping[str, Any]) -> str:
+    invariant = branch["invariant"]
+    where = f"Where {' = '.join(branch['conditions'])} = 0, " if branch["conditions"] else ""
     return (
-        f"{invariant} is constant at each site, which makes densities cheap. To search modulo its value, add "
+        f"{where}{invariant} is constant at each site, which makes densities cheap. To search modulo its value, add "
         f'constraints = ["{invariant} = 1"], or give that equation after a semicolon.'
     )
 

@@ -125,3 +125,9 @@ def test_a_damaged_file_gives_a_lattice_or_our_own_error(tmp_path_factory, place
         assert lattice_of(Family.load(path)).fields
     except InputError as error:
         assert str(error)
+
+
+def test_a_declared_i_stays_a_parameter_beside_a_conjugate(tmp_path):
+    path = tmp_path / "complex.m"
+    path.write_text("u[1][n_]'[t] := I*u[1][n+1][t] + i*Conjugate[u[1][n][t]]; parameters = {i};")
+    assert Family.load(path).parameters == ("i",)

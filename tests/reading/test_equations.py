@@ -1,6 +1,7 @@
 """Whole equations as papers print them, and the input that must not be misread."""
 
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from classifier import Family, InputError, load, scan, verify
 VOLTERRA = {"u": "u[n]*(u[n+1] - u[n-1])"}
 TODA = {"y''": "exp(y[n-1] - y[n]) - exp(y[n] - y[n+1])"}
 LADIK = {"u": "i*(1 + u[n]*conj(u[n]))*(u[n+1] + u[n-1])"}
-t, g = sp.symbols("t g")
+t, g, j = sp.symbols("t g j")
 u, y, U = sp.IndexedBase("u"), sp.IndexedBase("y"), sp.Function("u")
 FORCE = sp.exp(y[n - 1] - y[n]) - sp.exp(y[n] - y[n + 1])
 
@@ -58,6 +59,47 @@ def test_ways_to_print_a_derivative(left):
         ("u_t = u (u_1 - u_{-1})", VOLTERRA),
         ("u_{0,t} = u_0 u_1 - u_0u_{-1}.", VOLTERRA),
         ("u_t = uu_1 - uu_{-1}", VOLTERRA),
+        ("u_t = u (u_+ - u_{-})", VOLTERRA),
+        (r"{du_n \over dt} = {u_n(u_{n+1} - u_{n-1}) \over 1}", VOLTERRA),
+        ("∂ₜuₙ = uₙ(uₙ₊₁ − uₙ₋₁)", VOLTERRA),
+        ("u_{n,xx} = u_{n,x} u_{n+1}", {"u''": "u'[n]*u[n+1]"}),
+        (r"\dot u_n = a_1b_1u_nu_{n+1} + \tilde a u_n", {"u": "a_1*b_1*u*u[n+1] + atilde*u"}),
+        ("1j*u' = -(u[n+1] + u[n-1])*(1 + abs(u)**2)", LADIK),
+        ("idu_n/dt = -(1 + |u_n|^2)(u_{n+1} + u_{n-1})", LADIK),
+        (r"\dot\psi_n = \psi_n^{*2}", {"psi": "conj(psi)^2"}),
+        *(
+            (f"u_t = u u_1 - {gap} - u u_{{-1}}", VOLTERRA)
+            for gap in (r"\\", r"\nonumber \\ &", "\n", r"\\ {}")
+        ),
+        (r"\left\{\begin{array}{rcl} {\dot u}_n &=& u_n(u_{n+1} - u_{n-1}) \end{array}\right.", VOLTERRA),
+        (
+            r"\begin{alignat}{2} \dot u_n &= v_{n+1} \\[2mm] \dot v_n &= u_n \end{alignat}",
+            {"u": "v[n+1]", "v": "u"},
+        ),
+        (r"\dot u_n = v_{n+1}, \quad \text{and} \quad \dot v_n = u_n", {"u": "v[n+1]", "v": "u"}),
+        ("{u[n]'[t] == v[n+1][t], v[n]'[t] == u[n][t]}", {"u": "v[n+1]", "v": "u"}),
+        (r"\dot u_n(\tau) = u_n(\tau)(u_{n+1}(\tau) - u_{n-1}(\tau))", VOLTERRA),
+        ("u_n'(z) = u_n(z)(u_{n+1}(z) - u_{n-1}(z))", VOLTERRA),
+        (r"\partial_{t_1} u_n = u_n(u_{n+1} - u_{n-1})", VOLTERRA),
+        ("u_{t_1} = u [u_1 - u_{-1}]", VOLTERRA),
+        ("u̇ⱼ = uⱼ(uⱼ₊₁ − uⱼ₋₁)", VOLTERRA),
+        (r"\dot u_\ell = u_\ell(u_{\ell+1} - u_{\ell-1})", VOLTERRA),
+        (r"\frac{d}{dt} u_n^2 = 2u_n^2(t)(u_{n+1} - u_{n-1})", VOLTERRA),
+        (r"\dot u_n = \frac1{2} u_n \sum^{1}_{k=1} \frac{4}2 (u_{n+k} - u_{n-k})", VOLTERRA),
+        (sp.Eq(U(t, n).diff(t), U(t, n) * (U(t, n + 1) - U(t, n - 1))), VOLTERRA),
+        (sp.Eq(sp.Derivative(u[n], t), u[n + 1] + sp.Symbol("au")), {"u": "u[n+1] + au"}),
+        ("u_t = (au^2 + bu + mu)(u_1 - u_{-1})", {"u": "(a*u^2 + b*u + mu)*(u[n+1] - u[n-1])"}),
+        (r"\ddot y_n = ae^{y_{n-1} - y_n} + \dot{y}^2_n", {"y''": "a*exp(y[n-1] - y) + y'[n]^2"}),
+        ("u_n' = u_nexp(u_{n+1})", {"u": "u*exp(u[n+1])"}),
+        ("i u_t = -(1 + uu^*)(u_1 + u_{-1})", LADIK),
+        (r"i\dot u_n = -(1 + u_nu_n^*)(u_{n+1} + u_{n-1})", LADIK),
+        ({"u": "i*(1 + u_nu_n^*)(u_{n+1} + u_{n-1})"}, LADIK),
+        ("u_t = iu_1^* + uu_1^* + (a + ib)u + iγ", {"u": "(i + u)*conj(u[n+1]) + (a + i*b)*u + i*γ"}),
+        (r"\dot u_n = u_n(u_{n+1} - u_{n-1}), \quad n \in \mathbb{Z}.", VOLTERRA),
+        ("u_j' = u_j(u_{j+1} - u_{j-1}), j ∈ ℤ", VOLTERRA),
+        (sp.Eq(U(j, t).diff(t), U(j, t) * (U(j + 1, t) - U(j - 1, t))), VOLTERRA),
+        ("u_t = u (a_1 u_1 + a_{-1} u_{-1})", {"u": "u*(a_1*u[n+1] + a_m1*u[n-1])"}),
+        ("iu̇_n + (1 + |u_n|²)(u_{n+1} + u_{n-1}) = 0", LADIK),
         (r"\dot u_j = u_j(u_{j+1} - u_{j-1})", VOLTERRA),
         ("u'(k) = u(k)*(u(k+1) - u(k-1))", VOLTERRA),
         ("u_n u_{n-1} + u_n' == u_n u_{n+1}", VOLTERRA),
@@ -114,6 +156,8 @@ def test_equations_as_they_are_printed(typed, meant):
     ("typed", "words"),
     [
         ("u = u_1", "no time derivative"),
+        (sp.Eq(u[n].diff(t), u[n + 1]), r"Derivative\(u"),
+        (r"u_t = u_1 \pm u^2", "choose a sign"),
         ("u_t^2 = u_1", "linear"),
         ("u_{n+1,t} - u_{n,t} = u_n", "one highest"),
         ("u' + v' = u_1; u' - v' = v_1", "one highest"),
@@ -136,7 +180,36 @@ def test_equations_as_they_are_printed(typed, meant):
         ({"u": "u[n]*(Ln(u[n+1]) - Ln(u[n-1]))"}, "log"),
         ({"u": "Arsh(u[n+1])"}, "Arsh"),
         ({"y''": "y_{n+1} - y_{n,t}"}, "time or a derivative"),
-        ({"u": "u[n+1] + du/dt"}, "derivative"),
+        ({"u": "u[n+1] + du[n]/dt"}, "derivative"),
+        ("u_t = \nu (u_1 - u_{-1})", "raw string"),
+        ("u_t = u_1 - \rho_0 u", "raw string"),
+        ("du_n/dt = u_{n+1} + du_n/dx", "second variable"),
+        (r"\dot u_n = u_{n+1} + \frac{\partial u_n}{\partial x}", "second variable"),
+        (r"i\frac{du_n}{dz} + t u_{n+1} = 0", "rename a parameter t"),
+        ("u_{n,xt} = u_{n+1}", "second variable"),
+        (sp.Eq(sp.Derivative(u[n], t), u[n + 1] + 2 * sp.Derivative(u[n], g)), "one time"),
+        ({"y''": y[n + 1] + sp.Derivative(y[n], g)}, "one time"),
+        (r"\frac{du_n}{dt^2} = u_{n+1}", "order"),
+        ("d^2u_n/dt = u_{n+1}", "order"),
+        ("u'(t) = a u(t)(1 - u(t-1))", "delay"),
+        *(
+            (rf"u_t = u u_1 \quad {label}", "number of an")
+            for label in ("(2a)", "(2.1a)", "(A1)", "(2-1)", "[12]")
+        ),
+        ("u_t = a u u_1 where a is real", "'where'"),
+        ("dun/dt = un(un+1 − un−1)", "subscript"),
+        (r"\dot u_n = u_n u_{n+1}, u_0 = 0", "boundary"),
+        ("u_t = u u_1; u_{-1} = 0", "boundary"),
+        (r"\dot u_n = a u_n u_{n+1}, u_n(0) = a", "one time"),
+        (r"\dot u_n = u_n(u_{n+1} - u_{n-1}), u_{n+3} = u_n", "own shifts"),
+        ("u_t = u w; w = u_1 - u_{-1}", "own shifts"),
+        ("u_t = u u_1; u_1^2 = u^2", "own shifts"),
+        ("u_t = a u u_1; a != 2", "nonzero"),
+        *((f"u_t = {a} u u_1 - {b} u", "both") for a, b in [(r"\varepsilon", r"\epsilon"), "φϕ", "ℓl", "𝒜A"]),
+        (r"u_t = \sum_{k=1}^2 c^{(k)} u_{n+k}", "label"),
+        ("u_t = " + "u" * 50_000, "limit"),
+        ("u_t = a_{1,2} u_1", "one subscript"),
+        ("u_t = " + "(" * 20_000, "nested"),
         ({"u": u[n] * (u[n + 1] / 27 - 1 / 27 * u[n - 1])}, "rounded"),
         (
             {"u": sp.Function("u", commutative=False)(n + 1) * sp.Function("u", commutative=False)(n)},
@@ -177,6 +250,15 @@ def test_verify_keeps_a_velocity():
     [
         ("f(u[n])*(u[n+1] - u[n-1])", "f is a parameter .* not read as a function"),
         (r"V\left(u_{n+1}\right)", "V is a parameter .* not read as a function"),
+        ("g (u[n+1])*u", "g is a parameter .* not read as a function"),
+        *((f"{f}(u_n) u_{{n+1}}", "not read as a function") for f in (r"f\,", "f_{1}", "f^2")),
+        (r"u_n (\Lambda - \Lambda^{-1}) u_{n+1}", "Lambda is .* not a shift"),
+        ("u_n (S - 1)(u_n + u_{n-1})", "S is .* not a shift"),
+        ("u[n+1]*(au^2 + 1)", r"write a\*u"),
+        ("ib*conj(u[n+1]) + i*u", r"write i\*b"),
+        ("1j*u*u[n+1]", "write i for"),
+        ("u*u[n+1] -\n - u*u[n-1]", "Two minus signs"),
+        ("u[n+1] + du/dt", "write the whole equation"),
         ("u*(T - T^{-1})u", "T is .* not a shift"),
         (r"u_{n+1} \Delta u_n", "Delta is .* not a shift"),
         ("u*(u1 - um1)", "um1 is a parameter"),
@@ -191,6 +273,33 @@ def test_a_doubt_gets_a_note(rate, words, tmp_path):
     result = scan(Family({"u": rate}), ranks=1, jobs=1)
     for text in (repr(result), result.write(tmp_path).read_text(encoding="utf-8")):
         assert pd.Series(text).str.contains(words).all()
+
+
+@pytest.mark.parametrize(
+    ("equations", "parameters"),
+    [
+        ({"u": "u_t[n+1] - u_t[n]", "u_t": "u_t[n]*(u[n] - u[n-1])"}, ()),
+        ({"u": "u[n]*(u[n+1] + ū*u[n-1])"}, ("ū",)),
+        ({"u": "ü*u[n+1]"}, ("ü",)),
+        ({"u": "d(u[n+1] - u[n])/dt"}, ("d", "dt")),
+        ({"u": "aₖ*u[n+1]"}, ("ak",)),
+    ],
+    ids=str,
+)
+def test_a_right_side_keeps_its_names(equations, parameters):
+    family = Family(equations)
+    assert (family.fields, family.parameters) == (tuple(equations), parameters)
+
+
+@pytest.mark.parametrize("density", ["x_i^2/2 + x_i x_{i+1}", "x^2/2 + xx_1", "x_j", "x[k]"])
+def test_a_density_as_it_is_printed(density):
+    assert verify(Family(r"\dot x_i = x_i(x_{i+1} - x_{i-1})"), density)
+
+
+@pytest.mark.parametrize(("grid", "words"), [(count(), "do not end"), (pd.DataFrame([[5, 6]]), "table")])
+def test_what_is_no_list_of_values(grid, words):
+    with pytest.raises(InputError, match=words):
+        Family({"u": "a*u"}, grid={"a": grid})
 
 
 def test_plain_input_gets_no_note():

@@ -108,7 +108,7 @@ def test_a_greek_key_needs_no_quotes(write):
         ('["1/10", 1]', '"1,2,3"', "as a list"),
         ("ranks = 2", "ranks = [3, 4]", "3..5"),
         ("v =", "dv =", "write v in place of dv"),
-        ("alpha*v[n-1]", r"\alpha \tilde v_n", r"command \\tilde"),
+        ("alpha*v[n-1]", r"\alpha \vec v_n", r"command \\vec"),
         ("[grid]", "[weights]\nw = 1\n[grid]", "no 'w'"),
         ("[grid]", '"u\'" = "u"\n[grid]', "given twice"),
         ("u[n+1]", "w[n+1]", "line 7, equation for v: column 19"),

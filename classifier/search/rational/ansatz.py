@@ -12,7 +12,7 @@ from ...lattice.functions import Function, Functions, columns_of
 from ...lattice.monomials import shift_of
 from ...lattice.sampling import Sample
 from ..formal.differences import summed
-from .forms import Density, ExplicitLaw, factors_of, law_of
+from .forms import Density, ExplicitLaw, factors_of, has_new_logarithm, law_of
 
 MOST_TRIALS = 80
 _HIGHEST_POWER = 6
@@ -60,7 +60,8 @@ def _trials(home: Functions) -> list[Density]:
     parts += [pole.inverse() * pole.inverse() for pole in poles]
     parts += [reduce(mul, [x] * power) for power in range(3, _HIGHEST_POWER + 1) for x in own]
     parts += [x * pole.inverse() for pole in poles for x in products]
-    return [*(Density(home.zero, [(home.one, x)]) for x in arguments), *map(Density, _distinct(parts))]
+    logs = [Density(home.zero, [(home.one, x)]) for x in arguments if has_new_logarithm(x)]
+    return [*logs, *map(Density, _distinct(parts))]
 
 
 def _distinct(values: list[Function]) -> list[Function]:

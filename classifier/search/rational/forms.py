@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from ...algebra.ring import Coefficient
 from ...lattice.fraction_printing import function_text
 from ...lattice.functions import Function
-from ...lattice.monomials import Terms, add_into, partial, shift_of, variable, variables_of
+from ...lattice.monomials import Terms, add_into, field_of, partial, shift_of, variable, variables_of
 from ...lattice.printing import Printer, plus, shifted_text, times
 from ...lattice.sampling import Sample
 from ..formal.differences import summed
@@ -98,12 +98,17 @@ def factors_of(value: Function) -> list[tuple[Function, int]]:
     return list(found.values())
 
 
+def has_new_logarithm(argument: Function) -> bool:
+    """That of exp(u) is not, where u is a field too."""
+    fields = {field_of(x) for x in argument.variables()}
+    return len(argument.top) > 1 or fields.isdisjoint(argument.home.lattice.redundant_logs)
+
+
 def logarithm(value: Function) -> Density:
     """Up to a constant and a total difference."""
     home = value.home
-    return Density(
-        home.zero, [(home.constant(power), factor) for factor, power in factors_of(value) if power]
-    )
+    logs = [(home.constant(power), x) for x, power in factors_of(value) if power and has_new_logarithm(x)]
+    return Density(home.zero, logs)
 
 
 def law_of(density: Density) -> ExplicitLaw | None:

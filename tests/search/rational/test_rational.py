@@ -113,3 +113,9 @@ def test_a_logarithm_that_a_field_multiplies():
     family = Family({"u": "u[n]*(u[n+1] - u[n-1])"})
     assert verify(family, "u[n+1]*log(2*u[n+1]) - u[n]*log(2*u[n]) + u[n]")
     assert not verify(family, "u[n]*log(u[n])")
+
+
+@pytest.mark.parametrize("rate", ["exp(u[n+1]) + 1/u", "u*exp(u[n+1] - u)/(1 + u^2)"])
+def test_the_logarithm_of_an_exponential_is_no_density(rate):
+    branch = only_branch({"u": rate})
+    assert (branch["verdict"], branch["densities"]) == ("none", [])
