@@ -27,7 +27,7 @@ def constrained(lattice: Lattice, constraints: Mapping[Node, Expansion], on_grid
         raise fault("no allowed values of the parameters satisfy them")
     if not ties:
         return lattice
-    roots = [r for r in lattice.relations if r.is_root and "sqrt" in lattice.origins[field_of(r.dependent)]]
+    roots = [r for r in lattice.relations if r.dependent in lattice.root_fields]
     for node, terms in ties.items():
         if any(
             field_of(x) >= ATOM or field_of(x) in [r.dependent for r in roots] for x in variables_of(terms)

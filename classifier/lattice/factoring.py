@@ -52,6 +52,15 @@ def factored(
     return content, sorted(found, key=lambda item: (len(item[0]), sorted(item[0])))
 
 
+def without_common_factor(top: Terms, bottom: Terms, size: int) -> tuple[Terms, Terms]:
+    if not top or not any(bottom):
+        return top, bottom
+    variables = sorted({*variables_of(top), *variables_of(bottom)})
+    above, below = (joined(part, size, variables) for part in (top, bottom))
+    shared = above.gcd(below)
+    return parted(above / shared, size, variables), parted(below / shared, size, variables)
+
+
 def exact_quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
     """None if there is a remainder. The divisor is a factor as `factored` gives them."""
     if not dividend:

@@ -17,7 +17,7 @@ from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, monic, moved_to, remainder, ring, terms, used_variables
 from ..errors import InputError, TooLarge
-from .lattice import Lattice
+from .lattice import Lattice, stencil
 from .monomials import Terms, field_of, partial, reduced, shift_of, shifted_terms, variable
 
 Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in Functions.factors
@@ -41,7 +41,7 @@ class Functions:
     ) -> None:
         self.lattice = lattice
         self.prime = prime
-        self.low, self.high, self.most = low, high, most
+        self.most = most
         self.fields = lattice.free_fields
         if len(self.fields) + len(lattice.relations) != len(lattice.fields):
             raise InputError(
@@ -53,7 +53,9 @@ class Functions:
             for field, relation in reversed(self._ties.items())
             if relation.is_root
         }
-        shifts = range(high, low - 1, -1)
+        left, right = stencil([*self.radicands.values()])
+        self.low, self.high = (min(low, left), max(high, right)) if self.radicands else (low, high)
+        shifts = range(self.high, self.low - 1, -1)
         self.roots = [variable(field, shift) for field in self.radicands for shift in shifts]
         self.variables = self.roots + [variable(field, shift) for shift in shifts for field in self.fields]
         self.parameters = used_variables([*prime.basis, *lattice.coefficients()])

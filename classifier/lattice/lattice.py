@@ -21,6 +21,7 @@ from .monomials import (
     variables_of,
 )
 from .relations import Relation, normal_form
+from .roots import with_roots_taken
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class Lattice:
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
     origins: tuple[str, ...] = ()  # if it was recast: each field at n, in the user's variables
     redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
+    trivial_logs: tuple[
+        dict[int, int], ...
+    ] = ()  # sums of logarithms that are differences in the user's fields
     notes: tuple[str, ...] = ()
     is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -80,6 +84,18 @@ class Lattice:
         if len(set(solved)) < len(self.relations):
             return list(range(len(self.fields)))
         return [field for field in range(len(self.fields)) if field not in solved]
+
+    @property
+    def root_fields(self) -> list[int]:
+        """Those that stand for a square root in the user's equations."""
+        return [field for field, origin in enumerate(self.origins) if origin.startswith(("sqrt(", "(("))]
+
+    @property
+    def varying_roots(self) -> list[Terms]:
+        """The radicands, if a parameter stands in one. At some values they may then be squares."""
+        radicands = [r.rest for r in self.relations if r.is_root and r.dependent in self.root_fields]
+        used = used_variables(value for radicand in radicands for value in radicand.values())
+        return radicands if any(self.parameters[place] not in self.constants for place in used) else []
 
     @property
     def is_scalar(self) -> bool:
@@ -149,6 +165,8 @@ class Lattice:
             number = as_number(scales[()])
             rest = {monomial: value / (number or 1) for monomial, value in rest.items()}
             relations.append(Relation(lead, rest, 1 if number else scales[()]))
+        if self.varying_roots:
+            relations = with_roots_taken(relations, self.root_fields, chart.size)
         count = len(self.rates)
         parts = carried(*self.rates, *(self.below or [{(): self.denominator}]))
         below = {"below": tuple(parts[count:])} if self.below else {"denominator": parts[-1].get((), 0 * one)}

@@ -11,7 +11,7 @@ from flint import fmpq
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, ring, terms
-from .factoring import factored
+from .factoring import factored, without_common_factor
 from .lattice import Lattice
 from .monomials import Monomial, Terms, field_of, prominence, shift_of
 
@@ -138,7 +138,12 @@ class Printer:
         """The factored lattice that is left on `prime`."""
         lattice = self.lattice.carried_to(generic_chart(prime)) if prime.basis else self.lattice
         below: Sequence[Terms] = lattice.below or [{(): lattice.denominator}] * len(lattice.fields)
-        return dict(zip(lattice.fields, map(self.fraction, lattice.rates, below), strict=True))
+        size = len(lattice.parameters)
+        texts = (
+            self.fraction(*without_common_factor(*pair, size))
+            for pair in zip(lattice.rates, below, strict=True)
+        )
+        return dict(zip(lattice.fields, texts, strict=True))
 
     def substitution(self) -> dict[str, str]:
         """What each new field of a recast lattice stands for."""

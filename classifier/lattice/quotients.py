@@ -19,6 +19,12 @@ from .monomials import Terms, field_of, reduced, shifted_terms, variables_of
 from .printing import Printer, parameter_text
 from .relations import Relation
 
+_VARYING_ROOTS = (
+    "A parameter stands under a root. Values at which a radicand is the square of a linear form, or two are equal, "
+    "are searched with the sign that holds for large fields, unless that brings in the root of a constant. "
+    "Not covered: other values at which a product of radicands is a square."
+)
+
 
 def add_roots(draft: Draft) -> None:
     """A new field for each square root, times its denominator, so that the field's square is a polynomial."""
@@ -49,11 +55,6 @@ def add_roots(draft: Draft) -> None:
             raise MemberError(
                 f"{excerpt(as_text(node))} is the root of a square, or a product of other roots, and so has "
                 "two readings; write it out, with a root of its own for each factor"
-            )
-        if any(as_number(value) is None for value in radicand.values()):
-            draft.notes.append(
-                f"Not covered: parameter values at which {excerpt(as_text(node))} is the root of a square, or a "
-                "product of other roots. Write those lattices out, and search them on their own."
             )
         below = expander.reciprocal(Expansion(bottom, expander.one), WHOLE)
         images[x] = expander.multiply([expander.single(field), below], WHOLE)
@@ -120,7 +121,7 @@ def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
     home = home_for(lattice, draft.expander, draft.rates.values(), draft.expander.constants.ideal)
     home.known_rates = {field: evaluated(home, draft.expander, rate) for field, rate in draft.rates.items()}
     lattice = _with_rates(lattice, home)
-    notes = []
+    notes = [_VARYING_ROOTS] if lattice.varying_roots else []
     for factor in dict.fromkeys(f for field in draft.rates for f in home.rate(field).below):
         values = home.coefficients(home.factors[factor]).values()
         if home.variables_of(home.factors[factor]) and all(as_number(value) is None for value in values):
@@ -150,8 +151,7 @@ def _with_rates(lattice: Lattice, home: Functions) -> Lattice:
     def tidy(values: Iterable[Terms]) -> tuple[Terms, ...]:
         return tuple(over_one_denominator([Expansion(terms, one) for terms in values])[0])
 
-    has_roots = any("sqrt" in lattice.origins[field] for field in home.radicands if lattice.origins)
-    if has_roots or any(any(bottom) for _, bottom in parts):
+    if lattice.root_fields or any(any(bottom) for _, bottom in parts):
         return replace(
             lattice, rates=tidy(top for top, _ in parts), below=tidy(bottom for _, bottom in parts)
         )

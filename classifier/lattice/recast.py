@@ -8,14 +8,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
+from flint import fmpq_mat
+
 from .. import limits
-from ..algebra.ring import Poly
+from ..algebra.ring import Poly, leading_number
 from ..errors import InputError
 from .draft import Draft, fields_in, over_one_denominator
 from .expansion import ATOM, CONJUGATE, RECIPROCAL, VELOCITY, Expander, Expansion
 from .lattice import Lattice
 from .monomials import (
     Monomial,
+    Terms,
+    add_into,
     field_of,
     reduced,
     shift_of,
@@ -51,6 +55,7 @@ def recast(
     wanted = {field + (order - 1) * VELOCITY for field, (order, _) in equations.items() if field < CONJUGATE}
     names = dict(enumerate(expander.fields))
     fresh = _fresh_names(taken | set(expander.fields))
+    trivial: list[dict[int, int]] = []
     if len(draft.rates) > len(names) or expander.atoms:
         replace_transcendental(draft)
         wanted -= {f for exponent in draft.exponents.values() for f in fields_in(exponent) if f < VELOCITY}
@@ -61,12 +66,13 @@ def recast(
             name = names[field + VELOCITY]
             draft.notes.append(potential_note(draft.origins[field + VELOCITY], name))
             draft.origins[field + VELOCITY] = f"{name}[n]"
+        trivial = _trivial_logs(draft, kept)
         _renumber(draft, kept)
     add_roots(draft)
     fields = (*names.values(), *(next(fresh) for _ in range(len(draft.origins) - len(names))))
     if len(fields) > limits.FIELDS:
         raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
-    lattice = _lattice(draft, fields, nonzero)
+    lattice = replace(_lattice(draft, fields, nonzero), trivial_logs=tuple(trivial))
     if not keep_velocities and lattice.is_rational and lattice.origins[1:] == (f"{fields[0]}'[n]",):
         lattice = with_logarithm_integrated(lattice)
     return lattice, draft.others
@@ -94,6 +100,21 @@ def _lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]) -> 
     rates = [rate._replace(terms=reduced(lattice.normal(rate.terms))) for rate in draft.rates.values()]
     terms, denominator = over_one_denominator(rates)
     return replace(lattice, rates=tuple(terms), denominator=denominator)
+
+
+def _trivial_logs(draft: Draft, kept: list[int]) -> list[dict[int, int]]:
+    """The products of exponentials, by their places in `kept`, whose exponents add up to a total difference."""
+    sums: dict[int, Terms] = {}
+    for field, (terms, denominator) in draft.exponents.items():
+        for (x,), value in terms.items() if draft.origins[field].startswith("exp(") else ():
+            share = leading_number(value) / leading_number(denominator)
+            add_into(sums.setdefault(kept.index(field), {}), {(field_of(x),): share})
+    rows = sorted({monomial for total in sums.values() for monomial in total})
+    if not rows:
+        return []
+    matrix = fmpq_mat([[total.get(row, 0) for total in sums.values()] for row in rows]).numer_denom()[0]
+    vectors, size = matrix.nullspace()
+    return [dict(zip(sums, map(int, row), strict=True)) for row in vectors.transpose().tolist()[:size]]
 
 
 def _needed(draft: Draft, wanted: set[int]) -> list[int]:

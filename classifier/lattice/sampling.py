@@ -10,9 +10,11 @@ from flint import fmpz, nmod, nmod_mat
 
 from ..algebra.modular import Point, random_point
 from ..algebra.ring import Poly
+from ..errors import InputError
 from .functions import Function, Functions
 from .monomials import Terms, add_into, field_of, shift_of, variable
 
+_ATTEMPTS = 20_000
 _BITS = 60  # a machine word will do, as all that a sample suggests is then checked exactly
 
 
@@ -116,14 +118,23 @@ def random_sites(
             ]
             last = max((shift_of(x) for _, monomial in terms for x in monomial), key=rank.__getitem__)
             waiting[last].append((variable(field, shift), terms))
-    numbers: dict[int, int] = {}
-    for site in order:
-        squares = {0: 0}
-        while not all(fmpz(square).jacobi(modulus) == 1 for square in squares.values()):
-            numbers |= {variable(field, site): chance.randrange(modulus) for field in home.fields}
-            squares = {
-                x: sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus
-                for x, terms in waiting[site]
-            }
-        numbers |= {x: int(fmpz(square).sqrtmod(modulus)) for x, square in squares.items()}
-    return numbers
+    for _ in range(_ATTEMPTS):
+        numbers: dict[int, int] = {}
+        if all(_place(numbers, home.fields, site, waiting[site], modulus, chance) for site in order):
+            return numbers
+    raise InputError("no random point was found at which all the square roots exist")
+
+
+def _place(
+    numbers: dict[int, int], fields: list[int], site: int, radicands: list[Any], modulus: int, chance: Random
+) -> bool:
+    """Values at one site that make the radicands squares. Where a chain closes, earlier values may forbid that."""
+    for _ in range(16 << min(len(radicands), 12)):
+        numbers |= {variable(field, site): chance.randrange(modulus) for field in fields}
+        squares = {
+            x: sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus for x, terms in radicands
+        }
+        if all(fmpz(square).jacobi(modulus) == 1 for square in squares.values()):
+            numbers |= {x: int(fmpz(square).sqrtmod(modulus)) for x, square in squares.items()}
+            return True
+    return False

@@ -111,6 +111,8 @@ class Parser(Sites):
             sign = -1 if function == "sinh" else 1
             both = Sum(((1, Call("exp", argument)), (sign, Call("exp", Sum(((-1, argument),))))))
             return Product(((1, both), (-1, Number(Fraction(2)))))
+        if function == "log" and isinstance(argument, Call) and argument.function == "exp":
+            return argument.argument
         if function == "expm1":
             return Sum(((1, Call("exp", argument)), (-1, ONE)))
         return (

@@ -1,5 +1,6 @@
 """What the formal-symmetry conditions prove, and what they only suggest, in words that can go into a paper."""
 
+from ..errors import excerpt
 from . import facts
 from .overview import Overview
 from .saved import Record, Saved
@@ -44,6 +45,7 @@ def proved(saved: Saved, seen: Overview) -> str:
         f"{_NO_LAWS}, and no symmetries that reach ever further to that side."
     )
     subject = "lattice of this class that is neither degenerate nor in a listed survivor"
+    theorem += _exception(seen)
     if not seen.n_unfinished:
         return f"Every {subject} {theorem}"
     if len(saved.members) > 1:
@@ -67,8 +69,19 @@ def not_listed(saved: Saved, seen: Overview) -> str:
     sieve = ", or has a longer gap between them than the sieve allows" * bool(saved.options.get("sieve"))
     return (
         f"Only this: a lattice of the class that is not listed is degenerate, or has densities at fewer than {ranks} "
-        f"in the ansatz and the ranks that were searched{sieve}. It may have others."
+        f"in the ansatz and the ranks that were searched{sieve}. It may have others.{_exception(seen)}"
     )
+
+
+def _exception(seen: Overview) -> str:
+    sentence = (
+        " This leaves out the parameter values at which a radicand, or a product of radicands, is a square."
+    )
+    return sentence * has_varying_roots(seen)
+
+
+def has_varying_roots(seen: Overview) -> bool:
+    return any("varying_roots" in member for _, member in seen.best)
 
 
 def evidence(saved: Saved) -> str:
@@ -89,8 +102,12 @@ def list_heading(saved: Saved, count: int) -> str:
 
 def cut_short(seen: Overview) -> str:
     """The end of a first line, if a limit stopped a search that might have given a candidate."""
-    flags = [branch["go_on"] for _, member in seen.best for branch in member["branches"] if "go_on" in branch]
-    return f"a limit cut a promising search short: go on with {flags[0]}" if flags else ""
+    for _, member in seen.best:
+        for branch in (branch for branch in member["branches"] if "go_on" in branch):
+            place = excerpt(", ".join(facts.where(member, branch)), 80)
+            place = f" at {place}" if place else " at general values" * (len(member["branches"]) > 1)
+            return f"a limit cut a promising search short{place}: go on with {branch['go_on']}"
+    return ""
 
 
 def headline(saved: Saved, seen: Overview) -> str:

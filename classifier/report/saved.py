@@ -121,6 +121,7 @@ _MEMBER = {
     "branches": [_BRANCH],
     **_EXTENT,
     "depth?": int,
+    "varying_roots?": bool,
     "open_reaches?": [[int]],
     "nonzero?": [str],
     "substitution?": _TEXTS,

@@ -105,7 +105,7 @@ def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
 
 def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
     pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
-    if len(saved.members) == len(pairs) == 1:
+    if len(saved.members) == len(pairs) == 1 and not claims.has_varying_roots(seen):
         yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
     else:
         yield claims.headline(saved, seen)

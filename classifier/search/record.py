@@ -15,6 +15,7 @@ from .recursion.search import recursion_record
 from .relations.maps import maps_remark
 from .relations.names import name_remark
 from .relations.presentation import copies, form_remark
+from .relations.subsystems import subsystem_remark
 from .verdicts import verdict
 
 # Each adds keys to a finished branch that is not degenerate, given what it has so far. None splits a branch.
@@ -23,6 +24,7 @@ REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [
     name_remark,
     maps_remark,
     form_remark,
+    subsystem_remark,
 ]
 
 
@@ -94,6 +96,7 @@ class Recorder:
                 for poly in nonzero.values()
                 if not lattice.defines_constant(poly)
             ],
+            "varying_roots": bool(lattice.varying_roots),
             "substitution": self.printer.substitution(),
             "lattice": lattice.origins and self.equations(lattice.everywhere),
         }

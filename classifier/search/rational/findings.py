@@ -6,6 +6,7 @@ energies alone never make a candidate.
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from math import floor
@@ -13,6 +14,7 @@ from math import floor
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Poly
 from ...errors import InputError, TooLarge
+from ...lattice.fraction_printing import function_text
 from ...lattice.functions import Function, Functions
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
@@ -20,6 +22,7 @@ from ...lattice.printing import Printer
 from ...lattice.sampling import Sample
 from ..densities.search import DensitySearch
 from ..formal.canonical import Obstructed, canonical_sequences
+from ..formal.outcome import first_failure
 from ..kind import Record
 from ..options import Options, ranks_text
 from ..relations.substitutions import MOST_MONOMIALS, Substitution, substitutions
@@ -29,6 +32,10 @@ from .ansatz import SmallAnsatz
 from .forms import Density, ExplicitLaw, Independent, SubstitutedLaw, law_of, logarithm
 
 _SUBSTITUTIONS = 2  # whose lattices are searched
+_NO_ROUTE = (
+    "no route applies, as the lattice has no canonical densities here and its fractions are too large for the ansatz; "
+    "solve any constraint by new fields, such as a stereographic projection, or raise --max-blocks"
+)
 
 
 class Findings:
@@ -40,7 +47,8 @@ class Findings:
         self.steps = 1  # that were taken
         self.routes: list[str] = []  # what was searched, and how each ended
         self.misfits: list[Function] = []  # where one vanishes, a route goes further
-        self.is_cut_short = False
+        self.is_cut_short = self.has_sequence = self.is_unsearched = False
+        self.linear_in = ""  # a substitution that makes the lattice linear
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
         far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
@@ -59,8 +67,14 @@ class Findings:
         record["counts"] = dict(Counter(str(rank) for rank, _ in laws))
         record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
         record["searched"] = "; ".join(self.routes)
-        if self.is_cut_short and len(record["counts"]) < self.options.min_ranks:
+        if self.is_cut_short and 2 <= len(record["counts"]) < self.options.min_ranks:
             record["go_on"] = f"--max-blocks {10 * self.options.max_blocks}"
+        if self.is_unsearched:
+            record["reason"] = _NO_ROUTE
+        if self.linear_in and len(record["counts"]) < self.options.min_ranks:
+            record["notes"] = [
+                f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
+            ]
         printers = {"": Printer(self.lattice)}
         if self.lattice.origins:
             printers["original_"] = Printer(self.lattice, original=True)
@@ -89,18 +103,24 @@ class Findings:
         return step >= self.top or (not self.options.ranks and len(found.ranks) >= self.options.min_ranks)
 
     def _search(self) -> None:
-        if self.lattice.is_scalar and not self.home.roots:
+        if self.lattice.is_scalar and (self.options.ranks or not first_failure(self.lattice, self.prime, 1)):
             self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
             self._canonical()
-        try:
-            ansatz = SmallAnsatz(self.home)
-            for law in ansatz.laws(self.sample):
-                self.found.offer(1, law)
-            self.ansatz = ansatz
+        for is_least in (False, True):
+            with suppress(TooLarge):
+                ansatz = SmallAnsatz(self.home, is_least)
+                for law in ansatz.laws(self.sample):
+                    self.found.offer(1, law)
+                self.ansatz = ansatz
+                break
+        if self.ansatz and not is_least:
             self.routes.append(f"an ansatz of {len(ansatz.trials)} simple terms and logarithms, at rank 1")
-        except TooLarge:
-            self.routes.append("no ansatz, as its fractions are too large")
+        else:
+            self.routes.append(
+                f"no ansatz{' but the fields themselves' * bool(self.ansatz)}, as its fractions are too large"
+            )
+            self.is_unsearched = not self.has_sequence
 
     def _by_substitution(self) -> None:
         try:
@@ -114,7 +134,7 @@ class Findings:
                         found.offer(step, law)
                     if self._is_enough(found, step):
                         text = Printer(self.lattice).fraction(*self.home.parts(substitution.fields[0]))
-                        self.found, self.steps = found, step
+                        self.found, self.steps, self.has_sequence = found, step, True
                         self.routes.append(
                             f"the densities of the polynomial lattice for {text}, to step {step}"
                         )
@@ -125,7 +145,10 @@ class Findings:
     def _substituted(self, substitution: Substitution) -> Iterator[list[SubstitutedLaw]]:
         (field,), _, denominator = substitution
         target = substitution.lattice("v")
-        if not plain_degeneracy(target, self.prime):
+        if plain_degeneracy(target, self.prime):
+            text = function_text(field, Printer(self.lattice, original=bool(self.lattice.origins)))
+            self.linear_in = min(self.linear_in or text, text, key=len)
+        else:
             options = replace(
                 self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
             )
@@ -136,7 +159,7 @@ class Findings:
         """The left end is needed only if the right one gives too few."""
         endings = []
         for sequence in canonical_sequences(self.home):
-            step = 0
+            step, self.has_sequence = 0, True
             try:
                 for density, flux in sequence:
                     step += 1
@@ -155,7 +178,7 @@ class Findings:
                 step += 1
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
-                self.is_cut_short |= isinstance(error, TooLarge) and len(self.found.ranks) >= 2
+                self.is_cut_short |= isinstance(error, TooLarge)
                 self.steps = max(self.steps, step)
                 if self.lattice.is_scalar:
                     break  # the other end gives the same densities

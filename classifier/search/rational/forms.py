@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol
 
+from flint import fmpq
+
 from ...algebra.ring import Coefficient
 from ...lattice.fraction_printing import function_text
 from ...lattice.functions import Function
 from ...lattice.monomials import Terms, add_into, field_of, partial, shift_of, variable, variables_of
-from ...lattice.printing import Printer, plus, shifted_text, times
+from ...lattice.printing import Printer, has_top_level, plus, shifted_text, times
 from ...lattice.sampling import Sample
 from ..formal.differences import summed
 
@@ -83,7 +85,8 @@ class SubstitutedLaw(NamedTuple):
 
     def texts(self, printer: Printer) -> tuple[str, str]:
         text = printer.fraction(*self.field.home.parts(self.field))
-        outer = Printer(printer.lattice, site=lambda x: f"({shifted_text(text, shift_of(x))})")
+        text = f"({text})" if has_top_level(text, " -*/^") else text
+        outer = Printer(printer.lattice, site=lambda x: shifted_text(text, shift_of(x)))
         return outer.polynomial(self.density), outer.polynomial(self.flux, self.denominator)
 
 
@@ -98,17 +101,23 @@ def factors_of(value: Function) -> list[tuple[Function, int]]:
     return list(found.values())
 
 
-def has_new_logarithm(argument: Function) -> bool:
-    """That of exp(u) is not, where u is a field too."""
-    fields = {field_of(x) for x in argument.variables()}
-    return len(argument.top) > 1 or fields.isdisjoint(argument.home.lattice.redundant_logs)
+def log_arguments(value: Function) -> list[tuple[Function, fmpq]]:
+    """Its factors with their powers, a root as those of its radicand. That of exp(u) is left out if u is a field."""
+    home, found = value.home, dict[str, tuple[Function, fmpq]]()
+    for factor, power in factors_of(value):
+        field = field_of(min(factor.variables())) if len(factor.top) == 1 else None
+        parts = [(factor, fmpq(1))] * (field not in home.lattice.redundant_logs)
+        if field in home.radicands:
+            parts = [(part, k / 2) for part, k in log_arguments(home.radicand(field))]
+        for part, k in parts:
+            found[str(part.top)] = part, k * power + found.get(str(part.top), (0, 0))[1]
+    return list(found.values())
 
 
 def logarithm(value: Function) -> Density:
     """Up to a constant and a total difference."""
     home = value.home
-    logs = [(home.constant(power), x) for x, power in factors_of(value) if power and has_new_logarithm(x)]
-    return Density(home.zero, logs)
+    return Density(home.zero, [(home.constant(power), x) for x, power in log_arguments(value) if power])
 
 
 def law_of(density: Density) -> ExplicitLaw | None:
@@ -117,13 +126,21 @@ def law_of(density: Density) -> ExplicitLaw | None:
 
 
 class Independent:
-    """Laws whose variational derivatives are independent at a sample, which proves that they are."""
+    """Laws whose variational derivatives are independent at a sample, which proves that they are.
+
+    They are so in the user's fields too, in which log(exp(u[n+1] - u[n])) is a total difference.
+    """
 
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         self.laws: list[tuple[int, RationalLaw]] = []  # each with its rank
-        self._columns: list[list[Any]] = []
         self._sites = _SITES
+        home = sample.home
+        logs = (
+            [(home.constant(k), home.generator(f)) for f, k in x.items()] for x in home.lattice.trivial_logs
+        )
+        self._trivial = [ExplicitLaw(Density(home.zero, terms), home.zero) for terms in logs]
+        self._columns = list(map(self._variation, self._trivial))
 
     @property
     def ranks(self) -> set[int]:
@@ -132,9 +149,9 @@ class Independent:
     def offer(self, rank: int, law: RationalLaw | None) -> None:
         if law is None or not law.extent():
             return
-        if len(self.laws) + 2 > self._sites and 2 * self._sites <= self.sample.length:
+        if len(self._columns) + 2 > self._sites and 2 * self._sites <= self.sample.length:
             self._sites *= 2
-            self._columns = [self._variation(other) for _, other in self.laws]
+            self._columns = list(map(self._variation, [*self._trivial, *(law for _, law in self.laws)]))
         if not self.sample.kernel([*self._columns, column := self._variation(law)]):
             self.laws.append((rank, law))
             self._columns.append(column)

@@ -9,13 +9,13 @@ from ...algebra.chart import Chart, charts_of, generic_chart
 from ...algebra.ideal import Ideal, largest_first
 from ...algebra.nullspace import strata
 from ...algebra.ring import Coefficient
-from ...errors import TooLarge
 from ...lattice.functions import slopes_in
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
 from ...lattice.monomials import shift_of
 from ...lattice.printing import Printer
 from ...lattice.quotients import is_defined
+from ...lattice.roots import coincidences
 from ..branches import hierarchy
 from ..formal.cases import simplest
 from ..kind import Record
@@ -75,7 +75,9 @@ class RationalSearch:
         parents = hierarchy(counts)
         for prime in parents:
             if (prime, finished) not in self._branches:
-                self._branches[prime, finished] = self.recorder.branch(prime, self.found[prime], finished)
+                self._branches[prime, finished] = self.recorder.branch(
+                    prime, found := self.found[prime], finished and "reason" not in found
+                )
         extent: Record = {"weights": {}}
         if tops := [found["ranks"] for found in self.found.values() if "ranks" in found]:
             extent["ranks"] = max(tops, key=lambda text: (len(text), text))
@@ -83,9 +85,10 @@ class RationalSearch:
             extent["notes"] = [
                 "--symmetries, --span and --sieve apply to polynomial lattices only, and were not used."
             ]
-        return self.recorder.member(
-            extent, {prime: self._branches[prime, finished] for prime in parents}, parents, finished
-        )
+        branches = {prime: self._branches[prime, finished] for prime in parents}
+        if finished and (reasons := [branch["reason"] for branch in branches.values() if "reason" in branch]):
+            extent["reason"] = reasons[0]
+        return self.recorder.member(extent, branches, parents, finished and "reason" not in extent)
 
     def _is_allowed(self, prime: Ideal) -> bool:
         is_nonzero = all(map(prime.reduce, self.lattice.nonzero))
@@ -95,6 +98,7 @@ class RationalSearch:
 def _special_equations(findings: Findings, chart: Chart) -> Iterator[list[Coefficient]]:
     home = findings.home
     yield simplest(chart, nonlinear_coefficients(findings.lattice, chart.prime))
+    yield from coincidences(findings.lattice.varying_roots)
     for misfit in findings.misfits:
         yield simplest(chart, list(home.coefficients(misfit.top).values()))
     slopes = [slope.top for _, x, slope in slopes_in(home) if shift_of(x)]
@@ -102,9 +106,10 @@ def _special_equations(findings: Findings, chart: Chart) -> Iterator[list[Coeffi
         if values := list(home.coefficients(poly).values()):
             yield simplest(chart, values)
     if findings.ansatz:
-        try:
-            matrix = findings.ansatz.matrix(list(range(len(findings.ansatz.trials))))
-        except TooLarge:
-            findings.routes.append("no special values for that ansatz, as its fractions are too large")
-            return
+        columns = findings.ansatz.affordable()
+        if len(columns) < len(findings.ansatz.trials):
+            findings.routes.append(
+                f"special values for only {len(columns)} of those terms, as the others are too large"
+            )
+        matrix = findings.ansatz.matrix(columns)
         yield from (list(other.basis) for other in strata(matrix, chart.prime) if other != chart.prime)

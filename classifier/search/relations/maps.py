@@ -23,12 +23,12 @@ _TARGETS = 6  # that are looked up in the catalogue
 
 
 def maps_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    if not is_promising(branch) or lattice.relations:
+    if not is_promising(branch) or (lattice.relations and not lattice.is_scalar):
         return {}
     own, pace = own_lattice(lattice, prime)
     taken = {*lattice.fields, *lattice.parameters}
     names = [name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken][
-        : len(own.fields)
+        : len(own.free_fields)
     ]
     found = _maps(own, tuple(names), branch.get("known_as"))
     for entry in found if pace != "1" else ():
@@ -69,6 +69,8 @@ def _maps(lattice: Lattice, names: tuple[str, ...], own_name: str | None) -> lis
 
 def _is_invertible(field: Function) -> bool:
     """Whether it is a Möbius function of one site, which `known_as` covers."""
+    if field.home.lattice.relations:
+        return False
     return len(field.sites()) == 1 and all(len(m) <= 1 for part in field.home.parts(field) for m in part)
 
 

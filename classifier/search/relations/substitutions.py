@@ -94,6 +94,9 @@ def _pool(sources: Iterable[Function]) -> list[Function]:
 
 def _guesses(home: Functions, slopes: dict[int, Function]) -> Iterator[Function]:
     u, m = home.fields[0], max(slopes)
+    if home.roots:
+        yield from map(home.generator, (*home.radicands, u))
+        return
     pool = _pool([slopes[m], slopes[min(slopes)], home.generator(u), home.rate(u)])
     factors = [q.shifted(-max(map(shift_of, q.sites()))) for q in pool]
     yield from factors

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
+from flint import fmpq
+
 from ...algebra.chart import charts_of
 from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
@@ -99,6 +101,19 @@ class RationalTrials:
             yield min((function_text(x, self.printer) for x in (density.rate(), -misfit)), key=len)
 
 
+def _factors(value: Function) -> Iterator[tuple[Function, fmpq]]:
+    """Each where it stands, with its power. A root gives those of its radicand."""
+    home = value.home
+    for poly, power in [
+        *value.top.factor()[1],
+        *((home.factors[f], -power) for f, power in value.below.items()),
+    ]:
+        if (sites := home.variables_of(poly)) and len(poly) == 1 and field_of(sites[0]) in home.radicands:
+            yield from ((part, k * int(power) / 2) for part, k in _factors(home.radicand(sites[0])))
+        elif sites:
+            yield Function(home, poly, {}), fmpq(int(power))
+
+
 def _with_new_fields(printer: Printer, draft: Draft, is_linear: bool) -> tuple[Printer, list[Expansion]]:
     lattice, expander = printer.lattice, draft.expander
     if not lattice.is_rational:
@@ -110,12 +125,9 @@ def _with_new_fields(printer: Printer, draft: Draft, is_linear: bool) -> tuple[P
     for x in draft.atoms("log", "atan"):
         function, argument, _ = expander.atom_at(x)
         value, terms = evaluated(home, expander, argument), []
-        pieces = [(value, 1)]
+        pieces = [(value, fmpq(1))]
         if function == "log" and is_linear:
-            polys = [*value.top.factor()[1], *((home.factors[f], -power) for f, power in value.below.items())]
-            pieces = [
-                (Function(home, poly, {}), int(power)) for poly, power in polys if home.variables_of(poly)
-            ]
+            pieces = list(_factors(value))
         for piece, power in pieces:
             shift = min(map(shift_of, piece.variables()), default=0)
             piece = piece.shifted(-shift)

@@ -115,7 +115,58 @@ def test_a_logarithm_that_a_field_multiplies():
     assert not verify(family, "u[n]*log(u[n])")
 
 
-@pytest.mark.parametrize("rate", ["exp(u[n+1]) + 1/u", "u*exp(u[n+1] - u)/(1 + u^2)"])
+@pytest.mark.parametrize(
+    "rate", ["exp(u[n+1]) + 1/u", "u*exp(u[n+1] - u)/(1 + u^2)", "exp(u[n+1] - u)/(1 + exp(u - u[n-1]))"]
+)
 def test_the_logarithm_of_an_exponential_is_no_density(rate):
     branch = only_branch({"u": rate})
     assert (branch["verdict"], branch["densities"]) == ("none", [])
+
+
+def test_a_total_difference_in_disguise_is_trivial():
+    family = Family("u_t = sqrt(1 + exp(u_1 - u))*sqrt(1 + exp(u - u_{-1}))")
+    for density in ("log(exp(u_1 - u))", "2*log(sqrt(1 + exp(u_1 - u))) - log(1 + exp(u - u_{-1}))"):
+        assert verify(family, density).solutions[0].trivial
+    branch = only_branch(family.to_dict()["equations"])
+    assert branch["verdict"] == "candidate" and "modified KdV" in branch["maps"][0]["to"]
+    assert all("log" not in law["original_density"] for law in branch["densities"])
+
+
+@pytest.mark.parametrize("rate", ["sqrt(u[n+1]*u[n-1])", "sqrt((u[n+1] + u)/(u + u[n-1]))"])
+def test_one_root_of_several_sites(rate):
+    assert only_branch({"u": rate})["formal"]["result"] == "fails"
+
+
+@pytest.mark.parametrize("command", [scan, classify])
+@pytest.mark.parametrize(
+    ("rate", "conditions"),
+    [
+        ("u*(sqrt(u[n+1] + a) - sqrt(u[n-1] + b))", ["a", "b"]),  # Volterra's in sqrt(u)
+        ("u*(sqrt(u[n+1]^2 + a) - sqrt(u[n-1]^2 + a))", ["a"]),
+    ],
+)
+def test_values_at_which_roots_coincide_or_are_rational(command, rate, conditions, tmp_path):
+    result = command(Family({"u": rate}), jobs=1)
+    (branch,) = (b for b in result._saved.members[0]["branches"] if b["verdict"] == "candidate")
+    assert same_ideal(branch["conditions"], conditions) and branch["maps"][0]["to"] == "Volterra lattice"
+    if command is classify:
+        result.write(tmp_path)
+        texts = [(tmp_path / name).read_text(encoding="utf-8") for name in ("candidates.tex", "report.html")]
+        assert all("This leaves out" in " ".join(text.split()) for text in (repr(result), *texts))
+
+
+def test_a_survivor_is_printed_in_lowest_terms():
+    found = members({"u": "1/(u_1 - u_{-1}) + a/(u_1 - u)"}, classify)[0]["branches"]
+    assert found[-1]["lattice"] == {"u": "1/(u[n+1] - u[n-1])"}
+
+
+def test_a_lattice_that_a_substitution_makes_linear_says_so():
+    assert "obeys a linear lattice" in repr(scan(Family("u_t = (u_1^2 - u_{-1}^2)/u"), jobs=1))
+
+
+def test_a_lattice_to_which_no_route_applies_is_undecided():
+    equations = "; ".join(
+        f"{a}' = ({b} {c}_1 - {c} {b}_1)/(1 + x x_1 + y y_1 + z z_1)" for a, b, c in ("xyz", "yzx", "zxy")
+    )
+    (member,) = members(Family(equations, constraints="x^2 + y^2 + z^2 = 1"), max_blocks=5000)
+    assert member["status"] == "undecided" and "no route" in member["reason"]

@@ -92,3 +92,14 @@ def test_the_unnamed_filter(cli):
     assert len(result.candidates()) == 2 and result.filter(unnamed=True)["k"].tolist() == [1]
     status, out, err = cli("filter", "out", "--unnamed")
     assert (status, len(out.splitlines())) == (0, 2) and "may still be known" in err
+
+
+def test_a_driven_field_is_named_as_such():
+    result = scan(Family("u_t = u (u_1 - u_{-1}); v_t = v (v_1 - 2v_{-1}) + u"), jobs=1)
+    assert "closed subsystem in u, and say nothing of v" in repr(result)
+    assert "closed subsystem" not in repr(scan("toda", jobs=1))
+
+
+def test_a_sine_is_a_substitution():
+    (entry,) = only_branch({"u": "cos(u)*(sin(u[n+1]) - sin(u[n-1]))"})["maps"]
+    assert entry["to"] == "Discrete modified KdV equation"
