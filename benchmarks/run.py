@@ -203,7 +203,9 @@ def classes() -> list[Row]:
     for name, most in CLASSES.items():
         branches, seconds, memory = whole_command("classify", name)
         count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
-        rows.append(within(f"`classify {name}`: {count} survivors, {memory:.0f} MB", seconds, most))
+        named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
+        found = f"{count} survivors, {sum(named)} of {len(named)} candidates named or mapped, {memory:.0f} MB"
+        rows.append(within(f"`classify {name}`: {found}", seconds, most))
     return rows
 
 

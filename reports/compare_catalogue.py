@@ -1,5 +1,6 @@
-"""The whole catalogue side by side. The large classes are left to classes.py."""
+"""The whole catalogue side by side, or the families that you name. The large classes are left to classes.py."""
 
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +8,7 @@ import pandas as pd
 from classifier import Family, catalogue, scan
 
 rows = []
-for name in catalogue():
+for name in sys.argv[1:] or catalogue():
     if len(Family.load(name).parameters) > 10:
         continue
     members = scan(name, timeout=10).members

@@ -79,6 +79,7 @@ def overview(saved: Saved, most: int) -> Overview:
                 distinct["weights"][", ".join(assignments(weights))] = None
                 distinct["searched"][part.get("searched", "")] = None
                 distinct["ranks"][part.get("ranks", "")] = None
+            for part in (member, *member["branches"]):
                 distinct["notes"] |= dict.fromkeys(part.get("notes", []))
             distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
             keys.append((min(map(interest, member["branches"])), index))

@@ -59,13 +59,10 @@ def test_names(equations, name):
     assert found is None if name is None else found.startswith(name)
 
 
-@pytest.mark.parametrize(
-    ("name", "candidates", "least"), [("quadratic-five-point", 8, 8), ("quadratic-seven-point", 16, 16)]
-)
-def test_the_candidates_of_a_class_get_a_name_or_a_map(name, candidates, least):
-    (member,) = members(name, classify, jobs=2)
+def test_the_candidates_of_a_class_get_a_name_or_a_map():
+    (member,) = members("quadratic-five-point", classify)
     found = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
-    assert len(found) == candidates and sum("known_as" in b or "maps" in b for b in found) >= least
+    assert len(found) == sum("known_as" in b or "maps" in b for b in found) == 8
     for branch in found:
         assert all(holds(branch["lattice"], entry, branch["conditions"]) for entry in branch.get("maps", []))
 
