@@ -70,7 +70,9 @@ class Result:
     def survivors(self) -> "pandas.DataFrame":
         """The rows of `branches` that pass the formal-symmetry conditions, and are not degenerate."""
         table = self.branches
-        return table[(table["formal"] == "passes") & (table["verdict"] != "degenerate")]
+        return table[
+            (table[tables.column(self._saved, "formal")] == "passes") & (table["verdict"] != "degenerate")
+        ]
 
     def filter(
         self,

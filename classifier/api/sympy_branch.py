@@ -132,6 +132,8 @@ def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
     ]
     if not holding:
         raise InputError("the point was not searched, as it does not satisfy the constraints")
+    if saved.is_classification:  # a linear lattice may lie in a survivor's closure, and is no survivor
+        holding = [k for k in holding if branches[k]["verdict"] == "degenerate"] or holding
     larger = {edge["branch"] for k in holding for edge in branches[k].get("inside", [])}
     return branch_of(
         saved, index, max((k for k in holding if k not in larger), key=lambda k: _standing(branches, k))

@@ -126,9 +126,12 @@ def _filter(arguments: Namespace) -> int:
             sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
         tables.write_csv(names, rows, sys.stdout)
     else:
-        brief = _BRIEF_OF_CLASS if saved.is_classification else _BRIEF
+        brief = [
+            tables.column(saved, name) for name in (_BRIEF_OF_CLASS if saved.is_classification else _BRIEF)
+        ]
         _print(tables.aligned(names, list(rows), [*names[: names.index("branch")], *brief]))
-    _tell([facts.UNNAMED] * arguments.unnamed)
+    if arguments.unnamed:
+        _tell(dict.fromkeys(facts.unnamed_note(saved, member) for member in saved.members))
     if unfinished := sum(member["status"] != "done" for member in saved.members):
         _tell([f"Undecided or invalid, so perhaps missing here: {facts.counted(unfinished, 'member')}."])
     return DONE

@@ -40,8 +40,13 @@ def proved(saved: Saved, seen: Overview) -> str:
     if not saved.heading.get("parameters") and not (len(saved.members) > 1 and seen.members["excluded"]):
         return ""
     depth = max(seen.depths, default=0)
+    conditions = (
+        f"one of the first {depth} formal-symmetry conditions"
+        if depth != 1
+        else "the first formal-symmetry condition"
+    )
     theorem = (
-        f"fails one of the first {facts.counted(depth, 'formal-symmetry condition')} at one end. Hence it has "
+        f"fails {conditions} at one end. Hence it has "
         f"{_NO_LAWS}, and no symmetries that reach ever further to that side."
     )
     subject = "lattice of this class that is neither degenerate nor in a listed survivor"
@@ -77,11 +82,7 @@ def _exception(seen: Overview) -> str:
     sentence = (
         " This leaves out the parameter values at which a radicand, or a product of radicands, is a square."
     )
-    return sentence * has_varying_roots(seen)
-
-
-def has_varying_roots(seen: Overview) -> bool:
-    return any("varying_roots" in member for _, member in seen.best)
+    return sentence * any("varying_roots" in member for _, member in seen.best)
 
 
 def evidence(saved: Saved) -> str:
@@ -90,8 +91,10 @@ def evidence(saved: Saved) -> str:
     return "A candidate is evidence and no proof: a finite search cannot show that a sequence of densities goes on."
 
 
-def list_heading(saved: Saved, count: int) -> str:
+def list_heading(saved: Saved, seen: Overview, count: int) -> str:
     """As in "6 lattices, up to ..."."""
+    if seen.n_unfinished:
+        return f"{facts.counted(count, 'lattice')} so far, with mirror images and stretched copies apart"
     changes = (
         "reflection and stretching"
         if len(saved.heading.get("fields", [])) < 2

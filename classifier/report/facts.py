@@ -6,9 +6,13 @@ from itertools import groupby
 
 from .saved import VERDICTS, Record, Saved
 
-UNNAMED = (
+_UNNAMED = (
     "A candidate with neither a name nor a map may still be known: the catalogue is short, and only some changes "
     "of variables are tried."
+)
+_UNSOUGHT = (
+    "A candidate with neither a name nor a map may still be known: they may not have been sought, as the search "
+    "is unfinished, or was saved by an earlier release. Run it again."
 )
 
 
@@ -45,6 +49,10 @@ def maps_of(branch: Record) -> list[str]:
 
 def is_unnamed(branch: Record) -> bool:
     return branch["verdict"] == "candidate" and "known_as" not in branch and not branch.get("maps")
+
+
+def unnamed_note(saved: Saved, member: Record) -> str:
+    return _UNNAMED if member["status"] == "done" and "recursion" in saved.options else _UNSOUGHT
 
 
 def is_survivor(branch: Record) -> bool:

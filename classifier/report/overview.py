@@ -7,7 +7,6 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from .facts import (
-    UNNAMED,
     assignments,
     counted,
     formal_of,
@@ -16,6 +15,7 @@ from .facts import (
     is_survivor,
     is_unnamed,
     rank_range,
+    unnamed_note,
     verdict_of,
 )
 from .saved import Record, Saved
@@ -63,7 +63,7 @@ def overview(saved: Saved, most: int) -> Overview:
             if branch.get("recursion_search", "not").startswith(("sum", "none")):
                 distinct["recursion"][branch["recursion_search"]] = None
             if is_unnamed(branch):
-                distinct["notes"][UNNAMED] = None
+                distinct["notes"][unnamed_note(saved, member)] = None
             if "invariant" in branch:
                 distinct["notes"][_invariant_note(branch)] = None
             if is_survivor(branch):

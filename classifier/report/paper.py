@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterator
 from typing import TextIO
 
 from ..errors import excerpt
-from ..lattice.syntax import Node, Site, shift_by
+from ..lattice.syntax import Name, Node, Site, shift_by
+from ..reading.names import GREEK
 from ..reading.parser import parse_saved
 from . import claims, facts
 from .entries import Entry, entries_of, is_class
@@ -14,7 +15,7 @@ from .operators import entries as operator_entries
 from .operators import shift_letter
 from .output_notations import Latex
 from .overview import overview
-from .saved import Saved
+from .saved import Record, Saved
 
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
@@ -59,11 +60,13 @@ def _lines(saved: Saved) -> Iterator[str]:
         yield _words(f"But {stop}.")
     if (saved.is_classification or is_class(saved)) and (theorem := claims.not_listed(saved, seen)):
         yield rf"\par\medskip\noindent\textbf{{Proved.}} {_words(theorem)}"
+    if len(saved.members) == 1 and len(branches := saved.members[0]["branches"]) == 1 and not entries:
+        yield from _unlisted(saved, saved.members[0], branches[0])
     if not entries:
         return
     yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"
     if is_class(saved):
-        yield f"The list has {_words(claims.list_heading(saved, len(entries)))}."
+        yield f"The list has {_words(claims.list_heading(saved, seen, len(entries)))}."
     yield r"\begin{enumerate}\raggedright"
     for entry in entries:
         yield r"\item " + "\\\\[2pt]\n".join(_item(saved, entry))
@@ -72,10 +75,28 @@ def _lines(saved: Saved) -> Iterator[str]:
         yield rf"Only the best {_MEMBERS} members are listed; \texttt{{branches.csv}} has all."
 
 
+def _unlisted(saved: Saved, member: Record, branch: Record) -> Iterator[str]:
+    """A single lattice that is excluded or degenerate."""
+    fields = facts.fields_of(saved, member)
+    if branch["verdict"] in ("excluded", "degenerate") and "varying_roots" not in member:
+        rates = [_evolution(name, rate, fields) for name, rate in branch.get("lattice", {}).items()]
+        new = _equations(facts.assignments(member.get("substitution", {})), fields)
+        yield rf"\par\medskip\noindent The lattice {', '.join(rates)}{new and f', with {new},'}"
+        is_degenerate = "degenerate" in branch
+        yield _words(
+            f"is degenerate: {branch['degenerate']}."
+            if is_degenerate
+            else f"{claims.formal_sentence(branch)}."
+        )
+
+
+def _evolution(name: str, rate: str, fields: Collection[str]) -> str:
+    return _formula(rf"{_latex(Site(name, shift_by(0), 1))} = {_latex(parse_saved(rate, fields))}")
+
+
 def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     branch, fields = entry.branch, facts.fields_of(saved, entry.member)
-    for name, rate in entry.form["lattice"].items():
-        yield _formula(rf"{_latex(Site(name, shift_by(0), 1))} = {_latex(parse_saved(rate, fields))}")
+    yield from (_evolution(name, rate, fields) for name, rate in entry.form["lattice"].items())
     where = (
         facts.assignments(entry.member["values"]) + entry.conditions
         if is_class(saved)
@@ -84,9 +105,9 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     if where := where + facts.assignments(entry.member.get("substitution", {})):
         yield f"with {_equations(where, fields)}."
     words = [branch["known_as"]] if "known_as" in branch else []
-    words += [f"It has {facts.findings(branch)}"] + (
-        [f"It {claims.formal_sentence(branch)}"] if "formal" in branch else []
-    )
+    is_searched = branch.get("searched_to") != "0"
+    words += [f"It has {facts.findings(branch)}" if is_searched else "Its densities were not searched"]
+    words += [f"It {claims.formal_sentence(branch)}"] if "formal" in branch else []
     words += [f"Also in the class: {entry.also}"] * bool(entry.copies)
     yield _words(". ".join(words) + ".")
     for target in branch.get("maps", []):
@@ -130,4 +151,4 @@ def _words(text: str) -> str:
     )
     text = unicodedata.normalize("NFD", text)
     text = re.sub(f"([A-Za-z])([{''.join(_ACCENTS)}])", lambda x: f"\\{_ACCENTS[x[2]]}{{{x[1]}}}", text)
-    return re.sub(r"[^ -~]", "?", text)
+    return re.sub(r"[^ -~]", lambda x: f"${_latex(Name(x[0]))}$" if x[0] in GREEK.values() else "?", text)

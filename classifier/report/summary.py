@@ -73,7 +73,7 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     yield f"Proved: {claims.not_listed(saved, seen)}"
     if entries:
         yield claims.evidence(saved)
-        yield f"\n{claims.list_heading(saved, len(entries))}:"
+        yield f"\n{claims.list_heading(saved, seen, len(entries))}:"
     for entry in entries[:_SURVIVORS]:
         branch, fields = entry.branch, facts.fields_of(saved, entry.member)
         lines = [f"{name}' = {excerpt(rate, 400)}" for name, rate in entry.form["lattice"].items()]
@@ -105,7 +105,7 @@ def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
 
 def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
     pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
-    if len(saved.members) == len(pairs) == 1 and not claims.has_varying_roots(seen):
+    if len(saved.members) == len(pairs) == 1 and "varying_roots" not in pairs[0][0]:
         yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
     else:
         yield claims.headline(saved, seen)

@@ -36,13 +36,19 @@ COLUMNS = {
         "original_flux",
     ],
 }
-_TAKEN = {"member", *(name for names in COLUMNS.values() for name in names)}
+_YIELDING = {"formal", "reach", "maps", "recursion_operators"}  # names that a grid parameter keeps
+_TAKEN = {"member", *(name for names in COLUMNS.values() for name in names)} - _YIELDING
+
+
+def column(saved: Saved, name: str) -> str:
+    return f"{name} (branch)" if name in _YIELDING and name in saved.members[0]["values"] else name
 
 
 def header(saved: Saved, table: str) -> list[str]:
     """The member's number, a column for each grid parameter, the table's own, and the grid values as floats."""
     grid = [f"{name} (grid)" if name in _TAKEN else name for name in saved.members[0]["values"]]
-    return ["member", *grid, *COLUMNS[table], *(f"{name} (numeric)" for name in saved.members[0]["values"])]
+    own = [column(saved, name) for name in COLUMNS[table]]
+    return ["member", *grid, *own, *(f"{name} (numeric)" for name in saved.members[0]["values"])]
 
 
 def rows(saved: Saved, table: str) -> Iterator[list[Any]]:
@@ -150,7 +156,7 @@ def _harmless(cell: Any) -> Any:
 def aligned(names: list[str], lines: list[list[Any]], wanted: list[str]) -> list[str]:
     """The wanted columns that have anything in them, as a plain table."""
     if not lines:
-        return ["No branch passes."]
+        return ["No branch matches."]
     columns = [[name, *(str(line[names.index(name)]) for line in lines)] for name in wanted]
     widths = [max(map(len, column)) for column in columns]
     padded = [

@@ -78,6 +78,8 @@ class Recorder:
             record["lattice"] = self.equations(prime)
             for remark in REMARKS if finished and record["verdict"] not in ("degenerate", "excluded") else ():
                 record |= remark(self.lattice, prime, record, self.options)
+            if not finished and "formal" in record:
+                record |= form_remark(self.lattice, prime, record, self.options)
         if self.options.recursion:
             record |= (
                 recursion_record(self.lattice, prime, record, self.options)

@@ -34,6 +34,7 @@ class News(NamedTuple):
     member: int
     progress: str = ""
     solved: tuple[str, str] | None = None
+    so_far: str = ""  # its outcome, if it ended now
 
 
 class Batch(NamedTuple):
@@ -94,7 +95,7 @@ def _searched(worker: Worker, order: Order, tell: Callable[[News], object]) -> t
             elif kind == PROGRESS:
                 so_far = reply[1]
                 if worker.clock > begun + _LONG_MEMBER:
-                    tell(News(member, progress=reply[2]))
+                    tell(News(member, progress=reply[2], so_far=so_far))
             elif kind == FINISHED:
                 so_far = None
                 worker.allow(None)

@@ -8,7 +8,7 @@ import pkgutil
 import queue as queues
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
 from .batches import Batch, Finished, News, Order, Queue, run_batch
 from .job import NOTHING_YET, undecided
+from .journal import packed, unpacked
 
 _PATIENCE = 10  # seconds to wait for the scheduler
 _POLL = 0.5  # seconds between looks at the cluster's size
@@ -28,6 +29,7 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
     with _connected(address) as client:
         arrived: queues.Queue[Any] = queues.Queue()  # futures that are done, and news
         running: dict[Any, Order] = {}
+        known: dict[int, str] = {}  # of long members, in case their workers are lost
         client.subscribe_topic(queue.blank.sweep, lambda event: arrived.put(News(*event[1])))
 
         def submit(order: Order) -> None:
@@ -50,14 +52,18 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
                 continue
             if isinstance(item, News):
                 tell(item)
-            elif batch := _batch_of(item, order := running.pop(item)):
+                if so_far := item.so_far and unpacked(item.so_far):
+                    known[item.member] = max(so_far, known.get(item.member, ""), key=len)
+            elif batch := _batch_of(item, order := running.pop(item), known):
+                for member, _ in batch.finished:
+                    known.pop(member, None)
                 yield queue.take_back(batch)
             else:  # alone, the innocent members finish
                 for member in order.members:
                     submit(queue.order_for([member]))
 
 
-def _batch_of(future: Any, order: Order) -> Batch | None:
+def _batch_of(future: Any, order: Order, known: Mapping[int, str]) -> Batch | None:
     """None if workers died under a batch of several members."""
     from distributed import KilledWorker
 
@@ -65,11 +71,8 @@ def _batch_of(future: Any, order: Order) -> Batch | None:
         return Batch(*future.result(timeout=_PATIENCE))
     except KilledWorker:
         reason = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
-        return (
-            Batch([(order.members[0], undecided(NOTHING_YET, reason))], [], 1)
-            if not order.members[1:]
-            else None
-        )
+        member, *others = order.members
+        return None if others else Batch([(member, undecided(known.get(member, NOTHING_YET), reason))], [], 1)
     except SweepStopped:
         raise
     except Exception as error:
@@ -147,10 +150,15 @@ def _run_remotely(release: str, order: tuple[Any, ...]) -> tuple[Any, ...]:
     host = get_worker()
     if release != VERSION:
         raise SweepStopped(f"the worker {host.address} lacks lattice-classifier {release}")
-    key, batch = host.get_current_task(), Order(*order)
+    key, batch, sent = host.get_current_task(), Order(*order), ""
 
     def is_wanted() -> bool:
         state = getattr(host.state.tasks.get(key), "state", "cancelled")
         return state != "cancelled" and host.status.name in ("running", "paused", "closing_gracefully")
 
-    return (*run_batch(batch, lambda news: host.log_event(batch.sweep, list(news)), is_wanted),)
+    def tell(news: News) -> None:
+        nonlocal sent
+        is_new, sent = news.so_far not in ("", sent), news.so_far or sent
+        host.log_event(batch.sweep, list(news._replace(so_far=packed(sent) if is_new else "")))
+
+    return (*run_batch(batch, tell, is_wanted),)

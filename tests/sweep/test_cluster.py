@@ -122,3 +122,12 @@ def test_idle_searches_do_not_pile_up(cluster, start):
     worker = cluster.worker()
     assert start("toda", *cluster.flags).wait() == 0
     wait_for(lambda: have_ended(descendants(worker)), 30)
+
+
+def test_lost_workers_leave_the_finished_ranks(unopened, start, tmp_path):
+    unopened.open(env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"})
+    process, worker = start("toda-class", *unopened.flags), unopened.worker()
+    wait_for(lambda: checkpoint_with(tmp_path / "out", 3))
+    worker.kill()
+    assert process.wait(timeout=60) == 3
+    assert any(branch["counts"] for branch in saved(tmp_path / "out")["members"][0]["branches"])

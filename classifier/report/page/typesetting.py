@@ -1,6 +1,7 @@
 """Saved expressions as MathML for the page, within a budget of bytes."""
 
 from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
@@ -32,14 +33,14 @@ class Typesetter:
     """A formula of more than `longest` characters is left out."""
 
     def __init__(self, fields: Collection[str], budget: int, longest: int) -> None:
-        self.fields = fields
+        self.fields = tuple(fields)
         self.budget, self.longest = budget, longest
 
     def formula(self, text: str) -> Formula | None:
         """A density or a flux that can be copied, or None if the page has no room for it."""
         if len(text) > self.longest or self.budget < 0:
             return None
-        node = self._parsed(text)
+        node = _parsed(text, self.fields)
         (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
         meanings = [self._nodes([Site(name, shift_by(0)), meaning]) for name, meaning in names.items()]
         formula = Formula(
@@ -85,7 +86,7 @@ class Typesetter:
     def _sides(self, texts: list[str], comma: str = "") -> Markup:
         if sum(map(len, texts)) > LONGEST or self.budget < 0:
             return Markup("<code>{}</code>").format(excerpt(" = ".join(texts), 200) + comma)
-        return self._nodes([*map(self._parsed, texts)], comma, sum(map(len, texts)) < 14)
+        return self._nodes([_parsed(text, self.fields) for text in texts], comma, sum(map(len, texts)) < 14)
 
     def _nodes(self, sides: list[Node], comma: str = "", is_short: bool = False) -> Markup:
         pieces: list[str] = []
@@ -97,13 +98,15 @@ class Typesetter:
         self.budget -= len(math.encode())
         return math
 
-    def _parsed(self, text: str) -> Node:
-        try:
-            return parse_saved(text, self.fields)
-        except InputError as error:
-            raise InputError(
-                f"the saved result is damaged: '{excerpt(text)}' is no expression: {error}"
-            ) from None
+
+@lru_cache(maxsize=4096)  # conditions recur, and a page may be set several times before it is small enough
+def _parsed(text: str, fields: tuple[str, ...]) -> Node:
+    try:
+        return parse_saved(text, fields)
+    except InputError as error:
+        raise InputError(
+            f"the saved result is damaged: '{excerpt(text)}' is no expression: {error}"
+        ) from None
 
 
 def _joined(pieces: list[str]) -> Markup:

@@ -18,6 +18,7 @@ from ...lattice.lattice import Lattice, stencil
 from ...lattice.model import Model
 from ...lattice.monomials import Monomial, Terms, add_into, field_of, shift_of, shifted, shifted_terms
 from ...lattice.printing import Printer
+from ..ansatz.centring import Frame, frames, placed
 from ..ansatz.growth import monomial_count, monomials, possible_weights
 from ..densities.search import DensitySearch
 from ..kind import Record
@@ -25,6 +26,7 @@ from ..laws import Law
 from ..logarithms.search import LogarithmSearch
 from ..options import Options
 from ..own_lattice import own_lattice
+from ..relations.scaling import renumbered
 from ..symmetries.flow_blocks import Commutator
 from ..symmetries.search import SymmetrySearch
 from ..verdicts import higher_symmetries
@@ -53,10 +55,15 @@ class RecursionSearch:
         self.lattice, self.prime = lattice, lattice.everywhere
         self.options = replace(options, span=None, max_blocks=min(options.max_blocks, _BLOCKS))
         self.weights = find_weights(lattice, Model((), ()))
-        self.reach = max(map(abs, stencil(lattice.rates)))
-        far = 4 * (_STEPS + 1) * self.reach + 2
+        # The form is taken with the fields renumbered so that the equations reach least far.
+        self.frame = min(frames(tuple(map(tuple, lattice.rates)), ()), key=self._reach_in)
+        self.reach = self._reach_in(self.frame)
+        far = 4 * (_STEPS + 1) * max(map(abs, stencil(lattice.rates))) + 2
         self.home = Functions(lattice, self.prime, -far, far)
         self.jacobian = Commutator(lattice).jacobian
+
+    def _reach_in(self, frame: Frame) -> int:
+        return max(map(abs, stencil(renumbered(list(self.lattice.rates), range(len(frame)), frame))))
 
     def is_due(self, branch: Record) -> bool:
         if branch["verdict"] == "candidate" or higher_symmetries(branch) >= 2:
@@ -76,11 +83,11 @@ class RecursionSearch:
         try:
             for level in sorted(level for level in possible if (0 not in weights.fields) <= level <= top):
                 found = self._operators(level)
-                shifts = self._shifts(level)
+                shifts, renumbering = self._shifts(level), " once the fields are aligned" * any(self.frame)
                 searched = (
-                    f"sum(p*T^k) + sum(G*(T - 1)^-1*g) up to weight {weights.rank(level)}, with |k| <= {shifts[-1]}, "
-                    "where G is a polynomial symmetry, g the gradient of a polynomial or logarithmic density, and p "
-                    "a polynomial plus terms of G*g"
+                    f"sum(p*T^k) + sum(G*(T - 1)^-1*g) up to weight {weights.rank(level)}, with |k| <= {shifts[-1]}"
+                    f"{renumbering}, where G is a polynomial symmetry, g the gradient of a polynomial or "
+                    "logarithmic density, and p a polynomial plus terms of G*g"
                 )
                 if found:
                     break
@@ -126,7 +133,11 @@ class RecursionSearch:
                 if total > self.options.max_blocks:
                     raise TooLarge("the local part has too many terms")
                 for monomial in monomials(weights, weight, sites, self.options.zero_degree):
-                    yield from (((row, column, k), monomial) for k in shifts)
+                    moved, gap = (
+                        placed(monomial, self.frame, self.frame[row]),
+                        self.frame[column] - self.frame[row],
+                    )
+                    yield from (((row, column, k + gap), moved) for k in shifts)
 
     def _residual_of(self, place: Place, monomial: Monomial) -> dict[Place, Terms]:
         """What `residual` gives for one local term, many times faster."""
@@ -156,9 +167,11 @@ class RecursionSearch:
             if order * weights.step + weight <= level:
                 left = [*map(self.home.of, flow)]
                 yield Operator({}, [(left, right)])
-                for (column, piece), (row, g), k in product(pieces, enumerate(left), (0, -1)):
-                    if (a := g * piece.shifted(k)).below:
-                        yield Operator({(row, column, k): a}, [])
+                for (column, piece), (row, g) in product(pieces, enumerate(left)):
+                    gap = self.frame[column] - self.frame[row]
+                    for k in range(max(0, gap), min(0, gap) - 2, -1):
+                        if (a := g * piece.shifted(k)).below or gap:
+                            yield Operator({(row, column, k): a}, [])
 
     def _gradient(self, law: Law) -> tuple[list[tuple[int, Function]], Vector]:
         """Its terms, each with its field, and their sums."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...algebra.ideal import Ideal
 from ...lattice.building import member_lattice
 from ...lattice.lattice import Lattice, stencil
+from ...lattice.monomials import shift_of
 from ...reading.catalogue import catalogue_models
 from ..kind import Record
 from ..options import Options
@@ -38,6 +39,15 @@ def known_as(lattice: Lattice, is_thorough: bool = True) -> str | None:
 
 
 def _thorough_names(lattice: Lattice) -> Iterator[str]:
+    yield from _names_as_it_is(lattice)
+    if lattice.is_one_polynomial and all(len(monomial) % 2 for monomial in lattice.rates[0]):
+        narrow, stretch = lattice.unstretched()
+        signed = {m: -c if sum(map(shift_of, m)) % 2 else c for m, c in narrow.rates[0].items()}
+        for name in _names_as_it_is(replace(narrow, rates=(signed,))):
+            yield f"{_stretched(name, stretch)}, with alternating signs"
+
+
+def _names_as_it_is(lattice: Lattice) -> Iterator[str]:
     yield from _rescaled_names(lattice, False)
     yield from _rescaled_names(lattice, True)
     if lattice.is_rational and lattice.is_scalar:

@@ -174,3 +174,22 @@ def test_the_command_and_its_files(cli, tmp_path):
 
 def test_scan_mentions_classify_for_a_large_scalar_class(cli):
     assert "`classify`" in cli("scan", "quadratic-five-point", "--ranks", "1/2").err
+
+
+def test_a_linear_point_of_a_survivor_is_degenerate():
+    result = classify(Family("u_t = u*(a*u_1 + b*u_{-1} + c*u)"), jobs=1)
+    assert result.branch_at(dict.fromkeys("abc", 0)).verdict == "degenerate"
+    assert result.branch_at({"a": 2, "b": -2, "c": 0}).verdict == "candidate"
+
+
+def test_an_excluded_lattice_has_its_theorem_in_latex(tmp_path):
+    classify(Family("u_t = u*(u_1 - 2*u_{-1})", name="α"), jobs=1, out=tmp_path)
+    text = (tmp_path / "candidates.tex").read_text()
+    assert all(words in text for words in (r"\alpha", r"\dot{u}", "fails formal-symmetry condition"))
+
+
+def test_a_grid_parameter_keeps_the_name_of_a_later_column():
+    result = classify(
+        Family({"u": "u*(u[n+reach] - u[n-reach]) + formal"}, grid={"reach": [2], "formal": [0]}), jobs=1
+    )
+    assert result.survivors()[["reach", "formal (branch)"]].values.tolist() == [[2, "passes"]]

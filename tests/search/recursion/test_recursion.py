@@ -106,3 +106,12 @@ def test_where_there_is_none_the_output_says_what_was_searched(cli):
 )
 def test_an_operator_is_printed_in_every_notation(cli, notation, words):
     assert words in cli("densities", "toda", "--recursion", "--format", notation).out
+
+
+@pytest.mark.parametrize("k", [2, -3])
+def test_a_field_that_is_shifted_against_the_other(k):
+    branch = only_branch(
+        {"u": f"u*(v[n+{k + 1}] - v[n+{k}])", "v": f"u[n-{k}] - u[n-{k + 1}]"}, recursion=True
+    )
+    (operator,) = branch["recursion_operators"]
+    assert commutes(branch["lattice"], operator["gives"]) and operator["gives"] != operator["applied_to"]

@@ -81,10 +81,7 @@ def test_maps(equations, target):
 
 
 def test_the_unnamed_filter(cli):
-    family = Family(
-        {"u": "(u[n+2] - u[n-2])*(u + u[n-1])*(u[n+1] + u)*k + (1 - k)*u*(u[n+1] - u[n-1])"},
-        grid={"k": [0, 1]},
-    )
+    family = Family({"u": "u*(u[n+1] - u[n-1] + 2*k*(u[n+2] - u[n-2]))"}, grid={"k": [0, 1]}, min_ranks=1)
     result = scan(family, jobs=1, out="out")
     assert len(result.candidates()) == 2 and result.filter(unnamed=True)["k"].tolist() == [1]
     status, out, err = cli("filter", "out", "--unnamed")
@@ -100,3 +97,14 @@ def test_a_driven_field_is_named_as_such():
 def test_a_sine_is_a_substitution():
     (entry,) = only_branch({"u": "cos(u)*(sin(u[n+1]) - sin(u[n-1]))"})["maps"]
     assert entry["to"] == "Discrete modified KdV equation"
+
+
+def test_alternating_signs():
+    """(-1)^n*u[n] turns the sums into the differences of potential Volterra's second flow."""
+    name = only_branch({"u": "(u[n+2] - u[n-2])*(u + u[n-1])*(u[n+1] + u)"})["known_as"]
+    assert name == "Potential Volterra lattice, a higher flow of its hierarchy, with alternating signs"
+
+
+def test_an_unfinished_search_does_not_say_that_it_found_no_name(tmp_path):
+    result = scan(Family({"u": "u*(u[n+1] - u[n-1])"}), ranks=30, max_blocks=300, timeout=100, jobs=1)
+    assert not result.complete and "may not have been sought" in repr(result)
