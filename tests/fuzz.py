@@ -64,7 +64,7 @@ if __name__ == "__main__":
         (path := folder / f"family.{kind}").write_bytes(data)
         try:
             model = describe_source(path).model
-            if all(len(values[:9]) < 9 for values in model.grid.values()):
+            if all(size < 9 for size in model.grid_sizes.values()):
                 lattice = member_lattice(model)
                 lattice.is_rational or find_weights(lattice, model)
         except InputError:

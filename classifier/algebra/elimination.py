@@ -59,7 +59,7 @@ class Elimination:
         self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
         self.rows: Sequence[Row] = matrix.rows
         self._indexed = False
-        self._safe: set[int] = set()  # the identities of entries that cannot vanish
+        self._is_safe: dict[int, bool] = {}  # by the identity of an entry: whether it cannot vanish
 
     def moved_to(self, chart: Chart) -> "Elimination":
         """A copy on a chart that lies inside this one's."""
@@ -118,6 +118,7 @@ class Elimination:
         assert self.chart is not None
         if obstacle.doomed is None:
             self.chart.assume_nonzero(obstacle.polys[0])
+            self._is_safe = {entry: True for entry, is_safe in self._is_safe.items() if is_safe}
         else:
             self._drop(obstacle.doomed)
 
@@ -167,11 +168,12 @@ class Elimination:
 
     def _solve_column(self, index: int) -> None:
         column, pivot = self._pivot_of(index)
-        if self.chart and id(pivot) not in self._safe:
-            if self._open_factors(pivot):
+        if self.chart:
+            if id(pivot) not in self._is_safe:
+                self._is_safe[id(pivot)] = not self._open_factors(pivot)
+            if not self._is_safe[id(pivot)]:
                 self.blocked.append(index)
                 return
-            self._safe.add(id(pivot))
         self.unsolved[index] = -1
         value = self._residuals(index) if self.support else {}
         for vector, residual in value.items():

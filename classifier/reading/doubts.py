@@ -32,7 +32,7 @@ def doubts_about_text(text: str, fields: Collection[str]) -> Iterator[str]:
     yield from (note for mark, note in _MARKS.items() if re.search(mark, text))
     if re.search(r"×|\\times", text) and any(field.isupper() or field in ("s", "m") for field in fields):
         yield "× is read as a product of numbers; for a vector product, give an equation for each component."
-    if not re.search(r"[\w},]\s*[({]|[\w}]\[(?!n)|\.[0-9]{5}|[TSEDΔΛL]|nabla", text):
+    if not re.search(r"[\w},]\s*[({]|[\w}]\s*\[(?!n)|\.[0-9]{5}|[TSEDΔΛL]|nabla", text):
         return
     head = rf"{START}({WORD}(?:_\w+|_\{{\w+\}})?)(?:\^[0-9])?(?:\s|\\[,;!])*+"
     for found in re.finditer(rf"{head}(?=({GROUP}))", text):
@@ -71,9 +71,9 @@ def doubts_about_names(model: Model) -> Iterator[str]:
             name == "e" and any(calls(eq.rate, "exp") for eq in model.equations)
         ):
             yield f"{name} is a parameter here, not a constant."
-        elif name in _OPERATORS and not is_coupled:
+        elif (name in _OPERATORS and not is_coupled) or name == "D_t":
             yield _not_an_operator(name)
-        elif re.fullmatch(rf"(?:{fields}){{1,9}}(?:{fields}|n)(?:_?[0-9]+)?", name):
+        elif re.search(rf"^(?:{fields}){{1,9}}(?:{fields}|n)(?:_?[0-9]+)?$|(?:{fields})_n", name):
             yield f"{name} is read as one parameter; if fields are meant, write them as in u[n]*v[n]."
         elif found := re.fullmatch(
             rf"({fields})(?:{_SHIFT_LIKE}|[\u0304\u0305])|d({fields})(?:dt)?",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from .. import limits
@@ -46,7 +47,7 @@ def solved(entries: Sequence[Entry]) -> Solved:
         raise InputError(
             f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
         )
-    refuse_twin_letters(" ".join(entry.text for entry in entries))
+    refuse_twin_letters(" ".join(entry.text for entry in entries), any(not entry.key for entry in entries))
     fields, texts = _respelt(entries)
     result = Solved({}, {}, [], set(), [])
     orders = dict.fromkeys(fields, 1) | {entry.key[:-2]: 2 for entry in entries if entry.key.endswith("'")}
@@ -146,7 +147,17 @@ def _in_one_spelling(entry: Entry, text: str, fields: Collection[str], site: str
         return with_conjugates(with_products_apart(text, fields) if entry.is_typed else text, None)
     if is_plain(text):
         return with_site_n(text, site)
-    return with_conjugates(with_sites_apart(with_site_n(with_primes(text, fields), site), fields), fields)
+    try:
+        plain = with_conjugates(
+            with_sites_apart(with_site_n(with_primes(text, fields), site), fields), fields
+        )
+        parse(plain, fields)
+    except InputError:
+        with suppress(InputError):  # what only looks like a site or a derivative may be a name
+            parse(text, fields)
+            return text
+        raise
+    return plain
 
 
 def _refuse_lone_site(texts: Sequence[tuple[Entry, str]], site: str) -> None:

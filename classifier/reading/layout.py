@@ -9,9 +9,10 @@ from ..errors import InputError, excerpt
 from .cursor import CLOSING
 from .spellings import GROUP, WORD, is_plain
 
-_MARKS = re.compile(r"[][(){};\n]|(?<!\\),|\\\\|\\q?quad|(?<![<>!])[:=]?=")
+_MARKS = re.compile(r"[][(){};\n]|,|\\\\|\\q?quad|(?<![<>!])[:=]?=")
 _ACCENT = rf"\\(?:d{{1,3}}ot|bar|overline)\s*(?:\{{\s*{WORD}\s*\}}|{WORD})"
 _TYPESETTING = [
+    (r"(?<!\\)((?:\\\\)*+)\\(?:[,;:! ]|nonumber(?![a-z])|notag(?![a-z]))", r"\1 "),
     (r"\\left\\\{(?=.*\\right\.)|\\(?:left|right)\.", " "),
     (r"\\begin\{(?:array|tabular|alignat\*?|alignedat|IEEEeqnarray\*?)\}\s*(?:\[[tbc]\]\s*)?" + GROUP, " "),
     (r"\\\\\*?\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|bp|\\[a-z]+)\s*\]", r"\\\\"),
@@ -51,7 +52,10 @@ _RAW_STRING = r'a backslash has become a control character; in Python write a ra
 _ALL_SITES = (
     r"(?:\\forall|∀|\\?\bfor\b(?:\s+all)?)?\s*(?<![^\s,;dl∀])[i-n]\s*(?:\\in|∈)\s*(?:\\mathbb\s*\{?Z\}?|ℤ|Z)"
 )
-_BREAK = r"(?:\\\\|\n)(?:[\s&]|\\(?:q?quad|nonumber|notag))*+"
+_LISTED_SITES = (
+    r"(?<![^\s,;d])[i-n]\s*=[-+±0-9\s,]*(?:\\pm[0-9\s,]*){0,3}(?:\\[lc]?dots|\.\.\.|…)[\s,]*(?:[NML](?:-1)?)?"
+)
+_BREAK = r"(?:\\\\|\n)(?:[\s&]|\\q?quad)*+"
 _NUMBER = (
     r"(?<=[\w)}\]'])[\s,.]*?(?:\s|\\q?quad)++([(\[](?:[A-Z]\.?)?[0-9]+(?:[-–.][0-9]+)*[a-z]?'?[])])[\s.]*$"
 )
@@ -78,9 +82,11 @@ def statements(text: str) -> list[str]:
     text = re.sub(
         r"(?<![\w.])1j\b", "sqrt(-1)", re.sub(r"(?<![\w\\])i(?=d[\w\\{}\[\]]{1,20}/dt)", "i ", text)
     )
-    text = re.sub(r"(?<![^\s,\\}])\\?and\s+(?=[\w\\(])", ";", re.sub(_ALL_SITES, "", text))
+    text = re.sub(
+        r"(?<![^\s,\\}])\\?and\s+(?=[\w\\(])", ";", re.sub(f"{_ALL_SITES}|{_LISTED_SITES}", "", text)
+    )
     # Some journals print a sign again after a line break.
-    text = re.sub(rf"([-+−=×]|\\times|\\cdot)(?:\s|\\nonumber|\\notag){{0,9}}?{_BREAK}\1", r"\1", text)
+    text = re.sub(rf"([-+−=×]|\\times|\\cdot)\s{{0,9}}?{_BREAK}\1", r"\1", text)
     text = re.sub(r"\(t,\s*([i-n](?:\s*[-+]\s*\w+)?)\)", r"(\1, t)", text)
     if not is_whole(text) and (listed := re.fullmatch(r"\s*\{(.*)\}\s*", text, re.DOTALL)):
         text = listed[1]

@@ -85,12 +85,12 @@ def refuse_twins(names: Iterable[str]) -> None:
             raise _twins(other, name)
 
 
-def refuse_twin_letters(text: str) -> None:
-    r"""So may \phi and \varphi, or ℓ and l, which are read as one."""
+def refuse_twin_letters(text: str, is_whole: bool) -> None:
+    r"""So may \phi and \varphi, or in whole equations ℓ and l, which are read as one."""
     for pair in _TWINS:
         if all(form in text for form in pair):
             raise _twins(*pair)
-    for letter in sorted(set(text.replace(r"\ell", "ℓ"))):
+    for letter in sorted(set(text.replace(r"\ell", "ℓ"))) if is_whole else ():
         plain = unicodedata.normalize("NFKC", letter)
         is_ornate = re.search(r"\bSCRIPT|FRAKTUR|DOUBLE-STRUCK", unicodedata.name(letter, ""))
         if is_ornate and plain.isalpha() and re.search(rf"(?<![A-Za-z\\{{]){plain}(?![A-Za-z])", text):

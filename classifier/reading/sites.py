@@ -54,7 +54,7 @@ class Sites(Arithmetic):
             self.loose.append(token)
         elif name == "t":
             self.fail("the lattice may not depend explicitly on t", token)
-        elif self.token.text in ("[", "'") or self.at_index():
+        elif self.token.text == "'" or self.at_site():
             self.no_equation(token)
         elif stem in self.fields and (_INDEX.fullmatch(mark) or mark in self.indices):
             self.fail(
@@ -114,6 +114,10 @@ class Sites(Arithmetic):
             for place, depth in self.bracketed()
         )
 
+    def at_site(self) -> bool:
+        """A square bracket that stands apart and holds fields is a factor."""
+        return self.at_index() or (self.token.text == "[" and not (self.token.spaced and self.at_fields()))
+
     def at_fields(self) -> bool:
         words = (self.tokens[place].text for place, _ in self.bracketed())
         return any(
@@ -140,11 +144,7 @@ class Sites(Arithmetic):
                 )
         elif lowered and (number := self.number_of_site()) is not None:
             shift = shift_by(number)
-        elif (
-            lowered
-            or self.at_index()
-            or (self.token.text == "[" and not (self.token.spaced and self.at_fields()))
-        ):
+        elif lowered or self.at_site():
             shift = self.index(name)
         elif self.token.text == "(" and not self.at_time() and not self.at_fields():
             self.fail(f"{name}(...) may be a site or a product; write {name}[n+1] or {name}[n]*(...)")

@@ -87,9 +87,7 @@ def with_primes(text: str, fields: Collection[str] | None) -> str:
     rule(rf"\\[dt]?frac\s*\{{\s*{_D}(?P<k>{_ORDER})(?P<x>{_INSIDE}*+)\}}\s*\{{{_BY_TIME}\}}", written)
     rule(rf"\(\s*{_D}(?P<k>{_ORDER})(?P<x>)\s*/{_BY_TIME}\)", written)
     rule(rf"{START}{_D}(?P<k>{_ORDER})\s*(?P<x>{_OPERAND}?)\s*/(?:{_BY_TIME}|\({_BY_TIME}\))", written)
-    rule(
-        rf"(?:\\partial|∂|{START}D(?=_t\s+[\w\\(]))_(?:t|\{{t\}})(?![A-Za-z])(?P<k>{_ORDER})(?P<x>)", written
-    )
+    rule(rf"(?:\\partial|∂|{START}D(?=_t\s+[\w\\(]))_(?:t(?!t|au)|\{{t\}})(?P<k>{_ORDER})(?P<x>)", written)
     rule(r"(?:\\partial|∂)_\{?(?P<k>tt+)\}?(?P<x>)", counted)
     rule(rf"(?P<k>{_MARK}{{1,4}})[\s*]*(?P<x>{_OPERAND})(?=\s*(?:[-+=,;&)}}$]|\\\\|$))", counted)
     rule(rf"\\(?P<k>d{{1,3}})ot(?![a-z])\s*(?P<x>\{{\s*{WORD}\s*\}}|{WORD}|{GROUP})", counted)

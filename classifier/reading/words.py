@@ -42,6 +42,9 @@ def with_products_apart(text: str, fields: Collection[str], names: Collection[st
         text = re.sub(r"(?<=[^\W_])(_[0-9]+)(?=[^\W\d_])", r"\1 ", text)
     if letters:  # u_+ and u_- are the neighbours
         text = re.sub(rf"(?<=[{letters}])_(?:([-+])(?=[\s)^]|$)|\{{([-+])\}})", r"_{\1\g<2>1}", text)
+    text = re.sub(
+        rf"{START}([^\W\d_]|\\[A-Za-z]+)\[", lambda x: x[0] if is_function(x[1]) else f"{x[1]} [", text
+    )
     text = with_sites_apart(text, fields)
     return re.sub(rf"{START}(?:{'|'.join(patterns)})", apart, text) if patterns else text
 
