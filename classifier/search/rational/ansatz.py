@@ -1,5 +1,6 @@
 """A small ansatz for the densities that any lattice may have: masses, momenta, energies and logarithms."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
 from itertools import accumulate, combinations_with_replacement
@@ -13,53 +14,50 @@ from ...lattice.functions import Function, Functions, columns_of, common_denomin
 from ...lattice.monomials import shift_of
 from ...lattice.sampling import Sample
 from ..formal.differences import summed
-from .forms import Density, ExplicitLaw, factors_of, law_of, log_arguments
+from .forms import Density, ExplicitLaw, factors_of, law_of, log_arguments, variation
 
 MOST_TRIALS = 80
 _HIGHEST_POWER = 6
-_MATRIX_TERMS = 20_000
+_CHANGE_TERMS, _MATRIX_TERMS = 1_000, 20_000
 
 
 class SmallAnsatz:
-    def __init__(self, home: Functions, is_least: bool = False) -> None:
-        """The least one has only the fields."""
+    def __init__(self, home: Functions) -> None:
         self.home = home
         self.trials = _trials(home)[:MOST_TRIALS]
-        if is_least:
-            self.trials = [Density(home.generator(field)) for field in (*home.fields, *home.radicands)]
-        self.misfits = [misfit for _, misfit in summed([trial.rate() for trial in self.trials])]
-
-    def matrix(self, columns: list[int]) -> Matrix:
-        return matrix_of(columns_of([self.misfits[k] for k in columns]), self.home.prime.size)
-
-    def affordable(self) -> list[int]:
-        """The trials, the simplest first, that keep the whole matrix small enough to be split into cases."""
-        columns: list[int] = []
-        for k in range(len(self.trials)):
-            values = [self.misfits[column] for column in (*columns, k)]
-            below = common_denominator(values)
-            with suppress(TooLarge):
-                sizes = accumulate(len(value.over(below)) for value in reversed(values))
-                if all(size <= _MATRIX_TERMS for size in sizes):
-                    columns.append(k)
-        return columns
+        self.changes = [trial.rate() for trial in self.trials]
 
     def laws(self, sample: Sample) -> list[ExplicitLaw]:
         """A sample shows which trials each law has, and their coefficients are then found exactly."""
-        values = [[sample.value(misfit, k) for k in range(len(self.trials) + 2)] for misfit in self.misfits]
-        laws = []
-        for columns in map(sorted, sample.kernel(values)):
-            for vector in nullspace(self.matrix(columns), self.home.prime):
-                scale = leading_number(vector[max(vector)])
-                parts = [
-                    (self.home.constant(x / scale), self.trials[columns[k]])
-                    for k, x in sorted(vector.items())
-                ]
-                logs = [(c, argument) for c, trial in parts for _, argument in trial.logs]
-                if not (law := law_of(Density(self.home.total(c * trial.part for c, trial in parts), logs))):
-                    raise CheckFailed("a rational density failed its exact check")
-                laws.append(law)
-        return laws
+        home, laws, drifting = self.home, [], set[int]()
+        changes = (ExplicitLaw(Density(change), home.zero) for change in self.changes)
+        for columns in sample.kernel([variation(change, sample, len(self.trials) + 2) for change in changes]):
+            laws += (found := list(self._laws_among(sorted(columns))))
+            drifting |= set() if found else set(columns)  # its derivative is a difference plus a constant
+        return laws + list(self._laws_among(sorted(drifting)) if drifting else ())
+
+    def affordable_matrix(self) -> Matrix:
+        """For as many trials, the simplest first, as keep it small enough to be split into cases."""
+        kept: list[Function] = []
+        for misfit in self._misfits([k for k, x in enumerate(self.changes) if len(x.top) <= _CHANGE_TERMS]):
+            below = common_denominator([*kept, misfit])
+            with suppress(TooLarge):
+                sizes = accumulate(len(value.over(below)) for value in (misfit, *kept))
+                kept += [misfit] * all(size <= _MATRIX_TERMS for size in sizes)
+        return matrix_of(columns_of(kept), self.home.prime.size)
+
+    def _misfits(self, columns: list[int]) -> list[Function]:
+        return [misfit for _, misfit in summed([self.changes[k] for k in columns])] if columns else []
+
+    def _laws_among(self, columns: list[int]) -> Iterator[ExplicitLaw]:
+        home = self.home
+        for vector in nullspace(matrix_of(columns_of(self._misfits(columns)), home.prime.size), home.prime):
+            scale = leading_number(vector[max(vector)])
+            parts = [(home.constant(x / scale), self.trials[columns[k]]) for k, x in sorted(vector.items())]
+            logs = [(c, argument) for c, trial in parts for _, argument in trial.logs]
+            if not (law := law_of(Density(home.total(c * trial.part for c, trial in parts), logs))):
+                raise CheckFailed("a rational density failed its exact check")
+            yield law
 
 
 def _trials(home: Functions) -> list[Density]:

@@ -6,7 +6,6 @@ energies alone never make a candidate.
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from math import floor
@@ -32,6 +31,11 @@ from .ansatz import SmallAnsatz
 from .forms import Density, ExplicitLaw, Independent, SubstitutedLaw, law_of, logarithm
 
 _SUBSTITUTIONS = 2  # whose lattices are searched
+_LAST_STEP = 4  # times max_blocks: the terms of a fraction in the step that would make a candidate
+_ONLY_ANSATZ = (
+    "No route to a sequence of densities applies to this lattice, so only simple ones were sought, and it could not "
+    "have been a candidate. Other fields may help, such as a stereographic projection for spins."
+)
 _NO_ROUTE = (
     "no route applies, as the lattice has no canonical densities here and its fractions are too large for the ansatz; "
     "solve any constraint by new fields, such as a stereographic projection, or raise --max-blocks"
@@ -47,7 +51,8 @@ class Findings:
         self.steps = 1  # that were taken
         self.routes: list[str] = []  # what was searched, and how each ended
         self.misfits: list[Function] = []  # where one vanishes, a route goes further
-        self.is_cut_short = self.has_sequence = self.is_unsearched = False
+        self.go_on = ""  # the flag that would take a route further
+        self.has_sequence = self.is_unsearched = False
         self.linear_in = ""  # a substitution that makes the lattice linear
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
@@ -67,10 +72,12 @@ class Findings:
         record["counts"] = dict(Counter(str(rank) for rank, _ in laws))
         record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
         record["searched"] = "; ".join(self.routes)
-        if self.is_cut_short and 2 <= len(record["counts"]) < self.options.min_ranks:
-            record["go_on"] = f"--max-blocks {10 * self.options.max_blocks}"
+        if self.go_on and 2 <= len(record["counts"]) < self.options.min_ranks:
+            record["go_on"] = self.go_on
         if self.is_unsearched:
             record["reason"] = _NO_ROUTE
+        if not self.has_sequence:
+            record["notes"] = [_ONLY_ANSATZ]
         if self.linear_in and len(record["counts"]) < self.options.min_ranks:
             record["notes"] = [
                 f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
@@ -107,19 +114,14 @@ class Findings:
             self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
             self._canonical()
-        for is_least in (False, True):
-            with suppress(TooLarge):
-                ansatz = SmallAnsatz(self.home, is_least)
-                for law in ansatz.laws(self.sample):
-                    self.found.offer(1, law)
-                self.ansatz = ansatz
-                break
-        if self.ansatz and not is_least:
+        try:
+            ansatz = SmallAnsatz(self.home)
+            for law in ansatz.laws(self.sample):
+                self.found.offer(1, law)
+            self.ansatz = ansatz
             self.routes.append(f"an ansatz of {len(ansatz.trials)} simple terms and logarithms, at rank 1")
-        else:
-            self.routes.append(
-                f"no ansatz{' but the fields themselves' * bool(self.ansatz)}, as its fractions are too large"
-            )
+        except TooLarge:
+            self.routes.append("no ansatz, as its fractions are too large")
             self.is_unsearched = not self.has_sequence
 
     def _by_substitution(self) -> None:
@@ -171,6 +173,8 @@ class Findings:
                     self.found.offer(step, law)
                     if self._is_enough(self.found, step):
                         break
+                    is_one_short = len(self.found.ranks) == self.options.min_ranks - 1
+                    self.home.most = self.options.max_blocks * (_LAST_STEP if is_one_short else 1)
                 endings.append(f"to step {step}")
             except Obstructed as obstacle:
                 self.misfits.append(obstacle.misfit)
@@ -178,7 +182,10 @@ class Findings:
                 step += 1
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
-                self.is_cut_short |= isinstance(error, TooLarge)
+                if isinstance(error, TooLarge):
+                    self.go_on = f"--max-blocks {10 * self.options.max_blocks}"
+                elif self.lattice.varying_roots:
+                    self.go_on = "--set for the parameters under the roots"
                 self.steps = max(self.steps, step)
                 if self.lattice.is_scalar:
                     break  # the other end gives the same densities

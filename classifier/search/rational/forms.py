@@ -157,10 +157,13 @@ class Independent:
             self._columns.append(column)
 
     def _variation(self, law: RationalLaw) -> list[Any]:
-        shifts = [shift_of(x) for x in law.extent()]
-        total: dict[int, Any] = {}
-        for gradient in law.gradients(self.sample, range(-max(shifts), self._sites - min(shifts))):
-            add_into(total, gradient)
-        return [
-            total.get(variable(f, site), 0) for f in self.sample.home.fields for site in range(self._sites)
-        ]
+        return variation(law, self.sample, self._sites)
+
+
+def variation(law: RationalLaw, sample: Sample, sites: int) -> list[Any]:
+    """The variational derivative of its density, at so many sites of the sample."""
+    shifts = [shift_of(x) for x in law.extent()]
+    total: dict[int, Any] = {}
+    for gradient in law.gradients(sample, range(-max(shifts), sites - min(shifts))) if shifts else ():
+        add_into(total, gradient)
+    return [total.get(variable(f, site), 0) for f in sample.home.fields for site in range(sites)]

@@ -3,12 +3,14 @@ on which the answer may differ: where a route goes further, where a divisor vani
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from ...algebra.chart import Chart, charts_of, generic_chart
 from ...algebra.ideal import Ideal, largest_first
 from ...algebra.nullspace import strata
 from ...algebra.ring import Coefficient
+from ...errors import TooLarge
 from ...lattice.functions import slopes_in
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
@@ -101,15 +103,19 @@ def _special_equations(findings: Findings, chart: Chart) -> Iterator[list[Coeffi
     yield from coincidences(findings.lattice.varying_roots)
     for misfit in findings.misfits:
         yield simplest(chart, list(home.coefficients(misfit.top).values()))
+    yield from _special_for_ansatz(findings, chart)  # before the divisors, to which it adds
     slopes = [slope.top for _, x, slope in slopes_in(home) if shift_of(x)]
     for poly in [*findings.divisors(), *slopes]:
         if values := list(home.coefficients(poly).values()):
             yield simplest(chart, values)
-    if findings.ansatz:
-        columns = findings.ansatz.affordable()
-        if len(columns) < len(findings.ansatz.trials):
-            findings.routes.append(
-                f"special values for only {len(columns)} of those terms, as the others are too large"
-            )
-        matrix = findings.ansatz.matrix(columns)
+
+
+def _special_for_ansatz(findings: Findings, chart: Chart) -> Iterator[list[Coefficient]]:
+    if not findings.ansatz:
+        return
+    width = 0
+    with suppress(TooLarge):
+        width = (matrix := findings.ansatz.affordable_matrix()).width
         yield from (list(other.basis) for other in strata(matrix, chart.prime) if other != chart.prime)
+    if width < len(findings.ansatz.trials):
+        findings.routes.append(f"special values for only {width} of those terms, as the others are too large")

@@ -170,3 +170,8 @@ def test_a_lattice_to_which_no_route_applies_is_undecided():
     )
     (member,) = members(Family(equations, constraints="x^2 + y^2 + z^2 = 1"), max_blocks=5000)
     assert member["status"] == "undecided" and "no route" in member["reason"]
+
+
+def test_a_root_that_stops_a_promising_search_says_how_to_go_on():
+    family = Family("u_t = (u^2 + a)*(u_2*sqrt(u_1^2 + a) - u_{-2}*sqrt(u_{-1}^2 + a))", nonzero="a")
+    assert "go on with --set" in repr(classify(family, jobs=1)).splitlines()[0]
