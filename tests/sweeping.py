@@ -20,6 +20,7 @@ u = "u[n]*sum(u[n+r] - u[n-r], r, 1, k)"
 [grid]
 k = [9, 1]
 """
+SIEVED = SLOW.replace("max_blocks", "sieve = 1\nmax_blocks")  # one rank at a time
 FILES = [
     "branches.csv",
     "candidates.tex",

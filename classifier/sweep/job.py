@@ -1,5 +1,6 @@
 """The work on one member, wherever it runs. Outcomes travel and are kept as JSON text, which is small."""
 
+import errno
 import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,6 +19,15 @@ from ..search.options import Options
 from ..search.rational.search import RationalSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
+OUT_OF_MEMORY = "out of memory"
+# What the loader, the threads and C++ say in place of a MemoryError.
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot map zero-fill",
+    "cannot allocate",
+    "can't start new thread",
+    "bad_alloc",
+)
 _PROBES = 20
 # With no time limit, stages are recorded only in case the worker dies. So little time is spent on that.
 _MOMENT, _SHARE = 0.005, 0.03  # seconds before the first record, and the share of the time
@@ -75,9 +85,12 @@ def search_member(
     index: int,
     on_progress: Callable[[str, str], object] | None = None,
     solver_for: Callable[[Work], Solver] | None = None,
-    is_careful: bool = False,
+    first_reason: str = "",
 ) -> str:
-    """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last."""
+    """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last.
+
+    A search that stops before its first record is run again and records every stage. `first_reason` says why.
+    """
     so_far, due = NOTHING_YET, time.monotonic() + _MOMENT
     try:
         try:
@@ -87,26 +100,36 @@ def search_member(
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
         for _ in chain([None], work.run(solver_for and solver_for(work))):
-            if (start := time.monotonic()) >= due or is_careful or job.timeout:
+            if (start := time.monotonic()) >= due or first_reason or job.timeout:
                 so_far = json.dumps(work.record(finished=False))
                 due = start + (time.monotonic() - start) / _SHARE * bool(job.model.parameters)
             if on_progress and (so_far != NOTHING_YET or job.model.parameters):
                 on_progress(so_far, work.progress)
         return json.dumps(work.record(finished=True))
-    except MemoryError:
-        forget_shared()
-        reason = "out of memory"
-    except (Interrupted, InputError) as error:
-        reason = str(error)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
-        reason = fault(error)
-    if not is_careful and so_far == NOTHING_YET:  # what is kept must not depend on the clock
-        return search_member(job, index, on_progress, solver_for, is_careful=True)
-    return undecided(so_far, reason)
+        forget_shared()
+        reason = reason_for(error)
+    if not first_reason and so_far == NOTHING_YET:  # what is kept must not depend on the clock
+        return search_member(job, index, on_progress, solver_for, reason)
+    return undecided(so_far, first_reason or reason)
 
 
-def fault(error: Exception) -> str:
+def reason_for(error: Exception) -> str:
+    """Why a search stopped, as users read it."""
+    if isinstance(error, Interrupted | InputError):
+        return str(error)
+    if _lacks_memory(error):
+        return OUT_OF_MEMORY
     return f"a fault in lattice-classifier, please report it: {type(error).__name__}: {error}"
+
+
+def _lacks_memory(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or any(words in str(error).lower() for words in _NO_MEMORY)
+        or _lacks_memory(error.__cause__ or error.__context__)
+    )
 
 
 def out_of_time(timeout: float | None) -> str:
@@ -119,3 +142,7 @@ def undecided(so_far: str, reason: str) -> str:
 
 def is_undecided(outcome: str) -> bool:
     return outcome.startswith('{"status": "undecided"')
+
+
+def ran_out_of_memory(outcome: str) -> bool:
+    return is_undecided(outcome) and json.loads(outcome).get("reason") == OUT_OF_MEMORY

@@ -17,7 +17,7 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
-from .job import Interrupted, Job, Work, fault, search_member
+from .job import Interrupted, Job, Work, ran_out_of_memory, reason_for, search_member
 from .journal import Journal
 from .process import READY
 from .tasks import Tasks
@@ -34,6 +34,9 @@ def serve() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     replies.write(READY)
     replies.flush()
+    os.environ["OPENBLAS_NUM_THREADS"] = (
+        "1"  # NumPy would reserve memory on each core for BLAS, which no search uses
+    )
     gc.disable()  # a search makes millions of objects and next to no cycles; they are collected between batches
 
     def reply(*message: Any) -> None:
@@ -66,6 +69,8 @@ def _search_all(
                 job, index, partial(reply, PROGRESS), lambda work: partial(tasks.solve, work)
             )
         reply(FINISHED, outcome)
+        if ran_out_of_memory(outcome):
+            os._exit(0)  # a library may be half loaded, so the next member gets a new process
         if time.monotonic() - start > BATCH_SECONDS:
             break
     reply(END)
@@ -81,7 +86,7 @@ def _solved(packed: bytes, index: int, task: Any) -> Any:
     """The answer, or the exception for the asker to raise."""
     try:
         return _work(packed, index).solve(task)
-    except (MemoryError, InputError) as error:
+    except InputError as error:
         return error.with_traceback(None)
     except Exception as error:
-        return Interrupted(fault(error))
+        return Interrupted(reason_for(error))

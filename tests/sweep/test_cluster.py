@@ -11,9 +11,9 @@ import psutil
 import pytest
 from distributed import Client
 from helpers import saved, wait_for
-from sweeping import GRID, SLOW, busy_worker, checkpoint_with, descendants, have_ended
+from sweeping import GRID, SIEVED, busy_worker, checkpoint_with, descendants, have_ended
 
-ENDLESS = SLOW.replace("[9, 1]", "[9, 8, 7, 10]").replace("max_blocks", "sieve = 1\nmax_blocks")
+ENDLESS = SIEVED.replace("[9, 1]", "[9, 8, 7, 10]")
 
 
 class Cluster:
@@ -126,7 +126,8 @@ def test_idle_searches_do_not_pile_up(cluster, start):
 
 def test_lost_workers_leave_the_finished_ranks(unopened, start, tmp_path):
     unopened.open(env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"})
-    process, worker = start("toda-class", *unopened.flags), unopened.worker()
+    endless = ["--ranks", "40", "--sieve", "1", "--max-blocks", "1000000000"]
+    process, worker = start("toda-parameterised", *endless, *unopened.flags), unopened.worker()
     wait_for(lambda: checkpoint_with(tmp_path / "out", 3))
     worker.kill()
     assert process.wait(timeout=60) == 3

@@ -1,6 +1,7 @@
 """Parallel work, time limits, lost workers and resuming, with real processes."""
 
 import base64
+import errno
 import os
 import pickle
 import pty
@@ -13,10 +14,11 @@ import zlib
 import psutil
 import pytest
 from helpers import members, saved, wait_for
-from sweeping import FILES, GRID, SLOW, busy_worker, checkpoint_with, descendants, have_ended
+from sweeping import FILES, GRID, SIEVED, SLOW, busy_worker, checkpoint_with, descendants, have_ended
 
 from classifier import Family, load, scan
 from classifier.sweep.checkpoint import Checkpoint
+from classifier.sweep.job import reason_for
 from classifier.sweep.journal import packed, unpacked
 
 
@@ -59,19 +61,54 @@ def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
     )
 
 
+def worker_on_the_slow_member(process, folder):
+    """Once it has saved a rank, however fast the machine is."""
+    wait_for(lambda: checkpoint_with(folder, 1))
+    return busy_worker(process, 0.1)
+
+
 def test_a_killed_worker_costs_one_member(start, write, tmp_path):
-    process = start(write(SLOW.replace("max_blocks", "sieve = 1\nmax_blocks")), "--jobs", "1")
-    wait_for(lambda: busy_worker(process, 1.5)).kill()
+    process = start(write(SIEVED), "--jobs", "1")
+    worker_on_the_slow_member(process, tmp_path / "out").kill()
     assert process.wait() == 3
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "killed by signal 9")
 
 
 def test_a_worker_out_of_memory_costs_one_member(start, write, tmp_path):
-    process = start(write(SLOW.replace("max_blocks", "sieve = 1\nmax_blocks")), "--jobs", "1")
-    worker = wait_for(lambda: busy_worker(process, 0.8))
-    worker.rlimit(resource.RLIMIT_AS, [worker.memory_info().vms + 100_000_000] * 2)
+    process = start(write(SIEVED), "--jobs", "1")
+    worker = worker_on_the_slow_member(process, tmp_path / "out")
+    worker.rlimit(resource.RLIMIT_AS, [worker.memory_info().vms + 20_000_000] * 2)
     assert process.wait() == 3
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "memory")
+
+
+NO_ROOM_FOR_NUMPY = """
+import os, psutil, resource, sys
+def limit(event, details):
+    if event == "import" and details[0] == "numpy" and not os.path.exists(mark := __file__ + ".once"):
+        open(mark, "w").close()
+        resource.setrlimit(resource.RLIMIT_AS, [psutil.Process().memory_info().vms + 15_000_000] * 2)
+if sys.argv[0] == "-c":
+    sys.addaudithook(limit)
+"""
+
+
+def test_a_library_that_finds_no_memory_to_load_costs_one_member(start, write, customised, tmp_path):
+    family = write('ranks = "13..13"\n[equations]\nu = "k*u[n]*(u[n+1] - u[n-1])"\n[grid]\nk = [1, 2]')
+    assert start(family, "--jobs", "1", env=customised(NO_ROOM_FOR_NUMPY)).wait() == 3
+    first, second = saved(tmp_path / "out")["members"]
+    assert "memory" in first["reason"] and "fault" not in first["reason"]
+    assert second["status"] == "done"
+
+
+@pytest.mark.parametrize(
+    "cause", [MemoryError(), OSError(errno.ENOMEM, "no"), RuntimeError("can't start new thread")]
+)
+def test_a_lack_of_memory_is_known_under_another_error(cause):
+    error = SystemError("returned a result with an exception set")
+    assert "please report" in reason_for(error)
+    error.__cause__ = cause
+    assert reason_for(error) == "out of memory"
 
 
 def test_an_ansatz_that_outgrows_its_limit_leaves_the_member_undecided():
