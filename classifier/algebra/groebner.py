@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from .ring import Exponents, Poly, integral, monic, moved_to, ring, terms, used_variables
+from .ring import Exponents, Poly, integral, monic, moved_to, remainder, ring, terms, used_variables
 
 Blocks: TypeAlias = Sequence[Sequence[int]]
 
@@ -26,8 +26,8 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
     polys = [poly for poly in polys if poly]
     if len(polys) <= 1:
         return [monic(poly) for poly in polys]
-    if all(poly.total_degree() == 1 for poly in polys) and not blocks:
-        return _reduced_basis(polys, ())
+    if not blocks and any(poly.total_degree() == 1 for poly in polys):
+        return _by_linear_members(polys)
     size, used = polys[0].context().nvars(), used_variables(polys)
     if 0 < len(used) < size and polys[0].context() is ring(size):  # idle variables slow every step
         places = {old: new for new, old in enumerate(used)}
@@ -36,6 +36,19 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
         return [moved_to(poly, size, dict(enumerate(used))) for poly in basis]
     basis = _by_homogenising(polys, ())
     return _by_homogenising(basis, blocks) if blocks and len(basis) > 1 else basis
+
+
+def _by_linear_members(polys: Sequence[Poly]) -> list[Poly]:
+    """Each linear member takes one variable out of all the others, and makes no pair with them."""
+    linear: list[Poly] = []
+    others = list(polys)
+    while pivot := next((monic(poly) for poly in others if poly.total_degree() == 1), None):
+        linear = [*(poly % pivot for poly in linear), pivot]
+        others = [rest for poly in others if (rest := poly % pivot)]
+    basis = groebner(others)
+    if basis and basis[0].is_constant():
+        return basis
+    return [*(remainder(poly, basis) for poly in linear), *basis]
 
 
 def _by_homogenising(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:

@@ -80,9 +80,8 @@ class MemberSearch:
         stage, root = task
         return self.kinds[stage.kind].solve(stage.level, root)
 
-    def run(self, solver: Solver | None = None) -> Iterator[None]:
+    def run(self, solver: Solver) -> Iterator[None]:
         """Search, pausing after each stage. `solver` may share out the tasks, and answers in their order."""
-        solver = solver or (lambda tasks: map(self.solve, tasks))
         # With no sieve these need nothing of one another, so they are all asked for at once.
         apart = [s for s in self.stages if self.options.sieve is None and self.kinds[s.kind].only_gains]
         roots = self.lattice.components

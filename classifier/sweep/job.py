@@ -42,8 +42,18 @@ class Work(Protocol):
     def progress(self) -> str: ...
     def foresee_size(self) -> None: ...
     def solve(self, task: Any) -> Any: ...
-    def run(self, solver: Solver | None) -> Iterator[None]: ...
+    def run(self, solver: Solver) -> Iterator[None]: ...
     def record(self, finished: bool) -> Record: ...
+
+
+class Sharing(Protocol):
+    """Where the tasks of one member are solved."""
+
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether other processes do them all from now on, so that this one is unlikely to die."""
+
+    def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]: ...
 
 
 class Job(NamedTuple):
@@ -84,14 +94,23 @@ def search_member(
     job: Job,
     index: int,
     on_progress: Callable[[str, str], object] | None = None,
-    solver_for: Callable[[Work], Solver] | None = None,
+    sharing: Sharing | None = None,
     first_reason: str = "",
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last.
 
     A search that stops before its first record is run again and records every stage. `first_reason` says why.
     """
-    so_far, due = NOTHING_YET, time.monotonic() + _MOMENT
+    so_far, due, has_failed_task = NOTHING_YET, time.monotonic() + _MOMENT, False
+
+    def answers(tasks: Sequence[Any]) -> Iterator[Any]:
+        nonlocal has_failed_task
+        try:
+            yield from sharing.solve(work, tasks) if sharing else map(work.solve, tasks)
+        except Exception:
+            has_failed_task = True
+            raise
+
     try:
         try:
             work = job.work(index)
@@ -99,8 +118,9 @@ def search_member(
             raise
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
-        for _ in chain([None], work.run(solver_for and solver_for(work))):
-            if (start := time.monotonic()) >= due or first_reason or job.timeout:
+        for _ in chain([None], work.run(answers)):
+            is_due = (start := time.monotonic()) >= due and not (sharing and sharing.is_elsewhere)
+            if is_due or first_reason or job.timeout:
                 so_far = json.dumps(work.record(finished=False))
                 due = start + (time.monotonic() - start) / _SHARE * bool(job.model.parameters)
             if on_progress and (so_far != NOTHING_YET or job.model.parameters):
@@ -109,8 +129,11 @@ def search_member(
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)
+    if has_failed_task:  # between two answers the work is consistent, as it may not be after another error
+        with suppress(Exception):
+            so_far = json.dumps(work.record(finished=False))
     if not first_reason and so_far == NOTHING_YET:  # what is kept must not depend on the clock
-        return search_member(job, index, on_progress, solver_for, reason)
+        return search_member(job, index, on_progress, sharing, reason)
     return undecided(so_far, first_reason or reason)
 
 

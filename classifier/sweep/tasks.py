@@ -23,6 +23,7 @@ class Tasks(ExitStack):
         self.request = packed_job, index
         self.jobs, self.journal, self.save = jobs, journal, save
         self.alone_until = time.monotonic() + _ALONE_SECONDS
+        self.is_elsewhere = False
         self.name = f"tasks {index} {time.monotonic_ns()}"
 
     def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]:
@@ -34,8 +35,11 @@ class Tasks(ExitStack):
         next(fresh, None)  # lets joblib finish its call
 
     def _solved(self, work: Work, waiting: list[Any]) -> Iterator[Any]:
-        while waiting and (1 in (self.jobs, len(waiting)) or time.monotonic() < self.alone_until):
-            yield self._saved(task := waiting.pop(0), work.solve(task))
+        while waiting and not self.is_elsewhere:
+            if 1 in (self.jobs, len(waiting)) or time.monotonic() < self.alone_until:
+                yield self._saved(task := waiting.pop(0), work.solve(task))
+            else:
+                self.is_elsewhere = True
         for answer in self._pool((self._asked, (task,), {}) for task in waiting) if waiting else ():
             if isinstance(answer, Exception):
                 raise answer

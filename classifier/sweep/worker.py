@@ -65,9 +65,7 @@ def _search_all(
     for index in members:
         reply(STARTED)
         with Tasks(packed, index, job.inner_jobs, journals.get(index, {}), partial(reply, SOLVED)) as tasks:
-            outcome = search_member(
-                job, index, partial(reply, PROGRESS), lambda work: partial(tasks.solve, work)
-            )
+            outcome = search_member(job, index, partial(reply, PROGRESS), tasks)
         reply(FINISHED, outcome)
         if ran_out_of_memory(outcome):
             os._exit(0)  # a library may be half loaded, so the next member gets a new process

@@ -79,6 +79,15 @@ def test_bases_agree_with_sympy(seed, blocks, order):
     assert {sp.monic(poly, *symbols) for poly in ours} == {sp.monic(poly, *symbols) for poly in expected}
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_bases_with_linear_members_agree_with_sympy(seed):
+    chance, symbols = random.Random(seed), sp.symbols("x:3")
+    linear = [sum(chance.randint(-1, 1) * term for term in (x, y, z, x**0)) for _ in range(1 + seed % 2)]
+    polys = [*random_polys(seed)[: 1 + seed % 3], *linear]
+    expected = sp.groebner([expr(poly) for poly in polys], *symbols, order="grevlex", field=True).exprs
+    assert {expr(poly) for poly in groebner(polys)} == set(expected)
+
+
 def test_saturation_removes_a_component():
     assert Ideal(3, saturate([x * y, x**2 * z], x)) == Ideal(3, [y, z])
 

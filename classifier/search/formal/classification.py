@@ -71,8 +71,7 @@ class Classification:
     def foresee_size(self) -> None:
         """Each survivor has an ansatz of its own."""
 
-    def run(self, solver: Callable[[Sequence[Task]], Iterable[Any]] | None = None) -> Iterator[None]:
-        solver = solver or (lambda tasks: map(self.solve, tasks))
+    def run(self, solver: Callable[[Sequence[Task]], Iterable[Any]]) -> Iterator[None]:
         for component in self.lattice.components:
             self._begin(component)
         while self.waiting:

@@ -22,7 +22,7 @@ def own_findings(family: Lattice, prime: Ideal, model: Model, options: Options) 
     search = MemberSearch(lattice, replace(model, weights=given, weighted=()), options)
     stopped = {}
     try:
-        for _ in search.run():
+        for _ in search.run(lambda tasks: map(search.solve, tasks)):
             pass
     except TooLarge as error:
         stopped = {"reason": str(error)}

@@ -45,8 +45,7 @@ class RationalSearch:
     def foresee_size(self) -> None:
         """A route that grows too large stops, and says so."""
 
-    def run(self, solver: Callable[[Sequence[Ideal]], Iterable[Any]] | None = None) -> Iterator[None]:
-        solver = solver or (lambda tasks: map(self.solve, tasks))
+    def run(self, solver: Callable[[Sequence[Ideal]], Iterable[Any]]) -> Iterator[None]:
         while wave := self.waiting:
             for prime, (found, special) in zip(wave, solver(wave), strict=True):
                 self.found[prime] = found
