@@ -79,15 +79,16 @@ def ours(family: str, ranks: object, candidates: int, jobs: int = 1, repeats: in
     return statistics.median(float(output) for output, _, _ in runs), runs[0][2]
 
 
-@cache
 def peer(script: str, family: str, top: int) -> float:
     """The time that the peer prints for itself, which leaves out its imports."""
     output = python(HERE / script, FAMILIES / f"{family}.toml", top)[0]
     return float(re.findall(r"\[([\d.]+) s\]", output)[-1])
 
 
+@cache
 def yardstick() -> float:
-    return peer("paper_method.py", "toda", 10)
+    """The quicker of two runs, since one slow minute here would flatter every row."""
+    return min(peer("paper_method.py", "toda", 10) for _ in range(2))
 
 
 def within(work: str, seconds: float, most: float) -> Row:
