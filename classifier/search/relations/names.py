@@ -40,9 +40,12 @@ def known_as(lattice: Lattice, is_thorough: bool = True) -> str | None:
 
 def _thorough_names(lattice: Lattice) -> Iterator[str]:
     yield from _names_as_it_is(lattice)
-    if lattice.is_one_polynomial and all(len(monomial) % 2 for monomial in lattice.rates[0]):
-        narrow, stretch = lattice.unstretched()
-        signed = {m: -c if sum(map(shift_of, m)) % 2 else c for m, c in narrow.rates[0].items()}
+    if not lattice.is_one_polynomial:
+        return
+    narrow, stretch = lattice.unstretched()
+    (rate,) = centred(list(narrow.rates), lattice.everywhere)
+    if all(len(monomial) % 2 for monomial in rate):
+        signed = {m: -c if sum(map(shift_of, m)) % 2 else c for m, c in rate.items()}
         for name in _names_as_it_is(replace(narrow, rates=(signed,))):
             yield f"{_stretched(name, stretch)}, with alternating signs"
 

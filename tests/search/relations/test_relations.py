@@ -105,6 +105,13 @@ def test_alternating_signs():
     assert name == "Potential Volterra lattice, a higher flow of its hierarchy, with alternating signs"
 
 
+def test_alternating_signs_after_a_constant_is_added():
+    """Volterra's second flow, in (-1)^n*(u[n] + 2)."""
+    rate = "(u + 2)*((u[n+1] + 2)*(u[n+2] - u[n+1] + u + 2) - (u[n-1] + 2)*(u - u[n-1] + u[n-2] + 2))"
+    name = only_branch({"u": rate})["known_as"]
+    assert name == "Volterra lattice, a higher flow of its hierarchy, with alternating signs"
+
+
 def test_an_unfinished_search_does_not_say_that_it_found_no_name(tmp_path):
     result = scan(Family({"u": "u*(u[n+1] - u[n-1])"}), ranks=30, max_blocks=300, timeout=100, jobs=1)
     assert not result.complete and "may not have been sought" in repr(result)
