@@ -42,9 +42,7 @@ class Lattice:
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
     origins: tuple[str, ...] = ()  # if it was recast: each field at n, in the user's variables
     redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
-    trivial_logs: tuple[
-        dict[int, int], ...
-    ] = ()  # sums of logarithms that are differences in the user's fields
+    trivial_logs: tuple[dict[int, int], ...] = ()  # sums of logs that are differences in the user's fields
     notes: tuple[str, ...] = ()
     is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)

@@ -72,13 +72,15 @@ def recast(
     fields = (*names.values(), *(next(fresh) for _ in range(len(draft.origins) - len(names))))
     if len(fields) > limits.FIELDS:
         raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
-    lattice = replace(_lattice(draft, fields, nonzero), trivial_logs=tuple(trivial))
+    lattice = _lattice(draft, fields, nonzero, trivial)
     if not keep_velocities and lattice.is_rational and lattice.origins[1:] == (f"{fields[0]}'[n]",):
         lattice = with_logarithm_integrated(lattice)
     return lattice, draft.others
 
 
-def _lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]) -> Lattice:
+def _lattice(
+    draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly], trivial_logs: list[dict[int, int]]
+) -> Lattice:
     expander = draft.expander
     logs = [
         f for f, exponent in draft.exponents.items() if draft.origins[f].startswith("exp(") and exponent.terms
@@ -93,6 +95,7 @@ def _lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]) -> 
         constants=tuple(expander.parameters[place] for place in expander.constants.places.values()),
         origins=tuple(draft.origins.values()) if fields != tuple(expander.fields) else (),
         redundant_logs=tuple(logs),
+        trivial_logs=tuple(trivial_logs),
         notes=tuple(draft.notes),
     )
     if len(draft.rates) < len(fields) or draft.atoms(RECIPROCAL, within=draft.rates.values()):

@@ -109,8 +109,12 @@ def conjugated_in(nodes: Iterable[Node]) -> set[str]:
     return {part.name for part in marked if isinstance(part, Site)}
 
 
+def sites_in(node: Node) -> Iterator[Site]:
+    return (part for part in walk(node) if isinstance(part, Site))
+
+
 def has_fields(node: Node) -> bool:
-    return any(isinstance(part, Site) for part in walk(node))
+    return any(sites_in(node))
 
 
 def rebuilt(node: Node, parts: list[Node]) -> Node:

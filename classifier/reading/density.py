@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..errors import InputError, excerpt, suggestion
 from ..lattice.input_syntax import as_text
 from ..lattice.model import Model
-from ..lattice.syntax import IMAGINARY_UNIT, Node, Product, Site, free_names, replaced, walk
+from ..lattice.syntax import IMAGINARY_UNIT, Node, Product, free_names, replaced, sites_in, walk
 from .equations import read_expression
 from .mathematica import in_input_syntax
 from .modelling import natural_order, refuse_high_derivatives
@@ -41,7 +41,7 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
             raise InputError(
                 f"it must be linear in the unknown coefficients, but has {excerpt(as_text(part))}"
             )
-    used = {part.name for part in walk(node) if isinstance(part, Site)}
+    used = {site.name for site in sites_in(node)}
     in_new_fields = bool(used - set(model.fields))
     if in_new_fields and (dropped := used - set(new_fields)):
         raise InputError(

@@ -9,7 +9,7 @@ from typing import Any
 from .. import limits
 from ..errors import InputError, excerpt, suggestion
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import Node, Site, calls, free_names, replaced, walk
+from ..lattice.syntax import Node, Site, calls, free_names, replaced, sites_in, walk
 from .files import Contents
 from .mathematica import MathematicaParser, statements
 from .names import plain_name
@@ -124,9 +124,7 @@ class _DataFile:
             self.size += 1
             if self.size > limits.STEPS // 4:
                 raise TextError("the file is too large once its constants are put in")
-        parse(
-            as_text(node), {part.name for part in walk(node) if isinstance(part, Site)}
-        )  # bounds the nesting
+        parse(as_text(node), {site.name for site in sites_in(node)})  # bounds the nesting
         return node
 
     def resolved(self, key: str, node: Node) -> Node:

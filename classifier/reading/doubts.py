@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from fractions import Fraction
 
 from ..lattice.model import Model
-from ..lattice.syntax import Site, calls, walk
+from ..lattice.syntax import calls, has_fields, sites_in
 from .names import GREEK, LOOPS, TRANSPARENT, is_function, plain_name
 from .spellings import GROUP, START, WORD
 
@@ -62,8 +62,7 @@ def doubts_about_text(text: str, fields: Collection[str]) -> Iterator[str]:
 
 def doubts_about_names(model: Model) -> Iterator[str]:
     fields = "|".join(map(re.escape, model.fields))
-    parts = [part for equation in model.equations for part in walk(equation.rate)]
-    is_coupled = any(isinstance(part, Site) and part.shift.terms for part in parts)
+    is_coupled = any(site.shift.terms for equation in model.equations for site in sites_in(equation.rate))
     for name in model.parameters:
         if name in ("I", "i") or (name in ("j", "iota", "ι") and model.imaginary):
             yield f'{name} is a parameter here, not the imaginary unit; say so with imaginary = "{name}" if it is.'
@@ -86,11 +85,7 @@ def doubts_about_names(model: Model) -> Iterator[str]:
             )
         elif name.isalpha() and name not in GREEK and _is_product(name, model):
             yield f"{name} is read as one parameter; write {name[0]}*{name[1:]} if a product is meant."
-    if any(
-        not any(isinstance(p, Site) for p in walk(call))
-        for eq in model.equations
-        for call in calls(eq.rate, "conj", "abs")
-    ):
+    if any(not has_fields(call) for eq in model.equations for call in calls(eq.rate, "conj", "abs")):
         yield "Parameters are their own conjugates: write a complex one as a + i*b."
 
 

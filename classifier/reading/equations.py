@@ -8,13 +8,13 @@ from typing import NamedTuple
 from .. import limits
 from ..errors import InputError, excerpt, located
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import Node, Sum, free_names
+from ..lattice.syntax import Node, Sum, free_names, sites_in
 from .doubts import doubts_about_text
 from .fields import fields_in
 from .layout import sides_of, statements, without_typesetting
 from .names import refuse_twin_letters
 from .parser import parse
-from .solving import sites_in, solve
+from .solving import solve
 from .spellings import (
     is_plain,
     refuse_other_derivatives,

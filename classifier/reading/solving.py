@@ -1,17 +1,13 @@
 """Solving an equation for its highest time derivative."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from ..errors import InputError, excerpt
 from ..lattice.calculus import shifted_node, steps_of
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import ONE, Node, Number, Product, Site, Sum, walk
+from ..lattice.syntax import ONE, Node, Number, Product, Site, Sum, sites_in
 
 Signed = list[tuple[int, Node]]
-
-
-def sites_in(node: Node) -> Iterator[Site]:
-    return (part for part in walk(node) if isinstance(part, Site))
 
 
 def solve(*sides: Node, orders: Mapping[str, int]) -> tuple[str, Node, Node]:

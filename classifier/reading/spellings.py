@@ -137,8 +137,7 @@ def _primed(found: re.Match[str], order: int, fields: Collection[str] | None) ->
 def _undotted(found: re.Match[str], fields: Collection[str] | None) -> str:
     letter, *marks = list(unicodedata.normalize("NFD", found[2]))
     order = {"\u0307": 1, "\u0308": 2}.get("".join(marks))
-    is_derivative = order and _mentions(letter, fields)
-    return f"{found[1]} {letter}".strip() + "'" * (order or 0) if is_derivative else found[0]
+    return f"{found[1]} {letter}".strip() + "'" * order if order and _mentions(letter, fields) else found[0]
 
 
 def _mentions(text: str, fields: Collection[str] | None) -> bool:

@@ -6,7 +6,19 @@ from itertools import product
 
 from ..lattice.calculus import shifted_node, steps_of
 from ..lattice.input_syntax import as_text
-from ..lattice.syntax import Call, Node, Product, Site, Sum, children, free_names, rebuilt, shift_by, walk
+from ..lattice.syntax import (
+    Call,
+    Node,
+    Product,
+    Site,
+    Sum,
+    children,
+    free_names,
+    rebuilt,
+    shift_by,
+    sites_in,
+    walk,
+)
 
 LONG = 200  # characters, from which a formula is worth it
 _SHORTEST, _LONGEST, _REPEATS, _NAMES = 13, 600, 3, 12
@@ -45,4 +57,4 @@ def abbreviated(nodes: Sequence[Node], fields: Collection[str]) -> tuple[list[No
 
 
 def _shifts(node: Node) -> list[int]:
-    return [steps_of(part.shift) or 0 for part in walk(node) if isinstance(part, Site)]
+    return [steps_of(site.shift) or 0 for site in sites_in(node)]

@@ -23,8 +23,11 @@ class Tasks(ExitStack):
         self.request = packed_job, index
         self.jobs, self.journal, self.save = jobs, journal, save
         self.alone_until = time.monotonic() + _ALONE_SECONDS
-        self.is_elsewhere = False
         self.name = f"tasks {index} {time.monotonic_ns()}"
+
+    @property
+    def is_elsewhere(self) -> bool:
+        return "_pool" in vars(self)
 
     def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]:
         known = [unpacked(self.journal.get(key_of(task), "")) if self.journal else None for task in tasks]
@@ -35,15 +38,15 @@ class Tasks(ExitStack):
         next(fresh, None)  # lets joblib finish its call
 
     def _solved(self, work: Work, waiting: list[Any]) -> Iterator[Any]:
-        while waiting and not self.is_elsewhere:
-            if 1 in (self.jobs, len(waiting)) or time.monotonic() < self.alone_until:
-                yield self._saved(task := waiting.pop(0), work.solve(task))
-            else:
-                self.is_elsewhere = True
+        while waiting and self._is_solved_here(len(waiting)):
+            yield self._saved(task := waiting.pop(0), work.solve(task))
         for answer in self._pool((self._asked, (task,), {}) for task in waiting) if waiting else ():
             if isinstance(answer, Exception):
                 raise answer
             yield answer
+
+    def _is_solved_here(self, waiting: int) -> bool:
+        return not self.is_elsewhere and (1 in (self.jobs, waiting) or time.monotonic() < self.alone_until)
 
     @cached_property
     def _pool(self) -> Any:

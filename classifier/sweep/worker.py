@@ -34,9 +34,8 @@ def serve() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     replies.write(READY)
     replies.flush()
-    os.environ["OPENBLAS_NUM_THREADS"] = (
-        "1"  # NumPy would reserve memory on each core for BLAS, which no search uses
-    )
+    # NumPy would reserve memory on each core for BLAS, which no search uses.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     gc.disable()  # a search makes millions of objects and next to no cycles; they are collected between batches
 
     def reply(*message: Any) -> None:

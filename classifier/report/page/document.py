@@ -92,15 +92,18 @@ def page(saved: Saved) -> str:
     seen = overview(saved, _MEMBERS)
     entries = entries_of(saved, seen)
     is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
-    lengths = [
-        len(law[key]) for _, m in seen.best for b in m["branches"] for law in b["densities"] for key in law
-    ]
-    cuts = [cut for cut in _CUTS if _BYTES * sum(size for size in lengths if size <= cut[0]) < _SMALL_PAGE]
-    for longest, branches in cuts if is_kept_small else [(LONGEST, _BRANCHES)]:
+    for longest, branches in _cuts_worth_trying(seen) if is_kept_small else [(LONGEST, _BRANCHES)]:
         text = _rendered(saved, _context(saved, seen, entries, longest, branches))
         if len(text.encode()) < _SMALL_PAGE:
             break
     return text
+
+
+def _cuts_worth_trying(seen: Overview) -> list[tuple[int, int]]:
+    """Those whose formulas alone would not fill the page."""
+    laws = (law for _, member in seen.best for branch in member["branches"] for law in branch["densities"])
+    lengths = [len(text) for law in laws for text in law.values()]
+    return [cut for cut in _CUTS if _BYTES * sum(size for size in lengths if size <= cut[0]) < _SMALL_PAGE]
 
 
 def _rendered(saved: Saved, context: dict[str, Any]) -> str:

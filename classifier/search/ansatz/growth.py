@@ -154,9 +154,7 @@ class Ansatz(ABC, Generic[Block]):
             self._require(self.seed_count(level))
         sizes: dict[int, int] = {}
         total, step = 0, self.weights.step
-        uniform = (
-            (level, self._uniform_layer(level)) for level in self.levels
-        )  # which the search then keeps
+        uniform = ((level, self._uniform_layer(level)) for level in self.levels)  # kept for the search
         for level, layer in uniform if self.weights.uniform else self.grow():
             total = sizes[level] = total + len(layer)
             if total > _SAMPLE:

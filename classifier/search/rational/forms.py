@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Protocol
 
 from flint import fmpq
 
-from ...algebra.ring import Coefficient
+from ...algebra.ring import Coefficient, Poly
 from ...lattice.fraction_printing import function_text
 from ...lattice.functions import Function
 from ...lattice.monomials import Terms, add_into, field_of, partial, shift_of, variable, variables_of
@@ -90,14 +90,19 @@ class SubstitutedLaw(NamedTuple):
         return outer.polynomial(self.density), outer.polynomial(self.flux, self.denominator)
 
 
+def unshifted_factors(value: Function) -> Iterator[tuple[Poly, int]]:
+    """Those that hold a field, each where it stands, with its power."""
+    home = value.home
+    below = [(home.factors[factor], -power) for factor, power in value.below.items()]
+    return ((poly, int(power)) for poly, power in [*value.top.factor()[1], *below] if home.variables_of(poly))
+
+
 def factors_of(value: Function) -> list[tuple[Function, int]]:
     """Those that hold a field, with their powers, each shifted so that its lowest site is n."""
     home, found = value.home, dict[str, tuple[Function, int]]()
-    below = [(home.factors[factor], -power) for factor, power in value.below.items()]
-    for poly, power in [*value.top.factor()[1], *below]:
-        if sites := home.variables_of(poly):
-            poly = home.moved(poly, -min(map(shift_of, sites))) / poly.leading_coefficient()
-            found[str(poly)] = Function(home, poly, {}), int(power) + found.get(str(poly), (0, 0))[1]
+    for poly, power in unshifted_factors(value):
+        poly = home.moved(poly, -min(map(shift_of, home.variables_of(poly)))) / poly.leading_coefficient()
+        found[str(poly)] = Function(home, poly, {}), power + found.get(str(poly), (0, 0))[1]
     return list(found.values())
 
 

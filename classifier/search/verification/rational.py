@@ -22,6 +22,7 @@ from ...lattice.printing import Printer, shifted_text
 from ...lattice.quotients import evaluated, home_for
 from ..formal.differences import summed
 from ..formal.expansion import divisors
+from ..rational.forms import unshifted_factors
 from .solutions import MONOMIAL
 
 
@@ -104,14 +105,11 @@ class RationalTrials:
 def _factors(value: Function) -> Iterator[tuple[Function, fmpq]]:
     """Each where it stands, with its power. A root gives those of its radicand."""
     home = value.home
-    for poly, power in [
-        *value.top.factor()[1],
-        *((home.factors[f], -power) for f, power in value.below.items()),
-    ]:
-        if (sites := home.variables_of(poly)) and len(poly) == 1 and field_of(sites[0]) in home.radicands:
-            yield from ((part, k * int(power) / 2) for part, k in _factors(home.radicand(sites[0])))
-        elif sites:
-            yield Function(home, poly, {}), fmpq(int(power))
+    for poly, power in unshifted_factors(value):
+        if len(poly) == 1 and field_of(x := home.variables_of(poly)[0]) in home.radicands:
+            yield from ((part, k * power / 2) for part, k in _factors(home.radicand(x)))
+        else:
+            yield Function(home, poly, {}), fmpq(power)
 
 
 def _with_new_fields(printer: Printer, draft: Draft, is_linear: bool) -> tuple[Printer, list[Expansion]]:
