@@ -146,7 +146,7 @@ def three_point() -> list[Row]:
 
 def rank_16() -> list[Row]:
     seconds, memory = ours("toda", "16..16", 0, repeats=3)
-    return [within(f"`toda`, rank 16: {memory:.0f} MB", seconds, 0.05)]
+    return [within(f"`toda`, rank 16: {memory:.0f} MB", seconds, 0.049)]
 
 
 def five_point() -> list[Row]:

@@ -92,9 +92,10 @@ def test_the_script_for_a_grid(tmp_path):
 
 
 def test_the_script_that_compares_the_catalogue(tmp_path):
-    script("compare_catalogue.py", tmp_path, "toda", "standard-nls", "lotka-volterra-grid", "toda-class")
+    script("compare_catalogue.py", tmp_path)
     table = pd.read_csv(tmp_path / "reports" / "catalogue" / "comparison.csv", index_col="family")
-    assert table["candidates"].to_dict() == {"toda": 1, "standard-nls": 0, "lotka-volterra-grid": 2}
+    assert {"toda", "volterra"} < set(table.index) < set(classifier.catalogue())
+    assert table["candidates"][["toda", "standard-nls", "lotka-volterra-grid"]].tolist() == [1, 0, 2]
 
 
 def test_the_script_for_classes_finds_the_eight_five_point_lattices(tmp_path):

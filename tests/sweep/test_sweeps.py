@@ -10,7 +10,6 @@ import signal
 import termios
 import time
 import zlib
-from collections import Counter
 from contextlib import suppress
 
 import psutil
@@ -29,8 +28,8 @@ from classifier.sweep.journal import packed, unpacked
     [
         ("extended-lotka-volterra", {"ranks": 4, "logs": True, "symmetries": 1}),
         ("toda", {"ranks": 14}),
-        ("lotka-volterra-five-point", {"ranks": 5, "symmetries": 2}),
-        ("quadratic-three-point", {"ranks": 6, "sieve": 3}),
+        ("lotka-volterra-five-point", {"ranks": 6, "symmetries": 2}),
+        ("quadratic-three-point", {"ranks": 7, "sieve": 3}),
     ],
 )
 def test_the_result_does_not_depend_on_jobs(family, options):
@@ -86,9 +85,8 @@ def test_a_worker_out_of_memory_costs_one_member(start, write, tmp_path):
 
 def test_a_killed_helper_of_one_member_leaves_its_finished_ranks(start, write, tmp_path):
     process = start(write(SLOW), "--set", "k=9", "--jobs", "2")
-    wait_for(
-        lambda: len(descendants(process)) >= 6
-    )  # the member's worker, two for its ranks, and their guards
+    # The member's worker, two for its ranks, and their guards.
+    wait_for(lambda: len(descendants(process)) >= 6)
     wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
     time.sleep(1)  # the first rank may be with the helper that starts last
     worker = max(psutil.Process(process.pid).children(), key=lambda child: len(child.children()))
@@ -219,10 +217,6 @@ def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
     ).communicate()
     assert "ranks or cases" in stderr and "unfinished" in stdout and "Proved: Nothing" in stdout
     assert "ranks or cases" in start("quadratic-seven-point", *flags, command="classify").communicate()[1]
-    reaches = [
-        b["reach"] for b in saved(out)["members"][0]["branches"] if b["verdict"] in ("none", "partial")
-    ]
-    assert Counter(high for low, high in reaches if low == -high) == {3: 8, 2: 6, 1: 2}
     assert len(load(out).survivors()) == 22 and load(out).complete
 
 

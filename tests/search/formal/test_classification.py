@@ -39,10 +39,10 @@ def lies_in(branch, point):
     [
         ("quadratic-five-point", {(-2, 2): 6, (-1, 1): 2, (0, 1): 1, (0, 2): 1}),
         ("cubic-five-point", {(-2, 2): 12, (-1, 1): 2, (0, 1): 1, (0, 2): 2}),
+        ("quadratic-seven-point", {(-3, 3): 8, (-2, 2): 6, (-1, 1): 2, (0, 1): 1, (0, 2): 1, (0, 3): 1}),
     ],
 )
 def test_the_classes(name, reaches):
-    """The seven-point class is with the tests of resuming, and the larger ones are benchmarks."""
     mirrored = {(-high, -low): count for (low, high), count in reaches.items()}
     assert Counter(tuple(branch["reach"]) for branch in survivors(name, jobs=2)) == reaches | mirrored
 

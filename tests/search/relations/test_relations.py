@@ -59,10 +59,11 @@ def test_names(equations, name):
     assert found is None if name is None else found.startswith(name)
 
 
-def test_the_candidates_of_a_class_get_a_name_or_a_map():
-    (member,) = members("quadratic-five-point", classify)
+@pytest.mark.parametrize(("name", "candidates"), [("quadratic-five-point", 8), ("quadratic-seven-point", 16)])
+def test_the_candidates_of_a_class_get_a_name_or_a_map(name, candidates):
+    (member,) = members(name, classify, jobs=2)
     found = [branch for branch in member["branches"] if branch["verdict"] == "candidate"]
-    assert len(found) == sum("known_as" in b or "maps" in b for b in found) == 8
+    assert len(found) == sum("known_as" in b or "maps" in b for b in found) == candidates
     for branch in found:
         assert all(holds(branch["lattice"], entry, branch["conditions"]) for entry in branch.get("maps", []))
 
