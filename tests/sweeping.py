@@ -33,14 +33,16 @@ FILES = [
 
 
 def checkpoint_with(folder, lines):
-    return next(
-        (path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None
-    )
+    with suppress(FileNotFoundError):  # it goes when the sweep ends
+        return next(
+            (path for path in folder.glob(".checkpoint-*") if path.read_bytes().count(b"\n") >= lines), None
+        )
 
 
-def busy_worker(process, seconds):
+def searches(process):
     with suppress(psutil.NoSuchProcess):
-        return next((w for w in psutil.Process(process.pid).children() if w.cpu_times().user > seconds), None)
+        return [child for child in descendants(process) if "serve()" in " ".join(child.cmdline())]
+    return []
 
 
 def descendants(process):
@@ -53,3 +55,25 @@ def have_ended(processes):
             return process.is_running() and process.status() != "zombie"
 
     return not any(map(is_alive, processes))
+
+
+def at_rank(rank, action, where="solve"):
+    """Code for `customised`: a search process runs the action as it solves, or takes up, that rank."""
+    return f"""
+import os, sys, time
+if sys.argv[0] == "-c":
+    from classifier.search.densities.search import DensitySearch
+    def changed(self, level, *details, plain=DensitySearch.{where}):
+        if self.label(level) == {rank}:
+            {action}
+        return plain(self, level, *details)
+    DensitySearch.{where} = changed
+"""
+
+
+def toda_counts(member):
+    """Of the Toda lattice, which has one density at each rank and is the one point among these branches."""
+    return next(branch["counts"] for branch in member["branches"] if branch["dimension"] == 0)
+
+
+THREE_RANKS = {"1": 1, "2": 1, "3": 1}

@@ -1,14 +1,15 @@
 """Members in batches: how large the next one is, and how a thread has its worker search it."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from ..errors import SweepStopped
-from .job import NOTHING_YET, Interrupted, out_of_time, undecided
+from .job import NOTHING_YET, Interrupted, Progress, out_of_time, undecided
 from .journal import Journal
-from .process import Worker, worker_for
+from .process import worker_for
 from .worker import BATCH_SECONDS, END, FINISHED, PROGRESS, SOLVED, STARTED
 
 Finished: TypeAlias = list[tuple[int, str]]  # each member's number and outcome
@@ -17,7 +18,8 @@ _LARGEST_BATCH = 500
 # Being woken for each reply costs a tenth of a quick member's time, so far from a batch's end they pile up a little.
 _NAP, _LONG_WAY = 0.015, 20  # seconds, and members
 _TRIES = 3  # at starting a worker
-_LONG_MEMBER = 0.5  # seconds, after which its progress is shown
+_LONG_MEMBER = 0.5  # seconds, after which its progress is told
+_AT_THE_START = Progress(-1, "", NOTHING_YET)
 
 
 class Order(NamedTuple):
@@ -26,15 +28,15 @@ class Order(NamedTuple):
     timeout: float | None
     members: list[int]
     journals: dict[int, Journal]
+    lost: str = ""  # why an earlier worker ended, if its saved work is only to be written up
 
 
 class News(NamedTuple):
-    """Of a member that is still being searched: how far it is, or the key and answer of one of its tasks."""
+    """Of a member that is still being searched: how far it is, and perhaps the key and answer of one of its tasks."""
 
     member: int
-    progress: str = ""
+    progress: Progress
     solved: tuple[str, str] | None = None
-    so_far: str = ""  # its outcome, if it ended now
 
 
 class Batch(NamedTuple):
@@ -72,41 +74,85 @@ def run_batch(
     """Have a worker search some members. If it dies, the member in hand is undecided."""
     start, cause = time.monotonic(), ""
     for _ in range(_TRIES):
-        with worker_for(order.sweep, is_wanted) as worker:
-            finished, cause = _searched(worker, order, tell)
+        finished, cause = _searched(order, tell, is_wanted)
         if finished:
             return Batch(finished, order.members[len(finished) :], time.monotonic() - start)
     raise SweepStopped(f"no member could be searched: {cause}")
 
 
-def _searched(worker: Worker, order: Order, tell: Callable[[News], object]) -> tuple[Finished, str]:
+class _InHand:
+    """What is known of the member that a worker is searching. Once it proves long, that is told as it comes."""
+
+    def __init__(self, member: int, tell: Callable[[News], object]) -> None:
+        self.member, self.tell = member, tell
+        self.progress, self.so_far = _AT_THE_START, NOTHING_YET
+        self.journal: Journal = {}
+        self._timer: threading.Timer | None = None
+        self._is_long = False
+
+    def advance(self, progress: Progress) -> None:
+        self.progress, self.so_far = progress, progress.so_far or self.so_far
+        if self._is_long:
+            self._tell()
+        elif not self._timer:  # the next stage may never end
+            self._timer = threading.Timer(_LONG_MEMBER, self._tell)
+            self._timer.start()
+
+    def add_task(self, key: str, answer: str) -> None:
+        self.journal[key] = answer
+        self._tell((key, answer))
+
+    def close(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+
+    def _tell(self, solved: tuple[str, str] | None = None) -> None:
+        self._is_long = True
+        self.tell(News(self.member, self.progress, solved))
+
+
+def _searched(
+    order: Order, tell: Callable[[News], object], is_wanted: Callable[[], bool]
+) -> tuple[Finished, str]:
     """The outcomes, and why the worker ended if it did."""
     members, finished = order.members, Finished()
-    so_far, begun, awake_until = None, 0.0, 0.0
+    in_hand, awake_until = None, 0.0
     try:
-        worker.send((order.packed_job, members, order.journals))
-        while (reply := worker.receive())[0] != END:
-            kind, member = reply[0], members[len(finished)]
-            if kind == STARTED:
-                so_far, begun = NOTHING_YET, worker.clock
-                worker.allow(order.timeout)
-            elif kind == SOLVED:
-                tell(News(member, solved=reply[1:]))
-            elif kind == PROGRESS:
-                so_far = reply[1]
-                if worker.clock > begun + _LONG_MEMBER:
-                    tell(News(member, progress=reply[2], so_far=so_far))
-            elif kind == FINISHED:
-                so_far = None
-                worker.allow(None)
-                finished.append((member, reply[1]))
-                if len(members) - len(finished) > _LONG_WAY and time.monotonic() > awake_until:
-                    time.sleep(_NAP)
-                    awake_until = time.monotonic() + _NAP / 10
+        with worker_for(order.sweep, is_wanted) as worker:
+            worker.send((order.packed_job, members, order.journals, order.lost))
+            while (reply := worker.receive())[0] != END:
+                if reply[0] == STARTED:
+                    in_hand = _InHand(members[len(finished)], tell)
+                    worker.allow(order.timeout)
+                elif in_hand and reply[0] == SOLVED:
+                    in_hand.add_task(*reply[1:])
+                elif in_hand and reply[0] == PROGRESS:
+                    in_hand.advance(reply[1])
+                elif in_hand and reply[0] == FINISHED:
+                    worker.allow(None)
+                    finished.append((in_hand.member, reply[1]))
+                    in_hand.close()
+                    in_hand = None
+                    if len(members) - len(finished) > _LONG_WAY and time.monotonic() > awake_until:
+                        time.sleep(_NAP)
+                        awake_until = time.monotonic() + _NAP / 10
     except Interrupted as error:
         # A kill for one member's time can land when the next has just begun, which is then tried again.
-        if so_far is not None and worker.missed in (None, worker.deadline):
-            reason = out_of_time(order.timeout) if worker.missed else str(error)
-            finished.append((members[len(finished)], undecided(so_far, reason)))
+        if in_hand and worker.missed in (None, worker.deadline):
+            reason = order.lost or (out_of_time(order.timeout) if worker.missed else str(error))
+            finished += _written_up(in_hand, order, reason, is_wanted)
         return finished, str(error)
+    finally:
+        if in_hand:
+            in_hand.close()
     return finished, ""
+
+
+def _written_up(lost: _InHand, order: Order, reason: str, is_wanted: Callable[[], bool]) -> Finished:
+    """The outcome of a member whose worker is dead. If its last stages have no record, another worker makes one."""
+    written = Finished()
+    if not lost.progress.so_far:
+        journals = {lost.member: order.journals.get(lost.member, {}) | lost.journal}
+        again = order._replace(members=[lost.member], journals=journals, lost=reason)
+        written, _ = _searched(again, lambda news: None, is_wanted)
+    return written or [(lost.member, undecided(lost.so_far, reason))]

@@ -16,7 +16,7 @@ from typing import Any
 from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
 from .batches import Batch, Finished, News, Order, Queue, run_batch
-from .job import NOTHING_YET, undecided
+from .job import NOTHING_YET, Progress, undecided
 from .journal import packed, unpacked
 
 _PATIENCE = 10  # seconds to wait for the scheduler
@@ -29,8 +29,8 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
     with _connected(address) as client:
         arrived: queues.Queue[Any] = queues.Queue()  # futures that are done, and news
         running: dict[Any, Order] = {}
-        known: dict[int, str] = {}  # of long members, in case their workers are lost
-        client.subscribe_topic(queue.blank.sweep, lambda event: arrived.put(News(*event[1])))
+        known: dict[int, Progress] = {}  # of long members, in case their workers are lost
+        client.subscribe_topic(queue.blank.sweep, lambda event: arrived.put(_news_from(*event[1])))
 
         def submit(order: Order) -> None:
             future = client.submit(_run_remotely, VERSION, (*order,), pure=False)
@@ -52,8 +52,8 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
                 continue
             if isinstance(item, News):
                 tell(item)
-                if so_far := item.so_far and unpacked(item.so_far):
-                    known[item.member] = max(so_far, known.get(item.member, ""), key=len)
+                if item.progress.so_far:
+                    known[item.member] = max(item.progress, known.get(item.member, item.progress))
             elif batch := _batch_of(item, order := running.pop(item), known):
                 for member, _ in batch.finished:
                     known.pop(member, None)
@@ -63,7 +63,11 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
                     submit(queue.order_for([member]))
 
 
-def _batch_of(future: Any, order: Order, known: Mapping[int, str]) -> Batch | None:
+def _news_from(member: int, stage: int, text: str, so_far: str, solved: tuple[str, str] | None) -> News:
+    return News(member, Progress(stage, text, unpacked(so_far) or ""), solved)
+
+
+def _batch_of(future: Any, order: Order, known: Mapping[int, Progress]) -> Batch | None:
     """None if workers died under a batch of several members."""
     from distributed import KilledWorker
 
@@ -72,7 +76,8 @@ def _batch_of(future: Any, order: Order, known: Mapping[int, str]) -> Batch | No
     except KilledWorker:
         reason = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
         member, *others = order.members
-        return None if others else Batch([(member, undecided(known.get(member, NOTHING_YET), reason))], [], 1)
+        so_far = known[member].so_far if member in known else NOTHING_YET
+        return None if others else Batch([(member, undecided(so_far, reason))], [], 1)
     except SweepStopped:
         raise
     except Exception as error:
@@ -150,7 +155,7 @@ def _run_remotely(release: str, order: tuple[Any, ...]) -> tuple[Any, ...]:
     host = get_worker()
     if release != VERSION:
         raise SweepStopped(f"the worker {host.address} lacks lattice-classifier {release}")
-    key, batch, sent = host.get_current_task(), Order(*order), ""
+    key, batch, sent = host.get_current_task(), Order(*order), (-1, -1)
 
     def is_wanted() -> bool:
         state = getattr(host.state.tasks.get(key), "state", "cancelled")
@@ -158,7 +163,8 @@ def _run_remotely(release: str, order: tuple[Any, ...]) -> tuple[Any, ...]:
 
     def tell(news: News) -> None:
         nonlocal sent
-        is_new, sent = news.so_far not in ("", sent), news.so_far or sent
-        host.log_event(batch.sweep, list(news._replace(so_far=packed(sent) if is_new else "")))
+        member, (stage, text, so_far), solved = news
+        is_new, sent = (member, stage) != sent, (member, stage)
+        host.log_event(batch.sweep, [member, stage, text, packed(so_far) if is_new else "", solved])
 
     return (*run_batch(batch, tell, is_wanted),)

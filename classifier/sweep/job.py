@@ -5,6 +5,7 @@ import json
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -29,8 +30,8 @@ _NO_MEMORY = (
     "bad_alloc",
 )
 _PROBES = 20
-# With no time limit, stages are recorded only in case the worker dies. So little time is spent on that.
-_MOMENT, _SHARE = 0.005, 0.03  # seconds before the first record, and the share of the time
+# With no time limit, stages are recorded only in case the search breaks off. Most members of a grid are too quick.
+_MOMENT = 0.005  # seconds before the first record of a member with no symbolic parameter
 
 Solver: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # from tasks to their answers, in order
 
@@ -51,9 +52,10 @@ class Sharing(Protocol):
 
     @property
     def is_elsewhere(self) -> bool:
-        """Whether other processes do them all from now on, so that this one is unlikely to die."""
+        """Whether other processes do them all from now on. Every answer is then saved."""
 
     def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]: ...
+    def recall_only(self) -> None: ...
 
 
 class Job(NamedTuple):
@@ -78,6 +80,14 @@ class Job(NamedTuple):
         return work
 
 
+class Progress(NamedTuple):
+    """How far the search on a member is. A later one is greater, also if it comes from another run."""
+
+    stage: int
+    text: str
+    so_far: str  # the outcome if the search ended now, or "" if this stage was not recorded
+
+
 class Interrupted(Exception):
     """The search on a member stopped short. The message is the reason that users read."""
 
@@ -93,23 +103,17 @@ def check_beforehand(job: Job, size: int) -> None:
 def search_member(
     job: Job,
     index: int,
-    on_progress: Callable[[str, str], object] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
     sharing: Sharing | None = None,
     first_reason: str = "",
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last.
 
-    A search that stops before its first record is run again and records every stage. `first_reason` says why.
+    A search that stops after a stage with no record is run again, and records every stage. `first_reason` says why.
     """
-    so_far, due, has_failed_task = NOTHING_YET, time.monotonic() + _MOMENT, False
-
-    def answers(tasks: Sequence[Any]) -> Iterator[Any]:
-        nonlocal has_failed_task
-        try:
-            yield from sharing.solve(work, tasks) if sharing else map(work.solve, tasks)
-        except Exception:
-            has_failed_task = True
-            raise
+    so_far, is_recorded = NOTHING_YET, False
+    is_urgent = bool(first_reason or job.timeout)
+    due = 0 if is_urgent or job.model.parameters else time.monotonic() + _MOMENT
 
     try:
         try:
@@ -118,23 +122,26 @@ def search_member(
             raise
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
-        for _ in chain([None], work.run(answers)):
-            is_due = (start := time.monotonic()) >= due and not (sharing and sharing.is_elsewhere)
-            if is_due or first_reason or job.timeout:
+        solver: Solver = partial(sharing.solve, work) if sharing else partial(map, work.solve)
+        for stage, _ in enumerate(chain([None], work.run(solver))):
+            if time.monotonic() < due:
+                continue
+            # Here a record would be serial work, which the processes that share the tasks do again at the end.
+            if is_recorded := is_urgent or not (sharing and sharing.is_elsewhere):
                 so_far = json.dumps(work.record(finished=False))
-                due = start + (time.monotonic() - start) / _SHARE * bool(job.model.parameters)
-            if on_progress and (so_far != NOTHING_YET or job.model.parameters):
-                on_progress(so_far, work.progress)
+            if on_progress:
+                on_progress(Progress(stage, work.progress, so_far * is_recorded))
         return json.dumps(work.record(finished=True))
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)
-    if has_failed_task:  # between two answers the work is consistent, as it may not be after another error
-        with suppress(Exception):
-            so_far = json.dumps(work.record(finished=False))
-    if not first_reason and so_far == NOTHING_YET:  # what is kept must not depend on the clock
-        return search_member(job, index, on_progress, sharing, reason)
-    return undecided(so_far, first_reason or reason)
+    if is_recorded or first_reason:
+        return undecided(so_far, first_reason or reason)
+    if sharing and sharing.is_elsewhere:
+        sharing.recall_only()
+    return search_member(
+        job, index, on_progress, sharing, reason
+    )  # what is kept must not depend on the clock
 
 
 def reason_for(error: Exception) -> str:

@@ -28,8 +28,8 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
     def tell(news: News) -> None:
         if news.solved and checkpoint:
             checkpoint.add_task(news.member, *news.solved)
-        if news.progress:
-            bar.set_postfix_str(f"member {news.member}: " * (size > 1) + news.progress)
+        if news.progress.text:
+            bar.set_postfix_str(f"member {news.member}: " * (size > 1) + news.progress.text)
 
     inner_jobs = 1 if scheduler else max(1, jobs // max(1, len(members)))
     blank = Order(uuid.uuid4().hex, pickle.dumps(job._replace(inner_jobs=inner_jobs)), job.timeout, [], {})

@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import Any
 
-from .job import Work
+from .job import Interrupted, Work
 from .journal import Journal, key_of, packed, unpacked
 from .process import end_workers, worker_for
 
-_ALONE_SECONDS = 0.3  # a member that is quicker is not worth starting processes for, nor saving in parts
+_ALONE_SECONDS = 0.3  # a member that is quicker is not worth starting processes for, nor saving for a rerun
 
 
 class Tasks(ExitStack):
@@ -24,10 +24,15 @@ class Tasks(ExitStack):
         self.jobs, self.journal, self.save = jobs, journal, save
         self.alone_until = time.monotonic() + _ALONE_SECONDS
         self.name = f"tasks {index} {time.monotonic_ns()}"
+        self._only_recalls = False
 
     @property
     def is_elsewhere(self) -> bool:
         return "_pool" in vars(self)
+
+    def recall_only(self) -> None:
+        """From now on the work stops at the first task that has no saved answer."""
+        self._only_recalls = True
 
     def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]:
         known = [unpacked(self.journal.get(key_of(task), "")) if self.journal else None for task in tasks]
@@ -38,6 +43,8 @@ class Tasks(ExitStack):
         next(fresh, None)  # lets joblib finish its call
 
     def _solved(self, work: Work, waiting: list[Any]) -> Iterator[Any]:
+        if waiting and self._only_recalls:
+            raise Interrupted("no answer was saved")
         while waiting and self._is_solved_here(len(waiting)):
             yield self._saved(task := waiting.pop(0), work.solve(task))
         for answer in self._pool((self._asked, (task,), {}) for task in waiting) if waiting else ():
@@ -69,6 +76,8 @@ class Tasks(ExitStack):
         return answer if isinstance(answer, Exception) else self._saved(task, answer)
 
     def _saved(self, task: Any, answer: Any) -> Any:
-        if time.monotonic() >= self.alone_until:
-            self.save(key_of(task), packed(answer))
+        # A member that is shared out is written up from its answers if it fails, and that takes the first ones too.
+        if self.jobs > 1 or time.monotonic() >= self.alone_until:
+            self.journal[key := key_of(task)] = packed(answer)
+            self.save(key, self.journal[key])
         return answer

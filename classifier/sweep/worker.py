@@ -1,6 +1,6 @@
 """The program that a worker process runs.
 
-A request is (job, members, journals). The replies for each member are STARTED, any number of PROGRESS and
+A request is (job, members, journals, lost). The replies for each member are STARTED, any number of PROGRESS and
 SOLVED, and one FINISHED; then comes END. Or it is (job, member, task), which has one reply.
 """
 
@@ -45,18 +45,19 @@ def serve() -> None:
 
     with suppress(EOFError, BrokenPipeError):
         while True:
-            packed, members, detail = pickle.load(sys.stdin.buffer)
+            packed, members, *details = pickle.load(sys.stdin.buffer)
             if isinstance(members, int):
-                reply(_solved(packed, members, detail))
+                reply(_solved(packed, members, *details))
             else:
-                _search_all(packed, members, detail, reply)
+                _search_all(reply, packed, members, *details)
             gc.collect(1)
     os._exit(0)
 
 
 def _search_all(
-    packed: bytes, members: list[int], journals: dict[int, Journal], reply: Callable[..., None]
+    reply: Callable[..., None], packed: bytes, members: list[int], journals: dict[int, Journal], lost: str
 ) -> None:
+    """If `lost` says why an earlier worker ended, its work is only written up from the journals."""
     job: Job = _job(packed)
     if job.model.parameters:
         import_module("sympy")  # before any member's clock starts
@@ -64,7 +65,9 @@ def _search_all(
     for index in members:
         reply(STARTED)
         with Tasks(packed, index, job.inner_jobs, journals.get(index, {}), partial(reply, SOLVED)) as tasks:
-            outcome = search_member(job, index, partial(reply, PROGRESS), tasks)
+            if lost:
+                tasks.recall_only()
+            outcome = search_member(job, index, partial(reply, PROGRESS), tasks, lost)
         reply(FINISHED, outcome)
         if ran_out_of_memory(outcome):
             os._exit(0)  # a library may be half loaded, so the next member gets a new process

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 
@@ -32,3 +33,14 @@ def unbroken(tmp_path_factory):
     path = tmp_path_factory.mktemp("grid") / "grid.toml"
     path.write_text(GRID)
     return members(path)
+
+
+@pytest.fixture
+def customised(tmp_path):
+    """An environment in which each Python runs this code as it starts."""
+
+    def environment(code):
+        (tmp_path / "sitecustomize.py").write_text(code)
+        return os.environ | {"PYTHONPATH": str(tmp_path)}
+
+    return environment

@@ -5,13 +5,21 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 
-import psutil
 import pytest
 from distributed import Client
 from helpers import saved, wait_for
-from sweeping import GRID, SIEVED, busy_worker, checkpoint_with, descendants, have_ended
+from sweeping import (
+    GRID,
+    SIEVED,
+    THREE_RANKS,
+    at_rank,
+    checkpoint_with,
+    descendants,
+    have_ended,
+    searches,
+    toda_counts,
+)
 
 ENDLESS = SIEVED.replace("[9, 1]", "[9, 8, 7, 10]")
 
@@ -33,8 +41,13 @@ class Cluster:
         self.address = json.loads(self.file.read_text())["address"]
         self.flags = ["--scheduler", self.address]
 
-    def worker(self, threads=1):
-        return self.dask("worker", "--nthreads", str(threads), "--no-nanny")
+    def worker(self, threads=1, **keywords):
+        return self.dask("worker", "--nthreads", str(threads), "--no-nanny", **keywords)
+
+    def progress(self):
+        """All that the workers have told the scheduler."""
+        with Client(self.address, set_as_default=False) as client:
+            return str(client.get_events())
 
     def wait_for_workers(self, count):
         with Client(self.address, set_as_default=False) as client:
@@ -56,17 +69,11 @@ def cluster(unopened):
     return unopened
 
 
-def searches(worker):
-    with suppress(psutil.NoSuchProcess):
-        return [child for child in descendants(worker) if "serve()" in " ".join(child.cmdline())]
-    return []
-
-
 def test_the_result_is_the_same_though_a_worker_is_killed(cluster, start, write, tmp_path, unbroken):
     first, _ = cluster.worker(), cluster.worker()
     cluster.wait_for_workers(2)
     process = start(write(GRID), *cluster.flags)
-    wait_for(lambda: checkpoint_with(tmp_path / "out", 20) and busy_worker(first, 0))
+    wait_for(lambda: checkpoint_with(tmp_path / "out", 20) and searches(first))
     first.kill()
     assert process.wait(timeout=120) == 0, process.communicate()
     assert saved(tmp_path / "out")["members"] == unbroken
@@ -124,11 +131,12 @@ def test_idle_searches_do_not_pile_up(cluster, start):
     wait_for(lambda: have_ended(descendants(worker)), 30)
 
 
-def test_lost_workers_leave_the_finished_ranks(unopened, start, tmp_path):
+def test_lost_workers_leave_the_finished_ranks(unopened, start, customised, tmp_path):
+    """The first ranks are too quick to be saved, and the next never ends."""
     unopened.open(env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"})
-    endless = ["--ranks", "40", "--sieve", "1", "--max-blocks", "1000000000"]
-    process, worker = start("toda-parameterised", *endless, *unopened.flags), unopened.worker()
-    wait_for(lambda: checkpoint_with(tmp_path / "out", 3))
+    process = start("toda-parameterised", *unopened.flags)
+    worker = unopened.worker(env=customised(at_rank(4, "time.sleep(999)")))
+    wait_for(lambda: "3 of 5 stages" in unopened.progress())
     worker.kill()
     assert process.wait(timeout=60) == 3
-    assert any(branch["counts"] for branch in saved(tmp_path / "out")["members"][0]["branches"])
+    assert toda_counts(saved(tmp_path / "out")["members"][0]) == THREE_RANKS

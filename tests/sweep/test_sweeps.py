@@ -10,17 +10,33 @@ import signal
 import termios
 import time
 import zlib
-from contextlib import suppress
 
 import psutil
 import pytest
 from helpers import members, saved, wait_for
-from sweeping import FILES, GRID, SIEVED, SLOW, busy_worker, checkpoint_with, descendants, have_ended
+from sweeping import (
+    FILES,
+    GRID,
+    SIEVED,
+    SLOW,
+    THREE_RANKS,
+    at_rank,
+    checkpoint_with,
+    descendants,
+    have_ended,
+    searches,
+    toda_counts,
+)
 
 from classifier import Family, load, scan
 from classifier.sweep.checkpoint import Checkpoint
 from classifier.sweep.job import reason_for
 from classifier.sweep.journal import packed, unpacked
+
+KILL = "os.kill(os.getpid(), 9)"
+SLOW_START = at_rank(
+    1, "time.sleep(0.4)"
+)  # on any machine, each rank is then saved, and shared out if it can be
 
 
 @pytest.mark.parametrize(
@@ -52,53 +68,52 @@ def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path):
 
 
 def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
+    earlier = set(descendants(psutil.Process()))
     result = scan(Family({"u": "monomials(a, 2, 3)"}), ranks=4, timeout=3, jobs=2)
     assert not result.complete and "none" not in [*result.members["verdict"], *result.branches["verdict"]]
     assert "unfinished" in repr(result)
-    wait_for(
-        lambda: (
-            not [child for child in psutil.Process().children(recursive=True) if child.status() != "zombie"]
-        )
-    )
+    wait_for(lambda: have_ended(set(descendants(psutil.Process())) - earlier))
 
 
-def worker_on_the_slow_member(process, folder):
-    """Once it has saved a rank, however fast the machine is."""
-    wait_for(lambda: checkpoint_with(folder, 1))
-    return busy_worker(process, 0.1)
+@pytest.fixture
+def past_rank_one(start, write, customised, tmp_path):
+    """A scan, and its worker once that has gone beyond the first rank of the slow member."""
+    process = start(write(SIEVED), "--jobs", "1", env=customised(SLOW_START))
+    wait_for(lambda: checkpoint_with(tmp_path / "out", 2))
+    (worker,) = searches(process)
+    return process, worker
 
 
-def test_a_killed_worker_costs_one_member(start, write, tmp_path):
-    process = start(write(SIEVED), "--jobs", "1")
-    worker_on_the_slow_member(process, tmp_path / "out").kill()
+def test_a_killed_worker_costs_one_member(past_rank_one, tmp_path):
+    process, worker = past_rank_one
+    worker.kill()
     assert process.wait() == 3
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "killed by signal 9")
 
 
-def test_a_worker_out_of_memory_costs_one_member(start, write, tmp_path):
-    process = start(write(SIEVED), "--jobs", "1")
-    worker = worker_on_the_slow_member(process, tmp_path / "out")
+def test_a_worker_out_of_memory_costs_one_member(past_rank_one, tmp_path):
+    process, worker = past_rank_one
     worker.rlimit(resource.RLIMIT_AS, [worker.memory_info().vms + 20_000_000] * 2)
     assert process.wait() == 3
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "memory")
 
 
-def test_a_killed_helper_of_one_member_leaves_its_finished_ranks(start, write, tmp_path):
-    process = start(write(SLOW), "--set", "k=9", "--jobs", "2")
-    # The member's worker, two for its ranks, and their guards.
-    wait_for(lambda: len(descendants(process)) >= 6)
-    wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
-    time.sleep(1)  # the first rank may be with the helper that starts last
-    worker = max(psutil.Process(process.pid).children(), key=lambda child: len(child.children()))
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            for helper in worker.children():
-                helper.kill()
-        time.sleep(0.05)
+def test_a_killed_worker_leaves_every_finished_rank(start, customised, tmp_path):
+    assert start("toda-parameterised", "--jobs", "1", env=customised(at_rank(4, KILL))).wait() == 3
+    assert toda_counts(saved(tmp_path / "out")["members"][0]) == THREE_RANKS
+
+
+@pytest.mark.parametrize("family", ["toda", "toda-parameterised"])
+@pytest.mark.parametrize("where", ["solve", "take"], ids=["a helper", "the member's own worker"])
+@pytest.mark.parametrize(
+    ("ending", "reason"), [(KILL, "killed by signal 9"), ("raise MemoryError", "out of memory")]
+)
+def test_a_failure_leaves_the_ranks_that_helpers_finished(
+    start, customised, tmp_path, family, where, ending, reason
+):
+    assert start(family, "--jobs", "2", env=customised(SLOW_START + at_rank(4, ending, where))).wait() == 3
     (member,) = saved(tmp_path / "out")["members"]
-    (branch,) = member["branches"]
-    assert process.returncode == 3 and "killed by signal 9" in member["reason"]
-    assert len(branch["densities"]) == int(branch["searched_to"]) > 0
+    assert toda_counts(member) == THREE_RANKS and reason in member["reason"]
 
 
 def test_a_limit_keeps_every_finished_rank_of_a_symbolic_member():
@@ -225,9 +240,9 @@ def test_a_long_member_goes_on_from_its_saved_ranks(start, tmp_path):
     checkpoint = wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
     process.kill()
     process.wait()
-    first = checkpoint.read_bytes().split()[3]
+    first, lines = checkpoint.read_bytes().split()[3], checkpoint.read_bytes().count(b"\n")
     again = start("quadratic-three-point", "--ranks", "9", "--jobs", "1")
-    wait_for(lambda: again.poll() is not None or checkpoint_with(tmp_path / "out", 2))
+    wait_for(lambda: again.poll() is not None or checkpoint_with(tmp_path / "out", lines + 1))
     again.kill()
     assert "ranks or cases" in again.communicate()[1]
     assert not checkpoint.exists() or checkpoint.read_bytes().count(first) == 1  # it was not solved twice
@@ -243,32 +258,21 @@ def test_a_checkpoint_cannot_name_code(tmp_path):
 
 
 def test_a_pause_is_not_counted_as_time(start, write, tmp_path, unbroken):
-    process = start(write(GRID), "--timeout", "2")
+    process = start(write(GRID), "--timeout", "4")
     wait_for(lambda: checkpoint_with(tmp_path / "out", 20))
     everyone = [psutil.Process(process.pid), *descendants(process)]
     for member in everyone:
         member.suspend()
-    time.sleep(3)
+    time.sleep(5)
     for member in everyone:
         member.resume()
     assert process.wait() == 0 and saved(tmp_path / "out")["members"] == unbroken
 
 
-@pytest.fixture
-def customised(tmp_path):
-    """An environment in which each Python runs this code as it starts."""
-
-    def environment(code):
-        (tmp_path / "sitecustomize.py").write_text(code)
-        return os.environ | {"PYTHONPATH": str(tmp_path)}
-
-    return environment
-
-
 @pytest.mark.parametrize("stop", [signal.SIGHUP, signal.SIGTERM, signal.SIGKILL, "timeout"])
 def test_no_process_outlives_its_parent_even_without_prctl(start, write, customised, stop):
     flags = ["--set", "k=9", "--jobs", "2", "--timeout", "5" if stop == "timeout" else "600"]
-    process = start(write(SLOW), *flags, env=customised("import ctypes; ctypes.CDLL = None"))
+    process = start(write(SLOW), *flags, env=customised(SLOW_START + "import ctypes; ctypes.CDLL = None"))
     # The member's worker, two for its ranks, and their guards.
     everyone = wait_for(lambda: len(found := descendants(process)) >= 6 and found)
     if stop != "timeout":
