@@ -109,12 +109,12 @@ def search_member(
 ) -> str:
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last.
 
-    A search that stops after a stage with no record is run again, and records every stage. `first_reason` says why.
+    What is kept must not depend on the clock. So a search that stops after a stage with no record is run again,
+    and records every stage. `first_reason` says why it stopped.
     """
     so_far, is_recorded = NOTHING_YET, False
     is_urgent = bool(first_reason or job.timeout)
     due = 0 if is_urgent or job.model.parameters else time.monotonic() + _MOMENT
-
     try:
         try:
             work = job.work(index)
@@ -139,9 +139,8 @@ def search_member(
         return undecided(so_far, first_reason or reason)
     if sharing and sharing.is_elsewhere:
         sharing.recall_only()
-    return search_member(
-        job, index, on_progress, sharing, reason
-    )  # what is kept must not depend on the clock
+        del work, solver  # memory may be what was lacking
+    return search_member(job, index, on_progress, sharing, reason)
 
 
 def reason_for(error: Exception) -> str:
