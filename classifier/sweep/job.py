@@ -112,7 +112,7 @@ def search_member(
     What is kept must not depend on the clock. So a search that stops after a stage with no record is run again,
     and records every stage. `first_reason` says why it stopped.
     """
-    so_far, is_recorded = NOTHING_YET, False
+    so_far, latest = NOTHING_YET, ""  # the last record, and that of the last stage if it has one
     is_urgent = bool(first_reason or job.timeout)
     due = 0 if is_urgent or job.model.parameters else time.monotonic() + _MOMENT
     try:
@@ -127,15 +127,16 @@ def search_member(
             if time.monotonic() < due:
                 continue
             # Here a record would be serial work, which the processes that share the tasks do again at the end.
-            if is_recorded := is_urgent or not (sharing and sharing.is_elsewhere):
-                so_far = json.dumps(work.record(finished=False))
+            is_put_off = sharing and sharing.is_elsewhere and not is_urgent
+            latest = "" if is_put_off else json.dumps(work.record(finished=False))
+            so_far = latest or so_far
             if on_progress:
-                on_progress(Progress(stage, work.progress, so_far * is_recorded))
+                on_progress(Progress(stage, work.progress, latest))
         return json.dumps(work.record(finished=True))
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)
-    if is_recorded or first_reason:
+    if latest or first_reason:
         return undecided(so_far, first_reason or reason)
     if sharing and sharing.is_elsewhere:
         sharing.recall_only()

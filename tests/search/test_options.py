@@ -1,5 +1,7 @@
 """Ranks, span, the sieve, verdicts, and members that cannot be searched."""
 
+from types import SimpleNamespace
+
 import pytest
 from helpers import ONE_TO_FIVE, by_conditions, members, only_branch
 from oracle import is_law
@@ -90,13 +92,23 @@ def test_an_invalid_member_has_a_reason_and_the_others_go_on(rate, keys, reason)
     assert second["branches"][0]["counts"] == ONE_TO_FIVE
 
 
-def test_a_density_that_fails_its_check_is_never_reported(monkeypatch):
-    echelon = densities.echelon
+@pytest.mark.parametrize("first_recorded", [1, 2, 3, None])
+def test_a_density_that_fails_its_check_is_never_reported(monkeypatch, first_recorded):
+    """The rank before it is kept, wherever the clock lets the records begin."""
+    echelon, solve, solved = densities.echelon, densities.DensitySearch.solve, []
+
+    def noted(search, level, root):
+        solved.append(search.label(level))
+        return solve(search, level, root)
 
     def spoilt(vectors, prime):
         return [{**vector, min(vector): 2 * vector[min(vector)]} for vector in echelon(vectors, prime)]
 
     monkeypatch.setattr(densities, "echelon", spoilt)
+    monkeypatch.setattr(densities.DensitySearch, "solve", noted)
+    monkeypatch.setattr(
+        "classifier.sweep.job.time", SimpleNamespace(monotonic=lambda: first_recorded in solved)
+    )
     (member,) = members("toda")
     assert member["status"] == "undecided" and "exact check" in member["reason"]
     assert member["branches"][0]["counts"] == {"1": 1}
