@@ -34,9 +34,8 @@ from classifier.sweep.job import reason_for
 from classifier.sweep.journal import packed, unpacked
 
 KILL = "os.kill(os.getpid(), 9)"
-SLOW_START = at_rank(
-    1, "time.sleep(0.4)"
-)  # on any machine, each rank is then saved, and shared out if it can be
+# On any machine, each rank is then saved, and shared out if it can be.
+SLOW_START = at_rank(1, "time.sleep(0.4)")
 
 
 @pytest.mark.parametrize(
@@ -68,11 +67,10 @@ def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path):
 
 
 def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
-    earlier = set(descendants(psutil.Process()))
     result = scan(Family({"u": "monomials(a, 2, 3)"}), ranks=4, timeout=3, jobs=2)
     assert not result.complete and "none" not in [*result.members["verdict"], *result.branches["verdict"]]
     assert "unfinished" in repr(result)
-    wait_for(lambda: have_ended(set(descendants(psutil.Process())) - earlier))
+    wait_for(lambda: have_ended(descendants(psutil.Process())))
 
 
 @pytest.fixture
@@ -114,6 +112,8 @@ def test_a_failure_leaves_the_ranks_that_helpers_finished(
     assert start(family, "--jobs", "2", env=customised(SLOW_START + at_rank(4, ending, where))).wait() == 3
     (member,) = saved(tmp_path / "out")["members"]
     assert toda_counts(member) == THREE_RANKS and reason in member["reason"]
+    (toda,) = [branch for branch in member["branches"] if branch["dimension"] == 0]
+    assert len(toda["densities"]) == int(toda["searched_to"]) == 3
 
 
 def test_a_limit_keeps_every_finished_rank_of_a_symbolic_member():
@@ -258,12 +258,12 @@ def test_a_checkpoint_cannot_name_code(tmp_path):
 
 
 def test_a_pause_is_not_counted_as_time(start, write, tmp_path, unbroken):
-    process = start(write(GRID), "--timeout", "4")
+    process = start(write(GRID), "--timeout", "2")
     wait_for(lambda: checkpoint_with(tmp_path / "out", 20))
     everyone = [psutil.Process(process.pid), *descendants(process)]
     for member in everyone:
         member.suspend()
-    time.sleep(5)
+    time.sleep(3)
     for member in everyone:
         member.resume()
     assert process.wait() == 0 and saved(tmp_path / "out")["members"] == unbroken
