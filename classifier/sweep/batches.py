@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 from ..errors import SweepStopped
-from .job import NOTHING_YET, Interrupted, Progress, out_of_time, undecided
+from .job import NO_PROGRESS, NOTHING_YET, Interrupted, Progress, out_of_time, undecided
 from .journal import Journal
 from .process import worker_for
 from .worker import BATCH_SECONDS, END, FINISHED, PROGRESS, SOLVED, STARTED
@@ -19,7 +19,6 @@ _LARGEST_BATCH = 500
 _NAP, _LONG_WAY = 0.015, 20  # seconds, and members
 _TRIES = 3  # at starting a worker
 _LONG_MEMBER = 0.5  # seconds, after which its progress is told
-_AT_THE_START = Progress(-1, "", NOTHING_YET)
 
 
 class Order(NamedTuple):
@@ -85,7 +84,7 @@ class _InHand:
 
     def __init__(self, member: int, tell: Callable[[News], object]) -> None:
         self.member, self.tell = member, tell
-        self.progress, self.so_far = _AT_THE_START, NOTHING_YET
+        self.progress, self.so_far = NO_PROGRESS, NOTHING_YET
         self.journal: Journal = {}
         self._timer: threading.Timer | None = None
         self._is_long = False

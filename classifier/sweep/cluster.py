@@ -16,7 +16,7 @@ from typing import Any
 from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
 from .batches import Batch, Finished, News, Order, Queue, run_batch
-from .job import NOTHING_YET, Progress, undecided
+from .job import NO_PROGRESS, Progress, undecided
 from .journal import packed, unpacked
 
 _PATIENCE = 10  # seconds to wait for the scheduler
@@ -53,7 +53,7 @@ def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Ge
             if isinstance(item, News):
                 tell(item)
                 if item.progress.so_far:
-                    known[item.member] = max(item.progress, known.get(item.member, item.progress))
+                    known[item.member] = max(item.progress, known.get(item.member, NO_PROGRESS))
             elif batch := _batch_of(item, order := running.pop(item), known):
                 for member, _ in batch.finished:
                     known.pop(member, None)
@@ -76,7 +76,7 @@ def _batch_of(future: Any, order: Order, known: Mapping[int, Progress]) -> Batch
     except KilledWorker:
         reason = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
         member, *others = order.members
-        so_far = known[member].so_far if member in known else NOTHING_YET
+        so_far = known.get(member, NO_PROGRESS).so_far
         return None if others else Batch([(member, undecided(so_far, reason))], [], 1)
     except SweepStopped:
         raise

@@ -88,6 +88,9 @@ class Progress(NamedTuple):
     so_far: str  # the outcome if the search ended now, or "" if this stage was not recorded
 
 
+NO_PROGRESS = Progress(-1, "", NOTHING_YET)
+
+
 class Interrupted(Exception):
     """The search on a member stopped short. The message is the reason that users read."""
 

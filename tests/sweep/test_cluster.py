@@ -90,9 +90,8 @@ def test_a_member_that_loses_every_worker_is_undecided(unopened, start, write, t
     assert "Dask workers that searched it were lost" in saved(tmp_path / "out")["members"][0]["reason"]
 
 
-def test_a_scheduler_without_the_package_is_named(unopened, start, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['classifier'] = None")
-    unopened.open(env=os.environ | {"PYTHONPATH": str(tmp_path)})
+def test_a_scheduler_without_the_package_is_named(unopened, start, customised):
+    unopened.open(env=customised("import sys; sys.modules['classifier'] = None"))
     process = start("toda", *unopened.flags)
     assert "the scheduler lacks lattice-classifier" in process.communicate(timeout=60)[1]
 
