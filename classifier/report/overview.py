@@ -111,6 +111,12 @@ def _names(names: list[str]) -> str:
     return ", ".join(parts)
 
 
+def chance_of_error(seen: Overview) -> str:
+    """Empty if no formal condition was tested. docs/classify.md derives the bound."""
+    is_tested = any("formal" in branch for _, member in seen.best for branch in member["branches"])
+    return "a formal-symmetry test at a random point errs with a chance below 1e-15" * is_tested
+
+
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     """How far the search went, in sentences."""
     options = saved.options
@@ -147,6 +153,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
             )
         else:
             lines["Sieve"] = ""
+    lines["Random test"] = chance_of_error(seen)
     if seen.distinct["searched"]:
         lines["Fractions"] = "a rank is a step of the search, which took " + ". Elsewhere: ".join(
             seen.distinct["searched"][:3]

@@ -14,7 +14,7 @@ from .entries import Entry, entries_of, is_class
 from .operators import entries as operator_entries
 from .operators import shift_letter
 from .output_notations import Latex
-from .overview import overview
+from .overview import chance_of_error, overview
 from .saved import Record, Saved
 
 _MEMBERS = 200
@@ -62,6 +62,8 @@ def _lines(saved: Saved) -> Iterator[str]:
         yield rf"\par\medskip\noindent\textbf{{Proved.}} {_words(theorem)}"
     if len(saved.members) == 1 and len(branches := saved.members[0]["branches"]) == 1 and not entries:
         yield from _unlisted(saved, saved.members[0], branches[0])
+    if chance := chance_of_error(seen):
+        yield _words(f"{chance.capitalize()}.")
     if not entries:
         return
     yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"

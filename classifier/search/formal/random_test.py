@@ -1,6 +1,6 @@
 """The conditions at one random point modulo a prime, which takes milliseconds where expanding them takes hours.
 
-docs/method.md gives the chance of error.
+docs/classify.md gives the chance of error.
 """
 
 from random import Random

@@ -172,6 +172,23 @@ def test_the_command_and_its_files(cli, tmp_path):
     assert not any("integrable" in text.lower() for text in [out, *texts])
 
 
+@pytest.mark.parametrize(
+    ("command", "family", "is_tested"),
+    [
+        ("classify", "lotka-volterra-five-point", True),
+        ("classify", "u_t = u[n]*(u[n+1] - 2*u[n-1])", True),
+        ("scan", "volterra", True),
+        ("scan", "toda", False),
+    ],
+)
+def test_every_output_of_a_formal_test_states_its_chance_of_error(cli, tmp_path, command, family, is_tested):
+    out = cli(command, family, "--out", "out").out
+    files = [
+        (tmp_path / "out" / name).read_text(encoding="utf-8") for name in ("report.html", "candidates.tex")
+    ]
+    assert ["chance below 1e-15" in text for text in (out, *files)] == [is_tested] * 3
+
+
 def test_scan_mentions_classify_for_a_large_scalar_class(cli):
     assert "`classify`" in cli("scan", "quadratic-five-point", "--ranks", "1/2").err
 
