@@ -32,6 +32,7 @@ class Overview(NamedTuple):
     survivors: Counter[str]  # by verdict
     depths: set[int]
     refuted: list[tuple[Record, Record]]  # the first few candidates that fail a formal condition
+    is_tested: bool  # whether any branch has a formal result
 
     @property
     def n_unfinished(self) -> int:
@@ -52,6 +53,7 @@ def overview(saved: Saved, most: int) -> Overview:
     }
     unfinished: list[tuple[int, Record]] = []
     dropped = only_symmetries = 0
+    is_tested = False
     survivors, depths, refuted = Counter[str](), set(), list[tuple[Record, Record]]()
     keys: list[tuple[Any, int]] = []
     for index, member in enumerate(saved.members):
@@ -60,6 +62,7 @@ def overview(saved: Saved, most: int) -> Overview:
             branches[branch["verdict"]] += 1
             dropped += member["status"] == "done" and "searched_to" in branch
             only_symmetries += has_only_symmetries(branch)
+            is_tested = is_tested or bool(formal_of(branch))
             if branch.get("recursion_search", "not").startswith(("sum", "none")):
                 distinct["recursion"][branch["recursion_search"]] = None
             if is_unnamed(branch):
@@ -88,7 +91,17 @@ def overview(saved: Saved, most: int) -> Overview:
     best = [(index, saved.members[index]) for _, index in heapq.nsmallest(most, keys)]
     texts = {name: list(filter(None, values))[:8] for name, values in distinct.items()}
     return Overview(
-        members, branches, best, unfinished, dropped, only_symmetries, texts, survivors, depths, refuted
+        members,
+        branches,
+        best,
+        unfinished,
+        dropped,
+        only_symmetries,
+        texts,
+        survivors,
+        depths,
+        refuted,
+        is_tested,
     )
 
 
@@ -113,8 +126,7 @@ def _names(names: list[str]) -> str:
 
 def chance_of_error(seen: Overview) -> str:
     """Empty if no formal condition was tested. docs/classify.md derives the bound."""
-    is_tested = any("formal" in branch for _, member in seen.best for branch in member["branches"])
-    return "a formal-symmetry test at a random point errs with a chance below 1e-15" * is_tested
+    return "a formal-symmetry test at a random point errs with a chance below 1e-15" * seen.is_tested
 
 
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
