@@ -37,10 +37,10 @@ def case(seed):
     keys = {"imaginary": "i"} if numbers == "imaginary by key" else {}
     while True:
         lattice = chance.choice(LATTICES)
-        rates = {name: read(rate) for name, rate in lattice.equations.items()}
+        rates = published = {name: read(rate) for name, rate in lattice.equations.items()}
         for change in changes:
             rates = change(rates, lambda: chance.choice(CONSTANTS[numbers.split()[0]]))
-        if is_allowed(rates):
+        if is_allowed(rates) and rates != published:  # an added constant may cancel
             equations = {name: written(rate, "i" if keys else "sqrt(-1)") for name, rate in rates.items()}
             return Case(lattice, changes, numbers, equations, keys)
 

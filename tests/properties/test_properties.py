@@ -11,9 +11,9 @@ from properties.disguises import DISGUISES
 from properties.expressions import n, read, root, u
 from properties.running import Runner
 
-INVARIANCE = [1, 4, 13, 19, 20, 30, 31, 32, 42, 49, 73]
+INVARIANCE = [1, 4, 13, 19, 20, 30, 31, 32, 42, 44, 49, 73]
 PLANTING = [9, 154, 2, 138, 165, 112, 23, 78, 52, 161]
-AGREEMENT = [126, 136, 11, 48, 112, 176, 141, 25, 134, 135]
+AGREEMENT = [18, 136, 11, 48, 112, 176, 141, 25, 134, 135]
 
 
 @pytest.mark.parametrize("seed", INVARIANCE)
