@@ -67,9 +67,9 @@ def replace_angles(draft: Draft, tangent: str, square: int) -> None:
 
 def _new_fields(draft: Draft, name: str, base: Expansion, square: int, slopes: Slopes) -> Pair:
     expander, one = draft.expander, draft.expander.constant(1)
-    value = expander.single(field := draft.add_field(f"{name}({draft.text(base)})"))
+    value = expander.single(field := draft.add_function(name, base))
     if name == "cos":
-        sine = expander.single(other := draft.add_field(f"sin({draft.text(base)})"))
+        sine = expander.single(other := draft.add_function("sin", base))
         draft.relations.append(Relation((other, other), {(): 1, (field, field): -1}))
         slopes |= {field: (base, _sum(draft, (-1, one, sine))), other: (base, value)}
         return value, sine

@@ -13,7 +13,7 @@ from .input_syntax import as_text
 from .lattice import Lattice
 from .model import Model
 from .recast import recast
-from .syntax import Call, Node, conjugated_in, free_names
+from .syntax import Call, Node, Sum, conjugated_in, free_names
 
 Built = TypeVar("Built")
 
@@ -73,9 +73,8 @@ def _find_complex_fields(model: Model, expander: Expander, others: Sequence[Node
         more = set()
         for name, _, rate, place in model.equations:
             with located(place):
-                if name not in expander.complex_fields and expander.expand(rate) != expander.expand(
-                    Call("conj", rate)
-                ):
+                imaginary_part = Sum(((1, rate), (-1, Call("conj", rate))))
+                if name not in expander.complex_fields and expander.expand(imaginary_part).terms:
                     more.add(name)
     if not expander.complex_fields:
         return []

@@ -53,14 +53,6 @@ class Constants:
             result = result * ring(self.size).gen(self.places[square])
         return result
 
-    def rationalised(self, value: Coefficient) -> tuple[Coefficient, Coefficient]:
-        """A cofactor, and its product with `value`, which is free of constants."""
-        cofactor = value**0
-        for place in self.places.values():
-            if place in used_variables([value]):
-                conjugate = 2 * value.subs({place: 0}) - value
-                cofactor, value = (
-                    self.ideal.reduce(cofactor * conjugate),
-                    self.ideal.reduce(value * conjugate),
-                )
-        return cofactor, value
+    def are_alone_in(self, value: Coefficient) -> bool:
+        """Whether no other parameter appears in it."""
+        return set(used_variables([value])) <= set(self.places.values())

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .expansion import ATOM, Expander, Expansion
 from .lattice import Lattice
 from .monomials import Monomial, Terms, field_of, shift_of, shifted_terms, variables_of
+from .origins import Origin
 from .printing import Printer, shifted_text
 from .relations import Relation
 from .syntax import Name
@@ -24,17 +25,23 @@ class Draft:
     expander: Expander
     rates: dict[int, Expansion]  # the first time derivative of each field
     others: list[Expansion]
-    origins: dict[int, str]
+    origins: dict[int, Origin]
     exponents: dict[int, Expansion] = field(default_factory=dict)  # the argument behind each new field
     relations: list[Relation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add_field(self, origin: str, number: int | None = None) -> int:
+    def add_field(self, origin: Origin, number: int | None = None) -> int:
         if len(self.origins) > 3 * limits.FIELDS:
             raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
         number = max([NEW - 1, *self.origins]) + 1 if number is None else number
         self.origins[number] = origin
         return number
+
+    def add_function(self, function: str, argument: Expansion) -> int:
+        """A new field that stands for a transcendental function."""
+        sites = variables_of(argument.terms)
+        text, is_of_one_site = f"{function}({self.text(argument)})", len(sites) == len(fields_in(argument))
+        return self.add_field(Origin("function", text, function, is_of_one_site))
 
     def atoms(self, *functions: str, within: Iterable[Expansion] | None = None) -> list[int]:
         """The atoms that are in use, directly or inside others, as variables at n. By default all functions."""
@@ -81,7 +88,7 @@ class Draft:
         """In the user's variables."""
 
         def site(x: int) -> str:
-            return shifted_text(self.origins[field_of(x)], shift_of(x))
+            return shifted_text(self.origins[field_of(x)].text, shift_of(x))
 
         return Printer(Lattice((), self.expander.parameters, ()), site=site).sum(*value)
 

@@ -201,11 +201,18 @@ class Expander:
         content = leading_number(terms[max(terms)]) * (
             common_factor(terms.values()) if self.parameters else 1
         )
-        cofactor, norm = self.constants.rationalised(content)
-        if as_number(norm) is None:
-            self.divisors.append(norm)
-        scale = leading_number(norm)
-        parts = [Expansion({(): denominator * cofactor / scale}, self.one * norm / scale), self.constant(1)]
+        # Only a number is rationalised. The norm of a + sqrt(2) would also vanish at a = sqrt(2).
+        cofactor = self.one
+        divisor: Coefficient = content
+        if self.constants.are_alone_in(content):
+            cofactor, divisor = self.constants.ideal.extension.rationalised(content)
+        else:
+            self.divisors.append(divisor)
+        scale = leading_number(divisor)
+        parts = [
+            Expansion({(): denominator * cofactor / scale}, self.one * divisor / scale),
+            self.constant(1),
+        ]
         rest = {monomial: coefficient / content for monomial, coefficient in terms.items()}
         if len(rest) > 1:
             return self.multiply([*parts, self.atom(RECIPROCAL, Expansion(rest, self.one), node)], node)
@@ -297,5 +304,5 @@ class Expander:
 def _cancelled(terms: Terms, denominator: Coefficient) -> Expansion:
     if denominator == 1:
         return Expansion(terms, denominator)
-    shared = common_factor([denominator, *terms.values()])
+    shared = common_factor([denominator, *terms.values()]) * denominator.leading_coefficient()
     return Expansion({monomial: value / shared for monomial, value in terms.items()}, denominator / shared)

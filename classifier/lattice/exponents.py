@@ -79,7 +79,13 @@ def _distinct(directions: list[Direction]) -> list[Direction]:
 
 
 def _independent(directions: list[Direction]) -> bool:
-    """True only if they are. A wrong False, at this one value of the shift operator, costs extra fields."""
+    """A minor is a polynomial in the shift, so it is zero only if it vanishes at more points than its degree."""
     keys = sorted({key for direction in directions for key in direction})
-    rows = [[direction[key](1009) if key in direction else 0 for key in keys] for direction in directions]
-    return not rows or fmpq_mat(rows).rank() == len(rows)
+    degree = sum(max(poly.degree() for poly in direction.values()) for direction in directions)
+    matrices = (
+        fmpq_mat(
+            [[direction[key](point) if key in direction else 0 for key in keys] for direction in directions]
+        )
+        for point in range(degree + 1)
+    )
+    return not directions or any(matrix.rank() == len(directions) for matrix in matrices)

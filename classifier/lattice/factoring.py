@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..algebra.ring import Coefficient, Poly, leading_number, ring, terms
-from .monomials import Monomial, Terms, product, prominence, variables_of
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Coefficient, Poly, integral, leading_number, ring, terms
+from .monomials import Monomial, Terms, prominence, variables_of
 
 
 def joined(value: Terms, size: int, variables: Sequence[int]) -> Poly:
@@ -30,25 +31,26 @@ def parted(poly: Poly, size: int, variables: Sequence[int]) -> Terms:
 
 
 def factored(
-    value: Terms, size: int, key: Callable[[Monomial], Any] = prominence
+    value: Terms, prime: Ideal, key: Callable[[Monomial], Any] = prominence
 ) -> tuple[Coefficient, list[tuple[Terms, int]]]:
-    """The factor free of fields, and each irreducible factor with its power, for `size` parameters.
+    """The factor free of fields, and each irreducible factor with its power.
 
-    A factor has coprime whole coefficients, and its highest term by `key` is positive.
+    The factors are taken over the square roots of numbers that `prime` defines. A factor has coprime whole
+    coefficients, and its highest term by `key` is positive.
     """
-    variables = variables_of(value)
-    content: Coefficient
-    content, pieces = joined(value, size, variables).factor()
-    content = ring(size).constant(content) if size else content
+    size, variables = prime.size, variables_of(value)
+    unit, pieces = prime.extension.factored(joined(value, size, variables))
+    content = parted(unit, size, variables).get((), 0)
     found = []
     for piece, power in pieces:
-        factor = parted(piece, size, variables)
+        factor, scale = parted(integral(piece), size, variables), piece.leading_coefficient()
+        content *= (scale / integral(piece).leading_coefficient()) ** power
         if not any(factor):
             content *= factor[()] ** power
         else:
             sign = -1 if leading_number(factor[max(factor, key=key)]) < 0 else 1
             content *= sign**power
-            found.append(({monomial: sign * c for monomial, c in factor.items()}, int(power)))
+            found.append(({monomial: sign * c for monomial, c in factor.items()}, power))
     return content, sorted(found, key=lambda item: (len(item[0]), sorted(item[0])))
 
 
@@ -61,15 +63,10 @@ def without_common_factor(top: Terms, bottom: Terms, size: int) -> tuple[Terms, 
     return parted(above / shared, size, variables), parted(below / shared, size, variables)
 
 
-def exact_quotient(dividend: Terms, irreducible: Terms, size: int) -> Terms | None:
-    """None if there is a remainder. The divisor is a factor as `factored` gives them."""
-    if not dividend:
-        return {}
-    content, pieces = factored(dividend, size)
-    if all(piece != irreducible for piece, _ in pieces):
-        return None
-    quotient: Terms = {(): content}
-    for piece, power in pieces:
-        for _ in range(power - (piece == irreducible)):
-            quotient = product(quotient, piece)
-    return quotient
+def exact_quotient(dividend: Terms, divisor: Terms, prime: Ideal) -> Terms | None:
+    """The quotient over the square roots of numbers that `prime` defines, or None if there is a remainder."""
+    variables = sorted({*variables_of(dividend), *variables_of(divisor)})
+    quotient = prime.extension.quotient(
+        *(joined(part, prime.size, variables) for part in (dividend, divisor))
+    )
+    return None if quotient is None else parted(quotient, prime.size, variables)

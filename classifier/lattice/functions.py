@@ -7,12 +7,14 @@ trial division and not by gcds.
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
+from math import prod
 from operator import add, mul
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
 
+from ..algebra.extension import Extension
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, monic, moved_to, remainder, ring, terms, used_variables
@@ -54,6 +56,8 @@ class Functions:
             if relation.is_root
         }
         left, right = stencil([*self.radicands.values()])
+        if self.radicands and lattice.rates:  # the rate of a root is found at n, and then shifted
+            left, right = left + lattice.extent[0], right + lattice.extent[1]
         self.low, self.high = (min(low, left), max(high, right)) if self.radicands else (low, high)
         shifts = range(self.high, self.low - 1, -1)
         self.roots = [variable(field, shift) for field in self.radicands for shift in shifts]
@@ -65,6 +69,12 @@ class Functions:
         self.ring, self._twin = (fmpq_mpoly_ctx.get((name, size), "lex") for name in "sz")
         self.place = {x: index for index, x in enumerate(self.variables)}
         self._relations = [*map(self._lifted, groebner(prime.basis, [[p] for p in self.parameters]))]
+        self.extension = Extension(
+            {
+                len(self.variables) + self.parameters.index(place): square
+                for place, square in prime.extension.squares.items()
+            }
+        )
         self.factors: list[Poly] = []  # all that has been divided by
         self.known_rates: dict[int, Function] = {}  # for a lattice that has none yet
         self._numbers: dict[str, int] = {}
@@ -152,12 +162,14 @@ class Functions:
                 result = self.times(result, self.factors[factor] ** power)
         return result
 
-    def factored(self, poly: Poly) -> tuple[Coefficient, dict[int, int]]:
-        """A number, and the powers of the factors."""
+    def factored(self, poly: Poly) -> tuple[Poly, dict[int, int]]:
+        """The inverse of the constant factor, and the powers of the others."""
         if not poly:
             raise ZeroDivisionError
-        pieces = poly.factor()[1]
-        return poly.leading_coefficient(), {self._number(piece): int(power) for piece, power in pieces}
+        unit, pieces = self.extension.factored(poly)
+        cofactor, norm = self.extension.rationalised(unit)
+        number = prod((piece.leading_coefficient() ** power for piece, power in pieces), start=norm)
+        return cofactor / number, {self._number(piece): power for piece, power in pieces}
 
     def cancelled(self, top: Poly, below: Powers, suspects: Iterable[int]) -> tuple[Poly, dict[int, int]]:
         left = dict(below) if top else {}
@@ -281,9 +293,9 @@ class Function:
         while roots := [x for x in home.variables_of(top) if field_of(x) in home.radicands]:
             conjugate = 2 * top.subs({home.place[roots[0]]: 0}) - top
             cofactor, top = (home.reduced(home.times(poly, conjugate)) for poly in (cofactor, top))
-        number, below = home.factored(top)
+        scale, below = home.factored(top)
         return Function(
-            home, *home.cancelled(home.reduced(cofactor) / number, below, below if home.roots else ())
+            home, *home.cancelled(home.reduced(cofactor * scale), below, below if home.roots else ())
         )
 
     def shifted(self, shift: int) -> "Function":
@@ -342,22 +354,9 @@ class Function:
         growth = home.total(home.growth(factor).scaled(power) for factor, power in self.below.items())
         return (change - growth * Function(home, self.top, {})) * Function(home, home.one.top, self.below)
 
-    def at(self, values: Mapping[int, Any], is_factor: bool = False) -> "Function":
-        """With numbers for some sites. Raises ZeroDivisionError at a pole.
-
-        Terms are dropped that have a root of those sites which is not then a rational number. That is linear
-        over the functions without such roots, so it raises the same error if this `is_factor` and has one.
-        """
-        home = self.home
-        numbers: dict[Any, Any] = {home.place[x]: values[x] for x in self.variables() & values.keys()}
-        for x in self.variables() - values.keys() if home.roots else ():
-            if home.sites_behind(x) & values.keys():
-                square = home.radicand(x).at(values).top
-                number = square.leading_coefficient() if square.is_constant() else fmpq(0)
-                is_rational = number > 0 and number.p.is_square() and number.q.is_square()
-                if is_factor and not is_rational:
-                    raise ZeroDivisionError
-                numbers[home.place[x]] = number.sqrt() if is_rational else 0
+    def at(self, values: Mapping[int, Any]) -> "Function":
+        """With numbers for some sites, on which none of its roots may depend. Raises ZeroDivisionError at a pole."""
+        numbers: dict[Any, Any] = {self.home.place[x]: values[x] for x in self.variables() & values.keys()}
         return self._image(lambda poly: poly.subs(numbers))
 
     def on_ring(self, length: int, shift: int) -> "Function":
@@ -373,10 +372,10 @@ class Function:
         top, below = home.reduced(image(self.top)), dict[int, int]()
         for factor, power in self.below.items():
             poly = image(home.factors[factor])
-            number, pieces = (
+            scale, pieces = (
                 (1, {factor: 1}) if poly == home.factors[factor] else home.factored(home.reduced(poly))
             )
-            top = top / number**power
+            top = top if scale == 1 else home.reduced(top * scale**power)
             for piece, times in pieces.items():
                 below[piece] = below.get(piece, 0) + times * power
         return Function(home, *home.cancelled(top, below, below))

@@ -20,8 +20,8 @@ from .monomials import (
     variable,
     variables_of,
 )
+from .origins import Origin
 from .relations import Relation, normal_form
-from .roots import with_roots_taken
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,17 @@ class Lattice:
     relations: tuple[Relation, ...] = ()
     conditions: tuple[Poly, ...] = ()  # that the parameters satisfy
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
-    origins: tuple[str, ...] = ()  # if it was recast: each field at n, in the user's variables
+    origins: tuple[Origin, ...] = ()  # if it was recast: what each field stands for
+    is_reduction: bool = False  # whether recasting lost a field, as exp(u[n+1] - u[n]) loses u
+    written: tuple[
+        tuple[Terms, Terms], ...
+    ] = ()  # with varying roots: the rates before they were rationalised
+    gaps: tuple[
+        Ideal, ...
+    ] = ()  # sets of parameter values at which these equations do not describe the lattice
+    root_scales: tuple[
+        tuple[int, Coefficient], ...
+    ] = ()  # fields that are so many times the roots that they name
     redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
     trivial_logs: tuple[dict[int, int], ...] = ()  # sums of logs that are differences in the user's fields
     notes: tuple[str, ...] = ()
@@ -86,14 +96,13 @@ class Lattice:
     @property
     def root_fields(self) -> list[int]:
         """Those that stand for a square root in the user's equations."""
-        return [field for field, origin in enumerate(self.origins) if origin.startswith(("sqrt(", "(("))]
+        return [field for field, origin in enumerate(self.origins) if origin.kind == "root"]
 
     @property
-    def varying_roots(self) -> list[Terms]:
-        """The radicands, if a parameter stands in one. At some values they may then be squares."""
-        radicands = [r.rest for r in self.relations if r.is_root and r.dependent in self.root_fields]
-        used = used_variables(value for radicand in radicands for value in radicand.values())
-        return radicands if any(self.parameters[place] not in self.constants for place in used) else []
+    def has_varying_roots(self) -> bool:
+        """Whether a parameter stands under a root. At some values the radicand may then be a square."""
+        used = used_variables(value for r in self.relations if r.is_root for value in r.rest.values())
+        return any(self.parameters[place] not in self.constants for place in used)
 
     @property
     def is_scalar(self) -> bool:
@@ -146,6 +155,7 @@ class Lattice:
     def coefficients(self) -> Iterator[Coefficient]:
         for part in (*self.rates, *self.below, *(relation.polynomial for relation in self.relations)):
             yield from part.values()
+        yield from (scale for _, scale in self.root_scales)
 
     def carried_to(self, chart: Chart, start: int = 0) -> "Lattice":
         """The lattice that is left on `chart`, given that on an earlier chart with `start` steps."""
@@ -163,12 +173,38 @@ class Lattice:
             number = as_number(scales[()])
             rest = {monomial: value / (number or 1) for monomial, value in rest.items()}
             relations.append(Relation(lead, rest, 1 if number else scales[()]))
-        if self.varying_roots:
-            relations = with_roots_taken(relations, self.root_fields, chart.size)
         count = len(self.rates)
         parts = carried(*self.rates, *(self.below or [{(): self.denominator}]))
         below = {"below": tuple(parts[count:])} if self.below else {"denominator": parts[-1].get((), 0 * one)}
-        return replace(self, rates=tuple(parts[:count]), relations=tuple(relations), **below)
+        lattice = replace(
+            self, rates=tuple(parts[:count]), relations=tuple(relations), root_scales=(), **below
+        )
+        for relation in relations:
+            if relation.is_root and relation.scale != 1:
+                lattice = lattice._with_root_scaled(relation, chart.prime)
+        return lattice
+
+    def _with_root_scaled(self, relation: Relation, prime: Ideal) -> "Lattice":
+        """Where scale*r^2 = rest, the field scale*r has a polynomial for its square, and takes the place of r."""
+        root, scale = field_of(relation.dependent), relation.scale
+        others = [other for other in self.relations if other is not relation]
+        if any(field_of(x) == root for other in others for x in variables_of(other.polynomial)):
+            return self
+        degree = max([*map(field_of, m)].count(root) for part in (*self.rates, *self.below) for m in part)
+
+        def scaled(terms: Terms, extra: int = 0) -> Terms:
+            powers = {m: degree + extra - [*map(field_of, m)].count(root) for m in terms}
+            return {m: prime.reduce(c * scale ** powers[m]) for m, c in terms.items()}
+
+        whole = Relation(relation.lead, {m: prime.reduce(c * scale) for m, c in relation.rest.items()})
+        return replace(
+            self,
+            rates=tuple(scaled(rate, field == root) for field, rate in enumerate(self.rates)),
+            below=tuple(map(scaled, self.below)),
+            denominator=self.denominator if self.below else self.denominator * scale**degree,
+            relations=tuple(whole if other is relation else other for other in self.relations),
+            root_scales=(*self.root_scales, (root, scale)),
+        )
 
     def primitive(self) -> tuple["Lattice", Coefficient]:
         """With time scaled so that the rates have no common factor in the parameters, and that factor."""
@@ -186,7 +222,8 @@ class Lattice:
             ((lead, scale),) = image({lead: scale}).items()
             relations.append(Relation(lead, image(rest), scale))
         rates, below = (tuple(map(image, parts)) for parts in (self.rates, self.below))
-        return replace(self, rates=rates, below=below, relations=tuple(relations))
+        scales = tuple((root, image({(): scale})[()]) for root, scale in self.root_scales)
+        return replace(self, rates=rates, below=below, relations=tuple(relations), root_scales=scales)
 
     def reflected(self) -> "Lattice":
         """With n + k and n - k exchanged."""

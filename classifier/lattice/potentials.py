@@ -7,6 +7,7 @@ from .expansion import VELOCITY, Expansion
 from .functions import Function, Functions
 from .lattice import Lattice
 from .monomials import Terms, add_into, field_of, partial, product, reduced, telescope, variable, variables_of
+from .origins import Origin
 from .printing import Printer
 
 
@@ -67,7 +68,7 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
     scale, name = below[()], lattice.fields[1]
     rate = product(home.coefficients(q.top), {(variable(1, 1),): scale, (1,): -scale})
     note = potential_note(
-        f"{lattice.origins[1]}/{Printer(lattice).bracketed(home.coefficients(q.top))}", name
+        f"{lattice.origins[1].text}/{Printer(lattice).bracketed(home.coefficients(q.top))}", name
     )
     return replace(
         lattice,
@@ -76,6 +77,6 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
         ),
         below=(),
         denominator=scale,
-        origins=(lattice.origins[0], f"{name}[n]"),
+        origins=(lattice.origins[0], Origin("potential", f"{name}[n]")),
         notes=(*lattice.notes, note),
     )

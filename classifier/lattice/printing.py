@@ -13,7 +13,7 @@ from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, ring, terms
 from .factoring import factored, without_common_factor
 from .lattice import Lattice
-from .monomials import Monomial, Terms, field_of, prominence, shift_of
+from .monomials import Monomial, Terms, field_of, product, prominence, shift_of
 
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
@@ -105,7 +105,7 @@ class Printer:
     def factored(self, value: Terms, denominator: Coefficient = 1) -> str:
         if not value:
             return "0"
-        content, pieces = factored(value, len(self.lattice.parameters), _by_site)
+        content, pieces = factored(value, Ideal(len(self.lattice.parameters)), _by_site)
         if sum(power for _, power in pieces) <= 1 and as_number(content) is not None:
             return _sum(_positive_first(self._terms(value, denominator, self.site, _by_site)))
         texts = []
@@ -123,8 +123,7 @@ class Printer:
     def fraction(self, top: Terms, bottom: Terms) -> str:
         if list(bottom) == [()]:
             return self.factored(top, bottom[()])
-        size = len(self.lattice.parameters)
-        content, pieces = factored(bottom, size, _by_site)
+        content, pieces = factored(bottom, Ideal(len(self.lattice.parameters)), _by_site)
         above = self.factored(top, content)
         below = [_power(self.bracketed(piece), power) for piece, power in pieces]
         return quotient(above, below) if top else "0"
@@ -137,10 +136,12 @@ class Printer:
     def equations(self, prime: Ideal) -> dict[str, str]:
         """The factored lattice that is left on `prime`."""
         lattice = self.lattice.carried_to(generic_chart(prime)) if prime.basis else self.lattice
-        below: Sequence[Terms] = lattice.below or [{(): lattice.denominator}] * len(lattice.fields)
+        below: list[Terms] = list(lattice.below or [{(): lattice.denominator}] * len(lattice.fields))
+        for root, scale in lattice.root_scales:
+            below[root] = product(below[root], {(): scale})
         size = len(lattice.parameters)
         texts = (
-            self.fraction(*without_common_factor(*pair, size))
+            Printer(lattice).fraction(*without_common_factor(*pair, size))
             for pair in zip(lattice.rates, below, strict=True)
         )
         return dict(zip(lattice.fields, texts, strict=True))
@@ -148,7 +149,7 @@ class Printer:
     def substitution(self) -> dict[str, str]:
         """What each new field of a recast lattice stands for."""
         pairs = zip(self.lattice.fields, self.lattice.origins, strict=False)
-        return {name: origin for name, origin in pairs if origin != f"{name}[n]"}
+        return {name: origin.text for name, origin in pairs if origin.text != f"{name}[n]"}
 
     def solved(self, prime: Ideal) -> dict[str, Poly]:
         """The conditions as equations, solved for a parameter where that can be done, each with its polynomial."""
@@ -205,10 +206,15 @@ class Printer:
         return f"log({constant_first})"
 
     def _site(self, x: int) -> str:
-        return shifted_text(f"{self.lattice.fields[field_of(x)]}[n]", shift_of(x))
+        return self._scaled(x, f"{self.lattice.fields[field_of(x)]}[n]")
 
     def _origin(self, x: int) -> str:
-        return shifted_text(self.lattice.origins[field_of(x)], shift_of(x))
+        return self._scaled(x, self.lattice.origins[field_of(x)].text)
+
+    def _scaled(self, x: int, text: str) -> str:
+        if (scale := dict(self.lattice.root_scales).get(field_of(x))) is not None:
+            text = f"({times(parameter_text(scale, self.lattice.parameters), text)})"
+        return shifted_text(text, shift_of(x))
 
 
 def shifted_text(text: str, shift: int) -> str:

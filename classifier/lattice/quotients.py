@@ -6,8 +6,9 @@ from dataclasses import replace
 from flint import nmod_mat
 
 from .. import limits
+from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import as_number, integral
+from ..algebra.ring import integral
 from ..errors import InputError, MemberError, TooLarge, excerpt
 from .draft import WHOLE, Draft, fields_in, over_one_denominator
 from .expansion import ATOM, Expander, Expansion
@@ -16,14 +17,9 @@ from .functions import Function, Functions
 from .input_syntax import as_text
 from .lattice import Lattice, stencil
 from .monomials import Terms, field_of, reduced, shifted_terms, variables_of
+from .origins import Origin
 from .printing import Printer, parameter_text
 from .relations import Relation
-
-_VARYING_ROOTS = (
-    "A parameter stands under a root. Values at which a radicand is the square of a linear form, or two are equal, "
-    "are searched with the sign that holds for large fields, unless that brings in the root of a constant. "
-    "Not covered: other values at which a product of radicands is a square."
-)
 
 
 def add_roots(draft: Draft) -> None:
@@ -41,17 +37,17 @@ def add_roots(draft: Draft) -> None:
         ):
             raise InputError(f"{excerpt(as_text(node))} cannot be recast: it holds another root, or a sine")
         origins = tuple(draft.origins.values())
-        blank = Lattice(origins, expander.parameters, (), relations=tuple(draft.relations), origins=origins)
+        names = tuple(origin.text for origin in origins)
+        blank = Lattice(names, expander.parameters, (), relations=tuple(draft.relations), origins=origins)
         home = home_for(blank, expander, [argument], expander.constants.ideal)
         top, bottom = home.parts(value := evaluated(home, expander, argument))
         printer = Printer(blank, original=True)
-        origin = f"sqrt({printer.fraction(top, bottom)})"
-        field = draft.add_field(
-            f"(({printer.factored(bottom)})*{origin})" if value.below else origin, len(origins)
-        )
+        root = f"sqrt({printer.fraction(top, bottom)})"
+        text = f"(({printer.factored(bottom)})*{root})" if value.below else root
+        field = draft.add_field(Origin("root", text, root=root, below=bottom), len(origins))
         radicand = home.coefficients(home.reduced(value.top * home.product(value.below)))
         draft.relations.append(Relation((field, field), radicand))
-        if not has_independent_roots(draft.relations, len(expander.parameters)):
+        if not has_independent_roots(draft.relations, expander.constants.ideal):
             raise MemberError(
                 f"{excerpt(as_text(node))} is the root of a square, or a product of other roots, and so has "
                 "two readings; write it out, with a root of its own for each factor"
@@ -62,17 +58,22 @@ def add_roots(draft: Draft) -> None:
         draft.substitute(images)
 
 
-def is_defined(lattice: Lattice) -> bool:
+def is_defined(lattice: Lattice, chart: Chart) -> bool:
     """Whether a lattice that has been carried to a chart still has its denominators and its roots there."""
-    return all(lattice.below) and has_independent_roots(lattice.relations, len(lattice.parameters))
+    if not all(lattice.below) or any(chart.satisfies(gap.basis) for gap in lattice.gaps):
+        return False
+    return has_independent_roots(lattice.relations, chart.prime)
 
 
-def has_independent_roots(relations: Sequence[Relation], size: int) -> bool:
-    """Whether no product of shifts of the radicands is a square, up to a factor free of fields."""
+def has_independent_roots(relations: Sequence[Relation], prime: Ideal) -> bool:
+    """Whether no product of shifts of the radicands is a square, up to a factor free of fields.
+
+    Of the equations in `prime`, only those that define square roots of numbers are heeded.
+    """
     radicands = [reduced(relation.rest) for relation in relations if relation.is_root]
     if not all(radicands):
         return False
-    odd = [[piece for piece, power in factored(radicand, size)[1] if power % 2] for radicand in radicands]
+    odd = [[piece for piece, power in factored(radicand, prime)[1] if power % 2] for radicand in radicands]
     width = len(radicands) * (1 + sum(map(abs, stencil(radicands))))
     rows = [
         {str(sorted(shifted_terms(piece, shift).items())) for piece in pieces}
@@ -118,23 +119,33 @@ def evaluated(home: Functions, expander: Expander, value: Expansion) -> Function
 
 def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
     """`lattice` has all but the rates. Those of roots follow from their radicands."""
-    home = home_for(lattice, draft.expander, draft.rates.values(), draft.expander.constants.ideal)
-    home.known_rates = {field: evaluated(home, draft.expander, rate) for field, rate in draft.rates.items()}
-    lattice = _with_rates(lattice, home)
-    notes = [_VARYING_ROOTS] if lattice.varying_roots else []
-    for factor in dict.fromkeys(f for field in draft.rates for f in home.rate(field).below):
+    home = _with_known_rates(lattice, draft)
+    result = with_rates(lattice, home)
+    if result.has_varying_roots:
+        # The norm of u + sqrt(u^2 + a) vanishes at a = 0, so the rates are also kept with the roots as free fields.
+        others = tuple(r for r in lattice.relations if r.dependent not in lattice.root_fields)
+        home = _with_known_rates(replace(lattice, relations=others), draft)
+        result = replace(result, written=tuple(map(home.parts, home.known_rates.values())))
+    notes = []
+    for factor in dict.fromkeys(f for rate in home.known_rates.values() for f in rate.below):
         values = home.coefficients(home.factors[factor]).values()
-        if home.variables_of(home.factors[factor]) and all(as_number(value) is None for value in values):
+        if home.variables_of(home.factors[factor]) and not any(map(lattice.defines_constant, values)):
             zeros = " = ".join(dict.fromkeys(parameter_text(integral(v), lattice.parameters) for v in values))
             notes.append(f"Where {zeros} = 0 a denominator vanishes, so there is no lattice.")
-    return replace(lattice, notes=(*lattice.notes, *dict.fromkeys(notes)))
+    return replace(result, notes=(*lattice.notes, *dict.fromkeys(notes)))
+
+
+def _with_known_rates(lattice: Lattice, draft: Draft) -> Functions:
+    home = home_for(lattice, draft.expander, draft.rates.values(), draft.expander.constants.ideal)
+    home.known_rates = {field: evaluated(home, draft.expander, rate) for field, rate in draft.rates.items()}
+    return home
 
 
 def in_lowest_terms(lattice: Lattice, prime: Ideal) -> Lattice:
     """For a lattice that is reduced on `prime`. With no root, and if its denominators cancel, it is polynomial."""
     if not lattice.is_rational:
         return lattice
-    return _with_rates(
+    return with_rates(
         lattice, Functions(lattice, prime, *stencil([*lattice.rates, *lattice.below, *_reaches(lattice)]))
     )
 
@@ -144,7 +155,7 @@ def _reaches(lattice: Lattice) -> list[list[tuple[int, ...]]]:
     return [[tuple(lattice.sites_behind(x)) for x in variables_of(part)] for part in parts]
 
 
-def _with_rates(lattice: Lattice, home: Functions) -> Lattice:
+def with_rates(lattice: Lattice, home: Functions) -> Lattice:
     parts = [home.parts(home.rate(field)) for field in range(len(lattice.fields))]
     one = next(iter(parts[0][1].values())) ** 0
 

@@ -25,6 +25,7 @@ from .monomials import (
     shift_of,
     variable,
 )
+from .origins import Origin
 from .potentials import integrate_velocity, potential_note, with_logarithm_integrated
 from .quotients import add_roots, with_quotients
 from .relations import Relation
@@ -48,14 +49,14 @@ def recast(
     for field, (order, rate) in equations.items():
         for lower in range(order):
             site = expander.fields[field % CONJUGATE] + "'" * lower + "[n]"
-            number = draft.add_field(
-                f"conj({site})" if field >= CONJUGATE else site, field + lower * VELOCITY
-            )
+            origin = Origin("velocity" if lower else "field", f"conj({site})" if field >= CONJUGATE else site)
+            number = draft.add_field(origin, field + lower * VELOCITY)
             draft.rates[number] = rate if lower == order - 1 else expander.single(number + VELOCITY)
     wanted = {field + (order - 1) * VELOCITY for field, (order, _) in equations.items() if field < CONJUGATE}
     names = dict(enumerate(expander.fields))
     fresh = _fresh_names(taken | set(expander.fields))
     trivial: list[dict[int, int]] = []
+    is_reduction = False
     if len(draft.rates) > len(names) or expander.atoms:
         replace_transcendental(draft)
         wanted -= {f for exponent in draft.exponents.values() for f in fields_in(exponent) if f < VELOCITY}
@@ -64,16 +65,22 @@ def recast(
         names = {field: names.get(field) or _name(field, names, taken, fresh) for field in kept}
         for field in potentials:
             name = names[field + VELOCITY]
-            draft.notes.append(potential_note(draft.origins[field + VELOCITY], name))
-            draft.origins[field + VELOCITY] = f"{name}[n]"
+            draft.notes.append(potential_note(draft.origins[field + VELOCITY].text, name))
+            draft.origins[field + VELOCITY] = Origin("potential", f"{name}[n]")
         trivial = _trivial_logs(draft, kept)
+        is_reduction = _loses_a_field(draft, kept)
         _renumber(draft, kept)
     add_roots(draft)
     fields = (*names.values(), *(next(fresh) for _ in range(len(draft.origins) - len(names))))
     if len(fields) > limits.FIELDS:
         raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
     lattice = _lattice(draft, fields, nonzero, trivial)
-    if not keep_velocities and lattice.is_rational and lattice.origins[1:] == (f"{fields[0]}'[n]",):
+    lattice = replace(lattice, is_reduction=is_reduction)
+    if (
+        not keep_velocities
+        and lattice.is_rational
+        and [o.kind for o in lattice.origins] == ["field", "velocity"]
+    ):
         lattice = with_logarithm_integrated(lattice)
     return lattice, draft.others
 
@@ -83,7 +90,7 @@ def _lattice(
 ) -> Lattice:
     expander = draft.expander
     logs = [
-        f for f, exponent in draft.exponents.items() if draft.origins[f].startswith("exp(") and exponent.terms
+        f for f, exponent in draft.exponents.items() if draft.origins[f].function == "exp" and exponent.terms
     ]
     lattice = Lattice(
         fields,
@@ -105,11 +112,22 @@ def _lattice(
     return replace(lattice, rates=tuple(terms), denominator=denominator)
 
 
+def _loses_a_field(draft: Draft, kept: list[int]) -> bool:
+    """Whether some of the user's fields cannot be recovered from the `kept` ones, site by site."""
+    lost = [f for f in draft.origins if f not in kept and f not in draft.exponents]
+    arguments = [value for f, value in draft.exponents.items() if draft.origins[f].is_of_one_site]
+    rows = [
+        [sum(leading_number(c) for (x,), c in value.terms.items() if field_of(x) == f) for f in lost]
+        for value in arguments
+    ]
+    return bool(lost) and (not rows or fmpq_mat(rows).rank() < len(lost))
+
+
 def _trivial_logs(draft: Draft, kept: list[int]) -> list[dict[int, int]]:
     """The products of exponentials, by their places in `kept`, whose exponents add up to a total difference."""
     sums: dict[int, Terms] = {}
     for field, (terms, denominator) in draft.exponents.items():
-        for (x,), value in terms.items() if draft.origins[field].startswith("exp(") else ():
+        for (x,), value in terms.items() if draft.origins[field].function == "exp" else ():
             share = leading_number(value) / leading_number(denominator)
             add_into(sums.setdefault(kept.index(field), {}), {(field_of(x),): share})
     rows = sorted({monomial for total in sums.values() for monomial in total})

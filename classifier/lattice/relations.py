@@ -48,7 +48,7 @@ class Relation(NamedTuple):
     def replacement(self) -> Terms:
         if self.scale != 1:
             raise InputError(
-                "a parameter in a constraint or under a square root has become a fraction of others; "
+                "a parameter in a constraint has become a fraction of others; "
                 "give it a value in [grid] or with --set"
             )
         return self.rest

@@ -10,12 +10,18 @@ from flint import fmpz, nmod, nmod_mat
 
 from ..algebra.modular import Point, random_point
 from ..algebra.ring import Poly
-from ..errors import InputError
 from .functions import Function, Functions
 from .monomials import Terms, add_into, field_of, shift_of, variable
 
-_ATTEMPTS = 20_000
+_ATTEMPTS = 1_000  # with one prime
 _BITS = 60  # a machine word will do, as all that a sample suggests is then checked exactly
+
+
+class NoRoots(ArithmeticError):
+    """No values were found, modulo this prime, at which all the radicands are squares.
+
+    Round a closed chain the radicands of sqrt(3*u[n]*u[n+1]) may multiply to 3 times a square, so the prime matters.
+    """
 
 
 class Sample:
@@ -122,7 +128,7 @@ def random_sites(
         numbers: dict[int, int] = {}
         if all(_place(numbers, home.fields, site, waiting[site], modulus, chance) for site in order):
             return numbers
-    raise InputError("no random point was found at which all the square roots exist")
+    raise NoRoots
 
 
 def _place(

@@ -46,14 +46,14 @@ def _replace_exponentials(draft: Draft) -> None:
     images: dict[tuple[int, bool], Expansion] = {}
     growing = {}
     for number, base in enumerate(bases):
-        field = draft.add_field(f"exp({draft.text(base)})")
+        field = draft.add_function("exp", base)
         growing[field], images[number, False] = base, expander.single(field)
         if any(other == number and power < 0 for parts in factors for other, _, power in parts):
             if has_fractions:
                 images[number, True] = expander.reciprocal(expander.single(field), WHOLE)
                 continue
             negative = expander.add([(-1, base)], WHOLE)
-            inverse = draft.add_field(f"exp({draft.text(negative)})")
+            inverse = draft.add_function("exp", negative)
             growing[inverse], images[number, True] = negative, expander.single(inverse)
             draft.relations.append(Relation((field, inverse), {(): 1}))
     known = dict(zip(monomials, factors, strict=True))

@@ -16,7 +16,7 @@ from .densities.search import DensitySearch
 from .kind import Answer, Kind, Record
 from .logarithms.search import LogarithmSearch
 from .options import Options
-from .record import Recorder
+from .record import Listing, Recorder
 from .symmetries.search import SymmetrySearch
 from .verdicts import plain_degeneracy
 from .weights import find_weights
@@ -112,13 +112,16 @@ class MemberSearch:
             self.finished = {task.prime: branch for task, branch in zip(tasks, solver(tasks), strict=True)}
 
     def record(self, finished: bool) -> Record:
+        return self.recorder.member(self.listing(finished))
+
+    def listing(self, finished: bool) -> Listing:
         """Until it is `finished` the member is undecided, and whoever stops it adds the reason."""
         parents = self._final_parents or self._parents()
         branches = self.finished or {
             prime: self.recorder.branch(prime, self.findings(prime, self.counts(prime), finished), finished)
             for prime in parents
         }
-        return self.recorder.member(self.densities.extent, branches, parents, finished)
+        return Listing(self.densities.extent, branches, parents, finished)
 
     def _parents(self) -> dict[Ideal, list[Ideal]]:
         counts = {prime: self.counts(prime) for prime in self.branches.nullities}

@@ -34,6 +34,8 @@ def own_lattice(family: Lattice, prime: Ideal) -> tuple[Lattice, str]:
         conditions=tuple(map(moved, chart.prime.basis if kept else ())),
         nonzero=(),
         notes=(),
+        written=(),
+        gaps=(),
         is_generic=True,
     )
     return own, pace

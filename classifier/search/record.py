@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import as_number, factors, integral
@@ -12,8 +13,7 @@ from .formal.outcome import formal_remark
 from .kind import Record
 from .options import Options
 from .recursion.search import recursion_record
-from .relations.maps import maps_remark
-from .relations.names import name_remark
+from .relations.maps import name_remark
 from .relations.presentation import copies, form_remark
 from .relations.subsystems import subsystem_remark
 from .verdicts import verdict
@@ -22,10 +22,18 @@ from .verdicts import verdict
 REMARKS: list[Callable[[Lattice, Ideal, Record, Options], Record]] = [
     formal_remark,
     name_remark,
-    maps_remark,
     form_remark,
     subsystem_remark,
 ]
+
+
+class Listing(NamedTuple):
+    """What a search knows of its member. `parents` has the branches in their order, each with the next larger ones."""
+
+    extent: Record
+    branches: Mapping[Ideal, Record]
+    parents: Mapping[Ideal, list[Ideal]]
+    finished: bool
 
 
 class Recorder:
@@ -40,21 +48,16 @@ class Recorder:
         self._conditions: dict[Ideal, list[str]] = {}
         self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
 
-    def member(
-        self,
-        extent: Record,
-        branches: Mapping[Ideal, Record],
-        parents: Mapping[Ideal, list[Ideal]],
-        finished: bool,
-    ) -> Record:
-        """`parents` has the branches in their order, each with the next larger ones."""
+    def member(self, listing: Listing) -> Record:
+        extent, branches, parents, finished = listing
         numbers = {prime: number for number, prime in enumerate(parents)}
         records = []
         for prime, larger in parents.items():
             inside = [{"branch": numbers[other], "added": self._added(prime, other)} for other in larger]
             records.append(branches[prime] | {"inside": inside} if inside else branches[prime])
+        plain = {prime: branch for prime, branch in branches.items() if "readings" not in branch}
         for prime, first, change in (
-            copies(self.lattice, branches) if self.lattice.has_branches and finished else ()
+            copies(self.lattice, plain) if self.lattice.has_branches and finished else ()
         ):
             records[numbers[prime]] = records[numbers[prime]] | {
                 "copy_of": {"branch": numbers[first], "change": change}
@@ -63,17 +66,15 @@ class Recorder:
             extent = extent | {"notes": [*self.lattice.notes, *extent.get("notes", [])]}
         return {"status": "done" if finished else "undecided", **extent, **self._heading, "branches": records}
 
-    def branch(self, prime: Ideal, found: Record, finished: bool) -> Record:
+    def place(self, prime: Ideal) -> Record:
+        """The keys that say where a branch is."""
         if prime not in self._conditions:
             self._conditions[prime] = conditions(prime, self.lattice)
-        record = {
-            "conditions": self._conditions[prime],
-            "verdict": verdict(found, self.options.min_ranks, finished),
-            "dimension": prime.dimension,
-            **found,
-        }
-        if record["conditions"]:
-            record["solved"] = list(self.solved(prime))
+        solved = {"solved": list(self.solved(prime))} if self._conditions[prime] else {}
+        return {"conditions": self._conditions[prime], "dimension": prime.dimension, **solved}
+
+    def branch(self, prime: Ideal, found: Record, finished: bool) -> Record:
+        record = {**self.place(prime), "verdict": verdict(found, self.options.min_ranks, finished), **found}
         if record["counts"] or record.get("symmetries") or "formal" in record or self.lattice.is_rational:
             record["lattice"] = self.equations(prime)
             for remark in REMARKS if finished and record["verdict"] not in ("degenerate", "excluded") else ():
@@ -98,7 +99,6 @@ class Recorder:
                 for poly in nonzero.values()
                 if not lattice.defines_constant(poly)
             ],
-            "varying_roots": bool(lattice.varying_roots),
             "substitution": self.printer.substitution(),
             "lattice": lattice.origins and self.equations(lattice.everywhere),
         }

@@ -12,12 +12,14 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from ..errors import InputError, MemberError, TooLarge
 from ..lattice.building import member_lattice
 from ..lattice.model import Model
+from ..lattice.sheets import needs_sheets
 from ..search.densities.packed_blocks import forget_shared
 from ..search.formal.classification import Classification
 from ..search.kind import Record
 from ..search.member import MemberSearch
 from ..search.options import Options
 from ..search.rational.search import RationalSearch
+from ..search.sheets import SheetSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 OUT_OF_MEMORY = "out of memory"
@@ -67,14 +69,19 @@ class Job(NamedTuple):
 
     def work(self, index: int) -> Work:
         lattice = member_lattice(self.model, index)
-        kind = (
-            Classification
-            if self.command == "classify"
-            else RationalSearch
-            if lattice.is_rational
-            else MemberSearch
-        )
-        work = kind(lattice, self.model, self.options)
+        work: Work
+        is_classification = self.command == "classify"
+        if needs_sheets(lattice) and (is_classification or lattice.is_rational):
+            work = SheetSearch(lattice, self.model, self.options, is_classification)
+        else:
+            kind = (
+                Classification
+                if is_classification
+                else RationalSearch
+                if lattice.is_rational
+                else MemberSearch
+            )
+            work = kind(lattice, self.model, self.options)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work

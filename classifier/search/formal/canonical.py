@@ -21,10 +21,12 @@ from flint import fmpq
 from ...lattice.functions import Function, Functions, slopes_in
 from ...lattice.monomials import field_of, shift_of
 from .differences import candidates, summed
-from .expansion import FormalSymmetry
+from .expansion import FormalSymmetry, cancelling_ratio
 from .series import Circular, Series, constant, total
 
 _CYCLES = 2_000  # that are tried
+_TIE = "two cycles of the fields are equally fast"
+_OPEN_CONSTANT = "the formal symmetry has a constant that only later conditions fix"
 
 
 class Step(NamedTuple):
@@ -38,6 +40,14 @@ class Obstructed(Exception):
     """The next step needs `misfit` to be zero."""
 
     def __init__(self, misfit: Function) -> None:
+        self.misfit = misfit
+
+
+class Undetermined(Exception):
+    """The route cannot go on, and that says nothing about the lattice. It goes further where `misfit` is zero."""
+
+    def __init__(self, cause: str, misfit: Function | None = None) -> None:
+        super().__init__(cause)
         self.misfit = misfit
 
 
@@ -91,6 +101,7 @@ class Eigenfunction:
     ) -> None:
         self.home, self.unit = home, unit
         self.links = [link for link in links if link.other in degrees]
+        self.has_tie = False  # whether a field off the cycle keeps pace with it
         self.step = cache(self._step)
         self.ratio = cache(self._ratio)
         self.q = Series(home, 1, lambda place: self.step(place - 1)[1] if place else home.one)
@@ -110,8 +121,14 @@ class Eigenfunction:
         self.p[0]  # raises Circular if another cycle is as fast
 
     def steps(self) -> Iterator[Step]:
-        with suppress(Circular):
+        try:
             yield from (self.step(number)[0] for number in count())
+        except Circular:
+            raise Undetermined(_TIE) from None
+        except Obstructed as obstacle:
+            if self.has_tie:
+                raise Undetermined(_TIE, obstacle.misfit) from None
+            raise
 
     def _ratio(self, units: int) -> Series:
         """psi so many units further on, over psi."""
@@ -147,6 +164,7 @@ class Eigenfunction:
         terms = self._terms(field, loop)
         terms += [term.mapped(Function.__neg__) for term in (own.mapped(Function.rate), self.q.tail() * own)]
         if loop:
+            self.has_tie = True
             terms.append((own.shifted(self.unit) * self.p.tail()).mapped(partial(mul, loop.slope)))
         return partial(self._solved, total(self.home, own.degree + 1, terms), loop)
 
@@ -160,8 +178,18 @@ class Eigenfunction:
             if self.unit > 0
             else (a.shifted(m), known[place].shifted(m))
         )
-        (x,), _ = candidates(factor, [term], m)
-        if misfit := x.shifted(m) - factor * x - term:
+        (x,), free = candidates(factor, [term], m)
+        parts, misfits = (
+            [x, *free],
+            [x.shifted(m) - factor * x - term, *(y.shifted(m) - factor * y for y in free)],
+        )
+        while len(parts) > 1:
+            part, spent = parts.pop(), misfits.pop()
+            for k in range(len(parts)) if spent else ():
+                ratio = cancelling_ratio(misfits[k], spent)
+                parts[k], misfits[k] = parts[k] - ratio * part, misfits[k] - ratio * spent
+        (x,), (misfit,) = parts, misfits
+        if misfit:
             raise Obstructed(misfit)
         return x
 
@@ -211,8 +239,18 @@ def _residues(slopes: dict[int, Function]) -> Iterator[Step]:
 
         return Step(coefficient(power, 0), -_sum_of(coefficient(power, 0).rate(), 1))
 
+    def last_step(power: int) -> Step:
+        try:
+            return step(power, -power * m)
+        except Obstructed as obstacle:
+            if len(symmetry.solutions) > 1 and not symmetry.has_failed:
+                raise Undetermined(_OPEN_CONSTANT, obstacle.misfit) from None
+            raise
+
     for power in count(1):
         try:
             yield step(power, (1 - power) * m)
         except Obstructed:  # a constant that only a later condition fixes
-            yield step(power, -power * m)
+            if symmetry.has_failed:
+                raise
+            yield last_step(power)

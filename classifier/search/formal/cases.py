@@ -13,7 +13,6 @@ from ...algebra.ring import Poly, complexity
 from ...errors import CheckFailed
 from ...lattice.lattice import Lattice
 from ...lattice.quotients import is_defined
-from ...lattice.roots import coincidences
 from ..verdicts import nonlinear_coefficients, plain_degeneracy
 from .conditions import Failure
 from .expansion import divisors, formal_symmetry
@@ -35,27 +34,14 @@ class Case(NamedTuple):
             self._replace(chart=chart, lattice=self.lattice.carried_to(chart, len(self.chart.steps)))
             for chart in self.chart.where_zero(polys)
         )
-        return [case for case in parts if is_defined(case.lattice)]
+        return [case for case in parts if is_defined(case.lattice, case.chart)]
 
 
 def whole_cases(lattice: Lattice, prime: Ideal) -> list[Case]:
     cases = (
         Case(chart, lattice.carried_to(chart), lattice.extent) for chart in charts_of(prime, lattice.nonzero)
     )
-    return [part for case in cases if is_defined(case.lattice) for part in _with_fewer_roots(case)]
-
-
-def _with_fewer_roots(case: Case) -> Iterator[Case]:
-    """The case, and its parts with fewer roots, which may pass where it does not."""
-    yield case
-    for polys in coincidences(case.lattice.varying_roots):
-        for part in case.where_zero(polys):
-            if part.chart.dimension < case.chart.dimension and _roots(part) < _roots(case):
-                yield from _with_fewer_roots(part)
-
-
-def _roots(case: Case) -> int:
-    return sum(relation.is_root for relation in case.lattice.relations)
+    return [case for case in cases if is_defined(case.lattice, case.chart)]
 
 
 def cases_by_reach(whole: Case) -> list[Case]:

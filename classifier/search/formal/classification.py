@@ -12,7 +12,7 @@ from ...lattice.model import Model
 from ..branches import nearest_larger
 from ..kind import Record
 from ..options import Options
-from ..record import Recorder
+from ..record import Listing, Recorder
 from ..verdicts import plain_degeneracy
 from .cases import Case, cases_by_reach, examine, linear_cases, whole_cases
 from .conditions import default_depth
@@ -103,6 +103,9 @@ class Classification:
         return passed, cases
 
     def record(self, finished: bool) -> Record:
+        return self.recorder.member(self.listing(finished))
+
+    def listing(self, finished: bool) -> Listing:
         if self._parents.keys() != self.branches.keys():
             order = largest_first(self.branches)
             self._parents = {prime: nearest_larger(prime, order) for prime in order}
@@ -112,7 +115,7 @@ class Classification:
             extent["open_reaches"] = [list(reach) for reach in sorted(self.passed)]
         if finished and reasons:
             extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
-        return self.recorder.member(extent, self.branches, self._parents, finished and not reasons)
+        return Listing(extent, self.branches, self._parents, finished and not reasons)
 
     def _begin(self, everywhere: Ideal) -> None:
         lattice = self.lattice

@@ -2,46 +2,50 @@
 
 a and b say which sites y can depend on. With numbers for all sites to the right of those, a far enough shift
 of y is a constant K, and the equation leads from there back to y. So any solution is forced + K*free.
+
+Numbers under a square root make a new root, which is carried as a symbol. The solution has none of those, so it is
+the part of forced + K*free that is free of them. So any numbers will do that are no pole.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
 from random import Random
-from typing import Any
+from typing import Any, TypeAlias
 
-from flint import fmpq
+from ...lattice.functions import Function, Functions
+from ...lattice.monomials import field_of, shift_of, variable
 
-from ...errors import InputError
-from ...lattice.functions import Function
-from ...lattice.monomials import field_of, shift_of
+# A sum of functions times products of new roots. Each root is known by its place in _FarPoint.radicands.
+Extended: TypeAlias = dict[frozenset[int], Function]
+
+_PLAIN: frozenset[int] = frozenset()
 
 
-def candidates(factor: Function, terms: list[Function], m: int) -> tuple[list[Function], Function]:
-    """`forced` for each of the right sides in `terms`, and `free`. Whether they solve it is not checked."""
+def candidates(factor: Function, terms: list[Function], m: int) -> tuple[list[Function], list[Function]]:
+    """`forced` for each of the right sides in `terms`, and the parts of `free`, each with a constant of its own.
+
+    Whether they solve the equation is not checked.
+    """
     shifts = [shift_of(x) for function in (factor, *terms) for x in function.sites()] or [0]
     low, high = min(shifts), max(shifts) - m
     home = factor.home
     for numbers in _number_sequences((home.high - home.low + 1 + high - low + m) * len(home.fields)):
-        free, forced = home.one, [home.zero] * len(terms)
+        point = _FarPoint(home, high, numbers)
+        free: Extended = {_PLAIN: home.one}
+        forced: list[Extended] = [{} for _ in terms]
         try:
             for shift in reversed(range(0, high - low + 1, m)):
-                values = {
-                    x: numbers[
-                        (shift_of(x) + shift - high - 1) * len(home.fields) + home.fields.index(field_of(x))
-                    ]
-                    for x in home.variables[len(home.roots) :]
-                    if shift_of(x) + shift > high
-                }
-                divisor = factor.at(values, is_factor=True).shifted(shift).inverse()
-                free = free * divisor
+                divisor = point.inverse(point.value(factor, shift))
+                free = point.times(free, divisor)
                 forced = [
-                    (y - b.at(values).shifted(shift)) * divisor for y, b in zip(forced, terms, strict=True)
+                    point.times(_sum(y, point.value(-b, shift)), divisor)
+                    for y, b in zip(forced, terms, strict=True)
                 ]
         except ZeroDivisionError:
             continue
-        return forced, free
-    raise InputError(
-        "the conditions cannot be expanded for these square roots; give the parameters values in [grid]"
-    )
+        parts = [part for roots, part in free.items() if point.are_constant(roots)]
+        return [y.get(_PLAIN, home.zero) for y in forced], parts
+    raise AssertionError("the sequences do not end")
 
 
 def summed(terms: list[Function], m: int = 1) -> list[tuple[Function, Function]]:
@@ -53,13 +57,83 @@ def summed(terms: list[Function], m: int = 1) -> list[tuple[Function, Function]]
     return [(y, y.shifted(m) - y - b) for y, b in zip(forced, terms, strict=True)]
 
 
-def _number_sequences(length: int) -> Iterator[list[Any]]:
+class _FarPoint:
+    """Numbers for the sites to the right of `last`, and arithmetic with the new roots that they make."""
+
+    def __init__(self, home: Functions, last: int, numbers: list[int]) -> None:
+        self.home, self.last, self.numbers = home, last, numbers
+        self.radicands: list[Function] = []
+        self._places: dict[object, int] = {}
+
+    def value(self, function: Function, shift: int) -> Extended:
+        """The function, shifted and with the numbers put in. Raises ZeroDivisionError at a pole."""
+        home, fields = self.home, self.home.fields
+        values = {
+            x: self.numbers[(shift_of(x) + shift - self.last - 1) * len(fields) + fields.index(field_of(x))]
+            for x in home.variables[len(home.roots) :]
+            if shift_of(x) + shift > self.last
+        }
+        far = [x for x in home.roots if x in function.variables() and home.sites_behind(x) & values.keys()]
+        return self._expanded(function, far, lambda part: part.at(values).shifted(shift), shift)
+
+    def _expanded(
+        self, function: Function, roots: list[int], at: Callable[[Function], Function], shift: int
+    ) -> Extended:
+        """The function is linear in each of the `roots`, which become new roots or rational numbers."""
+        if not roots or not function:
+            return {_PLAIN: value} if function and (value := at(function)) else {}
+        home, (root, *others) = self.home, roots
+        without, factor = (
+            self._expanded(Function(home, top, function.below), others, at, shift)
+            for top in (function.top.subs({home.place[root]: 0}), function.top.derivative(home.place[root]))
+        )
+        return _sum(
+            without, self.times(factor, self._root(root + variable(0, shift), at(home.radicand(root))))
+        )
+
+    def _root(self, x: int, radicand: Function) -> Extended:
+        if radicand.top.is_constant():
+            number = radicand.top.leading_coefficient()
+            if number >= 0 and number.p.is_square() and number.q.is_square():
+                return {_PLAIN: self.home.constant(number.sqrt())} if number else {}
+        key = x if radicand.variables() else str(radicand.top)  # equal constants share one root
+        if key not in self._places:
+            self._places[key] = len(self.radicands)
+            self.radicands.append(radicand)
+        return {frozenset([self._places[key]]): self.home.one}
+
+    def are_constant(self, roots: frozenset[int]) -> bool:
+        return not any(self.radicands[root].variables() for root in roots)
+
+    def times(self, first: Extended, second: Extended) -> Extended:
+        total: Extended = {}
+        for ours, a in first.items():
+            for theirs, b in second.items():
+                part = a * b
+                for root in ours & theirs:
+                    part = part * self.radicands[root]
+                total = _sum(total, {ours ^ theirs: part})
+        return total
+
+    def inverse(self, value: Extended) -> Extended:
+        """Each conjugate that it is multiplied by takes one root out. Raises ZeroDivisionError if 0 is left."""
+        cofactor: Extended = {_PLAIN: self.home.one}
+        while roots := _PLAIN.union(*value):
+            conjugate = {own: -part if max(roots) in own else part for own, part in value.items()}
+            cofactor, value = self.times(cofactor, conjugate), self.times(value, conjugate)
+        return self.times(cofactor, {_PLAIN: value.get(_PLAIN, self.home.zero).inverse()})
+
+
+def _sum(first: Mapping[Any, Function], second: Mapping[Any, Function]) -> Extended:
+    total = {**first, **{roots: first[roots] + x if roots in first else x for roots, x in second.items()}}
+    return {roots: part for roots, part in total.items() if part}
+
+
+def _number_sequences(length: int) -> Iterator[list[int]]:
     """Simple ones come first: they keep the functions small, and vanish at few values of the parameters."""
     yield from ([number] * length for number in (0, 1, 2))
     yield [(k + 1) // 2 * (-1) ** k for k in range(length)]
     yield list(range(1, length + 1))
     chance = Random(0)
-    for number in (fmpq(3, 5), fmpq(3, 4), fmpq(5, 4), 3, 4):  # at which common radicands are squares
-        yield [number] * length
-    for spread in range(3, 100):
+    for spread in count(3):
         yield [chance.randint(-spread * length, spread * length) for _ in range(length)]

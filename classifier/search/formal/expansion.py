@@ -19,6 +19,7 @@ class FormalSymmetry:
         self.m = max(slopes)
         self.home = slopes[self.m].home
         self.level = 1  # the last j that is solved
+        self.has_failed = False
         self.solutions: list[dict[int, Function]] = [{}]  # the main series comes first
 
     def advance(self) -> Function:
@@ -33,9 +34,9 @@ class FormalSymmetry:
             for number, series in enumerate(self.solutions)
         ]
         forced, free = candidates(factor, terms, m)
-        if j % m:  # otherwise the constant only adds a power of G
+        for homogeneous in free if j % m else ():  # otherwise the constant only adds a power of G
             self.solutions.append({})
-            forced.append(free)
+            forced.append(homogeneous)
             terms.append(home.zero)
         misfits = [y.shifted(m) - factor * y - b for y, b in zip(forced, terms, strict=True)]
         unscale = scale.inverse()
@@ -44,6 +45,7 @@ class FormalSymmetry:
         for number in reversed(range(1, len(misfits))):
             if misfits[number]:
                 self._fix_constant(number, misfits)
+        self.has_failed |= bool(misfits[0])
         return misfits[0]
 
     def _power_of_phi(self, j: int) -> Function:
@@ -57,9 +59,7 @@ class FormalSymmetry:
         """Spend one series on cancelling one term of the misfit of each earlier one."""
         home, spent, misfit = self.home, self.solutions.pop(number), misfits.pop(number)
         for other in range(number):
-            ours, theirs = columns_of([misfit, misfits[other]])
-            monomial = min(ours, key=lambda monomial: _cost(ours[monomial]))
-            ratio = home.constant(theirs.get(monomial, 0)) * home.constant(ours[monomial]).inverse()
+            ratio = cancelling_ratio(misfits[other], misfit)
             misfits[other] -= ratio * misfit
             for j, h in spent.items():
                 self.solutions[other][j] = self.solutions[other].get(j, home.zero) - ratio * h
@@ -71,6 +71,13 @@ def formal_symmetry(lattice: Lattice, prime: Ideal, end: int, depth: int) -> For
     (low, high), m = lattice.extent, reach_of(lattice, prime)[1]
     home = Functions(lattice, prime, low - left_extent(low, m, depth), 2 * high)
     return FormalSymmetry(slopes_of(home.rate(home.fields[0])))
+
+
+def cancelling_ratio(value: Function, other: Function) -> Function:
+    """The constant c for which value - c*other lacks one term of the nonzero `other`, and so is 0 if it can be."""
+    ours, theirs = columns_of([other, value])
+    monomial = min(ours, key=lambda monomial: _cost(ours[monomial]))
+    return value.home.constant(theirs.get(monomial, 0)) * value.home.constant(ours[monomial]).inverse()
 
 
 def _cost(value: Coefficient) -> tuple[int, int]:

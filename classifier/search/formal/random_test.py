@@ -3,18 +3,22 @@
 docs/classify.md gives the chance of error.
 """
 
+from contextlib import suppress
 from random import Random
 
 from flint import fmpz_mod_ctx, fmpz_mod_mat
 
 from ...algebra.ideal import Ideal
 from ...algebra.modular import Point, random_point
+from ...errors import InputError
 from ...lattice.functions import Function
 from ...lattice.lattice import Lattice
+from ...lattice.sampling import NoRoots
 from .chain import Chain, Jet, Series, Values
 from .conditions import Failure, left_extent, right_side
 from .slopes import rate_of, slopes_of
 
+_PRIMES = 200  # that are tried, until one has all the square roots
 _SHALLOW = 3  # nearly every failure comes by this condition, on a much shorter chain
 
 
@@ -26,8 +30,14 @@ def failure_at_random(lattice: Lattice, prime: Ideal, depth: int) -> Failure | N
     """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
     ends = [lattice, lattice.reflected()]
     chance = Random(f"{lattice.rates} {prime}")  # so that no input can be made to fit the prime
-    point = random_point(prime, chance)
     rates = [rate_of(side, prime) for side in ends]
+    for _ in range(_PRIMES):
+        with suppress(NoRoots):
+            return _failure_at(random_point(prime, chance), rates, chance, depth)
+    raise InputError("no random point was found at which all the square roots exist")
+
+
+def _failure_at(point: Point, rates: list[Function], chance: Random, depth: int) -> Failure | None:
     for count in sorted({min(_SHALLOW, depth), depth}):
         failures = [
             Failure(condition, end)

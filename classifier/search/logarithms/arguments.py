@@ -26,7 +26,6 @@ from ...lattice.monomials import (
 
 def candidates(lattice: Lattice, prime: Ideal) -> list[Terms]:
     """The fields, and the factors of the right-hand sides and of their slopes, one of each class of shifts."""
-    size = len(lattice.parameters)
     chart = generic_chart(prime) if prime.basis else None
     sources: list[Terms] = [{(variable(field),): 1} for field in range(len(lattice.fields))]
     for field, rate in enumerate(lattice.rates):
@@ -36,7 +35,7 @@ def candidates(lattice: Lattice, prime: Ideal) -> list[Terms]:
         sources += [partial(rate, x) for x in variables_of(rate) if x != own]
     found: list[Terms] = []
     for source in filter(None, sources):
-        for factor, _ in factored(_without_inverses(lattice, source), size)[1]:
+        for factor, _ in factored(_without_inverses(lattice, source), chart.prime if chart else prime)[1]:
             factor = reduced(anchored(factor), prime)
             if factor not in found and not _is_old_field(lattice, factor):
                 found.append(factor)

@@ -20,7 +20,7 @@ from ...lattice.model import Model
 from ...lattice.printing import Printer
 from ...lattice.sampling import Sample
 from ..densities.search import DensitySearch
-from ..formal.canonical import Obstructed, canonical_sequences
+from ..formal.canonical import Obstructed, Undetermined, canonical_sequences
 from ..formal.outcome import first_failure
 from ..kind import Record
 from ..options import Options, ranks_text
@@ -76,7 +76,7 @@ class Findings:
             record["go_on"] = self.go_on
         if self.is_unsearched:
             record["reason"] = _NO_ROUTE
-        if not self.has_sequence:
+        if not self.has_sequence and len(record["counts"]) < self.options.min_ranks:
             record["notes"] = [_ONLY_ANSATZ]
         if self.linear_in and len(record["counts"]) < self.options.min_ranks:
             record["notes"] = [
@@ -91,6 +91,7 @@ class Findings:
                 entry[prefix + "density"], entry[prefix + "flux"] = law.texts(printer)
             if entry["flux"] == "0":
                 invariant = entry.get("original_density", entry["density"])
+                record.pop("notes", None)
                 return record | {"densities": [], "degenerate": ZERO_FLUX, "invariant": invariant}
         return record
 
@@ -180,12 +181,13 @@ class Findings:
                 self.misfits.append(obstacle.misfit)
                 endings.append(f"until step {step + 1} was not conserved")
                 step += 1
+            except Undetermined as obstacle:
+                self.misfits += filter(None, [obstacle.misfit])
+                endings.append(f"to step {step}, beyond which that route does not apply, as {obstacle}")
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
                 if isinstance(error, TooLarge):
                     self.go_on = f"--max-blocks {10 * self.options.max_blocks}"
-                elif self.lattice.varying_roots:
-                    self.go_on = "--set for the parameters under the roots"
                 self.steps = max(self.steps, step)
                 if self.lattice.is_scalar:
                     break  # the other end gives the same densities

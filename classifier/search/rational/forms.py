@@ -94,7 +94,8 @@ def unshifted_factors(value: Function) -> Iterator[tuple[Poly, int]]:
     """Those that hold a field, each where it stands, with its power."""
     home = value.home
     below = [(home.factors[factor], -power) for factor, power in value.below.items()]
-    return ((poly, int(power)) for poly, power in [*value.top.factor()[1], *below] if home.variables_of(poly))
+    above = home.extension.factored(value.top)[1] if value else []
+    return ((poly, power) for poly, power in [*above, *below] if home.variables_of(poly))
 
 
 def factors_of(value: Function) -> list[tuple[Function, int]]:

@@ -17,13 +17,12 @@ from ...lattice.model import Model
 from ...lattice.monomials import shift_of
 from ...lattice.printing import Printer
 from ...lattice.quotients import is_defined
-from ...lattice.roots import coincidences
 from ..branches import hierarchy
 from ..formal.cases import simplest
 from ..kind import Record
 from ..options import Options
 from ..own_lattice import paced
-from ..record import Recorder
+from ..record import Listing, Recorder
 from ..verdicts import nonlinear_coefficients
 from .findings import Findings
 
@@ -68,6 +67,9 @@ class RationalSearch:
         return paced(findings.record(), Printer(lattice).polynomial({(): content})), largest_first(special)
 
     def record(self, finished: bool) -> Record:
+        return self.recorder.member(self.listing(finished))
+
+    def listing(self, finished: bool) -> Listing:
         ranks = sorted({int(rank) for found in self.found.values() for rank in found["counts"]})
         counts = {
             prime: ["degenerate" in found, *(found["counts"].get(str(rank), 0) for rank in ranks)]
@@ -89,17 +91,18 @@ class RationalSearch:
         branches = {prime: self._branches[prime, finished] for prime in parents}
         if finished and (reasons := [branch["reason"] for branch in branches.values() if "reason" in branch]):
             extent["reason"] = reasons[0]
-        return self.recorder.member(extent, branches, parents, finished and "reason" not in extent)
+        return Listing(extent, branches, parents, finished and "reason" not in extent)
 
     def _is_allowed(self, prime: Ideal) -> bool:
-        is_nonzero = all(map(prime.reduce, self.lattice.nonzero))
-        return is_nonzero and is_defined(self.lattice.carried_to(generic_chart(prime)))
+        chart = generic_chart(prime)
+        return all(map(prime.reduce, self.lattice.nonzero)) and is_defined(
+            self.lattice.carried_to(chart), chart
+        )
 
 
 def _special_equations(findings: Findings, chart: Chart) -> Iterator[list[Coefficient]]:
     home = findings.home
     yield simplest(chart, nonlinear_coefficients(findings.lattice, chart.prime))
-    yield from coincidences(findings.lattice.varying_roots)
     for misfit in findings.misfits:
         yield simplest(chart, list(home.coefficients(misfit.top).values()))
     yield from _special_for_ansatz(findings, chart)  # before the divisors, to which it adds

@@ -1,5 +1,6 @@
-"""The substitutions that take a lattice to a simpler one with a name."""
+"""A lattice's name, and the substitutions that take it to a simpler one with a name."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import gcd
@@ -15,25 +16,44 @@ from ..kind import Record
 from ..options import Options
 from ..own_lattice import own_lattice
 from ..verdicts import is_promising, plain_degeneracy
-from .names import known_as, named_lattices
+from .names import known_as, named_lattices, stands_for
 from .substitutions import MOST_MONOMIALS, substitutions
 
 _TERMS = 20_000  # of a fraction on the way
 _TARGETS = 6  # that are looked up in the catalogue
 
 
-def maps_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    if not is_promising(branch) or (lattice.relations and not lattice.is_scalar):
+def name_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
+    if lattice.relations and not lattice.is_scalar:
         return {}
-    own, pace = own_lattice(lattice, prime)
+    is_thorough = is_promising(branch)
+    own, pace = own_lattice(lattice, prime) if is_thorough or lattice.parameters else (lattice, "1")
+    name = known_as(own if lattice.parameters else lattice, is_thorough)
     taken = {*lattice.fields, *lattice.parameters}
-    names = [name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken][
-        : len(own.free_fields)
-    ]
-    found = _maps(own, tuple(names), branch.get("known_as"))
+    letters = (name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken)
+    names = tuple(islice(letters, len(own.free_fields)))
+    found = _maps(own, names, name) if is_thorough else []
+    record: Record = {}
+    if name and stands_for(lattice, name):
+        record["known_as"] = name
+    elif name:
+        found.insert(0, _recasting_map(own, names, name))
     for entry in found if pace != "1" else ():
         entry["lattice"] = {name: times(pace, f"({rate})") for name, rate in entry["lattice"].items()}
-    return {"maps": found} if found else {}
+    return record | {"maps": found} if found else record
+
+
+def _recasting_map(lattice: Lattice, names: tuple[str, ...], name: str) -> Record:
+    """The recasting itself, as a map from the user's lattice to the named one."""
+    fields, originals = (
+        map(Printer(lattice, original).site, range(len(names))) for original in (False, True)
+    )
+    return {
+        "to": name,
+        "substitution": dict(zip(names, fields, strict=True)),
+        "original_substitution": dict(zip(names, originals, strict=True)),
+        "lattice": Printer(replace(lattice, fields=names)).equations(Ideal(len(lattice.parameters))),
+    }
 
 
 def _maps(lattice: Lattice, names: tuple[str, ...], own_name: str | None) -> list[Record]:

@@ -1,12 +1,13 @@
-"""Whether a Möbius change of the field, and a scale of time, take one rational lattice to another."""
+"""Whether a change with unknown constants, a Möbius change or a scaling, takes one lattice to another."""
 
+from functools import partial
 from math import prod
 
 from ...algebra.chart import Chart
 from ...algebra.groebner import groebner
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly, moved_to, ring, used_variables
-from ...lattice.monomials import Terms, add_into, product, reduced, variables_of
+from ...lattice.monomials import Terms, add_into, field_of, product, reduced, variables_of
 from .scaling import Flow
 
 _HIGHEST_DEGREE = 14  # of the equations for the change, which are slow to solve beyond that
@@ -32,11 +33,7 @@ def is_moebius_image(ours: Flow, prime: Ideal, theirs: Flow, their_size: int) ->
     size = 6 + their_size + prime.size
     a, b, c, d, *scales = ring(size).gens()[:6]
 
-    def lifted(value: Coefficient, first: int) -> Poly:
-        if not isinstance(value, Poly):
-            return ring(size).constant(value)
-        return moved_to(value, size, {k: first + k for k in range(value.context().nvars())})
-
+    lifted = partial(_lifted, size)
     equations = [lifted(poly, 6 + their_size) for poly in prime.basis]
     for own, other, extra, scale in zip(ours, theirs, (2, 0), scales, strict=True):
         difference = {monomial: -scale * lifted(value, 6) for monomial, value in other.items()}
@@ -55,6 +52,35 @@ def is_moebius_image(ours: Flow, prime: Ideal, theirs: Flow, their_size: int) ->
     ]
     solutions = (part for fixed in changes for part in chart.where_zero([*fixed, *equations]))
     return any(_covers(solution, prime) for solution in solutions)
+
+
+def is_scaled_image(ours: Flow, prime: Ideal, theirs: Flow, their_prime: Ideal, fields: int) -> bool:
+    """Whether scales take our flow, at the generic point of `prime`, to theirs at some point of `their_prime`.
+
+    Both have the same terms.
+    """
+    first = 1 + len(ours)  # a scale of time, of each field, and of each fraction's two sides
+    size = first + their_prime.size + prime.size
+    time, *scales = ring(size).gens()[:first]
+    equations = [_lifted(size, poly, first) for poly in their_prime.basis]
+    equations += [_lifted(size, poly, first + their_prime.size) for poly in prime.basis]
+    for place, (own, other) in enumerate(zip(ours, theirs, strict=True)):
+        common = scales[fields + place % fields] if len(ours) > fields else time**0
+        left, right = (common * time, scales[place]) if place < fields else (common, time**0)
+        for monomial, value in own.items():
+            scaled = prod((scales[field_of(x)] for x in monomial), start=left)
+            equations.append(
+                scaled * _lifted(size, value, first + their_prime.size)
+                - right * _lifted(size, other[monomial], first)
+            )
+    return any(_covers(solution, prime) for solution in Chart(size, [time, *scales]).where_zero(equations))
+
+
+def _lifted(size: int, value: Coefficient, first: int) -> Poly:
+    """In a ring of `size` variables, of which its own begin at `first`."""
+    if not isinstance(value, Poly):
+        return ring(size).constant(value)
+    return moved_to(value, size, {k: first + k for k in range(value.context().nvars())})
 
 
 def _covers(solution: Chart, prime: Ideal) -> bool:

@@ -5,15 +5,10 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from ...algebra.ideal import Ideal
 from ...lattice.building import member_lattice
 from ...lattice.lattice import Lattice, stencil
 from ...lattice.monomials import shift_of
 from ...reading.catalogue import catalogue_models
-from ..kind import Record
-from ..options import Options
-from ..own_lattice import own_lattice
-from ..verdicts import is_promising
 from .hierarchies import Hierarchy
 from .moebius import is_moebius_image
 from .scaling import Flow, are_rescaled, centred, forms
@@ -26,9 +21,25 @@ class Named(NamedTuple):
     lattice: Lattice  # with parameters, it names all their values
 
 
-def name_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
-    own = own_lattice(lattice, prime)[0] if lattice.parameters else lattice
-    return {"known_as": name} if (name := known_as(own, is_promising(branch))) else {}
+def stands_for(lattice: Lattice, name: str) -> bool:
+    """Whether the name of a recast lattice is also that of the user's own.
+
+    It is not if recasting lost a field, unless the catalogue has the named lattice with the same loss.
+    """
+    if not lattice.is_reduction or any(origin.kind == "potential" for origin in lattice.origins):
+        return True
+    twins = (named for named in _reductions(len(lattice.fields)) if _recasting(named) == _recasting(lattice))
+    return any(name.startswith(known) for twin in twins if (known := known_as(twin, is_thorough=False)))
+
+
+@cache
+def _reductions(size: int) -> list[Lattice]:
+    models = (model for _, model in catalogue_models(size, True) if len(model.fields) < size)
+    return [lattice for model in models if (lattice := member_lattice(model)).is_reduction]
+
+
+def _recasting(lattice: Lattice) -> list[tuple[str, str, bool]]:
+    return sorted((origin.kind, origin.function, origin.is_of_one_site) for origin in lattice.origins)
 
 
 def known_as(lattice: Lattice, is_thorough: bool = True) -> str | None:

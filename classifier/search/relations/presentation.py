@@ -19,9 +19,11 @@ from ..kind import Record
 from ..options import Options
 from ..own_lattice import own_lattice
 from ..verdicts import is_promising
+from .moebius import is_scaled_image
 from .scaling import Flow, are_rescaled, renumbered
 
 Change = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
+_SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equations are not solved for a change
 _COMPARED = 150  # branches, beyond which copies are not looked for
 
 
@@ -98,8 +100,11 @@ def copies(family: Lattice, branches: Mapping[Ideal, Record]) -> Iterator[tuple[
             factor, rest = divmod(narrow[prime][1], narrow[first][1])
             if rest or first.dimension != prime.dimension:
                 continue
-            if _is_rescaled(narrow[first][0], narrow[prime][0], change) or _is_image(
-                family, first, prime, change, factor
+            ours, theirs = narrow[first][0], narrow[prime][0]
+            if _is_rescaled(ours, theirs, change) or (
+                _is_image(family, first, prime, change, factor)
+                if _has_a_parameter_for_each_term(family)
+                else _is_solved_image(ours, theirs, change)
             ):
                 yield prime, first, _words(change, factor)
                 break
@@ -120,6 +125,22 @@ def _is_rescaled(first: Lattice, second: Lattice, change: Change) -> bool:
     )
 
 
+def _has_a_parameter_for_each_term(family: Lattice) -> bool:
+    values = (value for rate in family.rates for value in rate.values())
+    return not family.below and all(len(value) == value.total_degree() == 1 for value in values)
+
+
+def _is_solved_image(first: Lattice, second: Lattice, change: Change) -> bool:
+    """Whether each, at general values of its parameters, is the other at some values, up to the change and scales."""
+    flows = _changed(first, change), [*second.rates, *second.below]
+    if [part.keys() for part in flows[0]] != [part.keys() for part in flows[1]]:
+        return False
+    sides = list(zip(flows, (first.everywhere, second.everywhere), strict=True))
+    return first.everywhere.size + second.everywhere.size <= _SOLVED_PARAMETERS and all(
+        is_scaled_image(*ours, *theirs, len(first.fields)) for ours, theirs in (sides, sides[::-1])
+    )
+
+
 def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, factor: int) -> bool:
     """In a class each parameter is a term's coefficient. Then the changed terms of one give a point of the other."""
     places = {
@@ -127,8 +148,6 @@ def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, fact
         for field, rate in enumerate(family.rates)
         for monomial, value in rate.items()
     }
-    if family.below or not all(len(value) == value.total_degree() == 1 for value in places.values()):
-        return False
     chart, space = generic_chart(first), ring(first.size)
     flow: list[Terms] = [stretched(rate, factor) for rate in _changed(family.carried_to(chart), change)]
     point: dict[int, Poly] = {}

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from flint import fmpz_poly
 
 from ...algebra.nullspace import matrix_of, nullspace
-from ...algebra.ring import Coefficient, leading_number
+from ...algebra.ring import Coefficient, leading_number, monic
 from ...lattice.draft import over_one_denominator
 from ...lattice.expansion import Expansion
 from ...lattice.functions import Function, Functions, columns_of, slopes_in
@@ -24,7 +24,7 @@ from ...lattice.monomials import Monomial, Terms, field_of, shift_of, variable
 from ...lattice.sampling import Sample
 from ..formal.differences import summed
 from ..formal.slopes import slopes_of
-from ..rational.forms import factors_of
+from ..rational.forms import factors_of, unshifted_factors
 
 MOST_MONOMIALS = 350  # among which the new rate is sought
 _FACTORS, _TERMS = 8, 40  # that are tried, and the most that one may have
@@ -112,10 +112,10 @@ def _guesses(home: Functions, slopes: dict[int, Function]) -> Iterator[Function]
 def _roots_of(value: Function) -> Iterator[Function]:
     """The functions of whose shifts `value` is a product, up to a constant."""
     home, classes = value.home, dict[str, tuple[Function, dict[int, int]]]()
-    for poly, power in [*value.top.factor()[1], *((home.factors[f], -k) for f, k in value.below.items())]:
-        if sites := home.variables_of(poly):
-            ((factor, _),) = factors_of(Function(home, poly, {}))
-            classes.setdefault(str(factor.top), (factor, {}))[1][min(map(shift_of, sites))] = int(power)
+    for poly, power in unshifted_factors(value):
+        lowest = min(map(shift_of, home.variables_of(poly)))
+        factor = Function(home, monic(home.moved(poly, -lowest)), {})
+        classes.setdefault(str(factor.top), (factor, {}))[1][lowest] = power
     if (
         not classes
         or len(classes) > _FACTORS

@@ -21,6 +21,7 @@ from .solutions import LOGARITHM, MONOMIAL
 class PolynomialTrials:
     def __init__(self, printer: Printer, expander: Expander, parts: dict[str, Expansion], limit: int) -> None:
         self.printer, self.lattice = printer, printer.lattice
+        self.constants = expander.constants.ideal
         self.arguments: list[Terms] = []
         numerators, self.denominator = over_one_denominator(list(parts.values()))
         self.trials = [self._trial(expander, terms) for terms in numerators]
@@ -28,14 +29,14 @@ class PolynomialTrials:
         self.names = dict(enumerate(parts, self.system.first_trial))
 
     def _trial(self, expander: Expander, terms: Terms) -> Trial:
-        lattice, size, trial = self.lattice, len(self.lattice.parameters), Trial({}, {})
+        lattice, constants, trial = self.lattice, self.constants, Trial({}, {})
         for monomial, value in terms.items():
             if all(field_of(x) < ATOM for x in monomial):
                 add_into(trial.polynomial, lattice.normal({monomial: value}))
                 continue
-            for factor, power in factored(expander.atom_at(monomial[0]).argument.terms, size)[1]:
+            for factor, power in factored(expander.atom_at(monomial[0]).argument.terms, constants)[1]:
                 # Shifts of one argument are merged only where their difference would have no polynomial flux.
-                if exact_quotient(reduced(lattice.derivative(factor)), factor, size) is None:
+                if exact_quotient(reduced(lattice.derivative(factor)), factor, constants) is None:
                     factor = next(
                         (other for other in self.arguments if anchored(other) == anchored(factor)), factor
                     )
@@ -79,7 +80,7 @@ class PolynomialTrials:
             for number, factor in logs.items():
                 argument = self.arguments[number]
                 rate = reduced(lattice.derivative(argument), lattice.everywhere)
-                if (quotient := exact_quotient(rate, argument, len(lattice.parameters))) is not None:
+                if (quotient := exact_quotient(rate, argument, self.constants)) is not None:
                     add_into(change, quotient, factor)
                 elif factor:
                     top = printer.polynomial(

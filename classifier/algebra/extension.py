@@ -1,0 +1,145 @@
+"""Polynomials over a field such as Q(sqrt(2), i), in which each square root is one of FLINT's variables.
+
+FLINT factors over the rationals only. Here a polynomial's norm, the product of its conjugates, is factored by FLINT,
+and each factor of the norm is split by the method of B. M. Trager (SYMSAC 1976).
+
+>>> from .ring import ring
+>>> x, root = ring(2).gens()
+>>> Extension({1: 2}).factored(x**3 - 2 * x)[1]
+[(x0, 1), (x0 + x1, 1), (x0 - x1, 1)]
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from itertools import count
+from math import gcd
+from random import Random
+from typing import Any
+
+from flint.utils.flint_exceptions import DomainError
+
+from .ring import Coefficient, Poly, used_variables
+
+
+class Extension:
+    """The variable at each key of `squares` has that square, and no product of those numbers is a square."""
+
+    def __init__(self, squares: Mapping[int, Any]) -> None:
+        self.squares = dict(squares)
+
+    def reduced(self, poly: Poly) -> Poly:
+        """The equal polynomial in which no square root has a higher power than 1."""
+        for place, square in self.squares.items():
+            poly = poly % (poly.context().gen(place) ** 2 - square)
+        return poly
+
+    def rationalised(self, value: Coefficient) -> tuple[Coefficient, Coefficient]:
+        """A cofactor, and its product with `value`, which has no square root."""
+        cofactor = value**0
+        for place in self.squares:
+            if place in used_variables([value]):
+                conjugate = 2 * value.subs({place: 0}) - value
+                cofactor, value = self.reduced(cofactor * conjugate), self.reduced(value * conjugate)
+        return cofactor, value
+
+    def quotient(self, dividend: Poly, divisor: Poly) -> Poly | None:
+        """The exact quotient, or None if there is a remainder."""
+        cofactor, norm = self.rationalised(divisor)
+        try:
+            return self.reduced(dividend * cofactor) / norm
+        except DomainError:
+            return None
+
+    def factored(self, poly: Poly) -> tuple[Poly, list[tuple[Poly, int]]]:
+        """A constant of the field, and the irreducible factors of a nonzero polynomial with their powers.
+
+        The leading coefficient of each factor is rational, so two forms of one factor differ by a rational number.
+        """
+        if not self.squares:
+            number, pieces = poly.factor()
+            return poly.context().constant(number), [(piece, int(power)) for piece, power in pieces]
+        rest, found = self.reduced(poly), dict[str, tuple[Poly, int]]()
+        for piece, _ in rest.factor()[1]:
+            for factor in sorted(self._possible_factors(piece), key=str):
+                while (smaller := self.quotient(rest, factor)) is not None:
+                    rest = smaller
+                    found[str(factor)] = factor, 1 + found.get(str(factor), (0, 0))[1]
+        return rest, sorted(found.values(), key=lambda item: len(item[0]))
+
+    def _possible_factors(self, poly: Poly) -> list[Poly]:
+        """Irreducible polynomials among which are all the factors."""
+        pieces = self.rationalised(poly)[1].factor()[1]
+        if len(pieces) == 1:  # then the factors are conjugate, and have equal degrees
+            is_whole_norm = pieces[0][1] == 1 and self.squares.keys() <= set(used_variables([poly]))
+            if is_whole_norm or gcd(*(int(poly.degrees()[x]) for x in self._variables(poly))) == 1:
+                return [self._monic(poly)]
+        return [factor for piece, _ in pieces for factor in self._split(piece)]
+
+    def _split(self, irreducible: Poly) -> list[Poly]:
+        """The factors of a polynomial that is irreducible over the rationals."""
+        variables = self._variables(irreducible)
+        # The factors are conjugate, so their number is a power of 2 that divides the degree in each variable.
+        if gcd(*map(int, irreducible.degrees())) % 2:
+            return [self._monic(irreducible)]
+        for offset in self._offsets(irreducible):
+            moved = self._moved(irreducible, variables[0], offset)
+            pieces = self.rationalised(moved)[1].factor()[1]
+            if all(power == 1 for _, power in pieces):
+                break
+        if len(pieces) == 1:
+            return [self._monic(irreducible)]
+        return [
+            self._monic(self._gcd(irreducible, self._moved(piece, variables[0], -offset)))
+            for piece, _ in pieces
+        ]
+
+    def _offsets(self, poly: Poly) -> Iterator[Poly]:
+        """Ever more general sums of the square roots, of which all but finitely many make a norm square-free."""
+        chance, roots = Random(0), [poly.context().gen(place) for place in self.squares]
+        for spread in count(1):
+            yield sum((chance.randint(1, spread) * root for root in roots), poly * 0)
+
+    def _moved(self, poly: Poly, x: int, offset: Poly) -> Poly:
+        images = list(poly.context().gens())
+        images[x] += offset
+        return self.reduced(poly.compose(*images))
+
+    def _variables(self, *polys: Poly) -> list[int]:
+        return [x for x in used_variables(polys) if x not in self.squares]
+
+    def _monic(self, poly: Poly) -> Poly:
+        """The multiple whose leading coefficient, a constant of the field, is 1."""
+        leading = poly
+        for x in self._variables(poly):
+            leading = _coefficients(leading, x)[-1]
+        cofactor, norm = self.rationalised(leading)
+        return self.reduced(poly * cofactor) / norm
+
+    def _primitive(self, poly: Poly, x: int) -> tuple[Poly, Poly]:
+        """The greatest divisor that is free of the variable x, and the quotient."""
+        content = reduce(self._gcd, sorted(filter(None, _coefficients(poly, x)), key=len))
+        rest = self.quotient(poly, content)
+        assert rest is not None
+        return content, self._monic(rest)
+
+    def _gcd(self, first: Poly, second: Poly) -> Poly:
+        """Euclid's algorithm in one variable, on polynomials that are kept primitive in the others."""
+        if not self._variables(first) or not self._variables(second):
+            return first**0
+        x = self._variables(first, second)[0]
+        (first_content, first), (second_content, second) = (self._primitive(p, x) for p in (first, second))
+        while second.degrees()[x] > 0:
+            while (gap := int(first.degrees()[x] - second.degrees()[x])) >= 0:
+                top = _coefficients(first, x)[-1] * first.context().gen(x) ** gap
+                first = self.reduced(first * _coefficients(second, x)[-1] - second * top)
+            first, second = second, self._primitive(first, x)[1] if first else first
+        return self.reduced((second or first) * self._gcd(first_content, second_content))
+
+
+def _coefficients(poly: Poly, x: int) -> list[Poly]:
+    """The coefficients of the powers of one variable, from the lowest up."""
+    found = []
+    while poly:
+        found.append(poly.subs({x: 0}))
+        poly = (poly - found[-1]) / poly.context().gen(x)
+    return found
