@@ -355,17 +355,25 @@ class Function:
         return (change - growth * Function(home, self.top, {})) * Function(home, home.one.top, self.below)
 
     def at(self, values: Mapping[int, Any]) -> "Function":
-        """With numbers for some sites, on which none of its roots may depend. Raises ZeroDivisionError at a pole."""
+        """With numbers for some sites, and for the roots that depend on those. Raises ZeroDivisionError at a pole."""
         numbers: dict[Any, Any] = {self.home.place[x]: values[x] for x in self.variables() & values.keys()}
         return self._image(lambda poly: poly.subs(numbers))
 
     def on_ring(self, length: int, shift: int) -> "Function":
         """Shifted, on a closed chain of the first sites of its home. Raises ZeroDivisionError at a pole."""
-        home, images = self.home, list(self.home.ring.gens())
-        for x in self.variables():
-            site = variable(field_of(x), home.low + (shift_of(x) + shift) % length)
-            images[home.place[x]] = home.ring.gen(home.place[site])
-        return self._image(lambda poly: poly.compose(*images))
+        home = self.home
+
+        def wrapped(poly: Poly, shift: int) -> Poly:
+            images = list(home.ring.gens())
+            for x in home.variables_of(poly):
+                site = variable(field_of(x), home.low + (shift_of(x) + shift) % length)
+                images[home.place[x]] = home.ring.gen(home.place[site])
+            return poly.compose(*images)
+
+        if not home.roots:
+            return self._image(lambda poly: wrapped(poly, shift))
+        # Two roots that fall on one site give its radicand, which may reach past the end of the chain.
+        return self._image(lambda poly: wrapped(home.reduced(wrapped(poly, shift)), -home.low))
 
     def _image(self, image: Callable[[Poly], Poly]) -> "Function":
         home = self.home

@@ -7,10 +7,12 @@ Numbers under a square root make a new root, which is carried as a symbol. The s
 the part of forced + K*free that is free of them. So any numbers will do that are no pole.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import count
 from random import Random
 from typing import Any, TypeAlias
+
+from flint import fmpq
 
 from ...lattice.functions import Function, Functions
 from ...lattice.monomials import field_of, shift_of, variable
@@ -30,7 +32,7 @@ def candidates(factor: Function, terms: list[Function], m: int) -> tuple[list[Fu
     low, high = min(shifts), max(shifts) - m
     home = factor.home
     for numbers in _number_sequences((home.high - home.low + 1 + high - low + m) * len(home.fields)):
-        point = _FarPoint(home, high, numbers)
+        point = _FarPoint(home, high, numbers, keeps_roots=not factor.variables().isdisjoint(home.roots))
         free: Extended = {_PLAIN: home.one}
         forced: list[Extended] = [{} for _ in terms]
         try:
@@ -58,44 +60,43 @@ def summed(terms: list[Function], m: int = 1) -> list[tuple[Function, Function]]
 
 
 class _FarPoint:
-    """Numbers for the sites to the right of `last`, and arithmetic with the new roots that they make."""
+    """Numbers for the sites to the right of `last`, and arithmetic with the new roots that they make.
 
-    def __init__(self, home: Functions, last: int, numbers: list[int]) -> None:
-        self.home, self.last, self.numbers = home, last, numbers
+    Unless it `keeps_roots`, terms with a new root are dropped, which is right where no two of those are multiplied.
+    """
+
+    def __init__(self, home: Functions, last: int, numbers: list[int], keeps_roots: bool) -> None:
+        self.home, self.last, self.numbers, self.keeps_roots = home, last, numbers, keeps_roots
         self.radicands: list[Function] = []
         self._places: dict[object, int] = {}
 
     def value(self, function: Function, shift: int) -> Extended:
         """The function, shifted and with the numbers put in. Raises ZeroDivisionError at a pole."""
         home, fields = self.home, self.home.fields
-        values = {
+        values: dict[int, Any] = {
             x: self.numbers[(shift_of(x) + shift - self.last - 1) * len(fields) + fields.index(field_of(x))]
             for x in home.variables[len(home.roots) :]
             if shift_of(x) + shift > self.last
         }
-        far = [x for x in home.roots if x in function.variables() and home.sites_behind(x) & values.keys()]
-        return self._expanded(function, far, lambda part: part.at(values).shifted(shift), shift)
+        far = sorted(x for x in function.variables() - values.keys() if home.sites_behind(x) & values.keys())
+        parts = {_PLAIN: function}
+        for x in far:  # the function is linear in each root
+            root = self._root(x + variable(0, shift), home.radicand(x).at(values).shifted(shift))
+            if isinstance(root, fmpq):
+                values[x] = root
+                continue
+            factors = {own: Function(home, f.top.derivative(home.place[x]), f.below) for own, f in parts.items()}
+            parts = {own: Function(home, f.top.subs({home.place[x]: 0}), f.below) for own, f in parts.items()}
+            parts = _sum(parts, self.times(_sum(factors, {}), root))
+        return _sum({own: part.at(values).shifted(shift) for own, part in parts.items()}, {})
 
-    def _expanded(
-        self, function: Function, roots: list[int], at: Callable[[Function], Function], shift: int
-    ) -> Extended:
-        """The function is linear in each of the `roots`, which become new roots or rational numbers."""
-        if not roots or not function:
-            return {_PLAIN: value} if function and (value := at(function)) else {}
-        home, (root, *others) = self.home, roots
-        without, factor = (
-            self._expanded(Function(home, top, function.below), others, at, shift)
-            for top in (function.top.subs({home.place[root]: 0}), function.top.derivative(home.place[root]))
-        )
-        return _sum(
-            without, self.times(factor, self._root(root + variable(0, shift), at(home.radicand(root))))
-        )
-
-    def _root(self, x: int, radicand: Function) -> Extended:
+    def _root(self, x: int, radicand: Function) -> fmpq | Extended:
         if radicand.top.is_constant():
             number = radicand.top.leading_coefficient()
             if number >= 0 and number.p.is_square() and number.q.is_square():
-                return {_PLAIN: self.home.constant(number.sqrt())} if number else {}
+                return number.sqrt()
+        if not self.keeps_roots:
+            return fmpq(0)
         key = x if radicand.variables() else str(radicand.top)  # equal constants share one root
         if key not in self._places:
             self._places[key] = len(self.radicands)

@@ -67,13 +67,14 @@ def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
 
 
 def misfit_on_a_ring(slopes: Mapping[int, Function]) -> Function | None:
-    """For any lattice without roots: the change of the sum of log(phi) round the shortest ring on which it changes.
+    """For any lattice: the change of the sum of log(phi) round the shortest ring on which it changes.
 
     That must be zero, and it is far smaller than the misfit of the difference equation.
     """
     m = max(slopes)
     home, change = slopes[m].home, slopes[m].rate() * slopes[m].inverse()
-    for length in range(2, home.high - home.low + 2) if not home.roots else ():
+    left, right = stencil([*home.radicands.values()])
+    for length in range(2, home.high - right - home.low + 2) if not left else ():
         with suppress(ZeroDivisionError):
             if misfit := home.total(
                 change.on_ring(length, shift) for shift in range(0, length, gcd(m, length))
