@@ -86,7 +86,7 @@ class Result:
     ) -> "pandas.DataFrame":
         """The branches with one of these verdicts, so many ranks, these grid values and all these orders.
 
-        A grid value may be a number, a list, or a range such as "1..3". `formal` is "passes" or "fails".
+        A grid value may be a number, a list, or a range such as "1..3". `formal` is "passes", "fails" or "open".
         `unnamed` keeps the candidates with neither a name nor a map, which may still be known.
         """
         return self._frame(

@@ -21,6 +21,7 @@ from ..lattice.model import Model
 from ..reading.description import Description, warnings_about
 from ..reading.files import as_path
 from ..reading.values import exact, whole
+from ..report.claims import CLASSIFY_ADVICE
 from ..report.folder import claimed, write_files
 from ..report.saved import FORMAT, Record, Saved
 from ..sweep.checkpoint import Checkpoint
@@ -60,8 +61,8 @@ def run_command(
             and _is_scalar(family.model)
         ):
             print(
-                f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. For one "
-                "field, `classify` is far quicker, and proves that what it leaves out has no sequence of laws.",
+                f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. "
+                + CLASSIFY_ADVICE,
                 file=sys.stderr,
             )
         identity = [command, heading["family"], heading["options"]]

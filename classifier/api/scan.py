@@ -48,8 +48,8 @@ def classify(
 ) -> Result:
     """Find the lattices of a class, with one field of first order, that pass the formal-symmetry conditions.
 
-    It takes what `scan` takes. `depth` is the number of conditions at each end. Every allowed parameter value
-    that passes lies in a listed branch, and all others are proved to have no sequence of conservation laws.
+    It takes what `scan` takes. `depth` is the number of conditions at each end. The result's summary states
+    the theorem on the values that are not listed, with its hypotheses and with the sets that are left open.
     A pass is evidence only. The conditions are Levi and Yamilov's, in Adler's form: see docs/classify.md.
 
     >>> classify("lotka-volterra-five-point", jobs=1).survivors()["verdict"].value_counts().to_dict()

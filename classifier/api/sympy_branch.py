@@ -135,8 +135,17 @@ def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
     if saved.is_classification:  # a linear lattice may lie in a survivor's closure, and is no survivor
         holding = [k for k in holding if branches[k]["verdict"] == "degenerate"] or holding
     larger = {edge["branch"] for k in holding for edge in branches[k].get("inside", [])}
-    return branch_of(
-        saved, index, max((k for k in holding if k not in larger), key=lambda k: _standing(branches, k))
+    number = max((k for k in holding if k not in larger), key=lambda k: _standing(branches, k))
+    if branches[number]["verdict"] == "excluded" and _may_be_open(saved, member, values):
+        raise InputError("the run is unfinished, and may not have settled this point; let it finish")
+    return branch_of(saved, index, number)
+
+
+def _may_be_open(saved: Saved, member: Record, values: Mapping[str, Any]) -> bool:
+    """Whether a point may lie in a part of the member that an unfinished classification has not settled."""
+    return bool(member.get("open_reaches")) or any(
+        all(_vanishes(saved, f"({text.replace(' = ', ') - (')})", values) for text in entry["conditions"])
+        for entry in member.get("open", [])
     )
 
 

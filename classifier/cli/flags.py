@@ -111,7 +111,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     rebuild.add_argument("--out", metavar="DIR", help="output folder (default: the result's own)")
     choose.add_argument("--verdict", action="append", help="keep this verdict; repeatable")
     choose.add_argument(
-        "--formal", choices=["passes", "fails"], help="keep this result of the formal conditions"
+        "--formal", choices=["passes", "fails", "open"], help="keep this result of the formal conditions"
     )
     choose.add_argument("--min-ranks", metavar="N", help="keep branches with densities at N or more ranks")
     choose.add_argument(

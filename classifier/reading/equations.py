@@ -64,7 +64,7 @@ def solved(entries: Sequence[Entry]) -> Solved:
         with located(entry.place):
             if entry.key:
                 key, text = entry.key, _right_side(entry, plain, orders, result.notes)
-            elif any(site.order for side in nodes[0] for site in sites_in(side)):
+            elif any(site.order == orders[site.name] for side in nodes[0] for site in sites_in(side)):
                 key, rate, factor = solve(*nodes.pop(0), orders=orders)
                 text = as_text(rate)
                 result.imaginary.update(free_names(factor) & {"i", "I"})

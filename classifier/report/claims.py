@@ -1,94 +1,223 @@
-"""What the formal-symmetry conditions prove, and what they only suggest, in words that can go into a paper."""
+"""Every sentence that claims a proof, or says that there is none, in words that can go into a paper.
+
+The summary, the page, the notebook view and candidates.tex take their wording from here, and have none of their own.
+"""
+
+from typing import NamedTuple
 
 from ..errors import excerpt
 from . import facts
+from .coverage import Coverage, Gap, Gaps, Hypotheses, hypotheses_of
+from .entries import is_class
 from .overview import Overview
 from .saved import Record, Saved
 
-_NO_LAWS = "no local conservation laws of ever wider span"
-EVIDENCE = (
+_NAMED = 8  # exceptions of one kind that a sentence names
+_LONG = 300  # characters of conditions, beyond which a sentence refers to results.json for them
+_CANDIDATE = "evidence and no proof: a finite search cannot show that a sequence of densities goes on."
+_PASSING = (
     "Passing is evidence and no proof: a later condition may fail. Densities are evidence too, as a finite search "
     "cannot show that their sequence goes on."
 )
+CLASSIFY_ADVICE = "For one field, `classify` is far quicker, and states a theorem on what it leaves out."
 
 
-def formal_sentence(branch: Record) -> str:
-    """About the generic point of a branch that was tested."""
+class Statement(NamedTuple):
+    """What a run says of all that it does not list."""
+
+    label: str  # "Proved" for a theorem, and otherwise "Searched" or "No theorem"
+    text: str
+
+
+class Failure(NamedTuple):
+    """A formal-symmetry condition that fails at the generic point of a branch."""
+
+    condition: int
+    end: str
+    obstruction: str  # what would have to be conserved, if that is known
+    shift: int  # the reach at that end
+    has_special_values: bool  # whether the branch is more than a point
+    hypotheses: Hypotheses
+
+
+def formal_sentence(saved: Saved, member: Record, branch: Record, subject: str = "It") -> str:
+    """The result of the formal conditions on a branch, in whole sentences."""
     formal = branch["formal"]
+    if formal["result"] == "open":
+        return f"{subject} was not decided: {formal['reason'].rstrip('.')}."
     if formal["result"] == "passes":
         ends = [end for end, shift in zip(("left", "right"), branch["reach"], strict=True) if shift]
-        place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any" if ends else ""
-        conditions = facts.counted(formal["depth"], "formal-symmetry condition")
-        return (
-            f"passes {conditions} at {place}" if place else "reaches no other site, and so has no conditions"
-        )
-    end, cause = formal["end"], ""
-    if "obstruction" in branch:
-        shift = branch["reach"][end == "right"]
-        cause = (
-            f": {branch['obstruction']} would have to be conserved, with the time derivative "
-            f"h[n{shift:+}] - h[n] for some h of finitely many sites, and it is not"
-        )
+        if not ends:
+            return f"{subject} reaches no other site, and so has no conditions."
+        place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any"
+        return f"{subject} passes {facts.counted(formal['depth'], 'formal-symmetry condition')} at {place}."
+    failure = Failure(
+        formal["condition"],
+        formal["end"],
+        branch.get("obstruction", ""),
+        branch["reach"][formal["end"] == "right"],
+        bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0,
+        hypotheses_of(member),
+    )
+    return f"{subject} {_fails(failure)}"
+
+
+def _fails(failure: Failure) -> str:
+    where = ", for general values of its parameters" * failure.has_special_values
+    cause = failure.obstruction and (
+        f": {failure.obstruction} would have to be conserved, with the time derivative "
+        f"h[n{failure.shift:+}] - h[n] for some h of finitely many sites, and it is not"
+    )
+    hence = "Hence, for general values," if failure.has_special_values else "Hence"
     return (
-        f"fails formal-symmetry condition {formal['condition']} at the {end} end{cause}. Hence it has "
-        f"{_NO_LAWS}, and no symmetries that reach ever further to the {end}"
+        f"fails formal-symmetry condition {failure.condition} at the {failure.end} end{where}{cause}. "
+        f"{hence} {_consequence(f'the {failure.end}', failure.hypotheses)}"
+        + " This says nothing of special values."
+        * failure.has_special_values
     )
 
 
-def proved(saved: Saved, seen: Overview) -> str:
-    """The theorem about all that a classification does not list. Empty if there is nothing else."""
-    if not saved.heading.get("parameters") and not (len(saved.members) > 1 and seen.members["excluded"]):
-        return ""
-    depth = max(seen.depths, default=0)
+def _consequence(side: str, hypotheses: Hypotheses) -> str:
+    signs = ", provided that a root which becomes rational has the same sign at every site"
+    return (
+        f"it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
+        f"among those that are local and depend on neither n nor t{signs * hypotheses.root_signs}."
+    )
+
+
+def statement(saved: Saved, seen: Overview) -> Statement | None:
+    """The statement on all that is not listed, or None where the listed branches say everything."""
+    coverage = seen.coverage
+    if saved.is_classification:
+        return _theorem(coverage)
+    return _searched(saved, coverage) if is_class(saved) or coverage.open_sets.count else None
+
+
+def _theorem(coverage: Coverage) -> Statement | None:
+    if not coverage.n_covered:
+        return Statement("No theorem", _unsettled(coverage))
+    if not coverage.has_parameters and not (coverage.is_grid and coverage.has_failure):
+        return None
     conditions = (
-        f"one of the first {depth} formal-symmetry conditions"
-        if depth != 1
+        f"one of the first {coverage.depth} formal-symmetry conditions"
+        if coverage.depth != 1
         else "the first formal-symmetry condition"
     )
-    theorem = (
-        f"fails {conditions} at one end. Hence it has "
-        f"{_NO_LAWS}, and no symmetries that reach ever further to that side."
+    exceptions = _leaving_out(coverage)
+    others = (
+        "neither degenerate, nor in a listed survivor, nor left out below,"
+        if exceptions
+        else "neither degenerate nor in a listed survivor"
     )
-    subject = "lattice of this class that is neither degenerate nor in a listed survivor"
-    theorem += _exception(seen)
-    if not seen.n_unfinished:
-        return f"Every {subject} {theorem}"
-    if len(saved.members) > 1:
-        return f"In the finished members, every {subject} {theorem} The other members are not covered."
-    if not (member := saved.members[0])["branches"]:
-        return "Nothing, as the run stopped before any case was settled."
-    if not (still_open := [facts.reach_of({"reach": reach}) for reach in member.get("open_reaches", [])]):
-        return f"Every {subject} {theorem}"
-    return (
-        f"Nothing about the {facts.listed('reach', still_open, 'reaches')}. Every other {subject} {theorem}"
+    return Statement(
+        "Proved",
+        f"Every lattice of this class{_scope(coverage)} that is {others} fails {conditions} at one end. "
+        f"Hence {_consequence('that side', coverage.hypotheses)}{exceptions}",
     )
 
 
-def not_listed(saved: Saved, seen: Overview) -> str:
-    """What can be said of all that the list leaves out."""
-    if saved.is_classification:
-        return proved(saved, seen)
-    if seen.n_unfinished:
-        return "Nothing about what is not listed, as the search is unfinished."
+def _unsettled(coverage: Coverage) -> str:
+    if not coverage.has_parameters and not coverage.is_grid:
+        return "The run has not settled this lattice."
+    if parts := _open_parts(coverage):
+        return f"The run has not settled {'; nor '.join(parts)}."
+    return "The run stopped before its split into cases was finished."
+
+
+def _searched(saved: Saved, coverage: Coverage) -> Statement:
+    if coverage.n_unfinished or not coverage.n_covered:
+        cause = "unfinished" if coverage.n_unfinished else "undecided for general values"
+        text = f"The search is {cause}, and says nothing of what is not listed."
+        return Statement("Searched", f"{text} {_unsettled(coverage)}" if coverage.open_sets.count else text)
     ranks = facts.counted(saved.options.get("min_ranks", 4), "rank")
     sieve = ", or has a longer gap between them than the sieve allows" * bool(saved.options.get("sieve"))
-    return (
-        f"Only this: a lattice of the class that is not listed is degenerate, or has densities at fewer than {ranks} "
-        f"in the ansatz and the ranks that were searched{sieve}. It may have others.{_exception(seen)}"
+    exceptions = _leaving_out(coverage)
+    others = "neither listed nor left out below" if exceptions else "not listed"
+    return Statement(
+        "Searched",
+        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, or has densities at fewer than "
+        f"{ranks} in the ansatz and the ranks that were searched{sieve}. It may have others.{exceptions}",
     )
 
 
-def _exception(seen: Overview) -> str:
-    sentence = (
-        " This leaves out the parameter values at which a radicand, or a product of radicands, is a square."
-    )
-    return sentence * any("varying_roots" in member for _, member in seen.best)
+def _scope(coverage: Coverage) -> str:
+    """The restrictions on a class, as in ", on the grid, with a + b = 1, and with c nonzero,"."""
+    parts = ["on the grid"] * coverage.is_grid
+    if coverage.equations:
+        parts.append(f"with {_named(coverage.equations, 'its constraints and fixed values')}")
+    if coverage.nonzero:
+        factors = _named(coverage.nonzero, "the factors that results.json lists as")
+        parts.append(f"with {factors} nonzero")
+    if coverage.nonzero_in_some:
+        factor, values = next(iter(coverage.nonzero_in_some.items()))
+        example = excerpt(f"{factor} at {', '.join(values)}", _LONG)
+        parts.append(f"with each member's own factors nonzero (such as {example}; results.json has all)")
+    return f", {', '.join(parts)}," if parts else ""
+
+
+def _named(items: tuple[str, ...], otherwise: str) -> str:
+    """The items in full, or else a description: a statement must not rest on a text that is cut short."""
+    text = " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return text if len(text) <= _LONG else otherwise
+
+
+def _leaving_out(coverage: Coverage) -> str:
+    parts = _open_parts(coverage)
+    if coverage.varying_roots:
+        parts.append("the parameter values at which a radicand, or a product of radicands, is a square")
+    return f" This leaves out {'; and '.join(parts)}." if parts else ""
+
+
+def _open_parts(coverage: Coverage) -> list[str]:
+    parts = _each(coverage.open_sets, "open set") + _each(coverage.open_reaches, "member with open reaches")
+    if coverage.is_grid:
+        parts += _each(coverage.open_members, "undecided or invalid member")
+    return parts
+
+
+def _each(gaps: Gaps, kind: str) -> list[str]:
+    more = gaps.count - _NAMED
+    rest = [f"every other {kind} in results.json ({more:,} more)"] if more > 0 else []
+    return [*map(_gap, gaps.first[:_NAMED]), *rest]
+
+
+def _gap(gap: Gap) -> str:
+    values = ", ".join(gap.values)
+    at = values and f" at {values}"
+    if gap.reaches:
+        return f"the lattices of {facts.listed('reach', list(gap.reaches), 'reaches')}{at}"
+    if not gap.conditions:
+        return f"the member{at}" if values else "the class as a whole"
+    if len(conditions := ", ".join(gap.conditions)) <= _LONG:
+        return f"the set {conditions}{at}"
+    name = "an open set" if gap.branch is None else f"branch {gap.branch}"
+    return f"{name}{at}, whose conditions are in results.json"
+
+
+def legend(saved: Saved, seen: Overview) -> dict[str, str]:
+    """The meaning of each verdict that a report may show."""
+    ranks = saved.options.get("min_ranks", 4)
+    meanings = {
+        "candidate": f"Densities at {ranks} or more ranks. That is {_CANDIDATE}",
+        "partial": "Some densities, at fewer ranks. A longer search may find more.",
+        "none": "No density in the ranks and the ansatz searched. There may be others: of higher rank, wider, or "
+        "not polynomial.",
+        "degenerate": "Linear, uncoupled, or with a density of zero flux. Densities are cheap there, and mean nothing.",
+    }
+    if seen.branches["excluded"]:
+        meanings["excluded"] = (
+            "The lattice at the generic point fails a formal-symmetry condition at one end. Hence "
+            f"{_consequence('that side', seen.hypotheses)} This says nothing of special values on the branch."
+        )
+    if seen.n_unfinished or seen.branches["undecided"]:
+        meanings["undecided"] = (
+            "The search stopped early, or left the set open. What it had finished is kept, and the rest is unknown."
+        )
+    return meanings
 
 
 def evidence(saved: Saved) -> str:
-    if saved.is_classification:
-        return EVIDENCE
-    return "A candidate is evidence and no proof: a finite search cannot show that a sequence of densities goes on."
+    return _PASSING if saved.is_classification else f"A candidate is {_CANDIDATE}"
 
 
 def list_heading(saved: Saved, seen: Overview, count: int) -> str:
@@ -114,18 +243,21 @@ def cut_short(seen: Overview) -> str:
 
 
 def headline(saved: Saved, seen: Overview) -> str:
-    """As in "12 survivors, with 8 candidates"."""
+    """As in "12 survivors, with 8 candidates; 1 set is open"."""
     if not saved.is_classification:
         count = seen.branches["candidate"]
-        if not count:
-            return "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
-        return facts.counted(count, "candidate")
+        none = "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
+        return (facts.counted(count, "candidate") if count else none) + open_count(seen)
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"
     text += " so far, but the search is unfinished" * bool(seen.n_unfinished)
-    candidates = seen.survivors["candidate"]
-    return (
-        f"{text}, with {facts.counted(candidates, 'candidate') if candidates else 'no candidate'}"
-        if total
-        else text
-    )
+    if total:
+        candidates = seen.survivors["candidate"]
+        text += f", with {facts.counted(candidates, 'candidate') if candidates else 'no candidate'}"
+    return text + open_count(seen)
+
+
+def open_count(seen: Overview) -> str:
+    """The end of a headline, if some sets of parameter values were not decided."""
+    count = seen.coverage.open_sets.count
+    return f"; {facts.counted(count, 'set is', 'sets are')} open" if count else ""

@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     def substitution(self, entry: Record, fields: Collection[str]) -> list[str]:
         return [
             f"{name} = {as_text(self.in_its_parameters(text, fields))}"
-            for name, text in entry["substitution"].items()
+            for name, text in facts.change_of(entry).items()
         ]
 
 

@@ -42,9 +42,14 @@ def reach_of(branch: Record) -> str:
 
 def maps_of(branch: Record) -> list[str]:
     return [
-        f"{', '.join(assignments(entry['substitution']))} gives the {entry['to']}"
+        f"{', '.join(assignments(change_of(entry)))} gives the {entry['to']}"
         for entry in branch.get("maps", [])
     ]
+
+
+def change_of(target: Record) -> dict[str, str]:
+    """The substitution of a map, in the user's own variables if it is the recasting itself."""
+    return target.get("original_substitution", target["substitution"])
 
 
 def is_unnamed(branch: Record) -> bool:
@@ -59,6 +64,28 @@ def is_survivor(branch: Record) -> bool:
     return formal_of(branch) == "passes" and branch["verdict"] != "degenerate"
 
 
+def is_open(branch: Record) -> bool:
+    """Whether the formal conditions were left undecided on this set of parameter values."""
+    return "formal" in branch and branch["formal"]["result"] == "open"
+
+
+def substitution_of(member: Record, branch: Record) -> list[str]:
+    """What the new fields of a branch stand for. A branch's own substitution replaces its member's."""
+    return assignments((member | branch).get("substitution", {}))
+
+
+def roots_of(branch: Record) -> list[str]:
+    """The values of the square roots in the reading that the branch's own lattice and verdict describe."""
+    return [
+        equation for reading in branch.get("readings", [])[:1] for equation in assignments(reading["roots"])
+    ]
+
+
+def further_readings(branch: Record) -> list[tuple[list[str], str]]:
+    """The other choices of sign, each as the values of the roots and its verdict."""
+    return [(assignments(reading["roots"]), reading["verdict"]) for reading in branch.get("readings", [])[1:]]
+
+
 def fields_of(saved: Saved, member: Record) -> set[str]:
     """The user's, and those that recasting brought in."""
     return {
@@ -66,6 +93,13 @@ def fields_of(saved: Saved, member: Record) -> set[str]:
         *member["weights"],
         *member.get("substitution", {}),
         *member.get("lattice", {}),
+        *(name for branch in member["branches"] for name in branch.get("substitution", ())),
+        *(
+            name
+            for branch in member["branches"]
+            for reading in branch.get("readings", ())
+            for name in reading["lattice"]
+        ),
     }
 
 
@@ -175,9 +209,15 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
-def everywhere(saved: Saved) -> str:
-    """What to call a branch with no conditions and no grid values."""
-    return "all parameter values" if saved.heading.get("parameters") else "the lattice as given"
+def everywhere(saved: Saved, branch: Record) -> str:
+    """What to call a branch with no conditions and no grid values.
+
+    Special values keep the densities that a scan finds, but need not share a classification's verdict or a failure.
+    """
+    if not saved.heading.get("parameters"):
+        return "the lattice as given"
+    is_generic = saved.is_classification or formal_of(branch) in ("fails", "open")
+    return "general parameter values" if is_generic else "all parameter values"
 
 
 def was_searched(member: Record, branch: Record, rank: str) -> bool:

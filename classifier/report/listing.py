@@ -37,12 +37,16 @@ class Listing:
         for branch in member["branches"]:
             conditions = self.equations(facts.conditions_of(branch))
             yield ""
-            yield f"For {conditions or facts.everywhere(saved)}: {facts.findings(branch)}"
+            yield f"For {conditions or facts.everywhere(saved, branch)}: {facts.findings(branch)}"
             if branch["conditions"]:
                 yield f"  Gröbner basis: {', '.join(map(self.show, branch['conditions']))}"
+            if roots := facts.roots_of(branch):
+                yield f"  with {self.equations([*roots, *facts.substitution_of(member, branch)])}"
+            if facts.is_open(branch):
+                yield f"  open: {branch['formal']['reason']}"
             if "degenerate" in branch:
                 yield f"  degenerate, as {branch['degenerate']}; its densities are not listed"
-            if "searched_to" in branch:
+            if "searched_to" in branch and not facts.is_open(branch):
                 yield f"  searched up to rank {branch['searched_to']} only"
             for law in branch["densities"]:
                 yield f"  rank {law['rank']}"

@@ -2,22 +2,24 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Mapping
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from .coverage import Coverage, Hypotheses
 from .facts import (
     assignments,
     counted,
     formal_of,
     has_only_symmetries,
     interest,
+    is_open,
     is_survivor,
     is_unnamed,
     rank_range,
     unnamed_note,
     verdict_of,
 )
+from .notes import Notes
 from .saved import Record, Saved
 
 
@@ -28,15 +30,19 @@ class Overview(NamedTuple):
     unfinished: list[tuple[int, Record]]  # the first few that are undecided or invalid
     dropped: int  # branches that the sieve left
     only_symmetries: int
-    distinct: dict[str, list[str]]  # the different weights, ranks and notes among the members
+    distinct: dict[str, list[str]]  # the different weights, ranks and routes among the members
     survivors: Counter[str]  # by verdict
     depths: set[int]
     refuted: list[tuple[Record, Record]]  # the first few candidates that fail a formal condition
     is_tested: bool  # whether any branch has a formal result
+    coverage: Coverage
+    hypotheses: Hypotheses  # those under which every failure in the run holds
+    notes: Notes
+    n_searched: int  # members with a branch
 
     @property
     def n_unfinished(self) -> int:
-        return self.members["undecided"] + self.members["invalid"]
+        return self.coverage.n_unfinished
 
 
 def overview(saved: Saved, most: int) -> Overview:
@@ -46,29 +52,29 @@ def overview(saved: Saved, most: int) -> Overview:
     distinct: dict[str, dict[str, None]] = {
         "weights": {},
         "ranks": {},
-        "notes": {},
         "substitution": {},
         "searched": {},
         "recursion": {},
     }
     unfinished: list[tuple[int, Record]] = []
-    dropped = only_symmetries = 0
-    is_tested = False
+    dropped = only_symmetries = n_searched = 0
+    is_tested = root_signs = False
+    coverage, remarks = Coverage.of(saved), Notes()
     survivors, depths, refuted = Counter[str](), set(), list[tuple[Record, Record]]()
     keys: list[tuple[Any, int]] = []
     for index, member in enumerate(saved.members):
         members[verdict_of(member)] += 1
+        coverage.add(member)
+        root_signs = root_signs or member.get("root_signs", False)
         for branch in member["branches"]:
             branches[branch["verdict"]] += 1
-            dropped += member["status"] == "done" and "searched_to" in branch
+            dropped += member["status"] == "done" and "searched_to" in branch and not is_open(branch)
             only_symmetries += has_only_symmetries(branch)
-            is_tested = is_tested or bool(formal_of(branch))
+            is_tested = is_tested or formal_of(branch) in ("passes", "fails")
             if branch.get("recursion_search", "not").startswith(("sum", "none")):
                 distinct["recursion"][branch["recursion_search"]] = None
             if is_unnamed(branch):
-                distinct["notes"][unnamed_note(saved, member)] = None
-            if "invariant" in branch:
-                distinct["notes"][_invariant_note(branch)] = None
+                remarks.general[unnamed_note(saved, member)] = None
             if is_survivor(branch):
                 survivors[branch["verdict"]] += 1
             elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
@@ -82,8 +88,8 @@ def overview(saved: Saved, most: int) -> Overview:
                 distinct["weights"][", ".join(assignments(weights))] = None
                 distinct["searched"][part.get("searched", "")] = None
                 distinct["ranks"][part.get("ranks", "")] = None
-            for part in (member, *member["branches"]):
-                distinct["notes"] |= dict.fromkeys(part.get("notes", []))
+            n_searched += 1
+            remarks.add(member)
             distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
             keys.append((min(map(interest, member["branches"])), index))
             if len(keys) > 4 * most:
@@ -102,16 +108,17 @@ def overview(saved: Saved, most: int) -> Overview:
         depths,
         refuted,
         is_tested,
+        coverage,
+        Hypotheses(root_signs),
+        remarks,
+        n_searched,
     )
 
 
-def _invariant_note(branch: Mapping[str, Any]) -> str:
-    invariant = branch["invariant"]
-    where = f"Where {' = '.join(branch['conditions'])} = 0, " if branch["conditions"] else ""
-    return (
-        f"{where}{invariant} is constant at each site, which makes densities cheap. To search modulo its value, add "
-        f'constraints = ["{invariant} = 1"], or give that equation after a semicolon.'
-    )
+def _nonzero(coverage: Coverage) -> str:
+    some = [f"{factor} at {', '.join(values)}" for factor, values in coverage.nonzero_in_some.items()]
+    common = ", ".join(coverage.nonzero or ())
+    return "; ".join(filter(None, [common, *(f"others in some members, such as {x}" for x in some[:1])]))
 
 
 def _names(names: list[str]) -> str:
@@ -139,7 +146,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         "Set": ", ".join(assignments(saved.heading["family"].get("set", {}))),
         "Constraints": ", ".join(saved.heading["family"].get("constraints", [])),
         "Complex": f"{unit} is the imaginary unit" if (unit := saved.heading.get("imaginary")) else "",
-        "Nonzero": ", ".join(seen.best[0][1].get("nonzero", [])) if seen.best else "",
+        "Nonzero": _nonzero(seen.coverage),
         "Recast with": "; ".join(seen.distinct["substitution"]),
         "Weights": "; ".join(seen.distinct["weights"]),
         "Ranks": " or ".join(ranks)
@@ -186,4 +193,4 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
 
 
 def notes(saved: Saved, seen: Overview) -> list[str]:
-    return [*saved.heading.get("notes", []), *seen.distinct["notes"]]
+    return [*saved.heading.get("notes", []), *seen.notes.texts(saved, seen.n_searched)]

@@ -14,7 +14,7 @@ from .entries import Entry, entries_of, is_class
 from .operators import entries as operator_entries
 from .operators import shift_letter
 from .output_notations import Latex
-from .overview import chance_of_error, overview
+from .overview import Overview, chance_of_error, overview
 from .saved import Record, Saved
 
 _MEMBERS = 200
@@ -58,10 +58,12 @@ def _lines(saved: Saved) -> Iterator[str]:
     yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(claims.headline(saved, seen))}."
     if stop := claims.cut_short(seen):
         yield _words(f"But {stop}.")
-    if (saved.is_classification or is_class(saved)) and (theorem := claims.not_listed(saved, seen)):
-        yield rf"\par\medskip\noindent\textbf{{Proved.}} {_words(theorem)}"
-    if len(saved.members) == 1 and len(branches := saved.members[0]["branches"]) == 1 and not entries:
-        yield from _unlisted(saved, saved.members[0], branches[0])
+    if statement := claims.statement(saved, seen):
+        yield rf"\par\medskip\noindent\textbf{{{statement.label}.}} {_words(statement.text)}"
+    is_alone = len(saved.members) == 1 and len(saved.members[0]["branches"]) == 1
+    if is_alone and not entries and not seen.n_unfinished:
+        yield from _unlisted(saved, saved.members[0], saved.members[0]["branches"][0])
+    yield from _open(saved, seen)
     if chance := chance_of_error(seen):
         yield _words(f"{chance.capitalize()}.")
     if not entries:
@@ -80,16 +82,24 @@ def _lines(saved: Saved) -> Iterator[str]:
 def _unlisted(saved: Saved, member: Record, branch: Record) -> Iterator[str]:
     """A single lattice that is excluded or degenerate."""
     fields = facts.fields_of(saved, member)
-    if branch["verdict"] in ("excluded", "degenerate") and "varying_roots" not in member:
+    if branch["verdict"] in ("excluded", "degenerate"):
         rates = [_evolution(name, rate, fields) for name, rate in branch.get("lattice", {}).items()]
-        new = _equations(facts.assignments(member.get("substitution", {})), fields)
+        new = _equations(facts.roots_of(branch) + facts.substitution_of(member, branch), fields)
         yield rf"\par\medskip\noindent The lattice {', '.join(rates)}{new and f', with {new},'}"
-        is_degenerate = "degenerate" in branch
         yield _words(
             f"is degenerate: {branch['degenerate']}."
-            if is_degenerate
-            else f"{claims.formal_sentence(branch)}."
+            if "degenerate" in branch
+            else claims.formal_sentence(saved, member, branch, subject="").lstrip()
         )
+
+
+def _open(saved: Saved, seen: Overview) -> Iterator[str]:
+    gaps = seen.coverage.open_sets
+    for gap in gaps.first:
+        place = _equations([*gap.values, *gap.conditions], ()) or _words(gap.place(saved))
+        yield rf"\par\smallskip\noindent\textbf{{Open:}} {place}: {_words(excerpt(gap.reason, 400).rstrip('.'))}."
+    if more := gaps.count - len(gaps.first):
+        yield rf"\par\smallskip\noindent The other {more:,} open sets are in \texttt{{results.json}}."
 
 
 def _evolution(name: str, rate: str, fields: Collection[str]) -> str:
@@ -104,12 +114,18 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
         if is_class(saved)
         else facts.where(entry.member, branch)
     )
-    if where := where + facts.assignments(entry.member.get("substitution", {})):
+    if where := where + facts.substitution_of(entry.member, branch):
         yield f"with {_equations(where, fields)}."
+    if roots := facts.roots_of(branch):
+        yield f"with {_equations(roots, fields)}{', in the parameters of the class' * entry.is_simplified}."
+    for roots, verdict in facts.further_readings(branch):
+        yield f"Also with {_equations(roots, fields)}: {verdict}."
     words = [branch["known_as"]] if "known_as" in branch else []
     is_searched = branch.get("searched_to") != "0"
     words += [f"It has {facts.findings(branch)}" if is_searched else "Its densities were not searched"]
-    words += [f"It {claims.formal_sentence(branch)}"] if "formal" in branch else []
+    words += (
+        [claims.formal_sentence(saved, entry.member, branch).removesuffix(".")] if "formal" in branch else []
+    )
     words += [f"Also in the class: {entry.also}"] * bool(entry.copies)
     yield _words(". ".join(words) + ".")
     for target in branch.get("maps", []):

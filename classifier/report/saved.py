@@ -70,12 +70,14 @@ _EXTENT = {
     "reason?": str,
 }
 _FORMAL = {
-    "result": re.compile("passes|fails"),
+    "result": re.compile("passes|fails|open"),
+    "reason?": str,
     "depth?": int,
     "end?": re.compile("right|left"),
     "condition?": int,
 }
-_FORMAL_KEYS = {"passes": {"depth"}, "fails": {"end", "condition"}}
+_FORMAL_KEYS = {"passes": {"depth"}, "fails": {"end", "condition"}, "open": {"reason"}}
+_VERDICT = re.compile("|".join(VERDICTS))
 _BRANCH = {
     **_EXTENT,
     "weights?": {str: _NUMBER},
@@ -84,7 +86,7 @@ _BRANCH = {
     "obstruction?": str,
     "conditions": [str],
     "counts": {_NUMBER: int},
-    "verdict": re.compile("|".join(VERDICTS)),
+    "verdict": _VERDICT,
     "densities": [
         {"rank": _NUMBER, "density": str, "flux": str, "original_density?": str, "original_flux?": str}
     ],
@@ -101,8 +103,10 @@ _BRANCH = {
     "simple_form?": {"lattice": _TEXTS, "conditions": [str], "parameters": _TEXTS},
     "copy_of?": {"branch": int, "change": str},
     "lattice?": _TEXTS,
+    "substitution?": _TEXTS,
+    "readings?": [{"roots": _TEXTS, "lattice": _TEXTS, "verdict": _VERDICT}],
     "known_as?": str,
-    "maps?": [{"to": str, "substitution": _TEXTS, "lattice": _TEXTS}],
+    "maps?": [{"to": str, "substitution": _TEXTS, "original_substitution?": _TEXTS, "lattice": _TEXTS}],
     "recursion_search?": str,
     "recursion_operators?": [
         {
@@ -122,7 +126,9 @@ _MEMBER = {
     **_EXTENT,
     "depth?": int,
     "varying_roots?": bool,
+    "root_signs?": bool,
     "open_reaches?": [[int]],
+    "open?": [{"conditions": [str], "reason": str}],
     "nonzero?": [str],
     "substitution?": _TEXTS,
     "lattice?": _TEXTS,
@@ -217,7 +223,8 @@ def _inconsistency(data: Record) -> str | None:
             return f"members[{index}] has no branches"
         for number, branch in enumerate(member["branches"]):
             formal, reach = branch.get("formal"), branch.get("reach", [])
-            if formal and (len(reach) != 2 or not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
+            lacks_reach = formal and formal["result"] != "open" and len(reach) != 2
+            if lacks_reach or (formal and not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
                 return f"members[{index}].branches[{number}] has only part of its formal result"
             if not 0 <= branch.get("copy_of", {"branch": 0})["branch"] < len(member["branches"]):
                 return f"members[{index}].branches[{number}] is a copy of a branch that is not listed"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from math import ceil
 from typing import Any
 
 from ..errors import InputError, excerpt, located, suggestion
@@ -25,15 +26,15 @@ def selected_rows(
     for name in verdicts:
         if name not in VERDICTS:
             raise InputError(f"there is no verdict '{excerpt(name)}'{suggestion(str(name), VERDICTS)}")
-    if formal not in (None, "passes", "fails"):
-        raise InputError(f"formal: expected 'passes' or 'fails', but found {excerpt(repr(formal))}")
+    if formal not in (None, "passes", "fails", "open"):
+        raise InputError(f"formal: expected 'passes', 'fails' or 'open', but found {excerpt(repr(formal))}")
     with located("min_ranks"):
         least = whole(min_ranks or 0, 0)
     with located("symmetry_orders"):
         orders = {str(exact(order)) for order in _several(symmetry_orders)}
-        if orders and max(map(exact, orders)) > (searched := saved.options.get("symmetries", 0)):
+        if orders and (highest := max(map(exact, orders))) > (searched := saved.options.get("symmetries", 0)):
             raise InputError(
-                f"this scan searched symmetries up to order {searched} only; scan with --symmetries"
+                f"this scan searched symmetries up to order {searched} only; scan with --symmetries {ceil(highest)}"
             )
     wanted = _intervals(saved, values or {})
     return (

@@ -19,7 +19,13 @@ def summary(saved: Saved) -> str:
     answer = _classification if saved.is_classification else _answer
     if is_class(saved) and (saved.is_classification or seen.branches["candidate"]):
         answer = _class
-    lines = [*answer(saved, seen), *_unfinished(saved, seen), "", excerpt(saved.name, 200)]
+    lines = [
+        *answer(saved, seen),
+        *_open(saved, seen),
+        *_unfinished(saved, seen),
+        "",
+        excerpt(saved.name, 200),
+    ]
     if stop := claims.cut_short(seen):
         lines[0] += f"; but {stop}"
     lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
@@ -52,7 +58,9 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
         where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
         if len(tops := seen.distinct["ranks"]) == 1 and not unfinished:
             where += f" ({facts.rank_range(tops[0])})"
-        yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}"
+        yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}{claims.open_count(seen)}"
+    elif seen.coverage.open_sets.count:
+        yield claims.headline(saved, seen)
     shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
     for verdict in shown + ["degenerate"] * (len(pairs) <= _MOST):
         for member, branch in found.get(verdict, [])[:_MOST]:
@@ -64,13 +72,19 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
         yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
     if seen.only_symmetries > len(special):
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+    yield from _statement(saved, seen)
+
+
+def _statement(saved: Saved, seen: Overview) -> Iterator[str]:
+    if statement := claims.statement(saved, seen):
+        yield f"{statement.label}: {statement.text}"
 
 
 def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     entries = entries_of(saved, seen)
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
-    yield f"Proved: {claims.not_listed(saved, seen)}"
+    yield from _statement(saved, seen)
     if entries:
         yield claims.evidence(saved)
         yield f"\n{claims.list_heading(saved, seen, len(entries))}:"
@@ -82,12 +96,15 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
             for at in (facts.assignments(entry.member["values"]), entry.conditions)
             if at
         ]
+        lines += _readings(entry.member, branch, ", in the parameters of the class")
         lines += [branch["known_as"]] if "known_as" in branch else []
         lines += [
             f"{', '.join(entry.substitution(x, fields))} gives the {x['to']}" for x in branch.get("maps", [])
         ]
-        formal = f"; it {claims.formal_sentence(branch)}" if "formal" in branch else ""
-        lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}")
+        formal = (
+            f"; {claims.formal_sentence(saved, entry.member, branch, 'it')}" if "formal" in branch else ""
+        )
+        lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}".removesuffix("."))
         lines.append(
             f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
         )
@@ -100,12 +117,15 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
 
 def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
     for member, branch in seen.refuted[:_MOST]:
-        yield f"WARNING: the candidate at {_place(saved, member, branch)} {claims.formal_sentence(branch)}."
+        subject = f"the candidate at {_place(saved, member, branch)}"
+        yield f"WARNING: {claims.formal_sentence(saved, member, branch, subject)}"
 
 
 def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
     pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
-    if len(saved.members) == len(pairs) == 1 and "varying_roots" not in pairs[0][0]:
+    is_alone = len(saved.members) == len(pairs) == 1
+    is_settled = not seen.n_unfinished and not seen.coverage.open_sets.count
+    if is_alone and is_settled and not seen.coverage.has_parameters:
         yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
     else:
         yield claims.headline(saved, seen)
@@ -116,10 +136,20 @@ def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
             yield from _described(saved, branch["verdict"], member, branch)
         if (more := seen.survivors.total() - len(survivors[:_SURVIVORS])) > 0:
             yield f"... and {more:,} more survivors, in branches.csv"
-    if theorem := claims.proved(saved, seen):
-        yield f"Proved: {theorem}"
+        if is_alone and is_settled and not survivors:
+            yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
+    yield from _statement(saved, seen)
     if seen.survivors:
-        yield claims.EVIDENCE
+        yield claims.evidence(saved)
+
+
+def _open(saved: Saved, seen: Overview) -> Iterator[str]:
+    gaps = seen.coverage.open_sets
+    for gap in gaps.first:
+        yield f"open: {excerpt(gap.place(saved), 300)}"
+        yield f"    {excerpt(gap.reason, 300)}"
+    if more := gaps.count - len(gaps.first):
+        yield f"... and {more:,} more open sets, in results.json"
 
 
 def _unfinished(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -138,7 +168,7 @@ def _unfinished(saved: Saved, seen: Overview) -> Iterator[str]:
 def _place(saved: Saved, member: Record, branch: Record) -> str:
     equations = facts.where(member, branch)
     place = ", ".join(facts.chained(equations) if len(equations) > 6 else equations)
-    return excerpt(place, 300) or facts.everywhere(saved)
+    return excerpt(place, 300) or facts.everywhere(saved, branch)
 
 
 def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iterator[str]:
@@ -146,8 +176,17 @@ def _described(saved: Saved, label: str, member: Record, branch: Record) -> Iter
     known = f" ({branch['known_as']})" if "known_as" in branch else ""
     if label != "excluded":
         yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
-    if (label == "candidate" or facts.is_survivor(branch)) and branch["conditions"]:
+    if (label == "candidate" or facts.is_survivor(branch)) and (branch["conditions"] or "readings" in branch):
         yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
+    yield from (f"    {line}" for line in _readings(member, branch))
     yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
     if "formal" in branch and label != "degenerate":
-        yield f"    It {claims.formal_sentence(branch)}."
+        yield f"    {claims.formal_sentence(saved, member, branch)}"
+
+
+def _readings(member: Record, branch: Record, remark: str = "") -> Iterator[str]:
+    """How the square roots are read on a branch, and the new fields that go with that."""
+    if roots := facts.roots_of(branch):
+        yield f"with {excerpt(', '.join([*roots, *facts.substitution_of(member, branch)]), 300)}{remark}"
+    for roots, verdict in facts.further_readings(branch):
+        yield f"also with {excerpt(', '.join(roots), 300)}: {verdict}"

@@ -152,10 +152,12 @@ def _context(saved: Saved, seen: Overview, entries: list[Entry], longest: int, m
     shown = sorted(every, key=lambda item: facts.interest(item.branch))[:most]
     is_listed = bool(entries)
     if not is_listed:  # the best that there is
+        is_unsettled = seen.coverage.open_sets.count or (saved.is_classification and seen.n_unfinished)
         best = [
             x
             for x in shown
-            if len(every) == 1 or (x.branch["verdict"] == "partial" and not saved.is_classification)
+            if (len(every) == 1 and not is_unsettled)
+            or (x.branch["verdict"] == "partial" and not saved.is_classification)
         ]
         entries = [Entry(0, *item, [], False) for item in best[:3]]
     special = [Entry(0, *item, [], False) for item in shown if facts.has_only_symmetries(item.branch)]

@@ -85,7 +85,9 @@ class _FarPoint:
             if isinstance(root, fmpq):
                 values[x] = root
                 continue
-            factors = {own: Function(home, f.top.derivative(home.place[x]), f.below) for own, f in parts.items()}
+            factors = {
+                own: Function(home, f.top.derivative(home.place[x]), f.below) for own, f in parts.items()
+            }
             parts = {own: Function(home, f.top.subs({home.place[x]: 0}), f.below) for own, f in parts.items()}
             parts = _sum(parts, self.times(_sum(factors, {}), root))
         return _sum({own: part.at(values).shifted(shift) for own, part in parts.items()}, {})

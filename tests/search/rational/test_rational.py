@@ -145,14 +145,11 @@ def test_one_root_of_several_sites(rate):
         ("u*(sqrt(u[n+1]^2 + a) - sqrt(u[n-1]^2 + a))", ["a"]),
     ],
 )
-def test_values_at_which_roots_coincide_or_are_rational(command, rate, conditions, tmp_path):
+def test_values_at_which_roots_coincide_or_are_rational(command, rate, conditions):
     result = command(Family({"u": rate}), jobs=1)
     (branch,) = (b for b in result._saved.members[0]["branches"] if b["verdict"] == "candidate")
-    assert same_ideal(branch["conditions"], conditions) and branch["maps"][0]["to"] == "Volterra lattice"
-    if command is classify:
-        result.write(tmp_path)
-        texts = [(tmp_path / name).read_text(encoding="utf-8") for name in ("candidates.tex", "report.html")]
-        assert all("This leaves out" in " ".join(text.split()) for text in (repr(result), *texts))
+    assert same_ideal(branch["conditions"], conditions)
+    assert "Volterra lattice" in repr(result) and "leaves out" not in repr(result)
 
 
 def test_a_survivor_is_printed_in_lowest_terms():
@@ -172,6 +169,16 @@ def test_a_lattice_to_which_no_route_applies_is_undecided():
     assert member["status"] == "undecided" and "no route" in member["reason"]
 
 
-def test_a_root_that_stops_a_promising_search_says_how_to_go_on():
-    family = Family("u_t = (u^2 + a)*(u_2*sqrt(u_1^2 + a) - u_{-2}*sqrt(u_{-1}^2 + a))", nonzero="a")
-    assert "go on with --set" in repr(classify(family, jobs=1)).splitlines()[0]
+@pytest.mark.parametrize("constant", ["- 1", "- 4", "- 9", "+ 3", "+ a"])
+def test_no_answer_depends_on_the_numbers_at_which_a_root_is_sampled(constant):
+    """The lattice of Kaup-Kupershmidt type is the same at every scale of u."""
+    rate = f"(u^2 {constant})*(u_2*sqrt(u_1^2 {constant}) - u_{{-2}}*sqrt(u_{{-1}}^2 {constant}))"
+    (member,) = members(Family({"u": rate}, nonzero=["a"] * ("a" in constant)))
+    assert member["branches"][0]["verdict"] == "candidate"
+
+
+def test_a_tie_of_two_leading_cycles_is_no_obstruction():
+    """This is the Ablowitz-Ladik lattice in 1/v."""
+    equations = {"u": "(u_1 + u_{-1})*(1 + u/v)", "v": "v^2*(1/v_1 + 1/v_{-1})*(1 + u/v)"}
+    result = scan(Family(equations), jobs=1)
+    assert repr(result).startswith("candidate") and "not conserved" not in repr(result)

@@ -116,3 +116,14 @@ def test_alternating_signs_after_a_constant_is_added():
 def test_an_unfinished_search_does_not_say_that_it_found_no_name(tmp_path):
     result = scan(Family({"u": "u*(u[n+1] - u[n-1])"}), ranks=30, max_blocks=300, timeout=100, jobs=1)
     assert not result.complete and "may not have been sought" in repr(result)
+
+
+def test_mirror_images_of_a_rational_class_share_a_number():
+    rate = "(a*u_1 + b*u + c*u_{-1})*u/(d*u_1 + e*u + f*u_{-1})"
+    assert "\n2 lattices, up to" in repr(classify(Family({"u": rate}), jobs=1))
+
+
+def test_a_recasting_that_cannot_be_inverted_is_a_map_and_no_name():
+    branch = only_branch({"u": "1/(tan(u_1 - u) + tan(u - u_{-1})) + 1"})
+    assert "known_as" not in branch
+    assert "tan(u[n+1] - u[n])" in str(branch["maps"][0]["original_substitution"])

@@ -1,0 +1,41 @@
+"""Factoring over fields of square roots, against SymPy."""
+
+import pytest
+import sympy as sp
+
+from classifier.algebra.extension import Extension
+from classifier.algebra.ring import ring
+
+X, Y = sp.symbols("x y")
+x, y, root, unit = ring(4).gens()
+FIELD = Extension({2: 2, 3: -1})
+
+
+def in_sympy(poly):
+    return sp.expand(sp.sympify(str(poly), {"x0": X, "x1": Y, "x2": sp.sqrt(2), "x3": sp.I}))
+
+
+@pytest.mark.parametrize(
+    "poly",
+    [
+        x**4 + 1,
+        x**2 + y**2,
+        x**2 - 3,
+        x**2 - 2 * y**2 * (x + 1) ** 2,
+        (x + root) ** 2 * (x - root),
+        3 * root * (x * y + unit) * (x + root * y + 1),
+        x**2 + root * y,
+    ],
+    ids=str,
+)
+def test_the_factors_are_sympys(poly):
+    constant, factors = FIELD.factored(poly)
+    expected = sp.factor_list(in_sympy(poly), X, Y, extension=[sp.sqrt(2), sp.I])[1]
+    assert sorted(power for _, power in factors) == sorted(power for _, power in expected)
+    product = in_sympy(constant) * sp.prod(in_sympy(factor) ** power for factor, power in factors)
+    assert sp.expand(product - in_sympy(poly)) == 0
+
+
+def test_a_quotient_is_exact_or_absent():
+    assert FIELD.quotient(x**2 - 2, x - root) == x + root
+    assert FIELD.quotient(x**2 - 3, x - root) is None

@@ -1,0 +1,217 @@
+"""What the four outputs claim, for real runs and for records that are written by hand."""
+
+import html
+import json
+import re
+import subprocess
+
+import pytest
+from helpers import program
+
+from classifier import Family, InputError, classify, load, scan
+
+HYPOTHESES = "among those that are local and depend on neither n nor t"
+VOLTERRA = {"u": "u[n]*(u[n+1] - u[n-1])"}
+UNSEARCHED = {"counts": {}, "densities": [], "searched_to": "0"}
+EXCLUDED = UNSEARCHED | {
+    "conditions": [],
+    "verdict": "excluded",
+    "dimension": 2,
+    "formal": {"result": "fails", "end": "right", "condition": 2},
+    "reach": [-1, 1],
+}
+SURVIVOR = {
+    "conditions": ["b"],
+    "verdict": "candidate",
+    "counts": dict.fromkeys("1234", 1),
+    "densities": [],
+    "lattice": VOLTERRA,
+    "formal": {"result": "passes", "depth": 4},
+    "reach": [-1, 1],
+}
+OPEN = UNSEARCHED | {
+    "conditions": ["a - 7"],
+    "solved": ["a = 7"],
+    "verdict": "undecided",
+    "formal": {"result": "open", "reason": "its roots are nested"},
+}
+UNFINISHED = {"status": "undecided", "reason": "out of time"}
+
+
+def member(*branches, **keys):
+    return {"values": {}, "status": "done", "weights": {}, "depth": 4, "branches": branches} | keys
+
+
+@pytest.fixture
+def made(tmp_path):
+    def loaded(*members, task="classify", parameters="ab", **family):
+        family = {"name": "made", "equations": {"u": "(u[n+1] - u[n-1])*sqrt(a*u[n]^2 + b)"}} | family
+        heading = {"format": 1, "task": task, "family": family, "fields": ["u"], "parameters": [*parameters]}
+        (tmp_path / "results.json").write_text(json.dumps(heading | {"members": members}))
+        return load(tmp_path)
+
+    return loaded
+
+
+@pytest.fixture
+def outputs(tmp_path):
+    def texts(result):
+        """The words of the summary, the page, the notebook view and candidates.tex."""
+        page = result.write(tmp_path / "out").read_text(encoding="utf-8").partition("<body>")[2]
+        views = [html.unescape(re.sub("<[^>]*>", "", text)) for text in (page, result._repr_html_())]
+        paper = (tmp_path / "out" / "candidates.tex").read_text().replace(r"\^{}", "^")
+        return [" ".join(text.split()) for text in (repr(result), *views, paper)]
+
+    return texts
+
+
+@pytest.mark.parametrize("rate", ["u*(u_1 - u_{-1}) + a*u", "u*(u_1 - u_{-1}) + u"])
+def test_every_conclusion_has_its_hypotheses(outputs, rate):
+    """With the last term, the lattice has laws that depend on t."""
+    for text in outputs(classify(Family(f"u_t = {rate}"), jobs=1)):
+        conclusions = re.findall(r"Hence[^.]*\.", text)
+        assert conclusions and all(HYPOTHESES in sentence for sentence in conclusions)
+
+
+def test_a_generic_failure_is_no_claim_on_all_values(outputs):
+    texts = outputs(classify(Family("u_t = u*(u_1 - 2*u_{-1})/b + a*u"), jobs=1))
+    assert texts[0].startswith("no survivor excluded: general parameter values")
+    for text in texts:
+        assert "this class, with b nonzero, that" in text and "says nothing of special values" in text
+        assert "all parameter values" not in text.lower()
+
+
+def test_a_whole_space_that_passes_is_one_survivor():
+    result = classify(Family("u_t = a*u*(u_1 - u_{-1})", nonzero="a"), jobs=1)
+    assert repr(result).startswith("1 survivor, with 1 candidate\ncandidate: general parameter values\n")
+
+
+def test_constraints_and_fixed_values_are_in_the_theorem(made, outputs):
+    result = made(member(EXCLUDED, nonzero=["a", "b - 1"]), constraints=["a*b = 2"], set={"c": "3"})
+    scope = "this class, with c = 3 and a*b = 2, with a and b - 1 nonzero, that"
+    assert all(scope in text for text in outputs(result))
+
+
+@pytest.mark.parametrize(
+    "unsettled",
+    [
+        member(**UNFINISHED),
+        member(EXCLUDED, **UNFINISHED),
+        member(EXCLUDED, **UNFINISHED, open_reaches=[[-1, 1]]),
+        member(EXCLUDED, **UNFINISHED, open=[{"conditions": [], "reason": "not split"}]),
+    ],
+)
+def test_a_run_that_settled_nothing_has_no_theorem(made, outputs, unsettled):
+    texts = outputs(made(unsettled))
+    assert texts[0].startswith("no survivor so far, but the search is unfinished")
+    for text in texts:
+        assert "Proved" not in text and "No theorem" in text
+        assert "unfinished" in re.split("excluded|fails", text)[0]
+
+
+def test_a_class_that_is_open_as_a_whole_has_no_theorem(made, outputs):
+    assert not any("Proved" in text for text in outputs(made(member(OPEN))))
+
+
+def test_an_unfinished_run_names_what_it_leaves_out(made, outputs):
+    sets = [{"conditions": ["a = 5"], "reason": "still waiting"}]
+    result = made(member(EXCLUDED, SURVIVOR, **UNFINISHED, open_reaches=[[0, 1]], open=sets))
+    for text in outputs(result):
+        assert "nor left out below" in text and "still waiting" in text
+        assert "This leaves out the set a = 5; and the lattices of reach (0, 1)." in text
+
+
+def test_a_point_that_is_not_settled_is_not_excluded(made):
+    result = made(member(EXCLUDED, **UNFINISHED, open=[{"conditions": ["a = b + 1"], "reason": "waiting"}]))
+    assert result.branch_at({"a": 1, "b": 1}).verdict == "excluded"
+    with pytest.raises(InputError, match="unfinished"):
+        result.branch_at({"a": 2, "b": 1})
+
+
+def test_the_theorem_stands_if_only_a_density_search_is_unfinished(made, outputs):
+    waiting = SURVIVOR | UNSEARCHED | {"verdict": "undecided"}
+    for text in outputs(made(member(EXCLUDED, waiting, **UNFINISHED))):
+        assert "Proved" in text and "leaves out" not in text
+
+
+def test_an_open_branch_is_listed_and_is_an_exception(made, outputs, cli, tmp_path):
+    result = made(member(EXCLUDED, SURVIVOR, OPEN))
+    for text in outputs(result):
+        assert "1 survivor, with 1 candidate; 1 set is open" in text and "so far" not in text
+        assert "This leaves out the set a = 7." in text and "its roots are nested" in text
+    assert result.survivors()["branch"].tolist() == [1]
+    assert result.filter(formal="open")["branch"].tolist() == [2]
+    (row,) = cli("filter", tmp_path, "--formal", "open").out.splitlines()[1:]
+    assert "a = 7" in row
+
+
+def test_an_exception_includes_the_zeros_of_its_denominators(made):
+    branch = OPEN | {"conditions": ["a*b - c"], "solved": ["a = c/b"]}
+    assert "leaves out the set a*b - c = 0." in repr(made(member(EXCLUDED, branch), parameters="abc"))
+
+
+@pytest.mark.parametrize("parameters", ["ab", "abcdef"])
+@pytest.mark.parametrize("found", [[], [SURVIVOR]])
+def test_a_scan_is_searched_and_not_proved(made, outputs, parameters, found):
+    whole = {"conditions": [], "verdict": "none", "counts": {}, "densities": []}
+    result = made(member(whole, *found, OPEN), task="scan", parameters=parameters)
+    assert "1 set is open" in repr(result).splitlines()[0]
+    for text in outputs(result):
+        assert re.search("Searched[:.]", text) and "Proved" not in text
+        assert "This leaves out the set a = 7." in text and "its roots are nested" in text
+
+
+def test_the_exceptions_on_a_grid_come_from_every_member(made, outputs):
+    members = [member(EXCLUDED, SURVIVOR, values={"k": str(k)}, nonzero=["a"]) for k in range(210)]
+    keys = {"depth": 6, "varying_roots": True, "root_signs": True, "nonzero": ["a", "b - 210"]}
+    members += [member(EXCLUDED, values={"k": "210"}, **keys), member(values={"k": "211"}, **UNFINISHED)]
+    for text in outputs(made(*members)):
+        assert "with a nonzero" in text and "b - 210 at k = 210" in text and "one of the first 6" in text
+        assert "leaves out the member at k = 211; and the parameter values at which a radicand" in text
+        assert f"{HYPOTHESES}, provided that a root which becomes rational has the same sign at every" in text
+
+
+def test_readings_are_shown_with_the_branchs_own_fields(made, outputs, tmp_path):
+    root = "sqrt(a*u[n]^2 + b)"
+    readings = [
+        {"roots": {root: f"{sign}sqrt(a)*u[n]"}, "lattice": VOLTERRA, "verdict": "candidate"}
+        for sign in ("", "-")
+    ]
+    branch = SURVIVOR | {"readings": readings, "substitution": {}}
+    result = made(member(EXCLUDED, branch, OPEN, substitution={"w": root}))
+    summary, page, notebook, paper = outputs(result)
+    assert f"with {root} = sqrt(a)*u[n] also with {root} = -sqrt(a)*u[n]: candidate" in summary
+    assert all("Also with" in text for text in (page, notebook, paper))
+    assert paper.count(r"\sqrt{a}") == 2 and "w =" not in paper
+    words = [program("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "candidates.tex"]
+    assert subprocess.run(words, cwd=tmp_path / "out", capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(
+    "damaged",
+    [
+        member(OPEN | {"formal": {"result": "open"}}),
+        member(SURVIVOR | {"readings": [{"roots": {}, "lattice": {}}]}),
+        member(SURVIVOR | {"substitution": []}),
+        member(EXCLUDED, open=[{"conditions": "a = 0", "reason": ""}]),
+        member(EXCLUDED, root_signs=1),
+    ],
+)
+def test_damaged_keys_are_refused(made, damaged):
+    with pytest.raises(InputError, match="damaged"):
+        made(damaged)
+
+
+def test_a_note_says_where_it_holds(made):
+    special = SURVIVOR | {"notes": ["On a branch.", "On all."]}
+    first = member(EXCLUDED, special, values={"k": "1"}, notes=["On all."])
+    second = member(EXCLUDED, values={"k": "2"}, notes=["On all.", "On a member."])
+    notes = re.findall("^Note: (.*On .*)", repr(made(first, second)), re.MULTILINE)
+    assert notes == ["On all.", "For b = 0 at k = 1: On a branch.", "For k = 2: On a member."]
+
+
+def test_no_note_on_a_special_branch_reads_as_one_on_the_candidate():
+    force = "y'[n+1]*y'[n]*g^2*exp(y[n+1] - y[n])/(1 + g^2*exp(y[n+1] - y[n]))"
+    force += " - y'[n]*y'[n-1]*g^2*exp(y[n] - y[n-1])/(1 + g^2*exp(y[n] - y[n-1]))"
+    notes = re.findall("^Note: (.*)", repr(scan(Family(f"y'' = {force}"), jobs=1)), re.MULTILINE)
+    assert notes and all(note.startswith("For g = 0: ") for note in notes)

@@ -1,0 +1,74 @@
+"""Each cure that a report offers is followed to the letter."""
+
+import json
+import re
+
+import pytest
+
+
+def offers(out):
+    """Each offered line of a family file, with the text that is offered for the end of the equations."""
+    return re.findall(r'put (constraints = \[.*"\]) .* end the equations with "(.*)"\.', out)
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "y'' = g*(exp(y[n+1] - y[n]) - exp(y[n] - y[n-1]))",
+        "y'' = v[n]*(v[n+1] - v[n-1]); v' = v[n]*(v[n+1] - v[n-1])",
+        "i*u' = u[n]*(abs(u[n+1])^2 + abs(u[n-1])^2)",
+        "u' = u[n]*(v[n+1] - v[n-1])/(1 + v[n]); v' = v[n]*(v[n+1] - v[n-1])/(1 + v[n])",
+        "u' = 2*u[n]*v[n+1]; v' = -v[n]*v[n+1]",
+        "u' = v[n]*u[n+1]; v' = a*u[n]*u[n+1]",
+        "y'' = exp(-y[n])*y'[n]*v[n+1] + y'[n]^2; v' = exp(-y[n])*y'[n]*v[n+1]*exp(-y[n])",
+        "u' = v[n+1]*v[n]; v' = exp(u[n])*v[n+1]*v[n]",
+    ],
+    ids=["branch", "derivative", "conjugate", "logarithms", "powers", "parameter", "second", "function"],
+)
+def test_an_offered_constraint_is_accepted_and_removes_its_invariant(cli, write, equations):
+    out = cli("scan", equations, "--ranks", 2, "--jobs", 1).out
+    invariants = re.findall(r"(?:: )([^:]*) is constant at each site", out)
+    assert len(offers(out)) == len(invariants) > 0
+    for invariant, (line, ending) in zip(invariants, offers(out), strict=True):
+        for family in (equations + ending, write(f"{line}\nequations = {json.dumps(equations)}\n")):
+            status, again, _ = cli("scan", family, "--ranks", 2, "--jobs", 1)
+            assert status == 0 and f": {invariant} is constant" not in again
+
+
+def test_an_invariant_of_one_member_is_offered_with_its_values(cli, write):
+    text = '[equations]\nu = "v[n]*u[n+1]"\nv = "k*v[n-1]^2 - u[n]*u[n+1]"\n[grid]\nk = [0, 1]\n'
+    out = cli("scan", write(text), "--ranks", 2).out
+    line, flags = re.search(r"For k = 0: .* put (.*) at the top .* run it with (.*)\.", out).groups()
+    assert line == 'constraints = ["u[n]^2 + v[n]^2 = 1"]'
+    assert cli("scan", write(f"{line}\n{text}"), "--ranks", 2, *flags.split()).status == 0
+
+
+def test_no_constraint_is_offered_on_a_potential(cli):
+    """The user's equations do not have the potential, so a constraint cannot name it."""
+    force = "y[n+1]^2 - 2*y[n]^2 + y[n-1]^2"
+    out = cli("scan", f"y'' = {force}; z'' = {force}").out
+    assert "is constant at each site" in out and "constraints" not in out
+
+
+def test_no_constraint_is_offered_that_would_be_refused(cli):
+    """With a denominator, u*v^2 = 1 is not among the constraints that are read."""
+    out = cli("scan", "u' = 2*u*v_1/(1 + v); v' = -v*v_1/(1 + v)", "--ranks", 2).out
+    assert "is constant at each site" in out and "constraints" not in out
+
+
+def test_a_velocity_that_the_flow_changes_is_no_constraint(cli):
+    assert "the flow does not keep" in cli("scan", "y'' = y[n+1]^2 - y[n]; y'[n] = 1").err
+
+
+def test_the_flags_that_go_on_lift_the_limit(cli):
+    family = "u' = u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])"
+    first = cli("scan", family, "--max-blocks", 40_000).out.splitlines()[0]
+    assert first.startswith("no candidate")
+    assert cli("scan", family, *first.partition("go on with ")[2].split()).out.startswith("candidate")
+
+
+def test_filter_names_the_flag_for_symmetries_that_were_not_searched(cli):
+    cli("scan", "volterra", "--out", "out")
+    flags = cli("filter", "out", "--symmetry-order", 2).err.partition("scan with ")[2].split()
+    cli("scan", "volterra", "--out", "out", *flags)
+    assert "Volterra" in cli("filter", "out", "--symmetry-order", 2).out
