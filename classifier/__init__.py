@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from .api.scan import classify, scan
     from .api.sympy_branch import Branch
     from .api.verify import verify
-    from .reading.catalogue import catalogue
-    from .search.verification.solutions import Verification
+    from .findings.verification import Verification
+    from .reading.formats.catalogue import catalogue
 
 __all__ = [
     "Branch",
@@ -39,12 +39,12 @@ __all__ = [
 ]
 
 # Imported on first use, so that `--help` and each worker process start fast.
-_HOMES = {
+_MODULES = {
     "Branch": "api.sympy_branch",
     "Family": "api.family",
     "Result": "api.result",
-    "Verification": "search.verification.solutions",
-    "catalogue": "reading.catalogue",
+    "Verification": "findings.verification",
+    "catalogue": "reading.formats.catalogue",
     "classify": "api.scan",
     "load": "api.result",
     "scan": "api.scan",
@@ -53,9 +53,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
 
 
 def __dir__() -> list[str]:

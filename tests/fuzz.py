@@ -11,9 +11,9 @@ import atheris
 
 with atheris.instrument_imports(include=["classifier"]):
     from classifier.errors import InputError
-    from classifier.lattice.building import member_lattice
-    from classifier.reading.catalogue import catalogue_paths
+    from classifier.lattice.recast.building import member_lattice
     from classifier.reading.description import describe_source
+    from classifier.reading.formats.catalogue import catalogue_paths
     from classifier.search.weights import find_weights
 
 SEEDS = {

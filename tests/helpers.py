@@ -14,7 +14,7 @@ import pytest
 
 from classifier import Family, scan
 from classifier.api.family import described
-from classifier.lattice.building import member_lattice
+from classifier.lattice.recast.building import member_lattice
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

@@ -186,7 +186,7 @@ def random_family(seed):
     return equations, weights, top, span
 
 
-def keeps_log_of_slope(rate, shift):
+def keeps_log_of_derivative(rate, shift):
     """The first formal condition, for the slope by u[n+shift]: on a closed chain, its logarithm is conserved."""
     u, length = sp.IndexedBase("u"), 7 * abs(shift)
     chance, slope = random.Random(1), expr(rate).diff(u[n + shift])

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import subprocess
 import sys
 from fractions import Fraction
@@ -12,19 +13,34 @@ import sympy as sp
 from helpers import DATA, saved
 
 import classifier
-from classifier import Branch, Family, InputError, Result, Verification, catalogue, load, scan, verify
+from classifier import (
+    Branch,
+    Family,
+    InputError,
+    Result,
+    Verification,
+    catalogue,
+    classify,
+    load,
+    scan,
+    verify,
+)
 
-NAMES = "Branch Family InputError Result Verification __version__ catalogue load scan verify"
+NAMES = "Branch Family InputError Result SweepStopped Verification __version__ catalogue classify load scan verify"
 FAMILIES = """ablowitz-ladik ablowitz-ladik-weighted belov-chaltikian blaszak-marciniak
     blaszak-marciniak-parameterised bogoyavlensky-product discrete-burgers discrete-mkdv discrete-sawada-kotera
     extended-lotka-volterra gardner irrational-conditions lotka-volterra-five-point lotka-volterra-grid
     modified-volterra potential-volterra quadratic-five-point quadratic-three-point relativistic-toda
     relativistic-toda-parameterised salerno self-dual-network shabat-yamilov-hamiltonian shabat-yamilov-volterra
-    standard-nls toda toda-exponential toda-parameterised volterra"""
+    standard-nls toda toda-exponential toda-parameterised volterra
+    chen-lee-liu cubic-five-point five-point-to-degree-3 frenkel-kontorova heisenberg hertz hirota-network kaup-
+    kupershmidt kaup-newell krichever-novikov modified-bogoyavlensky quadratic-nine-point quadratic-seven-point
+    quartic-five-point rational-toda ruijsenaars-toda schwarzian-volterra toda-class two-field-lotka-volterra
+    yamilov-v2"""
 COLUMNS = {
     "members": "member b status verdict n_ranks n_branches n_candidates weights ranks_searched reason",
     "branches": "member b branch status verdict conditions solved dimension n_ranks ranks counts searched_to logs "
-    "symmetry_orders known_as lattice",
+    "symmetry_orders known_as lattice formal reach maps recursion_operators",
     "densities": "member b branch verdict conditions rank density flux original_density original_flux",
 }
 OPTIONS = {"ranks": 4, "span": 3, "sieve": 2, "min_ranks": 3, "logs": True, "symmetries": 2, "zero_degree": 3}
@@ -131,6 +147,14 @@ def test_verify(folder):
         ("filter SAVED --verdict candidate --min-ranks 2 --where b=0 --symmetry-order 2", 0, "Volterra"),
         ("report SAVED --out again", 0, "Report: again/report.html"),
         ("list", 0, "toda"),
+        ("classify FILE --set b=0 --depth 3 --min-ranks 3 --jobs 1 --timeout 99 --out o", 0, "1 survivor"),
+        ("scan u'=u[n]*(u[n+1]-u[n-1]) --recursion --depth 2", 0, "1 recursion operator"),
+        (
+            "densities volterra --ranks 4 --recursion --format latex",
+            0,
+            "recursion operator, with the shift T",
+        ),
+        ("filter SAVED --formal passes --unnamed", 0, "No branch matches."),
         ("scan missing.toml", 2, ""),
     ],
 )
@@ -159,3 +183,49 @@ def test_format_1_opens_whole(tmp_path):
     assert saved(tmp_path) == saved(DATA / "format-1")
     again = scan(DATA / "format-1" / "family.toml", jobs=1)
     assert again.branches["counts"].equals(load(tmp_path).branches["counts"])
+
+
+def test_classify():
+    family = Family({"u": "u[n]*(u[n+1] + a*u[n-1])"}, depth=3)
+    result = classify(
+        family=family, set=None, jobs=1, timeout=None, scheduler=None, out=None, recursion=False
+    )
+    assert result.survivors()[["solved", "formal", "reach"]].values.tolist() == [
+        ["a = -1", "passes", "(-1, 1)"]
+    ]
+    assert result.filter(formal="fails", unnamed=False)["verdict"].tolist() == ["excluded"]
+    assert result.branch_at({"a": 2}).verdict == "excluded"
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        r"\dot{u}_n = u_n (u_{n+1} - u_{n-1})",
+        ["du[n]/dt = u[n]*(u[n+1] - u[n-1])"],
+        "D[u[n][t], t] == u[n][t]*(u[n+1][t] - u[n-1][t])",
+    ],
+)
+def test_whole_equations(equations):
+    assert scan(Family(equations), jobs=1).candidates()["known_as"].tolist() == ["Volterra lattice"]
+
+
+def test_recursion_operators_and_maps():
+    (operator,) = scan("volterra", recursion=True, jobs=1).branch(0).recursion_operators
+    assert operator.keys() == {"local", "nonlocal", "applied_to", "gives"}
+    assert {"row": "u", "column": "u", "shift": 1, "coefficient": u[n]} in operator["local"]
+    assert operator["nonlocal"][0].keys() == {"left", "right"}
+    target = scan("modified-volterra", jobs=1).branch(0).maps[0]
+    assert (target["to"], target["substitution"]) == ("Volterra lattice", {"v": u[n] * u[n + 1]})
+
+
+@pytest.mark.parametrize("name", ["class", "structures", "rational"])
+def test_saved_results_with_every_key_of_format_1_open_whole(name, tmp_path):
+    """They were written by commit 17d673d. A new run must still find their candidates, under the same names."""
+    source = DATA / "format-1" / f"{name}.json"
+    old = load(source)
+    old.write(tmp_path)
+    assert saved(tmp_path) == json.loads(source.read_text(encoding="utf-8"))
+    assert old.branch(len(old.branches) - 1).verdict in repr(old)
+    new = (classify if name == "class" else scan)(old.family, jobs=1)
+    columns = ["solved", "counts", "known_as", "recursion_operators"]
+    assert new.candidates()[columns].values.tolist() == old.candidates()[columns].values.tolist() != []

@@ -20,19 +20,19 @@ _MANY = 4  # polynomials, from which it pays to merge steps
 
 
 class Step(NamedTuple):
-    """The solved equation slope*x + rest = 0, whose monic slope is not zero on the chart."""
+    """The solved equation lead*x + rest = 0, whose monic lead is not zero on the chart."""
 
     variable: int
-    slope: Poly
+    lead: Poly
     rest: Poly
 
     @property
     def equation(self) -> Poly:
-        return self.slope * self.slope.context().gen(self.variable) + self.rest
+        return self.lead * self.lead.context().gen(self.variable) + self.rest
 
     def images(self, polys: Sequence[Poly]) -> list[Poly]:
         """The polynomials with x substituted away, all up to one factor that is not zero."""
-        if self.slope.is_one():
+        if self.lead.is_one():
             if not self.rest:
                 return [poly.subs({self.variable: 0}) if poly else poly for poly in polys]
             return [substitute(poly, *self) for poly in polys]
@@ -40,13 +40,13 @@ class Step(NamedTuple):
         if degree <= 0:
             return list(polys)
         result = [substitute(poly, *self, degree) for poly in polys]
-        while any(result) and not (shared := common_factor([self.slope, *filter(None, result)])).is_one():
+        while any(result) and not (shared := common_factor([self.lead, *filter(None, result)])).is_one():
             result = [poly / shared for poly in result]
         return result
 
 
 class _Steps(NamedTuple):
-    """Several steps with slope 1, as one substitution."""
+    """Several steps with lead 1, as one substitution."""
 
     values: list[Poly]  # of all the variables
 
@@ -55,11 +55,11 @@ class _Steps(NamedTuple):
 
 
 def _merged(steps: Sequence[Step]) -> Iterator[Step | _Steps]:
-    for is_plain, group in groupby(steps, lambda step: step.slope.is_one()):
+    for is_plain, group in groupby(steps, lambda step: step.lead.is_one()):
         if not (run := list(group))[1:] or not is_plain:
             yield from run
             continue
-        values = list(run[0].slope.context().gens())
+        values = list(run[0].lead.context().gens())
         for step in reversed(run):
             values[step.variable] = -step.rest.compose(*values)
         yield _Steps(values)
@@ -133,13 +133,13 @@ class Chart:
             list[Step](),
         )  # linear equations stay out of the saturations
         for step in reversed(self.steps):
-            if step.slope.is_one() and step.rest.total_degree() <= 1:
+            if step.lead.is_one() and step.rest.total_degree() <= 1:
                 linear.insert(0, step)
                 continue
-            slope, equation = step.slope, step.equation
+            lead, equation = step.lead, step.equation
             for later in linear:
-                slope, equation = later.images([slope, equation])
-            generators = saturate([*generators, equation], slope)
+                lead, equation = later.images([lead, equation])
+            generators = saturate([*generators, equation], lead)
         return Ideal(self.size, [*generators, *(step.equation for step in linear)])
 
     def _with(self, *nonzero: Poly) -> "Chart":
@@ -164,14 +164,14 @@ class Chart:
         options = [option for option in options if len(system[option[1]]) == 1]
         products = [index for index, pieces in enumerate(system) if len(pieces) > 1]
         best = min(options, key=lambda option: self._cost(option[0]), default=None)
-        if products and not (best and best[0].slope.is_one()):
+        if products and not (best and best[0].lead.is_one()):
             pieces, others = system[products[0]], _without(equations, products[0])
             for number, piece in enumerate(pieces):
                 yield from self._with(*pieces[:number])._solve([piece, *others])
-        elif best and (len(equations) == 1 or self._is_simple(best[0].slope)):
+        elif best and (len(equations) == 1 or self._is_simple(best[0].lead)):
             step, others = best[0], _without(equations, best[1])
-            yield from self._with(step.slope)._after(step, others)
-            yield from self._with()._solve([step.slope, step.rest, *others])
+            yield from self._with(step.lead)._after(step, others)
+            yield from self._with()._solve([step.lead, step.rest, *others])
         elif not prime:
             for component in minimal_primes(self.size, equations, list(self.nonzero.values())):
                 yield from self._with()._solve(component.basis, component)
@@ -179,15 +179,13 @@ class Chart:
             known = list(self.nonzero.values())
             yield Chart(self.size, [*known, *map(prime.reduce, known)], self.steps, prime)
 
-    def _is_simple(self, slope: Poly) -> bool:
-        """Whether the case in which `slope` vanishes is easy. If none is, a Gröbner basis does better."""
-        return all(
-            f.total_degree() == 1 or sum(map(bool, f.degrees())) <= 2 for f in self.open_factors(slope)
-        )
+    def _is_simple(self, lead: Poly) -> bool:
+        """Whether the case in which `lead` vanishes is easy. If none is, a Gröbner basis does better."""
+        return all(f.total_degree() == 1 or sum(map(bool, f.degrees())) <= 2 for f in self.open_factors(lead))
 
     def _cost(self, step: Step) -> tuple[object, ...]:
-        hardest = max(map(complexity, self.open_factors(step.slope)), default=(0, 0))
-        return hardest, complexity(step.slope), complexity(step.rest)
+        hardest = max(map(complexity, self.open_factors(step.lead)), default=(0, 0))
+        return hardest, complexity(step.lead), complexity(step.rest)
 
     def _after(self, step: Step, polys: Sequence[Poly]) -> Iterator["Chart"]:
         chart = Chart(self.size, (), (*self.steps, step))
@@ -209,7 +207,7 @@ def _without(polys: list[Poly], index: int) -> list[Poly]:
 
 def _steps_for(equation: Poly) -> list[Step]:
     return [
-        Step(x, monic(slope), rest / slope.leading_coefficient()) for x, slope, rest in linear_parts(equation)
+        Step(x, monic(lead), rest / lead.leading_coefficient()) for x, lead, rest in linear_parts(equation)
     ]
 
 

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq
 
 from .chart import Chart
-from .ring import Coefficient, Poly, common_factor, complexity, ring
+from .ring import Coefficient, Poly, common_factor, complexity, polynomial_ring
 
 Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
 Vector: TypeAlias = dict[Any, Coefficient]
@@ -39,7 +39,7 @@ class Obstacle(NamedTuple):
     """The elimination goes on only where `polys` do not all vanish."""
 
     polys: list[Poly]
-    doomed: int | None = None  # with several polys: the basis vector that is lost there
+    lost_vector: int | None = None  # with several polys: the basis vector that is lost there
 
 
 class Elimination:
@@ -116,11 +116,11 @@ class Elimination:
     def pass_by(self, obstacle: Obstacle) -> None:
         """Go on with the case in which the obstacle's polynomials do not all vanish."""
         assert self.chart is not None
-        if obstacle.doomed is None:
+        if obstacle.lost_vector is None:
             self.chart.assume_nonzero(obstacle.polys[0])
             self._is_safe = {entry: True for entry, is_safe in self._is_safe.items() if is_safe}
         else:
-            self._drop(obstacle.doomed)
+            self._drop(obstacle.lost_vector)
 
     def _index(self) -> None:
         """Leave out zero entries and columns that are zero, and queue the rows by their unsolved columns."""
@@ -224,7 +224,7 @@ class Elimination:
                 break
         else:
             columns = [column for column in range(self.matrix.width) if column not in self.values]
-        one = ring(self.chart.size).constant(1) if self.chart else 1
+        one = polynomial_ring(self.chart.size).constant(1) if self.chart else 1
         for column in columns:
             self.support[column] = set()
             self._store(column, {column: one})

@@ -3,8 +3,8 @@
 FLINT factors over the rationals only. Here a polynomial's norm, the product of its conjugates, is factored by FLINT,
 and each factor of the norm is split by the method of B. M. Trager (SYMSAC 1976).
 
->>> from .ring import ring
->>> x, root = ring(2).gens()
+>>> from classifier.algebra.ring import polynomial_ring
+>>> x, root = polynomial_ring(2).gens()
 >>> Extension({1: 2}).factored(x**3 - 2 * x)[1]
 [(x0, 1), (x0 + x1, 1), (x0 - x1, 1)]
 """

@@ -13,7 +13,17 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from .ring import Exponents, Poly, integral, monic, moved_to, remainder, ring, terms, used_variables
+from .ring import (
+    Exponents,
+    Poly,
+    integral,
+    monic,
+    moved_to,
+    polynomial_ring,
+    remainder,
+    terms,
+    used_variables,
+)
 
 Blocks: TypeAlias = Sequence[Sequence[int]]
 
@@ -29,7 +39,7 @@ def groebner(polys: Sequence[Poly], blocks: Blocks = ()) -> list[Poly]:
     if not blocks and any(poly.total_degree() == 1 for poly in polys):
         return _by_linear_members(polys)
     size, used = polys[0].context().nvars(), used_variables(polys)
-    if 0 < len(used) < size and polys[0].context() is ring(size):  # idle variables slow every step
+    if 0 < len(used) < size and polys[0].context() is polynomial_ring(size):  # idle variables slow every step
         places = {old: new for new, old in enumerate(used)}
         small = [[places[variable] for variable in block if variable in places] for block in blocks]
         basis = groebner([moved_to(poly, len(used), places) for poly in polys], [b for b in small if b])
@@ -53,21 +63,23 @@ def _by_linear_members(polys: Sequence[Poly]) -> list[Poly]:
 
 def _by_homogenising(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
     """A homogeneous ideal is done degree by degree, which keeps the coefficients from swelling."""
-    home = polys[0].context()
-    size = home.nvars()
+    ring = polys[0].context()
+    size = ring.nvars()
     homogeneous = [
-        ring(size + 1).from_dict({(*e, int(poly.total_degree()) - sum(e)): c for e, c in terms(poly)})
+        polynomial_ring(size + 1).from_dict(
+            {(*e, int(poly.total_degree()) - sum(e)): c for e, c in terms(poly)}
+        )
         for poly in polys
     ]
     basis = _reduced_basis(homogeneous, blocks and _completed(size, blocks))
     if any(poly.degrees()[size] for poly in homogeneous):
-        return _reduced_basis([poly.subs({size: 1}).project_to_context(home) for poly in basis], blocks)
-    return [poly.project_to_context(home) for poly in basis]
+        return _reduced_basis([poly.subs({size: 1}).project_to_context(ring) for poly in basis], blocks)
+    return [poly.project_to_context(ring) for poly in basis]
 
 
 def _reduced_basis(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
-    home = polys[0].context()
-    size = home.nvars()
+    ring = polys[0].context()
+    size = ring.nvars()
     if blocks:
         embed = order_key(size, blocks)
         work = fmpz_mpoly_ctx.get(("x", 2 * size), "lex")
@@ -76,7 +88,7 @@ def _reduced_basis(polys: Sequence[Poly], blocks: Blocks) -> list[Poly]:
         work = fmpz_mpoly_ctx.get(("x", size), "degrevlex")
     embedded = [work.from_dict({embed(e): c.p for e, c in terms(integral(poly))}) for poly in polys]
     basis = _buchberger(embedded, size, embed)
-    return [monic(home.from_dict({e[-size:]: c for e, c in poly.terms()})) for poly in basis]
+    return [monic(ring.from_dict({e[-size:]: c for e, c in poly.terms()})) for poly in basis]
 
 
 def order_key(size: int, blocks: Blocks) -> Callable[[Any], Exponents]:
@@ -180,15 +192,15 @@ def _lcm(left: Exponents, right: Exponents) -> Exponents:
 
 def widened(poly: Poly) -> Poly:
     """`poly` in the ring with one more variable, which comes last."""
-    return poly.project_to_context(ring(poly.context().nvars() + 1))
+    return poly.project_to_context(polynomial_ring(poly.context().nvars() + 1))
 
 
 def saturate(polys: Sequence[Poly], factor: Poly) -> list[Poly]:
     """Generators of the ideal that is left when the components inside factor = 0 are removed."""
-    home = factor.context()
+    ring = factor.context()
     if factor.is_constant():
         return list(polys)
-    extra = home.nvars()
-    inverse = ring(extra + 1).gen(extra) * widened(factor) - 1
+    extra = ring.nvars()
+    inverse = polynomial_ring(extra + 1).gen(extra) * widened(factor) - 1
     basis = groebner([*map(widened, polys), inverse], [[extra]])
-    return [poly.project_to_context(home) for poly in basis if not poly.degrees()[extra]]
+    return [poly.project_to_context(ring) for poly in basis if not poly.degrees()[extra]]

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from .extension import Extension
 from .groebner import groebner
-from .ring import Coefficient, Poly, complexity, remainder, ring, used_variables
+from .ring import Coefficient, Poly, complexity, polynomial_ring, remainder, used_variables
 
 _LINEAR = 3
 
@@ -67,7 +67,7 @@ class Ideal:
         linear = [poly for poly in self.basis if poly.total_degree() == 1]
         if len(linear) < _LINEAR:
             return [], self.basis
-        images = list(ring(self.size).gens())
+        images = list(polynomial_ring(self.size).gens())
         for poly in linear:
             images[poly.monomial(0).index(1)] -= poly
         return images, self.basis[len(linear) :]
@@ -102,11 +102,16 @@ def _smallest_cover(sets: Sequence[frozenset[int]]) -> frozenset[int]:
 
 def largest_first(primes: Iterable[Ideal]) -> list[Ideal]:
     """The distinct primes in a fixed order in which none lies in a later one."""
-    return sorted(set(primes), key=lambda prime: (-prime.dimension, [len(p) for p in prime.basis], prime.key))
+    return sorted(set(primes), key=by_size)
+
+
+def by_size(prime: Ideal) -> tuple[int, list[int], tuple[str, ...]]:
+    """A key that sorts the largest sets first."""
+    return -prime.dimension, [len(poly) for poly in prime.basis], prime.key
 
 
 def maximal_sets(primes: Iterable[Ideal]) -> list[Ideal]:
-    """Those of the primes whose zeros lie inside no other's."""
+    """The primes whose zeros lie inside no other's."""
     kept: list[Ideal] = []
     for prime in largest_first(primes):
         if not any(prime.lies_in(other) for other in kept):

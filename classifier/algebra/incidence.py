@@ -11,12 +11,12 @@ from .chart import Chart
 from .elimination import Matrix
 from .groebner import groebner
 from .ideal import Ideal, maximal_sets
-from .ring import Poly, ring
+from .ring import Poly, polynomial_ring
 
 
 def solvable_sets(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly]) -> list[Ideal]:
     """The components, inside `within`, of the set on which the nullity is not zero."""
-    size, space = within.size, ring(within.size + matrix.width)
+    size, space = within.size, polynomial_ring(within.size + matrix.width)
     entries = [entry.project_to_context(space) for entry in matrix.entries]
     known = [poly.project_to_context(space) for poly in within.basis]
     start = Chart(space.nvars(), [poly.project_to_context(space) for poly in nonzero])
@@ -24,7 +24,7 @@ def solvable_sets(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly]) -> lis
     charts: list[Chart] = []
     left = set(range(matrix.width))
     while left:
-        # The entry that is 1 is that of the column with most rows to itself, which gives constant slopes.
+        # The entry that is 1 is that of the column with most rows to itself, which gives constant derivatives.
         rows = [
             kept
             for row in matrix.rows
@@ -40,6 +40,10 @@ def solvable_sets(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly]) -> lis
     for chart in sorted(charts, key=lambda chart: -chart.dimension):
         if not any(chart.satisfies([p.project_to_context(space) for p in prime.basis]) for prime in found):
             basis = groebner(chart.closure().basis, [range(size, space.nvars())])
-            free = [poly.project_to_context(ring(size)) for poly in basis if not any(poly.degrees()[size:])]
+            free = [
+                poly.project_to_context(polynomial_ring(size))
+                for poly in basis
+                if not any(poly.degrees()[size:])
+            ]
             found.append(Ideal(size, free))
     return maximal_sets(found)

@@ -29,8 +29,8 @@ class Point(NamedTuple):
 def random_point(prime: Ideal, chance: Random, bits: int = PRIME_BITS) -> Point:
     """The free variables are random, and the others solve the equations. Primes are tried until they can.
 
-    >>> from .ring import ring
-    >>> point = random_point(Ideal(1, [ring(1).gen(0) ** 2 - 2]), Random(0))
+    >>> from classifier.algebra.ring import polynomial_ring
+    >>> point = random_point(Ideal(1, [polynomial_ring(1).gen(0) ** 2 - 2]), Random(0))
     >>> point.values[0] ** 2 % point.modulus
     2
     """

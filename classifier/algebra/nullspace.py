@@ -8,7 +8,8 @@ from .elimination import Elimination, Matrix, Vector
 from .groebner import groebner, widened
 from .ideal import Ideal, largest_first
 from .incidence import solvable_sets
-from .ring import Coefficient, Poly, common_factor, leading_number, ring
+from .ring import Coefficient, Poly, common_factor, leading_number, polynomial_ring
+from .worklist import Worklist
 
 Strata: TypeAlias = dict[Ideal, int]
 
@@ -16,7 +17,7 @@ Strata: TypeAlias = dict[Ideal, int]
 def matrix_of(columns: Iterable[Mapping[Any, Coefficient]], size: int) -> Matrix:
     """The matrix whose columns map the names of rows to entries, with `size` parameters."""
     rows: dict[Any, list[tuple[int, int]]] = {}
-    entries: list[Coefficient] = [ring(size).constant(1) if size else 1]
+    entries: list[Coefficient] = [polynomial_ring(size).constant(1) if size else 1]
     places: dict[Any, int] = {}
     width = 0
     for width, column in enumerate(columns, 1):
@@ -35,7 +36,7 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
     At any point of `within` where none of `nonzero` vanishes, the nullity is the highest among the sets
     that hold the point, or zero if none does.
 
-    >>> a, b = ring(2).gens()
+    >>> a, b = polynomial_ring(2).gens()
     >>> strata(matrix_of([{0: a, 1: b - 1}, {2: a}], 2), Ideal(2))
     {Ideal(x0): 1, Ideal(x0, x1 - 1): 2}
     """
@@ -44,18 +45,17 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
         return {within: nullity} if nullity else {}
     leaves: list[tuple[Chart, int]] = []
     roots = solvable_sets(matrix, within, nonzero) if 2 * matrix.width <= within.dimension else [within]
-    cases = [
+    cases = Worklist(
         Elimination(matrix._replace(entries=chart.carry(matrix.entries)), chart)
         for root in roots
         for chart in charts_of(root, nonzero)
-    ]
-    while cases:
-        case = cases.pop()
+    )
+    for case in cases:
         assert case.chart is not None
         if obstacle := case.advance():
             special = [case.moved_to(chart) for chart in case.chart.where_zero(obstacle.polys)]
             case.pass_by(obstacle)
-            cases += [case, *special]
+            cases.add([case, *special])
         elif case.support:
             leaves.append((case.chart, len(case.support)))
     found: Strata = {}
@@ -135,11 +135,11 @@ def _simplified(vector: Vector, prime: Ideal) -> Vector:
         return vector  # the inverse would be costly, and no simpler
     size = prime.size
     bound = [variable for variable in range(size) if variable not in prime.independent]
-    inverse = ring(size + 1).gen(size) * widened(top) - 1
+    inverse = polynomial_ring(size + 1).gen(size) * widened(top) - 1
     options = [vector]
     for poly in groebner([*map(widened, prime.basis), inverse], [[size], bound]):
         if poly.degrees()[size] == 1 and (
-            factor := prime.reduce(poly.subs({size: 0}).project_to_context(ring(size)))
+            factor := prime.reduce(poly.subs({size: 0}).project_to_context(polynomial_ring(size)))
         ):
             options.append(_primitive({c: prime.reduce(x * factor) for c, x in vector.items()}))
     return min(options, key=lambda option: sum(len(x) + int(x.total_degree()) for x in option.values()))

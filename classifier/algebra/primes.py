@@ -22,7 +22,7 @@ from .ring import (
     factors,
     linear_parts,
     moved_to,
-    ring,
+    polynomial_ring,
     substitute,
     terms,
     used_variables,
@@ -34,7 +34,7 @@ Cover: TypeAlias = list[Sequence[Poly]]  # generators of some prime ideals
 def minimal_primes(size: int, polys: Sequence[Poly], nonzero: Sequence[Poly] = ()) -> list[Ideal]:
     """The irreducible components of the zeros of `polys`, but for those on which one of `nonzero` is zero.
 
-    >>> p, q = ring(2).gens()
+    >>> p, q = polynomial_ring(2).gens()
     >>> minimal_primes(2, [p**2 - 2, q**2 - 2])
     [Ideal(x0 + x1, x1^2 - 2), Ideal(x0 - x1, x1^2 - 2)]
     """
@@ -69,9 +69,9 @@ def _cover(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover:
         return found
     parts = [part for poly in ideal.basis for part in linear_parts(poly)]
     if parts and not _is_finite(ideal):
-        variable, slope, rest = min(parts, key=lambda part: (complexity(part[1]), complexity(part[2])))
-        solved = _by_solving(size, ideal.basis, nonzero, variable, slope, rest)
-        return solved + _cover(size, [*ideal.basis, slope], nonzero)
+        variable, lead, rest = min(parts, key=lambda part: (complexity(part[1]), complexity(part[2])))
+        solved = _by_solving(size, ideal.basis, nonzero, variable, lead, rest)
+        return solved + _cover(size, [*ideal.basis, lead], nonzero)
     return _by_minimal_polynomial(ideal, nonzero)
 
 
@@ -86,9 +86,9 @@ def _by_shortcut(size: int, polys: Sequence[Poly], nonzero: list[Poly]) -> Cover
     for index, (poly, pieces) in enumerate(zip(polys, system, strict=True)):
         if len(pieces) > 1:
             return _by_factors(size, [*polys[:index], *polys[index + 1 :]], pieces, nonzero)
-        for variable, slope, rest in linear_parts(poly)[:1]:
-            if slope.is_constant():
-                return _by_solving(size, polys, nonzero, variable, slope, rest)
+        for variable, lead, rest in linear_parts(poly)[:1]:
+            if lead.is_constant():
+                return _by_solving(size, polys, nonzero, variable, lead, rest)
     return None
 
 
@@ -102,19 +102,19 @@ def _by_factors(size: int, polys: Sequence[Poly], pieces: list[Poly], nonzero: l
 
 
 def _by_solving(
-    size: int, polys: Sequence[Poly], nonzero: list[Poly], variable: int, slope: Poly, rest: Poly
+    size: int, polys: Sequence[Poly], nonzero: list[Poly], variable: int, lead: Poly, rest: Poly
 ) -> Cover:
-    """The sets on which slope*x + rest = 0 determines x."""
-    images = [substitute(poly, variable, slope, rest) for poly in [slope, *nonzero]]
+    """The sets on which lead*x + rest = 0 determines x."""
+    images = [substitute(poly, variable, lead, rest) for poly in [lead, *nonzero]]
     if not all(images):
         return []
     below = _cover(
         size,
-        [substitute(poly, variable, slope, rest) for poly in polys],
+        [substitute(poly, variable, lead, rest) for poly in polys],
         [factor for image in images for factor in factors(image)],
     )
-    equation = slope * ring(size).gen(variable) + rest
-    return [saturate([*generators, equation], slope) for generators in below]
+    equation = lead * polynomial_ring(size).gen(variable) + rest
+    return [saturate([*generators, equation], lead) for generators in below]
 
 
 def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
@@ -126,7 +126,7 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
         if (smaller := Ideal(size, saturate(ideal.basis, poly))) != ideal:
             return _cover(size, smaller.basis, nonzero)
     basis = ideal.basis if finite else groebner(ideal.basis, [bound])
-    leads, slopes = zip(*(_leading_part(poly, bound) for poly in basis), strict=True)
+    leads, lead_coefficients = zip(*(_leading_part(poly, bound) for poly in basis), strict=True)
     degree = _standard_monomials(leads)
     for form in _linear_forms(size, bound):
         relation = (
@@ -136,11 +136,11 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
         )
         pieces = factors(relation)
         if len(pieces) > 1 or pieces[0].total_degree() < relation.total_degree():
-            split = [piece.compose(*ring(size).gens(), form) for piece in pieces]
+            split = [piece.compose(*polynomial_ring(size).gens(), form) for piece in pieces]
             return _by_factors(size, ideal.basis, split, nonzero)
         if relation.degrees()[size] == degree:
             break
-    divisors = list({str(factor): factor for slope in slopes for factor in factors(slope)}.values())
+    divisors = list({str(factor): factor for lead in lead_coefficients for factor in factors(lead)}.values())
     generators = list(ideal.basis)
     for divisor in divisors:
         generators = saturate(generators, divisor)
@@ -159,26 +159,28 @@ def _is_finite(ideal: Ideal) -> bool:
 def _relation_by_elimination(ideal: Ideal, form: Poly, bound: list[int]) -> Poly:
     """A polynomial of least degree in one more variable z, and in the free ones, that z = form satisfies."""
     size = ideal.size
-    basis = groebner([*map(widened, ideal.basis), ring(size + 1).gen(size) - widened(form)], [bound, [size]])
+    basis = groebner(
+        [*map(widened, ideal.basis), polynomial_ring(size + 1).gen(size) - widened(form)], [bound, [size]]
+    )
     relations = [poly for poly in basis if not any(poly.degrees()[variable] for variable in bound)]
     return min(relations, key=lambda poly: poly.degrees()[size])
 
 
 def _relation_by_powers(ideal: Ideal, form: Poly, degree: int) -> Poly:
-    """The same where no free variable appears: the first linear dependence among the powers of `form`."""
+    """The relation where no free variable appears: the first linear dependence among the powers of `form`."""
     powers, power = [], form**0
     for _ in range(degree + 1):
         powers.append(dict(terms(power)))
         power = ideal.reduce(power * form)
     monomials = sorted(set().union(*powers))
     reduced, rank = fmpq_mat([[power.get(monomial, 0) for power in powers] for monomial in monomials]).rref()
-    z = ring(ideal.size + 1).gen(ideal.size)
+    z = polynomial_ring(ideal.size + 1).gen(ideal.size)
     return z**rank - sum(reduced[row, rank] * z**row for row in range(rank))
 
 
 def _linear_forms(size: int, bound: list[int]) -> Iterator[Poly]:
     """Each variable, which makes the ideal radical, then ever more general combinations."""
-    variables = [ring(size).gen(variable) for variable in bound]
+    variables = [polynomial_ring(size).gen(variable) for variable in bound]
     yield from variables
     chance = random.Random(0)
     for spread in count(1):
@@ -194,7 +196,7 @@ def _leading_part(poly: Poly, bound: list[int]) -> tuple[Exponents, Poly]:
         for exponents, number in terms(poly)
         if all(exponents[v] == top[v] for v in bound)
     }
-    return tuple(top[v] for v in bound), ring(size).from_dict(coefficient)
+    return tuple(top[v] for v in bound), polynomial_ring(size).from_dict(coefficient)
 
 
 def _standard_monomials(leads: Sequence[Exponents]) -> int:

@@ -19,14 +19,14 @@ _KEPT = 5_000
 _factored: dict[tuple[int, str], list[Poly]] = {}  # a case split meets the same polynomials again and again
 
 
-def ring(size: int) -> Ring:
+def polynomial_ring(size: int) -> Ring:
     """The polynomials in `size` variables, in graded reverse lexicographic order."""
     return fmpq_mpoly_ctx.get(("x", size), "degrevlex")
 
 
 def poly_from_text(size: int, text: str) -> Poly:
     """The inverse of `str`."""
-    return fmpq_mpoly(text, ring(size))
+    return fmpq_mpoly(text, polynomial_ring(size))
 
 
 copyreg.pickle(fmpq_mpoly, lambda poly: (poly_from_text, (poly.context().nvars(), str(poly))))
@@ -38,8 +38,8 @@ def used_variables(polys: Iterable[Coefficient]) -> list[int]:
 
 
 def moved_to(poly: Poly, size: int, places: Mapping[int, int]) -> Poly:
-    """In the ring of another size, with each variable that it has at a new place."""
-    return poly.project_to_context(ring(size), dict[Any, Any](places))
+    """The polynomial in the ring of another size, with each variable that it has at a new place."""
+    return poly.project_to_context(polynomial_ring(size), dict[Any, Any](places))
 
 
 def terms(value: Coefficient) -> list[tuple[Exponents, fmpq]]:
@@ -113,7 +113,7 @@ def remainder(poly: Poly, basis: Sequence[Poly]) -> Poly:
 
 
 def linear_parts(poly: Poly) -> list[tuple[int, Poly, Poly]]:
-    """Each way to write `poly` as slope*x + rest, as (x, slope, rest), simplest slope first."""
+    """Each way to write `poly` as lead*x + rest, as (x, lead, rest), simplest lead first."""
     found = []
     for variable, degree in enumerate(poly.degrees()):
         if degree == 1:
@@ -121,8 +121,8 @@ def linear_parts(poly: Poly) -> list[tuple[int, Poly, Poly]]:
     return sorted(found, key=lambda part: complexity(part[1]))
 
 
-def substitute(poly: Poly, variable: int, slope: Poly, rest: Poly, degree: int | None = None) -> Poly:
-    """`poly` where slope*x + rest = 0, times slope^degree so that it stays a polynomial.
+def substitute(poly: Poly, variable: int, lead: Poly, rest: Poly, degree: int | None = None) -> Poly:
+    """`poly` where lead*x + rest = 0, times lead^degree so that it stays a polynomial.
 
     `degree` is at least that of `poly` in x, and is that by default.
     """
@@ -130,14 +130,14 @@ def substitute(poly: Poly, variable: int, slope: Poly, rest: Poly, degree: int |
     while slice_ := (poly.derivative(variable) if poly else poly):
         coefficients.append(poly.subs({variable: 0}))
         poly = slice_ / len(coefficients)
-    if degree is not None and degree > len(coefficients) and not slope.is_one():
-        scale = slope ** (degree - len(coefficients))
+    if degree is not None and degree > len(coefficients) and not lead.is_one():
+        scale = lead ** (degree - len(coefficients))
     elif not coefficients:
         return poly
     else:
         scale = None
-    power = slope
+    power = lead
     for coefficient in reversed(coefficients):  # Horner's rule
         poly = coefficient * power - poly * rest
-        power = power * slope
+        power = power * lead
     return poly if scale is None else poly * scale

@@ -6,13 +6,15 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat
 
-Form: TypeAlias = tuple[Fraction, ...]  # a coefficient for each unknown, and last the constant term
+AffineForm: TypeAlias = tuple[Fraction, ...]  # a coefficient for each unknown, and last the constant term
 _Rows: TypeAlias = tuple[tuple[fmpq, ...], ...]
 
 _WIDTH = 120  # subspaces followed at each dimension; those of the earliest optional equations are kept
 
 
-def vertices(required: Sequence[Form], optional: Sequence[Form], unknowns: int) -> list[Form]:
+def vertices(
+    required: Sequence[AffineForm], optional: Sequence[AffineForm], unknowns: int
+) -> list[AffineForm]:
     """The points that `required` and some of `optional` determine together."""
     start = _reduced(_rows(required))
     if start is None:
@@ -29,7 +31,7 @@ def vertices(required: Sequence[Form], optional: Sequence[Form], unknowns: int) 
     return [tuple(-Fraction(int(row[-1].p), int(row[-1].q)) for row in rows) for rows in layer]
 
 
-def _rows(forms: Sequence[Form]) -> _Rows:
+def _rows(forms: Sequence[AffineForm]) -> _Rows:
     return tuple(tuple(fmpq(value.numerator, value.denominator) for value in form) for form in forms)
 
 

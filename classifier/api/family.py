@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ..reading.description import Description, describe, describe_source, with_values
-from ..reading.option_values import read_options
+from ..reading.family.option_values import read_options
 from ..search.options import Options
 
 __all__ = ["Family"]

@@ -6,13 +6,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..reading.files import as_path
-from ..report import graph, tables
+from ..findings.saved import Saved, read_json
+from ..reading.formats.files import as_path
 from ..report.folder import PAGE, claimed, write_files
 from ..report.page.document import notebook_view
-from ..report.saved import Saved, read_json
-from ..report.selection import selected_rows
-from ..report.summary import summary
+from ..report.text import graph, tables
+from ..report.text.selection import selected_rows
+from ..report.text.summary import summary
 from .family import Family
 
 if TYPE_CHECKING:  # each is imported where it is used: the command line needs none of them

@@ -10,20 +10,21 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 from joblib import cpu_count
 
 from .. import limits
 from ..errors import InputError, excerpt, located
-from ..lattice.building import member_lattice
+from ..findings.records import FamilyRecord, Heading, MemberRecord, OptionsRecord, Outcome
+from ..findings.saved import FORMAT, Saved
 from ..lattice.model import Model
+from ..lattice.recast.building import member_lattice
 from ..reading.description import Description, warnings_about
-from ..reading.files import as_path
-from ..reading.values import exact, whole
-from ..report.claims import CLASSIFY_ADVICE
+from ..reading.family.values import exact, whole
+from ..reading.formats.files import as_path
+from ..report.digest.claims import CLASSIFY_ADVICE
 from ..report.folder import claimed, write_files
-from ..report.saved import FORMAT, Record, Saved
 from ..sweep.checkpoint import Checkpoint
 from ..sweep.job import Job, check_beforehand, is_undecided
 from ..sweep.run import sweep
@@ -85,16 +86,17 @@ class _Members:
     def __len__(self) -> int:
         return len(self.outcomes)
 
-    def __getitem__(self, index: int) -> Record:
+    def __getitem__(self, index: int) -> MemberRecord:
         values = {name: str(value) for name, value in self.model.values(index).items()}
-        return {"values": values, **json.loads(self.outcomes[index])}
+        outcome: Outcome = json.loads(self.outcomes[index])
+        return {"values": values, **outcome}
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[MemberRecord]:
         """The same, several times faster. Members with one outcome share the parts of their records."""
         grid, decoded = self.model.grid, lru_cache(maxsize=16)(json.loads)
         combinations = product(*(map(str, values) for values in grid.values()))
         for values, outcome in zip(combinations, self.outcomes, strict=True):
-            yield {"values": dict(zip(grid, values, strict=True)), **decoded(outcome)}
+            yield {"values": dict(zip(grid, values, strict=True)), **cast(Outcome, decoded(outcome))}
 
 
 def _is_scalar(model: Model) -> bool:
@@ -112,7 +114,7 @@ def _seconds(timeout: Any) -> float | None:
     return float(seconds)
 
 
-def _heading(family: Description, job: Job) -> Record:
+def _heading(family: Description, job: Job) -> Heading:
     """All of a saved result but its members: enough to repeat the scan."""
     options = job.options.as_data()
     notes = list(warnings_about(family))
@@ -120,19 +122,24 @@ def _heading(family: Description, job: Job) -> Record:
         notes.append(
             "The file gives a form of the density. A scan searches its own ansatz; `verify` tests that form."
         )
-    return {
+    heading: Heading = {
         "format": FORMAT,
         "version": VERSION,
-        **({"task": job.command} if job.command != "scan" else {}),
-        "family": {key: value for key, value in keys_of(family).items() if key not in options},
+        "family": cast(
+            FamilyRecord, {key: value for key, value in keys_of(family).items() if key not in options}
+        ),
         "fields": list(family.model.fields),
         "parameters": list(family.model.parameters),
-        **({"imaginary": family.model.imaginary} if family.model.imaginary else {}),
-        "options": options,
+        "options": cast(OptionsRecord, options),
         "timeout": job.timeout,
         "command": _command(family, job),
         "notes": notes,
     }
+    if job.command != "scan":
+        heading["task"] = job.command
+    if family.model.imaginary:
+        heading["imaginary"] = family.model.imaginary
+    return heading
 
 
 def _command(family: Description, job: Job) -> str:

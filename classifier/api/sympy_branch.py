@@ -8,12 +8,13 @@ from typing import Any
 import sympy
 
 from ..errors import InputError, excerpt, located, suggestion
-from ..lattice.syntax import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
-from ..reading.names import plain_name
-from ..reading.parser import parse_saved
-from ..reading.values import exact
-from ..report import facts
-from ..report.saved import Record, Saved
+from ..findings.records import BranchRecord, MemberRecord, RecursionRecord
+from ..findings.saved import Saved
+from ..reading.family.values import exact
+from ..reading.notation.names import plain_name
+from ..reading.notation.parser import parse_saved
+from ..report.digest import facts
+from ..syntax.tree import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
 
 __all__ = ["Branch"]
 
@@ -51,11 +52,14 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     def each(texts: Mapping[str, str]) -> dict[str, Any]:
         return {name: read(text) for name, text in texts.items()}
 
-    def operator(record: Record) -> Record:
+    def operator(record: RecursionRecord) -> dict[str, Any]:
         return {
-            "local": [term | {"coefficient": read(term["coefficient"])} for term in record["local"]],
-            "nonlocal": [{side: each(texts) for side, texts in term.items()} for term in record["nonlocal"]],
-            **{key: each(record[key]) for key in ("applied_to", "gives")},
+            "local": [{**term, "coefficient": read(term["coefficient"])} for term in record["local"]],
+            "nonlocal": [
+                {"left": each(term["left"]), "right": each(term["right"])} for term in record["nonlocal"]
+            ],
+            "applied_to": each(record["applied_to"]),
+            "gives": each(record["gives"]),
         }
 
     return Branch(
@@ -70,7 +74,10 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
         [read(law["flux"]) for law in branch["densities"]],
         [each(symmetry["flow"]) for symmetry in branch.get("symmetries", [])],
         [*map(operator, branch.get("recursion_operators", []))],
-        [entry | {key: each(entry[key]) for key in ("substitution", "lattice")} for entry in maps],
+        [
+            {**entry, "substitution": each(entry["substitution"]), "lattice": each(entry["lattice"])}
+            for entry in maps
+        ],
     )
 
 
@@ -141,7 +148,7 @@ def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
     return branch_of(saved, index, number)
 
 
-def _may_be_open(saved: Saved, member: Record, values: Mapping[str, Any]) -> bool:
+def _may_be_open(saved: Saved, member: MemberRecord, values: Mapping[str, Any]) -> bool:
     """Whether a point may lie in a part of the member that an unfinished classification has not settled."""
     return bool(member.get("open_reaches")) or any(
         all(_vanishes(saved, f"({text.replace(' = ', ') - (')})", values) for text in entry["conditions"])
@@ -163,7 +170,7 @@ def _vanishes(saved: Saved, text: str, values: Mapping[str, Any]) -> bool:
     return bool(answer)
 
 
-def _standing(branches: list[Record], number: int) -> list[Any]:
+def _standing(branches: list[BranchRecord], number: int) -> list[Any]:
     """Counts from the lowest rank up, then symmetries, then logarithms: the order that the search uses."""
     branch = branches[number]
     counts = branch["counts"] | {"0": branch["counts"].get("0", 0) - facts.logs_of(branch)}

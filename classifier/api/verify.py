@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError, located
-from ..lattice.building import member_lattice
-from ..reading.density import read_density
+from ..findings.verification import Verification
+from ..lattice.recast.building import member_lattice
 from ..reading.description import Description, require_one_member
-from ..reading.values import expression_text
-from ..search.verification.solutions import Verification, verification_of
+from ..reading.family.density import read_density
+from ..reading.family.values import expression_text
+from ..search.verification.solutions import verification_of
 from ..search.verification.trials import trials_of
 from .family import FamilyLike, described, options_of
 

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 
 from ..errors import InputError, SweepStopped
-from ..reading.catalogue import catalogue
+from ..reading.formats.catalogue import catalogue
 from .flags import parsed
 from .streams import forgiving_streams
 

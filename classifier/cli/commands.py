@@ -5,7 +5,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,22 +13,23 @@ from ..api.result import load
 from ..api.running import run_command
 from ..api.verify import verify_described
 from ..errors import InputError, excerpt, located
-from ..lattice.building import member_lattice
+from ..findings.saved import read_json
+from ..lattice.recast.building import member_lattice
+from ..members.polynomial import PolynomialScan
 from ..reading.description import Description, require_one_member, warnings_about
-from ..reading.files import as_path
-from ..reading.option_values import READERS
-from ..reading.sources import is_equation
-from ..reading.values import ends
-from ..report import facts, tables
-from ..report.export import EXPORTS
+from ..reading.family.option_values import READERS
+from ..reading.family.values import ends
+from ..reading.formats.files import as_path
+from ..reading.formats.sources import is_equation
+from ..report.digest import facts
+from ..report.digest.overview import extent, notes, overview
 from ..report.folder import PAGE
-from ..report.listing import Listing
-from ..report.overview import extent, notes, overview
-from ..report.saved import read_json
-from ..report.selection import selected_rows
-from ..report.summary import summary
+from ..report.text import tables
+from ..report.text.export import EXPORTS
+from ..report.text.listing import LawListing
+from ..report.text.selection import selected_rows
+from ..report.text.summary import summary
 from ..search.densities.written_system import written_system
-from ..search.member import MemberSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
@@ -70,7 +70,7 @@ def _densities(arguments: Namespace) -> int:
         listing = _listing(arguments, family, facts.fields_of(saved, member))
         systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
-            search = MemberSearch(member_lattice(family.model, index), family.model, options)
+            search = PolynomialScan(member_lattice(family.model, index), family.model, options)
             for level in search.densities.levels:
                 systems += listing.system(written_system(search.densities, level), arguments.system)
         _print([""] * bool(member["values"]) + list(listing.member(saved, member, systems)))
@@ -81,9 +81,7 @@ def _verify(arguments: Namespace) -> int:
     family = _family(arguments)
     answer = verify_described(family, arguments.density)
     _tell(warnings_about(family))
-    _print(
-        _listing(arguments, family, member_lattice(family.model).fields, "input").verification(asdict(answer))
-    )
+    _print(_listing(arguments, family, member_lattice(family.model).fields, "input").verification(answer))
     return DONE if answer.conserved else NOT_CONSERVED
 
 
@@ -94,7 +92,7 @@ def _export(arguments: Namespace) -> int:
     options = options_of(family, _keywords(arguments) | {"symmetries": 0})
     with located(family.source):
         require_one_member(family.model, "export")
-        search = MemberSearch(member_lattice(family.model), family.model, options)
+        search = PolynomialScan(member_lattice(family.model), family.model, options)
         search.foresee_size()
         if not search.densities.levels:
             raise InputError(
@@ -178,9 +176,9 @@ def _keywords(arguments: Namespace) -> dict[str, Any]:
 
 def _listing(
     arguments: Namespace, family: Description, fields: Iterable[str], default: str = "text"
-) -> Listing:
+) -> LawListing:
     plain = not (sys.stdout.encoding or "utf").lower().startswith("utf")
-    return Listing(
+    return LawListing(
         arguments.format or ("input" if plain else default),
         {*family.model.fields, *fields},
         family.model.imaginary,

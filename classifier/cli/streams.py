@@ -44,7 +44,7 @@ class Forgiving:
 
 @contextmanager
 def forgiving_streams() -> Iterator[Forgiving]:
-    """Gives standard output."""
+    """Puts both streams in a `Forgiving` wrapper, and gives standard output."""
     with suppress(OSError):  # no file of ours may take the place of a closed stream
         while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
             pass

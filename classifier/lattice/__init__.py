@@ -1,1 +1,1 @@
-"""Lattices as exact polynomials in shifted fields, and how a syntax tree becomes one."""
+"""The one type of lattice, what is left of it at special parameter values, and how it is written."""

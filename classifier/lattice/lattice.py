@@ -8,20 +8,22 @@ from math import gcd
 from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal, largest_first
 from ..algebra.primes import minimal_primes
-from ..algebra.ring import Coefficient, Poly, as_number, common_factor, ring, used_variables
-from .monomials import (
+from ..algebra.ring import Coefficient, Poly, as_number, common_factor, polynomial_ring, used_variables
+from ..calculus.functions import FunctionRing
+from ..calculus.monomials import (
     Monomial,
     Terms,
     field_of,
-    powers,
     reduced,
     shift_of,
-    shifted_terms,
-    variable,
+    stencil,
+    stretched,
     variables_of,
 )
+from ..calculus.polynomials import PolynomialRing, derivative_along
+from ..calculus.relations import Relation, normal_form
+from ..syntax.tree import ONE, Node
 from .origins import Origin
-from .relations import Relation, normal_form
 
 
 @dataclass(frozen=True)
@@ -42,15 +44,11 @@ class Lattice:
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
     origins: tuple[Origin, ...] = ()  # if it was recast: what each field stands for
     is_reduction: bool = False  # whether recasting lost a field, as exp(u[n+1] - u[n]) loses u
-    written: tuple[
-        tuple[Terms, Terms], ...
-    ] = ()  # with varying roots: the rates before they were rationalised
-    gaps: tuple[
-        Ideal, ...
-    ] = ()  # sets of parameter values at which these equations do not describe the lattice
-    root_scales: tuple[
-        tuple[int, Coefficient], ...
-    ] = ()  # fields that are so many times the roots that they name
+    # With parameters under roots: each rate as a fraction, before its denominator was rationalised.
+    written: tuple[tuple[Terms, Terms], ...] = ()
+    gaps: tuple[Ideal, ...] = ()  # sets of parameter values that these equations do not describe
+    root_scales: tuple[tuple[int, Coefficient], ...] = ()  # fields that are multiples of their roots
+    time_scale: Node = ONE  # a factor that was taken out of the rates, and goes back into the fluxes
     redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
     trivial_logs: tuple[dict[int, int], ...] = ()  # sums of logs that are differences in the user's fields
     notes: tuple[str, ...] = ()
@@ -61,6 +59,11 @@ class Lattice:
     @property
     def is_rational(self) -> bool:
         return bool(self.below)
+
+    @property
+    def parts(self) -> tuple[Terms, ...]:
+        """The rates, and then their denominators if it is rational."""
+        return (*self.rates, *self.below)
 
     @property
     def has_branches(self) -> bool:
@@ -95,7 +98,7 @@ class Lattice:
 
     @property
     def root_fields(self) -> list[int]:
-        """Those that stand for a square root in the user's equations."""
+        """The fields that stand for a square root in the user's equations."""
         return [field for field, origin in enumerate(self.origins) if origin.kind == "root"]
 
     @property
@@ -128,32 +131,30 @@ class Lattice:
 
     def derivative(self, terms: Terms) -> Terms:
         """d/dt along a polynomial lattice. Terms that cancel stay, as zeros."""
-        return self.derivative_along(self.rates, terms, self._rates_at)
-
-    def derivative_along(
-        self, flow: Sequence[Terms], terms: Terms, cache: dict[int, Terms] | None = None
-    ) -> Terms:
-        """The derivative of `terms` when the fields move at the rates in `flow`."""
-        cache = {} if cache is None else cache
-        result: Terms = {}
-        for monomial, value in terms.items():
-            place = 0
-            for x, power in powers(monomial):
-                if x not in cache:
-                    cache[x] = shifted_terms(flow[field_of(x)], shift_of(x))
-                rest, factor = monomial[:place] + monomial[place + 1 :], value * power
-                place += power
-                for term, rate in cache[x].items():
-                    key = tuple(sorted(rest + term))
-                    result[key] = result[key] + factor * rate if key in result else factor * rate
-        return self.normal(result)
+        return self.normal(derivative_along(self.rates, terms, self._rates_at))
 
     def normal(self, terms: Terms) -> Terms:
         """The normal form modulo the relations."""
         return normal_form(terms, self.relations, self._normal) if self.relations else terms
 
+    def polynomials(self, prime: Ideal | None = None) -> PolynomialRing:
+        """The polynomials in its fields, by default at the generic point of its parameters."""
+        return PolynomialRing(self, prime or self.everywhere)
+
+    def functions(self, prime: Ideal) -> FunctionRing:
+        """The rational functions of the sites that its right sides depend on."""
+        return FunctionRing(self, prime, *self.extent)
+
+    def ring(self, prime: Ideal) -> PolynomialRing | FunctionRing:
+        """The quickest kernel that holds its right sides."""
+        return self.functions(prime) if self.below else self.polynomials(prime)
+
+    def with_parts(self, parts: Sequence[Terms]) -> "Lattice":
+        size = len(self.fields)
+        return replace(self, rates=tuple(parts[:size]), below=tuple(parts[size:]))
+
     def coefficients(self) -> Iterator[Coefficient]:
-        for part in (*self.rates, *self.below, *(relation.polynomial for relation in self.relations)):
+        for part in (*self.parts, *(relation.polynomial for relation in self.relations)):
             yield from part.values()
         yield from (scale for _, scale in self.root_scales)
 
@@ -161,7 +162,7 @@ class Lattice:
         """The lattice that is left on `chart`, given that on an earlier chart with `start` steps."""
         if not self.parameters:
             return self
-        one = ring(chart.size).constant(1)
+        one = polynomial_ring(chart.size).constant(1)
 
         def carried(*parts: Terms) -> list[Terms]:
             values = iter(chart.carry([one * value for part in parts for value in part.values()], start))
@@ -190,7 +191,7 @@ class Lattice:
         others = [other for other in self.relations if other is not relation]
         if any(field_of(x) == root for other in others for x in variables_of(other.polynomial)):
             return self
-        degree = max([*map(field_of, m)].count(root) for part in (*self.rates, *self.below) for m in part)
+        degree = max([*map(field_of, m)].count(root) for part in self.parts for m in part)
 
         def scaled(terms: Terms, extra: int = 0) -> Terms:
             powers = {m: degree + extra - [*map(field_of, m)].count(root) for m in terms}
@@ -207,7 +208,7 @@ class Lattice:
         )
 
     def primitive(self) -> tuple["Lattice", Coefficient]:
-        """With time scaled so that the rates have no common factor in the parameters, and that factor."""
+        """The lattice with time scaled so that the rates have no common factor in the parameters, and that factor."""
         values = [value for rate in self.rates for value in rate.values()]
         if not self.parameters or not values:
             return self, 1
@@ -216,7 +217,7 @@ class Lattice:
         return replace(self, rates=rates, denominator=content**0), content
 
     def mapped(self, image: Callable[[Terms], Terms]) -> "Lattice":
-        """With each polynomial of its equations and relations replaced by its image."""
+        """The lattice with each polynomial of its equations and relations replaced by its image."""
         relations = []
         for lead, rest, scale in self.relations:
             ((lead, scale),) = image({lead: scale}).items()
@@ -226,28 +227,11 @@ class Lattice:
         return replace(self, rates=rates, below=below, relations=tuple(relations), root_scales=scales)
 
     def reflected(self) -> "Lattice":
-        """With n + k and n - k exchanged."""
+        """The lattice with n + k and n - k exchanged."""
         return self.mapped(lambda terms: stretched(terms, -1))
 
     def unstretched(self) -> tuple["Lattice", int]:
-        """With each shift divided by the greatest common divisor of all, and that divisor."""
-        parts = (*self.rates, *self.below, *(relation.polynomial for relation in self.relations))
+        """The lattice with each shift divided by the greatest common divisor of all, and that divisor."""
+        parts = (*self.parts, *(relation.polynomial for relation in self.relations))
         factor = gcd(*(shift_of(x) for part in parts for x in variables_of(part))) or 1
         return (self.mapped(lambda terms: stretched(terms, 1, factor)) if factor > 1 else self), factor
-
-    def rates_on(self, prime: Ideal) -> list[Terms]:
-        return [reduced(rate, prime) for rate in self.rates]
-
-
-def stretched(terms: Terms, factor: int, divisor: int = 1) -> Terms:
-    """With each shift scaled."""
-    return {
-        tuple(sorted(variable(field_of(x), shift_of(x) * factor // divisor) for x in monomial)): value
-        for monomial, value in terms.items()
-    }
-
-
-def stencil(rates: Sequence[Sequence[Monomial] | Terms]) -> tuple[int, int]:
-    """The lowest and highest shift in the equations, n itself included."""
-    shifts = [0, *(shift_of(x) for rate in rates for monomial in rate for x in monomial)]
-    return min(shifts), max(shifts)

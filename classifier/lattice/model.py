@@ -7,7 +7,7 @@ from functools import cached_property
 from math import prod
 from typing import Any, NamedTuple
 
-from .syntax import Node, conjugated_in
+from ..syntax.tree import Node, conjugated_in
 
 
 class Equation(NamedTuple):
@@ -20,7 +20,7 @@ class Equation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Steps(Sequence[Fraction]):
+class Progression(Sequence[Fraction]):
     """Evenly spaced values, which are not written out."""
 
     first: Fraction
@@ -59,7 +59,7 @@ class Model:
     def grid_sizes(self) -> dict[str, int]:
         """The number of values of each grid parameter. A very long range overflows len()."""
         return {
-            name: values.size if isinstance(values, Steps) else len(values)
+            name: values.size if isinstance(values, Progression) else len(values)
             for name, values in self.grid.items()
         }
 

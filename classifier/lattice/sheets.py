@@ -22,16 +22,27 @@ from ..algebra.chart import charts_of, generic_chart
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal, maximal_sets
 from ..algebra.primes import minimal_primes
-from ..algebra.ring import Coefficient, Poly, moved_to, ring, used_variables
-from .functions import Function, Functions
-from .lattice import Lattice, stencil
-from .monomials import Terms, field_of, product, reduced, shift_of, shifted_terms, variable, variables_of
-from .printing import Printer, parameter_text
-from .quotients import with_rates
-from .relations import Relation
+from ..algebra.ring import Coefficient, Poly, moved_to, polynomial_ring, used_variables
+from ..calculus.functions import Function, FunctionRing
+from ..calculus.monomials import (
+    Terms,
+    field_of,
+    product,
+    reduced,
+    shift_of,
+    shifted_terms,
+    stencil,
+    variable,
+    variables_of,
+)
+from ..calculus.relations import Relation
+from ..syntax.tree import Node
+from .lattice import Lattice
+from .restriction import with_rates
 from .squares import SquareRoot, root_on, where_square
+from .writing import Writer, parameter_text
 
-Product: TypeAlias = tuple[int, ...]  # the roots that are multiplied, each at its site
+RootProduct: TypeAlias = tuple[int, ...]  # the roots that are multiplied, each at its site
 
 _PRODUCTS = 400  # that are tried
 _NEEDS_NEW_ROOT = (
@@ -40,11 +51,11 @@ _NEEDS_NEW_ROOT = (
 _TIED = "a root becomes rational, and another constraint holds it"
 
 
-class Value(NamedTuple):
+class RootValue(NamedTuple):
     """The root at the site `x` is k*square.top/square.bottom over the `others`, or is 0 if it has no square."""
 
     x: int
-    others: Product = ()
+    others: RootProduct = ()
     square: SquareRoot | None = None
 
 
@@ -52,7 +63,7 @@ class Sheet(NamedTuple):
     """`lattice` has the family's parameters last. `roots` gives all the user's roots as fractions in its fields."""
 
     lattice: Lattice
-    roots: tuple[tuple[str, Terms, Terms], ...] = ()
+    roots: tuple[tuple[Node, Terms, Terms], ...] = ()
 
 
 class Unfolding(NamedTuple):
@@ -74,13 +85,13 @@ def needs_sheets(lattice: Lattice) -> bool:
 
 def unfolded(family: Lattice, prime: Ideal) -> Unfolding:
     """The sheets over the generic point of `prime`."""
-    one = ring(prime.size).constant(1)
+    one = polynomial_ring(prime.size).constant(1)
     radicands = {
         field_of(r.dependent): reduced({m: one * c for m, c in r.rest.items()}, prime)
         for r in family.relations
         if r.is_root
     }
-    values: list[Value] = []
+    values: list[RootValue] = []
     while found := next(filter(None, (_value(p, radicands, prime) for p in _tried(radicands))), None):
         if isinstance(found, str):
             return Unfolding([], [], obstacle=found)
@@ -107,7 +118,7 @@ def unfolded(family: Lattice, prime: Ideal) -> Unfolding:
     return Unfolding(list(_sheets(family, prime, values, kept, pivots, smaller)), smaller, is_complete)
 
 
-def _products(radicands: Mapping[int, Terms]) -> Iterator[Product]:
+def _products(radicands: Mapping[int, Terms]) -> Iterator[RootProduct]:
     """Products of shifts of the roots, single ones first, among which is a rational one if any product is."""
     shifts = {field: [*map(shift_of, variables_of(radicand))] or [0] for field, radicand in radicands.items()}
     spare = {field: max(own) - min(own) for field, own in shifts.items()}
@@ -124,36 +135,36 @@ def _products(radicands: Mapping[int, Terms]) -> Iterator[Product]:
                     )
 
 
-def _tried(radicands: Mapping[int, Terms]) -> list[Product]:
+def _tried(radicands: Mapping[int, Terms]) -> list[RootProduct]:
     return sorted(islice(_products(radicands), _PRODUCTS), key=len)
 
 
-def _radicand(roots: Product, radicands: Mapping[int, Terms]) -> Terms:
+def _radicand(roots: RootProduct, radicands: Mapping[int, Terms]) -> Terms:
     return reduced(reduce(product, (shifted_terms(radicands[field_of(x)], shift_of(x)) for x in roots)))
 
 
-def _value(roots: Product, radicands: Mapping[int, Terms], prime: Ideal) -> Value | str | None:
+def _value(roots: RootProduct, radicands: Mapping[int, Terms], prime: Ideal) -> RootValue | str | None:
     """The value of one of the roots, if their product is rational; or why none of them has one."""
     if not (radicand := reduced(_radicand(roots, radicands), prime)):
-        return Value(roots[0])
+        return RootValue(roots[0])
     if not (square := root_on(radicand, prime)):
         return None
     singles = [x for x in roots if [*map(field_of, roots)].count(field_of(x)) == 1]
     return (
-        Value(singles[-1], tuple(x for x in roots if x != singles[-1]), square)
+        RootValue(singles[-1], tuple(x for x in roots if x != singles[-1]), square)
         if singles
         else _NEEDS_NEW_ROOT
     )
 
 
-def _fields(values: Sequence[Value]) -> set[int]:
+def _fields(values: Sequence[RootValue]) -> set[int]:
     return {field_of(value.x) for value in values}
 
 
 def _sheets(
     family: Lattice,
     prime: Ideal,
-    values: list[Value],
+    values: list[RootValue],
     relations: list[Relation],
     pivots: list[Poly],
     smaller: list[Ideal],
@@ -164,7 +175,7 @@ def _sheets(
 
     def lifted(value: Coefficient) -> Poly:
         if not isinstance(value, Poly):
-            return ring(size).constant(value)
+            return polynomial_ring(size).constant(value)
         return moved_to(value, size, {k: len(leads) + k for k in range(prime.size)})
 
     def renumbered(terms: Terms) -> Terms:
@@ -188,7 +199,7 @@ def _sheets(
         redundant_logs=family.redundant_logs,
         trivial_logs=family.trivial_logs,
     )
-    squares = [ring(size).gen(k) ** 2 - lifted(lead) for k, lead in enumerate(leads)]
+    squares = [polynomial_ring(size).gen(k) ** 2 - lifted(lead) for k, lead in enumerate(leads)]
     written: Sequence[tuple[Terms, Terms]] = family.written or [
         (rate, family.below[field] if family.below else {(): family.denominator})
         for field, rate in enumerate(family.rates)
@@ -197,55 +208,58 @@ def _sheets(
     far = (len(values) + 3) * sum(map(abs, stencil(parts))) + 1
     for part in minimal_primes(size, [*map(lifted, prime.basis), *squares], blank.nonzero):
         lattice = replace(blank, conditions=part.basis)
-        home = Functions(lattice, part, -far, far, all_parameters=True)
-        evaluated = _Evaluation(home, values, kept, lifted)
+        ring = FunctionRing(lattice, part, -far, far, all_parameters=True)
+        evaluated = _Evaluation(ring, values, kept, lifted)
         try:
-            home.known_rates = {
+            ring.known_rates = {
                 number: evaluated(written[field][0]) * evaluated(written[field][1]).inverse()
                 for number, field in enumerate(kept)
                 if field < len(written)
             }
             roots = tuple(
-                (text, *home.parts(evaluated({(field,): 1}) * evaluated(below).inverse()))
-                for field, text, below in _roots_as_written(family)
+                (root, *ring.parts(evaluated({(field,): 1}) * evaluated(below).inverse()))
+                for field, root, below in _roots_as_written(family)
             )
         except ZeroDivisionError:
             continue  # with this sign a denominator vanishes, so there is no lattice
-        yield Sheet(with_rates(lattice, home), roots)
+        yield Sheet(with_rates(lattice, ring), roots)
 
 
-def _roots_as_written(family: Lattice) -> Iterator[tuple[int, str, Terms]]:
+def _roots_as_written(family: Lattice) -> Iterator[tuple[int, Node, Terms]]:
     """Each root's field, what the user wrote, and the divisor by which the two differ."""
     for field in (field_of(relation.dependent) for relation in family.relations if relation.is_root):
-        if field in family.root_fields:
-            yield field, family.origins[field].root, family.origins[field].below or {(): 1}
-        else:
-            yield field, Printer(family, bool(family.origins)).site(field), {(): 1}
+        origin = family.origins[field] if family.origins else None
+        root = origin.root if origin else None
+        yield field, root or Writer(family, original=True).site(field), (origin and origin.below) or {(): 1}
 
 
 class _Evaluation:
     """Takes a polynomial in the family's fields to a function on one sheet."""
 
     def __init__(
-        self, home: Functions, values: list[Value], kept: list[int], lifted: Callable[[Coefficient], Poly]
+        self,
+        ring: FunctionRing,
+        values: list[RootValue],
+        kept: list[int],
+        lifted: Callable[[Coefficient], Poly],
     ) -> None:
-        self.home, self.kept, self.lifted = home, kept, lifted
+        self.ring, self.kept, self.lifted = ring, kept, lifted
         self.values = {field_of(value.x): value for value in values}
         self.constants = {field_of(v.x): k for k, v in enumerate(v for v in values if v.square)}
         self.generator = cache(self._generator)
 
     def __call__(self, terms: Terms) -> Function:
-        value = self.home.of({monomial: self.lifted(c) for monomial, c in terms.items()}, self.generator)
-        return Function(self.home, self.home.reduced(value.top), value.below)
+        value = self.ring.of({monomial: self.lifted(c) for monomial, c in terms.items()}, self.generator)
+        return Function(self.ring, self.ring.reduced(value.top), value.below)
 
     def _generator(self, x: int) -> Function:
-        home = self.home
+        ring = self.ring
         if field_of(x) in self.kept:
-            return home.generator(variable(self.kept.index(field_of(x)), shift_of(x)))
+            return ring.generator(variable(self.kept.index(field_of(x)), shift_of(x)))
         own, others, square = self.values[field_of(x)]
         if not square:
-            return home.zero
-        constant = home.constant(ring(home.prime.size).gen(self.constants[field_of(x)]))
+            return ring.zero
+        constant = ring.constant(polynomial_ring(ring.prime.size).gen(self.constants[field_of(x)]))
         below = reduce(mul, (self.generator(y + x - own) for y in others), self({(): square.bottom}))
         return constant * self(shifted_terms(square.top, shift_of(x - own))) * below.inverse()
 
@@ -259,7 +273,7 @@ def projection(prime: Ideal, size: int) -> Ideal:
     return Ideal(size, [moved_to(poly, size, {extra + k: k for k in range(size)}) for poly in basis])
 
 
-def roots_on(sheet: Sheet, prime: Ideal) -> dict[str, str] | None:
+def roots_on(sheet: Sheet, prime: Ideal) -> dict[Node, Node] | None:
     """The values of the roots that are no longer fields, on a set of the sheet, in the user's variables.
 
     None if their signs go against what the equations say there: the root of a rational number is its principal
@@ -269,24 +283,24 @@ def roots_on(sheet: Sheet, prime: Ideal) -> dict[str, str] | None:
     lattice = sheet.lattice.carried_to(chart)
     far = 2 * sum(map(abs, stencil([part for _, *parts in sheet.roots for part in parts]))) + 1
     far += sum(map(abs, stencil([relation.polynomial for relation in lattice.relations])))
-    home = Functions(lattice, chart.prime, -far, far, all_parameters=True)
+    ring = FunctionRing(lattice, chart.prime, -far, far, all_parameters=True)
     values = {}
-    for text, *parts in sheet.roots:
+    for root, *parts in sheet.roots:
         carried = iter(chart.carry([c for part in parts for c in part.values()]))
-        top, bottom = (home.of({monomial: next(carried) for monomial in part}) for part in parts)
-        values[text] = top * bottom.inverse()
+        top, bottom = (ring.of({monomial: next(carried) for monomial in part}) for part in parts)
+        values[root] = top * bottom.inverse()
     anchored = [x.shifted(-min(map(shift_of, x.sites()), default=0)) for x in values.values() if x]
     ratios = [first * second.inverse() for first, second in combinations(anchored, 2)]
-    if any(_is_negative(x) for x in anchored) or any(_is_negative(x) and x.top.is_constant() for x in ratios):
+    if any(_is_negative(x, lattice) for x in [*anchored, *(x for x in ratios if x.top.is_constant())]):
         return None
-    printer = Printer(lattice, original=bool(lattice.origins))
-    remaining = {origin.root for origin in lattice.origins} | {*map(printer.site, range(len(lattice.fields)))}
-    return {text: printer.fraction(*home.parts(x)) for text, x in values.items() if text not in remaining}
+    writer = Writer(lattice, original=True)
+    remaining = {origin.root for origin in lattice.origins} | {*map(writer.site, range(len(lattice.fields)))}
+    return {root: writer.factored_function(x) for root, x in values.items() if root not in remaining}
 
 
-def _is_negative(value: Function) -> bool:
+def _is_negative(value: Function, lattice: Lattice) -> bool:
     """Whether it is a negative number times square roots of numbers that the equations have."""
     if value.below or len(value.top) != 1 or value.variables():
         return False
-    (coefficient,) = value.home.coefficients(value.top).values()
-    return value.home.lattice.defines_constant(coefficient) and value.top.leading_coefficient() < 0
+    (coefficient,) = value.numerator().values()
+    return lattice.defines_constant(coefficient) and value.top.leading_coefficient() < 0

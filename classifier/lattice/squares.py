@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ..algebra.chart import Chart
 from ..algebra.groebner import widened
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Poly, common_factor, ring, substitute
-from .monomials import Monomial, Terms, add_into, divided, powers, product, reduced, variables_of
+from ..algebra.ring import Poly, common_factor, polynomial_ring, substitute
+from ..calculus.monomials import Monomial, Terms, add_into, divided, powers, product, reduced, variables_of
 
 
 class SquareRoot(NamedTuple):
@@ -24,9 +24,9 @@ class SquareRoot(NamedTuple):
 
 
 def square_root(value: Terms) -> SquareRoot:
-    """For a nonzero polynomial whose coefficients are polynomials in at least one parameter.
+    """The square root of a nonzero polynomial whose coefficients are polynomials in at least one parameter.
 
-    >>> a, b = ring(2).gens()
+    >>> a, b = polynomial_ring(2).gens()
     >>> square_root({(0, 0): a, (0,): 2 * a * b, (): a}).equations
     [-x0^2*x1^2 + x0^2]
     """
@@ -34,8 +34,8 @@ def square_root(value: Terms) -> SquareRoot:
     lead = value[leading]
     if any(power % 2 for _, power in powers(leading)):
         return SquareRoot(lead, {}, lead, [lead**0])
-    home, first = lead.context(), leading[::2]
-    inverse = ring(home.nvars() + 1).gen(home.nvars())  # one more variable stands for 1/lead
+    context, first = lead.context(), leading[::2]
+    inverse = polynomial_ring(context.nvars() + 1).gen(context.nvars())  # one more variable stands for 1/lead
     degrees = {x: max(monomial.count(x) for monomial in value) for x in variables_of(value)}
     root: Terms = {first: inverse**0}
     rest = {monomial: widened(c) * inverse for monomial, c in value.items() if monomial != leading}
@@ -52,7 +52,9 @@ def square_root(value: Terms) -> SquareRoot:
         root[term], rest = half, reduced(rest)
 
     def cleared(poly: Poly, degree: int | None = None) -> Poly:
-        return substitute(poly, home.nvars(), widened(lead), -(inverse**0), degree).project_to_context(home)
+        return substitute(poly, context.nvars(), widened(lead), -(inverse**0), degree).project_to_context(
+            context
+        )
 
     degree = max(int(c.degrees()[-1]) for c in root.values())
     top = reduced({monomial: cleared(c, degree) for monomial, c in root.items()})

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Model
-from .doubts import doubts_about_names
-from .files import doubting_encoding
-from .from_sympy import unused_assumptions
-from .modelling import model_of
-from .option_values import READERS, read_options
-from .sections import LABELS, checked_sections
-from .sources import is_equation, read_source
+from .family.modelling import model_of
+from .family.option_values import READERS, read_options
+from .family.sections import LABELS, checked_sections
+from .formats.files import doubting_encoding
+from .formats.sources import is_equation, read_source
+from .notation.doubts import doubts_about_names
+from .notation.from_sympy import unused_assumptions
 
 KEYS = (
     *LABELS,

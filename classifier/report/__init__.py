@@ -1,1 +1,1 @@
-"""What people read, made from plain data: tables, the graph of conditions, the page, and saved results."""
+"""What people read, made from saved results: the summary, tables, the graph of conditions and the page."""

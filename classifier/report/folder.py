@@ -12,11 +12,11 @@ from typing import TextIO
 from filelock import FileLock, Timeout
 
 from ..errors import writing_to
-from . import tables
-from .graph import write_graphml
+from ..findings.saved import FILE, Saved, write_json
 from .page.document import page
-from .paper import write_paper
-from .saved import FILE, Saved, write_json
+from .text import tables
+from .text.graph import write_graphml
+from .text.paper import write_paper
 
 PAGE = "report.html"
 

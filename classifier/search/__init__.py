@@ -1,1 +1,1 @@
-"""The search on one member. What all kinds of search share is here, and each kind has a package."""
+"""The searches on one lattice. What they share is here, and each has a package."""

@@ -1,18 +1,22 @@
-"""What every kind of search offers to `member.py`, and the part that linear ones share."""
+"""What a search that goes level by level offers to members/polynomial.py, and the part that linear ones share.
+
+A level is a rank of densities or an order of symmetries. Each level is solved over all parameter values at once, and
+may split the branches.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from ..algebra.elimination import Matrix, Vector
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import Strata, nullspace, strata
 from ..errors import CheckFailed
+from ..findings.records import Findings
 from ..lattice.lattice import Lattice
 from .weights import Weights
 
-Record: TypeAlias = dict[str, Any]  # plain data, as results.json holds it
-Solution = TypeVar("Solution")
+Found = TypeVar("Found")
 
 
 class Answer(NamedTuple):
@@ -27,7 +31,7 @@ class Kind(Protocol):
 
     @property
     def levels(self) -> Sequence[int]:
-        """Those to be reported, rising."""
+        """The levels that are reported, from the lowest up."""
 
     @property
     def base(self) -> int | None:
@@ -50,11 +54,11 @@ class Kind(Protocol):
     def take(self, level: int, answer: Answer) -> None:
         """Hear of an answer, wherever it was found."""
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
-        """Its keys of a branch, given the counts of the levels so far. Only `listed` solutions are computed."""
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
+        """Its findings on a branch, given the counts of the levels so far. Only `listed` solutions are computed."""
 
 
-class LinearKind(ABC, Generic[Solution]):
+class LinearKind(ABC, Generic[Found]):
     """A kind whose solutions at each level are the nullspace of one matrix."""
 
     only_gains = True
@@ -73,8 +77,8 @@ class LinearKind(ABC, Generic[Solution]):
         """The building blocks, and the matrix that has a column for each."""
 
     @abstractmethod
-    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Solution]:
-        """Those of this level, beyond the lower ones, that a basis of the nullspace holds, checked exactly."""
+    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Found]:
+        """The solutions that are new at this level, from a basis of the nullspace. Each is checked exactly."""
 
     def solve(self, level: int, root: Ideal) -> Answer:
         if self.lattice.has_branches:
@@ -85,7 +89,7 @@ class LinearKind(ABC, Generic[Solution]):
     def take(self, level: int, answer: Answer) -> None:
         self._bases[level] = answer.basis
 
-    def solutions(self, level: int, prime: Ideal, count: int) -> list[Solution]:
+    def solutions(self, level: int, prime: Ideal, count: int) -> list[Found]:
         """The `count` new solutions at the generic point of `prime`."""
         found = self.solutions_in(level, prime, self._bases.pop(level, None) or self.basis(level, prime))
         if len(found) != count:

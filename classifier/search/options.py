@@ -24,7 +24,7 @@ class Options:
     max_members: int = limits.MEMBERS
 
     def as_data(self) -> dict[str, Any]:
-        """As JSON holds them, and as a family file may give them."""
+        """The options as JSON holds them, and as a family file may give them."""
         values = vars(self) | {"ranks": self.ranks and ranks_text(self.ranks)}
         return {
             name: value if isinstance(value, int | None) else str(value) for name, value in values.items()

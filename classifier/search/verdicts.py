@@ -3,81 +3,63 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import matrix_of, nullspace
-from ..algebra.ring import Coefficient, leading_number
-from ..lattice.functions import Functions, slopes_in
-from ..lattice.lattice import Lattice, stencil
-from ..lattice.monomials import Terms, add_into, prominence, reduced, shift_of, shifted, shifted_terms
-from ..lattice.printing import Printer
-from .kind import Record
-from .laws import Law
+from ..algebra.ring import leading_number
+from ..calculus.laws import Law
+from ..calculus.monomials import (
+    Terms,
+    add_into,
+    prominence,
+    reduced,
+    shift_of,
+    shifted,
+    shifted_terms,
+    stencil,
+)
+from ..calculus.polynomials import Polynomial
+from ..findings.records import BranchRecord, Findings, Remarks, Verdict, formal_of, ranks_of
+from ..lattice.lattice import Lattice
+from ..lattice.writing import Writer
+from ..syntax.printer import as_text
 
-LINEAR, UNCOUPLED = "the lattice is linear", "no site is coupled to another"
 ZERO_FLUX = "a density has zero flux"
 _SHORT = 24  # terms; longer densities are tested for a zero flux only as they are printed
 
 
-def verdict(branch: Record, min_ranks: int, finished: bool) -> str:
-    if "degenerate" in branch:
+def verdict(found: Findings, min_ranks: int, finished: bool) -> Verdict:
+    if "degenerate" in found:
         return "degenerate"
-    if branch.get("formal", {}).get("result") == "fails":
+    if formal_of(found) == "fails":
         return "excluded"
-    if not branch["counts"]:
+    if not found["counts"]:
         return "none" if finished else "undecided"
-    ranks = sum(rank != "0" or count > branch.get("logs", 0) for rank, count in branch["counts"].items())
-    return "candidate" if ranks >= min_ranks else "partial"
+    return "candidate" if len(ranks_of(found)) >= min_ranks else "partial"
 
 
-def is_promising(branch: Record) -> bool:
-    """Whether it is a candidate, passes the formal conditions, or has a higher symmetry."""
-    passes = branch.get("formal", {}).get("result") == "passes"
-    return branch["verdict"] == "candidate" or passes or higher_symmetries(branch) > 0
+def is_promising(branch: BranchRecord) -> bool:
+    """Whether a branch is a candidate, passes the formal conditions, or has a higher symmetry."""
+    return branch["verdict"] == "candidate" or formal_of(branch) == "passes" or higher_symmetries(branch) > 0
 
 
-def higher_symmetries(branch: Record) -> int:
+def higher_symmetries(branch: Remarks) -> int:
     return sum(count for order, count in branch.get("symmetry_counts", {}).items() if Fraction(order) > 1)
 
 
-def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
-    """Why densities are cheap on `prime`, if the equations alone show it."""
-    if lattice.is_rational:
-        lattice, prime = lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime
-    if not nonlinear_coefficients(lattice, prime):
-        return LINEAR
-    if lattice.is_rational:
-        is_coupled = any(shift_of(x) for _, x, _ in slopes_in(Functions(lattice, prime, *lattice.extent)))
-    else:
-        is_coupled = stencil(lattice.rates_on(prime)) != (0, 0)
-    return None if is_coupled else UNCOUPLED
-
-
-def nonlinear_coefficients(lattice: Lattice, prime: Ideal) -> list[Coefficient]:
-    """Nonzero polynomials in the parameters that all vanish just where the lattice is linear."""
-    if not lattice.is_rational:
-        return [
-            value for rate in lattice.rates_on(prime) for monomial, value in rate.items() if len(monomial) > 1
-        ]
-    home = Functions(lattice, prime, *lattice.extent)
-    seconds = (slope.slope(x) for _, _, slope in slopes_in(home) for x in slope.sites())
-    return [value for second in seconds for value in home.coefficients(second.top).values()]
-
-
-def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> Record:
-    """Keys for a branch where a combination of the laws and a total difference is constant at each site."""
+def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law[Polynomial]]) -> Remarks:
+    """Marks a branch as degenerate if a combination of the laws and a total difference is constant at each site."""
     if len(lattice.free_fields) == 1 or not laws:
         return {}  # with one coupled field, the farthest site of a derivative cannot cancel
-    size, densities = len(lattice.parameters), [law.density for law in laws]
+    size, densities = len(lattice.parameters), [law.density.part.terms for law in laws]
     vectors = [{k: 1} for k, law in enumerate(laws) if not law.flux]
     if not vectors and len(laws) > 1:
-        vectors = nullspace(matrix_of((law.flux for law in laws), size), prime)
-    if any(laws[k].logs for vector in vectors for k in vector):
+        vectors = nullspace(matrix_of((law.flux.numerator() for law in laws), size), prime)
+    if any(laws[k].density.logs for vector in vectors for k in vector):
         return {"degenerate": ZERO_FLUX}
     if not vectors:
         reach = max(map(abs, stencil(lattice.rates)))
-        short = [law for law in laws if len(law.density) <= _SHORT]
-        monomials = {shifted(m, k) for law in short for m in law.density for k in range(-reach, reach + 1)}
+        short = [density for density in densities if len(density) <= _SHORT]
+        monomials = {shifted(m, k) for density in short for m in density for k in range(-reach, reach + 1)}
         densities = [{monomial: 1} for monomial in sorted(monomials, key=lambda m: (abs(shift_of(m[0])), m))]
         columns = (reduced(lattice.derivative(density), prime) for density in densities)
         vectors = nullspace(matrix_of(columns, size), prime) if monomials else []
@@ -91,5 +73,5 @@ def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law]) -> Record:
     invariant = shifted_terms(invariant, -min(shift_of(m[0]) for m in invariant))
     return {
         "degenerate": ZERO_FLUX,
-        "invariant": Printer(lattice, bool(lattice.origins)).polynomial(invariant, scale),
+        "invariant": as_text(Writer(lattice, original=True).polynomial(invariant, scale)),
     }

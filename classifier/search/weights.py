@@ -16,14 +16,15 @@ from flint import fmpq
 
 from ..algebra.primes import minimal_primes
 from ..algebra.ring import as_number, terms
-from ..algebra.vertices import Form, vertices
+from ..algebra.vertices import AffineForm, vertices
+from ..calculus.monomials import Monomial, field_of
 from ..errors import InputError, located, suggestion
-from ..lattice.expansion import Expander
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from ..lattice.monomials import Monomial, field_of
-from ..lattice.printing import Printer
-from ..lattice.syntax import Node, free_names
+from ..lattice.recast.expansion import Expander
+from ..lattice.writing import Writer
+from ..syntax.printer import as_text
+from ..syntax.tree import Node, free_names
 
 Degrees: TypeAlias = tuple[int, ...]  # of a term, in each field and then each weighted parameter
 System: TypeAlias = tuple[tuple[Degrees, ...], ...]  # the terms of each equation
@@ -60,7 +61,9 @@ def find_weights(lattice: Lattice, model: Model) -> Weights:
     """The weights that `model` gives, checked, and the most even choice for the rest."""
     names = (*lattice.fields, *model.weighted)
     system = _system(lattice, model.weighted)
-    given = _relations(tuple(model.weights.items()), names, (*model.grid, *model.fixed), model.parameters)
+    given = _given_equations(
+        tuple(model.weights.items()), names, (*model.grid, *model.fixed), model.parameters
+    )
     choice = _best(system, len(names), given)
     if choice is None:
         raise InputError(
@@ -148,12 +151,12 @@ def _system(lattice: Lattice, weighted: Sequence[str]) -> System:
 
 
 @lru_cache(maxsize=16)
-def _relations(
+def _given_equations(
     given: tuple[tuple[str, Node], ...],
     names: tuple[str, ...],
     numbers: tuple[str, ...],
     parameters: tuple[str, ...],
-) -> tuple[Form, ...]:
+) -> tuple[AffineForm, ...]:
     """The user's weights as linear equations."""
     forms = []
     for name, node in given:
@@ -180,7 +183,7 @@ def _relations(
 
 
 @lru_cache(maxsize=256)
-def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | None:
+def _best(system: System, unknowns: int, given: tuple[AffineForm, ...]) -> _Choice | None:
     """Try in turn: every term as heavy as its left side; one in each equation; one at all."""
     excess = [[_excess(degrees, field) for degrees in equation] for field, equation in enumerate(system)]
     every = [form for forms in excess for form in forms]
@@ -193,7 +196,7 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
     unit = _form(unknowns, {unknowns: 1, unknowns + 1: -1})
     bounds = [form for forms in heaviest for form in forms]
 
-    def choose(options: Sequence[Sequence[Form]]) -> _Choice | None:
+    def choose(options: Sequence[Sequence[AffineForm]]) -> _Choice | None:
         """The most even weights that satisfy one of these sets of equations."""
         for fixed in ([unit], []) if given else ([unit],):
             points = dict.fromkeys(
@@ -218,11 +221,11 @@ def _best(system: System, unknowns: int, given: tuple[Form, ...]) -> _Choice | N
     return loose if loose and all(loose.values[: len(system)]) else balanced or loose
 
 
-def _form(unknowns: int, coefficients: dict[int, int]) -> Form:
+def _form(unknowns: int, coefficients: dict[int, int]) -> AffineForm:
     return tuple(Fraction(coefficients.get(place, 0)) for place in range(unknowns + 2))
 
 
-def _excess(degrees: Degrees, field: int) -> Form:
+def _excess(degrees: Degrees, field: int) -> AffineForm:
     """A term's weight, less its field's and that of d/dt."""
     return (
         *(Fraction(degree - (place == field)) for place, degree in enumerate(degrees)),
@@ -231,7 +234,7 @@ def _excess(degrees: Degrees, field: int) -> Form:
     )
 
 
-def _ties(fields: int, unknowns: int) -> list[Form]:
+def _ties(fields: int, unknowns: int) -> list[AffineForm]:
     """Equations that settle a free weight. The most even choice satisfies enough of them."""
     equal = [{i: 1, j: -1} for i, j in combinations(range(fields), 2)]
     zero = [{i: 1} for i in reversed(range(unknowns))]
@@ -243,13 +246,13 @@ def _at(form: Sequence[Fraction | int], point: Sequence[Fraction]) -> Fraction:
     return sum(map(mul, form, point), Fraction(0))
 
 
-def _allowed(point: Form, fields: int, every: list[Form]) -> bool:
+def _allowed(point: AffineForm, fields: int, every: list[AffineForm]) -> bool:
     return (
         min(point) >= 0 and point[-1] > 0 and any(point[:fields]) and all(_at(f, point) <= 0 for f in every)
     )
 
 
-def _loose(point: Form, excess: list[list[Form]]) -> tuple[int, ...]:
+def _loose(point: AffineForm, excess: list[list[AffineForm]]) -> tuple[int, ...]:
     return tuple(i for i, forms in enumerate(excess) if forms and all(_at(form, point) for form in forms))
 
 
@@ -276,7 +279,7 @@ def _clash(lattice: Lattice, choice: _Choice) -> str:
 
     heavy = max(gain for field in range(len(lattice.fields)) for gain in gains(field))
     return ", but ".join(
-        f"{Printer(lattice).polynomial({monomial: 1})} in the equation for {lattice.fields[field]} "
+        f"{as_text(Writer(lattice).polynomial({monomial: 1}))} in the equation for {lattice.fields[field]} "
         f"gives d/dt the weight {gain}"
         for gain, monomial, field in (max(gains(choice.loose[0])), heavy)
     )

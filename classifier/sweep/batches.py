@@ -31,7 +31,7 @@ class Order(NamedTuple):
 
 
 class News(NamedTuple):
-    """Of a member that is still being searched: how far it is, and perhaps the key and answer of one of its tasks."""
+    """How far the search on a member is, and perhaps the key and the answer of one of its tasks."""
 
     member: int
     progress: Progress

@@ -3,23 +3,21 @@
 import errno
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
+from ..algebra.worklist import Solver
 from ..errors import InputError, MemberError, TooLarge
-from ..lattice.building import member_lattice
 from ..lattice.model import Model
+from ..lattice.recast.building import member_lattice
 from ..lattice.sheets import needs_sheets
+from ..members.sheets import SheetSearch
+from ..members.work import Work, plain_work
 from ..search.densities.packed_blocks import forget_shared
-from ..search.formal.classification import Classification
-from ..search.kind import Record
-from ..search.member import MemberSearch
 from ..search.options import Options
-from ..search.rational.search import RationalSearch
-from ..search.sheets import SheetSearch
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 OUT_OF_MEMORY = "out of memory"
@@ -34,19 +32,6 @@ _NO_MEMORY = (
 _PROBES = 20
 # With no time limit, stages are recorded only in case the search breaks off. Most members of a grid are too quick.
 _MOMENT = 0.005  # seconds before the first record of a member with no symbolic parameter
-
-Solver: TypeAlias = Callable[[Sequence[Any]], Iterable[Any]]  # from tasks to their answers, in order
-
-
-class Work(Protocol):
-    """A search on one member, whose tasks can be shared out and saved."""
-
-    @property
-    def progress(self) -> str: ...
-    def foresee_size(self) -> None: ...
-    def solve(self, task: Any) -> Any: ...
-    def run(self, solver: Solver) -> Iterator[None]: ...
-    def record(self, finished: bool) -> Record: ...
 
 
 class Sharing(Protocol):
@@ -74,14 +59,7 @@ class Job(NamedTuple):
         if needs_sheets(lattice) and (is_classification or lattice.is_rational):
             work = SheetSearch(lattice, self.model, self.options, is_classification)
         else:
-            kind = (
-                Classification
-                if is_classification
-                else RationalSearch
-                if lattice.is_rational
-                else MemberSearch
-            )
-            work = kind(lattice, self.model, self.options)
+            work = plain_work(lattice, self.model, self.options, is_classification)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work
@@ -138,11 +116,11 @@ def search_member(
                 continue
             # Here a record would be serial work, which the processes that share the tasks do again at the end.
             is_put_off = sharing and sharing.is_elsewhere and not is_urgent
-            latest = "" if is_put_off else json.dumps(work.record(finished=False))
+            latest = "" if is_put_off else _outcome(work, finished=False)
             so_far = latest or so_far
             if on_progress:
                 on_progress(Progress(stage, work.progress, latest))
-        return json.dumps(work.record(finished=True))
+        return _outcome(work, finished=True)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)
@@ -152,6 +130,10 @@ def search_member(
         sharing.recall_only()
         del work, solver  # memory may be what was lacking
     return search_member(job, index, on_progress, sharing, reason)
+
+
+def _outcome(work: Work, finished: bool) -> str:
+    return json.dumps(work.recorder.member(work.listing(finished)))
 
 
 def reason_for(error: Exception) -> str:
@@ -180,8 +162,9 @@ def undecided(so_far: str, reason: str) -> str:
     return json.dumps({"status": "undecided", "reason": reason} | json.loads(so_far))
 
 
+@lru_cache(maxsize=64)  # the members of a grid share a few outcomes
 def is_undecided(outcome: str) -> bool:
-    return outcome.startswith('{"status": "undecided"')
+    return bool(json.loads(outcome)["status"] == "undecided")
 
 
 def ran_out_of_memory(outcome: str) -> bool:

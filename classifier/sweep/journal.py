@@ -16,10 +16,12 @@ _DATA = {
     "classifier.algebra.ring": ("poly_from_text",),
     "classifier.lattice.lattice": ("Lattice",),
     "classifier.lattice.origins": ("Origin",),
-    "classifier.lattice.relations": ("Relation",),
+    "classifier.calculus.relations": ("Relation",),
     "classifier.lattice.sheets": ("Sheet", "Unfolding"),
     "classifier.search.formal.cases": ("Case",),
     "classifier.search.kind": ("Answer",),
+    "classifier.syntax.tree": ("Call", "Name", "Number", "Power", "Product", "Site", "Sum"),
+    "fractions": ("Fraction",),
     "flint.types.fmpq": ("fmpq",),
     "flint.types.fmpz": ("fmpz",),
 }

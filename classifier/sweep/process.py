@@ -28,7 +28,7 @@ _IDLE = 5.0  # seconds after which a worker that nobody uses is ended
 
 
 def _spawn(words: list[str], output: int) -> "subprocess.Popen[bytes]":
-    """In a group of its own, so that Ctrl-C and a closing terminal reach the parent alone."""
+    """Starts a worker in a group of its own, so that Ctrl-C and a closing terminal reach the parent alone."""
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}

@@ -6,7 +6,8 @@ from contextlib import ExitStack
 from functools import cached_property
 from typing import Any
 
-from .job import Interrupted, Work
+from ..members.work import Work
+from .job import Interrupted
 from .journal import Journal, key_of, packed, unpacked
 from .process import end_workers, worker_for
 

@@ -17,7 +17,8 @@ from importlib import import_module
 from typing import Any
 
 from ..errors import InputError
-from .job import Interrupted, Job, Work, ran_out_of_memory, reason_for, search_member
+from ..members.work import Work
+from .job import Interrupted, Job, ran_out_of_memory, reason_for, search_member
 from .journal import Journal
 from .process import READY
 from .tasks import Tasks

@@ -4,10 +4,10 @@ import pytest
 import sympy as sp
 
 from classifier.algebra.extension import Extension
-from classifier.algebra.ring import ring
+from classifier.algebra.ring import polynomial_ring
 
 X, Y = sp.symbols("x y")
-x, y, root, unit = ring(4).gens()
+x, y, root, unit = polynomial_ring(4).gens()
 FIELD = Extension({2: 2, 3: -1})
 
 

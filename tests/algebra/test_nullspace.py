@@ -6,9 +6,9 @@ from flint import fmpq, fmpq_mat
 
 from classifier.algebra.ideal import Ideal
 from classifier.algebra.nullspace import echelon, matrix_of, nullity_at, nullspace, strata
-from classifier.algebra.ring import ring
+from classifier.algebra.ring import polynomial_ring
 
-a, b, c = ring(3).gens()
+a, b, c = polynomial_ring(3).gens()
 SPACE = Ideal(3)
 
 

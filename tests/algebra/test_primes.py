@@ -9,9 +9,9 @@ from oracle import expr, same_ideal
 from classifier.algebra.groebner import groebner, saturate
 from classifier.algebra.ideal import Ideal
 from classifier.algebra.primes import minimal_primes
-from classifier.algebra.ring import ring
+from classifier.algebra.ring import polynomial_ring
 
-x, y, z = ring(3).gens()
+x, y, z = polynomial_ring(3).gens()
 
 
 def assert_same_sets(primes, expected):

@@ -166,7 +166,7 @@ def test_a_wheel_works_outside_the_checkout(tmp_path):
         [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True
     )
     shutil.rmtree(source)
-    code = "import classifier.reading.catalogue as c, classifier.cli as m; print(c.FOLDER)"
+    code = "import classifier.reading.formats.catalogue as c, classifier.cli as m; print(c.FOLDER)"
     code += "; m.main(['scan', 'toda-parameterised'])"
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=target, capture_output=True, text=True, check=True

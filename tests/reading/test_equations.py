@@ -20,7 +20,7 @@ u, y, U = sp.IndexedBase("u"), sp.IndexedBase("y"), sp.Function("u")
 FORCE = sp.exp(y[n - 1] - y[n]) - sp.exp(y[n] - y[n + 1])
 
 
-def essence(equations, **keys):
+def modulo_differences(equations, **keys):
     lattice = lattice_of(Family(equations, **keys))
     return lattice.fields, lattice.parameters, lattice.rates, lattice.denominator, lattice.below
 
@@ -50,7 +50,7 @@ def essence(equations, **keys):
     ],
 )
 def test_ways_to_print_a_derivative(left):
-    assert essence(f"{left} = u_n (u_{{n+1}} - u_{{n-1}})") == essence(VOLTERRA)
+    assert modulo_differences(f"{left} = u_n (u_{{n+1}} - u_{{n-1}})") == modulo_differences(VOLTERRA)
 
 
 @pytest.mark.parametrize(
@@ -157,8 +157,8 @@ def test_ways_to_print_a_derivative(left):
     ids=lambda value: str(value)[:50],
 )
 def test_equations_as_they_are_printed(typed, meant):
-    assert essence(typed) == essence(meant)
-    assert essence(**Family(typed).to_dict()) == essence(meant)
+    assert modulo_differences(typed) == modulo_differences(meant)
+    assert modulo_differences(**Family(typed).to_dict()) == modulo_differences(meant)
 
 
 @pytest.mark.parametrize(

@@ -6,17 +6,17 @@ from hypothesis import strategies as st
 from oracle import expr, n
 
 from classifier import Family, InputError
-from classifier.lattice.input_syntax import as_text
-from classifier.lattice.printing import Printer
-from classifier.reading.parser import parse
-from classifier.report.output_notations import NOTATIONS
+from classifier.lattice.writing import Writer
+from classifier.reading.notation.parser import parse
+from classifier.syntax.notations import NOTATIONS
+from classifier.syntax.printer import as_text
 
 QUICK = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 
 
 def expanded(rate, key="u"):
     lattice = lattice_of(Family({key: rate, "v": "0"}))
-    return expr(Printer(lattice).polynomial(lattice.rates[0], lattice.denominator))
+    return expr(as_text(Writer(lattice).polynomial(lattice.rates[0], lattice.denominator)))
 
 
 @pytest.mark.parametrize(
@@ -166,9 +166,9 @@ expressions = st.recursive(
 @given(expressions)
 def test_printing_and_parsing_are_inverse(text):
     lattice = lattice_of(Family({"u": text, "v": "a*λ"}))
-    printer, tree = Printer(lattice), parse(text, "uv")
+    printer, tree = Writer(lattice), parse(text, "uv")
     texts = [
-        printer.polynomial(lattice.rates[0], lattice.denominator),
+        as_text(printer.polynomial(lattice.rates[0], lattice.denominator)),
         printer.equations(lattice.everywhere)["u"],
     ]
     for printed in (

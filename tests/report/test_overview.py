@@ -1,7 +1,7 @@
 """What the overview says holds for every member, however few of them it keeps."""
 
-from classifier.report.overview import chance_of_error, overview
-from classifier.report.saved import read_json
+from classifier.findings.saved import read_json
+from classifier.report.digest.overview import chance_of_error, overview
 
 
 def test_the_chance_of_error_is_stated_when_the_tested_member_is_not_kept(cli, write, tmp_path):

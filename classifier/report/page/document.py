@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from .. import claims, facts
-from ..entries import Entry, entries_of, is_class
-from ..graph import node_name
-from ..operators import shift_letter
-from ..overview import Overview, extent, notes, overview
-from ..saved import Record, Saved
+from ...findings.records import BranchRecord, MemberRecord, formal_of, ranks_of
+from ...findings.saved import Saved
+from ..digest import claims, facts
+from ..digest.entries import Entry, entries_of, is_class
+from ..digest.operators import shift_letter
+from ..digest.overview import Overview, extent, notes, overview
+from ..text.graph import node_name
 from .graph_picture import MARKS, branches_to_draw, graph_svg, substitutions_svg
 from .grid_map import grid_map
 from .typesetting import LONGEST, Typesetter
@@ -50,8 +51,8 @@ class Shown(NamedTuple):
 
     member_number: int
     branch_number: int
-    member: Record
-    branch: Record
+    member: MemberRecord
+    branch: BranchRecord
 
     @property
     def where(self) -> list[str]:
@@ -69,7 +70,7 @@ class Shown(NamedTuple):
 
     @property
     def number(self) -> str:
-        """As in the CSV files; on a grid, the member's number comes first."""
+        """The number that the CSV files give it; on a grid, the member's number comes first."""
         return (
             f"{self.member_number}.{self.branch_number}" if self.member["values"] else str(self.branch_number)
         )
@@ -82,7 +83,14 @@ def _templates() -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.globals.update(
-        facts=facts, claims=claims, extent_of=extent, notes=notes, partial=partial, marks=MARKS
+        facts=facts,
+        ranks_of=ranks_of,
+        formal_of=formal_of,
+        claims=claims,
+        extent_of=extent,
+        notes=notes,
+        partial=partial,
+        marks=MARKS,
     )
     return environment
 
@@ -100,9 +108,9 @@ def page(saved: Saved) -> str:
 
 
 def _cuts_worth_trying(seen: Overview) -> list[tuple[int, int]]:
-    """Those whose formulas alone would not fill the page."""
+    """The cuts whose formulas alone would not fill the page."""
     laws = (law for _, member in seen.best for branch in member["branches"] for law in branch["densities"])
-    lengths = [len(text) for law in laws for text in law.values()]
+    lengths = [len(str(text)) for law in laws for text in law.values()]
     return [cut for cut in _CUTS if _BYTES * sum(size for size in lengths if size <= cut[0]) < _SMALL_PAGE]
 
 
@@ -203,6 +211,6 @@ def _columns(rows: list[Shown]) -> list[str]:
     """The ranks with a density, and the whole ranks among those searched."""
     ranks = {Fraction(rank) for item in rows for rank in item.branch["counts"]}
     for item in rows:
-        low, _, high = (item.member | item.branch).get("ranks", "0").rpartition("..")
+        low, _, high = facts.extent_of(item.member, item.branch).get("ranks", "0").rpartition("..")
         ranks |= {Fraction(k) for k in range(1, 101) if Fraction(low or 0) <= k <= Fraction(high)}
     return [str(rank) for rank in sorted(ranks)[:40]]

@@ -9,11 +9,12 @@ from contextlib import contextmanager
 from typing import Any
 
 from ...errors import excerpt
-from ...reading.names import GREEK
-from .. import facts
-from ..entries import Entry
-from ..graph import gain, node_name
-from ..saved import Record, Saved
+from ...findings.records import STRETCHED, MemberRecord, ranks_of
+from ...findings.saved import Saved
+from ...syntax.letters import GREEK
+from ..digest import facts
+from ..digest.entries import Entry
+from ..text.graph import gain, node_name
 
 # Each verdict has a mark and an outline of its own, so the picture reads without colour.
 MARKS = {
@@ -29,7 +30,7 @@ _OUTLINES = {"candidate": ("bold", 2.5), "degenerate": ("dashed", 1), "undecided
 _hush_lock = threading.Lock()  # or one thread would keep, and put back, another's null device
 
 
-def branches_to_draw(member: Record, most: int, only_best: bool = False) -> list[int]:
+def branches_to_draw(member: MemberRecord, most: int, only_best: bool = False) -> list[int]:
     """The best branches, each with a path down from the whole space, and then the other paths to them."""
     branches = member["branches"]
     order = sorted(range(len(branches)), key=lambda number: facts.interest(branches[number]))
@@ -52,7 +53,7 @@ def branches_to_draw(member: Record, most: int, only_best: bool = False) -> list
 
 
 def graph_svg(
-    index: int, member: Record, numbers: Collection[int], linked: Collection[str], name: str
+    index: int, member: MemberRecord, numbers: Collection[int], linked: Collection[str], name: str
 ) -> str:
     """The branches with these numbers. Those whose node names are `linked` lead to their place in the page."""
     branches = member["branches"]
@@ -63,7 +64,7 @@ def graph_svg(
     graph = _blank(name, "LR" if wide else "TB")
     for number in numbers:
         branch = branches[number]
-        verdict, ranks = branch["verdict"], facts.ranks_of(branch)
+        verdict, ranks = branch["verdict"], ranks_of(branch)
         name_lines = textwrap.wrap(_plain([branch.get("known_as", "")]), 26)
         lines = [
             f"Branch {number}: {MARKS[verdict]} {verdict}",
@@ -101,10 +102,9 @@ def substitutions_svg(saved: Saved, entries: list[Entry]) -> str:
 
     for entry in entries:
         for target in entry.branch.get("maps", []):
-            name, stretch = (
-                re.sub(r", stretched by \d+", "", target["to"]),
-                [f"to its copy {x}" for x in re.findall(r"stretched by \d+", target["to"])],
-            )
+            words = target["to"].split(", ")
+            name = ", ".join(x for x in words if not x.startswith(STRETCHED))
+            stretch = [f"to its copy {x}" for x in words if x.startswith(STRETCHED)]
             if name not in listed:
                 graph.add_node(name, label=_label(textwrap.wrap(_plain([name]), 24)), **_looks("none"))
             equations = entry.substitution(target, facts.fields_of(saved, entry.member))
@@ -164,7 +164,7 @@ def _brief(equations: list[str], width: int) -> list[str]:
 
 
 def _plain(equations: list[str]) -> str:
-    """With Greek letters, and with nothing that Graphviz or SVG would read as markup."""
+    """The equations with Greek letters, and with nothing that Graphviz or SVG would read as markup."""
     text = re.sub(r"[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), excerpt(", ".join(equations), 400))
     return re.sub(r"[^\w =+*/^(),.\[\]-]", "?", text)
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 from math import ceil, prod
 from typing import NamedTuple
 
-from .. import facts
-from ..saved import Saved
+from ...findings.saved import Saved
+from ..digest import facts
 
 _SIDE = 64  # cells along an axis
 _ORDER = ("candidate", "undecided", "partial", "invalid", "degenerate", "none", "excluded")

@@ -7,13 +7,13 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from ...errors import InputError, excerpt
-from ...lattice.input_syntax import as_text
-from ...lattice.syntax import Node, Site, shift_by
-from ...reading.parser import parse_saved
-from ..abbreviations import LONG, abbreviated
-from ..operators import entries as operator_entries
-from ..output_notations import Latex, MathML
-from ..saved import Record
+from ...findings.records import RecursionRecord
+from ...reading.notation.parser import parse_saved
+from ...syntax.abbreviations import LONG, abbreviated
+from ...syntax.notations import Latex, MathML
+from ...syntax.printer import as_text
+from ...syntax.tree import Node, site_at
+from ..digest.operators import entries as operator_entries
 
 _LONG = 160  # characters of input syntax, beyond which an expression is folded
 LONGEST = 12_000  # beyond which it is left to densities.csv
@@ -42,14 +42,14 @@ class Typesetter:
             return None
         node = _parsed(text, self.fields)
         (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
-        meanings = [self._nodes([Site(name, shift_by(0)), meaning]) for name, meaning in names.items()]
+        meanings = [self._nodes([site_at(name), meaning]) for name, meaning in names.items()]
         formula = Formula(
             _joined(_mathml.pieces(short)), _latex(node), text, len(as_text(short)) > _LONG, meanings
         )
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
 
-    def operator(self, operator: Record, read: Callable[[str], Node], letter: str) -> list[Markup]:
+    def operator(self, operator: RecursionRecord, read: Callable[[str], Node], letter: str) -> list[Markup]:
         """Each entry as an equation."""
         rows, fields = (
             operator_entries(operator, read, _mathml, letter),
@@ -80,7 +80,7 @@ class Typesetter:
         """The equation that has this key, among `keys`, in a family file."""
         if "monomials" in rate:  # of the family's own fields, and no others
             rate = as_text(parse_saved(rate, [name.rstrip("'") for name in keys]))
-        left = _mathml(Site(key.rstrip("'"), shift_by(0), 2 if key.endswith("''") else 1))
+        left = _mathml(site_at(key.rstrip("'"), 0, 2 if key.endswith("''") else 1))
         return _joined([left + "<mo>=</mo>"]) + self.expression(rate)
 
     def _sides(self, texts: list[str], comma: str = "") -> Markup:

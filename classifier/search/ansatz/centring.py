@@ -6,8 +6,8 @@ Writing v[n+1] for v[n] gives the same lattice, so the ansatz must not rely on t
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ...lattice.monomials import Monomial, field_of, shift_of, variable, variables_of
-from ...lattice.relations import Relation
+from ...calculus.monomials import Monomial, field_of, shift_of, variable, variables_of
+from ...calculus.relations import Relation
 
 Supports: TypeAlias = Sequence[Iterable[Monomial]]  # the terms of each equation
 Frame: TypeAlias = tuple[int, ...]  # for each field, the site that lies level with the first field's n

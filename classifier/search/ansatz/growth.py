@@ -12,8 +12,8 @@ from math import comb
 from typing import Any, Generic, TypeVar
 
 from ... import limits
+from ...calculus.monomials import Monomial, variable
 from ...errors import InputError, TooLarge
-from ...lattice.monomials import Monomial, variable
 from ..weights import Weights
 
 Block = TypeVar("Block", int, tuple[int, Monomial])
@@ -71,7 +71,7 @@ class Ansatz(ABC, Generic[Block]):
 
     @property
     def size(self) -> int:
-        """Of what it keeps."""
+        """The number of blocks and images that the ansatz keeps in memory."""
         return len(self._images) + sum(map(len, self._blocks.values()))
 
     def _up_to(self, level: int) -> set[Block]:

@@ -8,13 +8,17 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...algebra.ideal import Ideal
+from ...calculus.laws import Density, Law, checked_law
+from ...calculus.monomials import stretched
+from ...calculus.operators import linearisation
+from ...calculus.polynomials import Polynomial
 from ...errors import InputError, TooLarge
-from ...lattice.lattice import Lattice, stencil, stretched
+from ...findings.laws import law_record
+from ...findings.records import Findings, ranks_of
+from ...lattice.lattice import Lattice
+from ...lattice.restriction import own_lattice
 from ..formal.outcome import formal_record
-from ..kind import Record
-from ..laws import Law, checked_law, law_record
 from ..options import Options
-from ..own_lattice import own_lattice, paced
 from ..weights import Weights, weights_for
 from .search import DensitySearch
 
@@ -23,28 +27,26 @@ _SPARE_STEPS = 2  # of d/dt, beyond one for each rank that a candidate needs
 _NOTE = "A promising branch was searched further, on its own lattice and at its generic point only."
 
 
-def further(densities: DensitySearch, prime: Ideal, found: Record) -> Record:
-    """The keys that replace those of `found`."""
+def further(densities: DensitySearch, prime: Ideal, found: Findings) -> Findings:
+    """The findings on a branch, with what a further search adds if the branch is promising."""
     options, family = densities.options, densities.lattice
-    ranks = sorted(
-        Fraction(rank)
-        for rank, count in found["counts"].items()
-        if rank != "0" or count > found.get("logs", 0)
-    )
+    ranks = sorted(map(Fraction, ranks_of(found)))
     if len(ranks) >= options.min_ranks or {"degenerate", "searched_to"} & found.keys():
-        return {}
+        return found
     if options.ranks or options.span is not None or not _is_promising(densities, prime, ranks):
-        return {}
-    lattice, pace = own_lattice(family, prime)
+        return found
+    lattice = own_lattice(family, prime)
     narrow, factor = lattice.unstretched()
     weights = weights_for(narrow, densities.weights)
-    laws, top, go_on = dict[Fraction, list[Law]](), densities.ranks[1], ""
+    laws, top, go_on = dict[Fraction, list[Law[Polynomial]]](), densities.ranks[1], ""
     try:
         for rank, more in _attempts(narrow, weights, options, top):
             top = max(top, rank)
             if len(more) > max(len(laws.get(rank, [])), found["counts"].get(str(rank), 0)):
                 laws[rank] = [
-                    checked_law(lattice, lattice.everywhere, rank, stretched(law.density, factor))
+                    checked_law(
+                        Density(lattice.polynomials().of(stretched(law.density.part.terms, factor))), rank
+                    )
                     for law in more
                 ]
             if len({*laws, *ranks}) >= options.min_ranks:
@@ -53,18 +55,17 @@ def further(densities: DensitySearch, prime: Ideal, found: Record) -> Record:
         go_on = f"--ranks {int(top) + 1} --max-blocks {10 * options.max_blocks}"
     except InputError:
         pass  # the limit on the degree of a block
-    records = [law_record(law, lattice, lattice.everywhere) for more in laws.values() for law in more]
+    records = [law_record(law, lattice) for more in laws.values() for law in more]
     kept = [law for law in found["densities"] if Fraction(law["rank"]) not in laws]
     counts = found["counts"] | {str(rank): len(more) for rank, more in laws.items()}
-    return {
+    found = found | {
         "counts": {rank: counts[rank] for rank in sorted(counts, key=Fraction)},
-        "densities": sorted(
-            kept + paced({"densities": records}, pace)["densities"], key=lambda law: Fraction(law["rank"])
-        ),
+        "densities": sorted(kept + records, key=lambda law: Fraction(law["rank"])),
         "weights": densities.extent["weights"],
         "ranks": str(top),
         "notes": [*densities.extent.get("notes", []), _NOTE],
-    } | ({"go_on": go_on} if go_on else {})
+    }
+    return found | {"go_on": go_on} if go_on else found
 
 
 def _is_promising(densities: DensitySearch, prime: Ideal, ranks: list[Fraction]) -> bool:
@@ -74,13 +75,13 @@ def _is_promising(densities: DensitySearch, prime: Ideal, ranks: list[Fraction])
         return len(ranks) >= 2 and densities.ranks[1] - ranks[-1] < weights.rank(weights.step)
     if not ranks and not lattice.is_generic:
         return False
-    low, high = stencil(lattice.rates_on(prime))
+    low, high = linearisation(lattice.polynomials(prime)).reach
     return -low == high and formal_record(lattice, prime, None)["formal"]["result"] == "passes"
 
 
 def _attempts(
     lattice: Lattice, weights: Weights, options: Options, done: Fraction
-) -> Iterator[tuple[Fraction, list[Law]]]:
+) -> Iterator[tuple[Fraction, list[Law[Polynomial]]]]:
     """The laws rank by rank: first up to a candidate's rank, then with wider seeds, and then higher."""
     step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE))
     tops = [steps * step for steps in range(options.min_ranks, options.min_ranks + _SPARE_STEPS + 1)]

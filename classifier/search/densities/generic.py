@@ -7,8 +7,8 @@ from flint import fmpz_mat
 
 from ...algebra.elimination import Vector
 from ...algebra.modular import random_point
+from ...calculus.monomials import field_of
 from ...lattice.lattice import Lattice
-from ...lattice.monomials import field_of
 from ..kind import vectors_of
 from .packed_blocks import DensityAnsatz
 from .pruning import survivors
@@ -32,7 +32,7 @@ class GenericSolver:
         return self._bases[level]
 
     def new_basis(self, level: int) -> list[Vector]:
-        """It may lack solutions of lower levels, which saves solving those."""
+        """A basis that may lack the solutions of lower levels, which saves solving those."""
         blocks = self.ansatz.blocks(level)
         return self._pruned_basis(level, blocks, False) if self._is_pruned(blocks) else self.basis(level)
 

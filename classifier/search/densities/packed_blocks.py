@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from ...algebra.elimination import Matrix, Row
 from ...algebra.nullspace import matrix_of
-from ...lattice.lattice import Lattice, stencil
-from ...lattice.monomials import Monomial, field_of, shift_of, variable
-from ...lattice.relations import Relation, is_normal
+from ...calculus.monomials import Monomial, field_of, shift_of, stencil, variable
+from ...calculus.relations import Relation, is_normal
+from ...lattice.lattice import Lattice
 from ..ansatz.centring import Frame, drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
@@ -126,7 +126,7 @@ class DensityAnsatz(Ansatz[int]):
         return sum(map(mul, self.weights.fields, self.degrees(block)))
 
     def degrees(self, block: int) -> tuple[int, ...]:
-        """In each field. The digits of a number add up to its remainder by the largest digit."""
+        """The block's degree in each field. The digits of a number add up to its remainder by the largest digit."""
         while not self._masks or block > self._masks[-1]:
             sites = 2 * max(block.bit_length() // (BITS * self.fields), 8)
             first = sum(_DIGIT << BITS * self.fields * site for site in range(sites))
@@ -181,7 +181,7 @@ class DensityAnsatz(Ansatz[int]):
         return self._filled(self._pattern(blocks), lattice)
 
     def shared_system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
-        """For numeric coefficients. From the second lattice on, it lacks the blocks that vanish whatever those are."""
+        """The system for numeric coefficients. From the second lattice on, it lacks blocks that always vanish."""
         if level not in self._patterns:
             return self.system(level, lattice)
         if level not in self._cores:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import Any
 
-from ...lattice.monomials import Monomial, field_of, shift_of
+from ...calculus.monomials import Monomial, field_of, shift_of
 
 Term = tuple[int, Monomial, int]  # a field, a term of its rate, and its coefficient modulo a prime of 31 bits
 _FAR = 1 << 12  # the lowest site of a constant

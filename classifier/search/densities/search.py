@@ -1,4 +1,16 @@
-"""Step 3 of the paper: the coefficients for which a combination of building blocks is conserved."""
+"""Step 3 of the paper: the coefficients for which a combination of building blocks is conserved.
+
+The density sum(c_i*m_i) is conserved just when sum(c_i * dm_i/dt) is a total difference. Monomials that are shifts of
+one another are equal up to a total difference, so each class of them gives one linear equation for the c_i.
+
+>>> from classifier.lattice.model import Model
+>>> from classifier.search.weights import find_weights
+>>> from classifier.calculus.monomials import variable
+>>> volterra = Lattice(("u",), (), ({(0, variable(0, 1)): 1, (variable(0, -1), 0): -1},))
+>>> search = DensitySearch(volterra, find_weights(volterra, Model((), ())), Options())
+>>> law_record(search.generic_laws_at(2)[0], volterra)["density"]
+'u[n]^2/2 + u[n]*u[n+1]'
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -11,13 +23,16 @@ from ...algebra.chart import generic_chart
 from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import echelon
-from ...algebra.ring import as_number, common_factor, ring
+from ...algebra.ring import as_number, common_factor, polynomial_ring
+from ...calculus.laws import Density, Law, checked_law, customary_scale
+from ...calculus.monomials import Monomial, main_representative, prominence
+from ...calculus.polynomials import Polynomial
 from ...errors import TooLarge
+from ...findings.laws import law_record
+from ...findings.records import Extent, Findings, LawRecord, Remarks
 from ...lattice.lattice import Lattice
-from ...lattice.monomials import Monomial, main_representative, prominence
 from ..ansatz.growth import possible_weights
-from ..kind import LinearKind, Record, vectors_of
-from ..laws import Law, checked_law, customary_scale, law_record
+from ..kind import LinearKind, vectors_of
 from ..options import Options, Ranks, ranks_text
 from ..verdicts import zero_flux
 from ..weights import Weights
@@ -33,12 +48,12 @@ NUMERIC_BLOCKS = 30_000  # with no symbolic parameter, until a density at each s
 class _Listed:
     """The work on one branch, which is kept from stage to stage."""
 
-    records: dict[int, list[dict[str, str]]] = field(default_factory=dict)
-    laws: list[Law] = field(default_factory=list)  # those that a later one can be combined with
-    zero_flux: Record = field(default_factory=dict)
+    records: dict[int, list[LawRecord]] = field(default_factory=dict)
+    laws: list[Law[Polynomial]] = field(default_factory=list)  # those that a later one can be combined with
+    zero_flux: Remarks = field(default_factory=Remarks)
 
 
-class DensitySearch(LinearKind[Law]):
+class DensitySearch(LinearKind[Law[Polynomial]]):
     """The linear system of each rank of one lattice. A level is a rank in the units of `Weights`."""
 
     def __init__(self, lattice: Lattice, weights: Weights, options: Options, is_wide: bool = False) -> None:
@@ -57,7 +72,7 @@ class DensitySearch(LinearKind[Law]):
         self.ansatz.foresee_size()
 
     @cached_property
-    def extent(self) -> Record:
+    def extent(self) -> Extent:
         """The weights and the ranks that are searched, with notes on them."""
         weights, options = self.weights, self.options
         units = dict(zip(self.lattice.fields, weights.fields, strict=True))
@@ -74,35 +89,37 @@ class DensitySearch(LinearKind[Law]):
                 f"The ansatz grows fast, so the default search stopped early, at rank {self.label(self.levels[-1])}, "
                 "and goes on only where that is promising; go further everywhere with --ranks."
             )
-        record = {
+        extent: Extent = {
             "weights": {name: str(weights.rank(unit)) for name, unit in units.items()},
             "ranks": ranks_text(self.ranks),
-            "parameter_weights": {name: str(value) for name, value in weights.parameters},
-            "notes": notes,
         }
-        return {key: value for key, value in record.items() if value}
+        if weights.parameters:
+            extent["parameter_weights"] = {name: str(value) for name, value in weights.parameters}
+        if notes:
+            extent["notes"] = notes
+        return extent
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
         found = self._listed[prime]
         for level, count in counts.items():
             if count and listed and level not in found.records and not found.zero_flux:
                 laws = self.solutions(level, prime, count)
                 found.laws = found.laws + laws if self.is_cumulative else laws
                 found.zero_flux = zero_flux(self.lattice, prime, found.laws)
-                found.records[level] = [law_record(law, self.lattice, prime) for law in laws]
-        record: Record = {
+                found.records[level] = [law_record(law, self.lattice) for law in laws]
+        record: Findings = {
             "counts": {str(self.label(level)): count for level, count in counts.items() if count},
             "densities": [law for laws in found.records.values() for law in laws],
         }
         if len(counts) < len(self.levels):
             record["searched_to"] = str(self.label(max(counts, default=0)))
-        return record | found.zero_flux
+        return {**record, **found.zero_flux}
 
-    def generic_laws(self) -> Iterator[list[Law]]:
+    def generic_laws(self) -> Iterator[list[Law[Polynomial]]]:
         """For each rank that has some, the laws at the generic point of the parameters."""
         return filter(None, map(self.generic_laws_at, self.levels))
 
-    def generic_laws_at(self, level: int) -> list[Law]:
+    def generic_laws_at(self, level: int) -> list[Law[Polynomial]]:
         return self.solutions_in(level, self.lattice.everywhere, self._generic.new_basis(level))
 
     def label(self, level: int) -> Fraction:
@@ -126,7 +143,7 @@ class DensitySearch(LinearKind[Law]):
         # The branch is one lattice up to a factor, and numbers are many times quicker than polynomials.
         whole = iter(int(x.p) if x is not None and x.q == 1 else x for x in numbers)
         numeric = replace(lattice, rates=tuple({m: next(whole) for m in rate} for rate in lattice.rates))
-        one = ring(prime.size).constant(1)
+        one = polynomial_ring(prime.size).constant(1)
         return [
             {b: one * x for b, x in v.items()}
             for v in vectors_of(*self.ansatz.system(level, numeric), Ideal(0))
@@ -135,20 +152,20 @@ class DensitySearch(LinearKind[Law]):
     def monomial(self, block: int) -> Monomial:
         return main_representative(self.ansatz.unpack(block))
 
-    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Law]:
+    def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Law[Polynomial]]:
         keys = {}
         for block in set().union(*vectors):
             monomial = self.monomial(block)
             keys[block] = (self.weights.of(monomial), prominence(monomial), monomial)
         order = sorted(keys, key=keys.__getitem__)
         place = {block: index for index, block in enumerate(order)}
-        laws = []
+        ring, laws = self.lattice.polynomials(prime), []
         for vector in echelon([{place[b]: x for b, x in vector.items()} for vector in vectors], prime):
             weight, _, leading = keys[order[max(vector)]]
             if weight == level:
                 scale = customary_scale(leading, vector[max(vector)])
                 density = {keys[order[index]][2]: x * scale for index, x in vector.items()}
-                laws.append(checked_law(self.lattice, prime, self.label(level), density))
+                laws.append(checked_law(Density(ring.of(density)), self.label(level)))
         return laws
 
 

@@ -18,37 +18,33 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ...lattice.functions import Function, Functions, slopes_in
-from ...lattice.monomials import field_of, shift_of
-from .differences import candidates, summed
-from .expansion import FormalSymmetry, cancelling_ratio
-from .series import Circular, Series, constant, total
+from ...calculus.factors import log_density
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.laws import Density, Law, law_of
+from ...calculus.operators import Operator, linearisation, residue
+from ...calculus.series import Circular, Series, constant_series, series_sum
+from ...calculus.summation import antidifference, trial_solutions
+from .exact import FormalSymmetry, cancelling_ratio
+from .reach import scalar_linearisation
 
 _CYCLES = 2_000  # that are tried
 _TIE = "two cycles of the fields are equally fast"
 _OPEN_CONSTANT = "the formal symmetry has a constant that only later conditions fix"
 
 
-class Step(NamedTuple):
-    """The first is the argument of a logarithm. A flux has been checked exactly."""
-
-    density: Function
-    flux: Function
-
-
 class Obstructed(Exception):
-    """The next step needs `misfit` to be zero."""
+    """The next step needs `residual` to be zero."""
 
-    def __init__(self, misfit: Function) -> None:
-        self.misfit = misfit
+    def __init__(self, residual: Function) -> None:
+        self.residual = residual
 
 
 class Undetermined(Exception):
-    """The route cannot go on, and that says nothing about the lattice. It goes further where `misfit` is zero."""
+    """The route cannot go on, and that says nothing about the lattice. It goes further where `residual` is zero."""
 
-    def __init__(self, cause: str, misfit: Function | None = None) -> None:
+    def __init__(self, cause: str, residual: Function | None = None) -> None:
         super().__init__(cause)
-        self.misfit = misfit
+        self.residual = residual
 
 
 class Link(NamedTuple):
@@ -57,21 +53,20 @@ class Link(NamedTuple):
     field: int
     other: int
     units: int
-    slope: Function
+    derivative: Function
 
 
-def canonical_sequences(home: Functions) -> Iterator[Iterator[Step]]:
-    """One for each end at which there is one."""
-    slopes = slopes_in(home)
-    stretch = gcd(*(shift_of(x) for _, x, _ in slopes))
-    shifts = {shift_of(x): slope for _, x, slope in slopes}
-    if len(home.fields) == 1 and max(shifts) == -min(shifts) > stretch:
-        yield _residues(shifts)
+def canonical_sequences(ring: FunctionRing) -> Iterator[Iterator[Law[Function] | None]]:
+    """A sequence of laws for each end at which there is one. None stands for a step that gives no law."""
+    linearised = linearisation(ring)
+    stretch, (low, high) = gcd(*(shift for _, _, shift in linearised.terms)), linearised.reach
+    if len(ring.fields) == 1 and high == -low > stretch:
+        yield _residues(scalar_linearisation(ring))
     for unit in (stretch, -stretch):
-        links = [Link(field, field_of(x), shift_of(x) // unit, slope) for field, x, slope in slopes]
-        for cycle, degrees in _leading_cycles(home.fields, links):
+        links = [Link(row, column, shift // unit, f) for (row, column, shift), f in linearised.terms.items()]
+        for cycle, degrees in _leading_cycles(ring.fields, links):
             with suppress(Circular):
-                yield Eigenfunction(home, links, cycle, degrees, unit).steps()
+                yield Eigenfunction(ring, links, cycle, degrees, unit).laws()
                 break
 
 
@@ -97,22 +92,22 @@ def _leading_cycles(fields: Sequence[int], links: list[Link]) -> Iterator[tuple[
 
 class Eigenfunction:
     def __init__(
-        self, home: Functions, links: list[Link], cycle: list[Link], degrees: Mapping[int, int], unit: int
+        self, ring: FunctionRing, links: list[Link], cycle: list[Link], degrees: Mapping[int, int], unit: int
     ) -> None:
-        self.home, self.unit = home, unit
+        self.ring, self.unit = ring, unit
         self.links = [link for link in links if link.other in degrees]
-        self.has_tie = False  # whether a field off the cycle keeps pace with it
+        self.has_tie = False  # whether a field off the cycle is as fast as the cycle
         self.step = cache(self._step)
         self.ratio = cache(self._ratio)
-        self.q = Series(home, 1, lambda place: self.step(place - 1)[1] if place else home.one)
-        self.p = Series(home, len(cycle), lambda place: following[place])
+        self.q = Series(ring, 1, lambda place: self.step(place - 1)[2] if place else ring.one)
+        self.p = Series(ring, len(cycle), lambda place: following[place])
         # Each field's disturbance over psi, at the site where the cycle meets it.
         self.offsets = {link.field: sum(x.units for x in cycle[:k]) for k, link in enumerate(cycle)}
         self.parts = {
-            field: Series(home, degree + len(cycle) * self.offsets.get(field, 0), lambda _: home.zero)
+            field: Series(ring, degree + len(cycle) * self.offsets.get(field, 0), lambda _: ring.zero)
             for field, degree in degrees.items()
         }
-        following = constant(home.one)
+        following = constant_series(ring.one)
         for link in cycle:
             self.parts[link.field].find = following.__getitem__
             following = self._along(link)
@@ -120,20 +115,22 @@ class Eigenfunction:
             self.parts[field].find = self._aside(field)
         self.p[0]  # raises Circular if another cycle is as fast
 
-    def steps(self) -> Iterator[Step]:
+    def laws(self) -> Iterator[Law[Function] | None]:
         try:
-            yield from (self.step(number)[0] for number in count())
+            yield law_of(log_density(self.step(0)[0]))
+            for density, flux, _ in map(self.step, count(1)):
+                yield Law(Density(density.without_constant()), flux)
         except Circular:
             raise Undetermined(_TIE) from None
         except Obstructed as obstacle:
             if self.has_tie:
-                raise Undetermined(_TIE, obstacle.misfit) from None
+                raise Undetermined(_TIE, obstacle.residual) from None
             raise
 
     def _ratio(self, units: int) -> Series:
         """psi so many units further on, over psi."""
         if units in (0, 1):
-            return self.p if units else constant(self.home.one)
+            return self.p if units else constant_series(self.ring.one)
         if units == -1:
             return self.p.inverse().shifted(-self.unit)
         way = 1 if units > 0 else -1
@@ -146,7 +143,7 @@ class Eigenfunction:
             if link.field == field and link is not without:
                 units = offset + link.units - self.offsets.get(link.other, 0)
                 part = self.parts[link.other].shifted(units * self.unit) * self.ratio(units)
-                terms.append(part.mapped(partial(mul, link.slope.shifted(offset * self.unit))))
+                terms.append(part.mapped(partial(mul, link.derivative.shifted(offset * self.unit))))
         return terms
 
     def _along(self, link: Link) -> Series:
@@ -154,103 +151,88 @@ class Eigenfunction:
         own = self.parts[link.field]
         terms = [own.mapped(Function.rate), own * self.q]
         terms += [term.mapped(Function.__neg__) for term in self._terms(link.field, link)]
-        divisor = link.slope.shifted(self.offsets[link.field] * self.unit).inverse()
-        return total(self.home, own.degree + 1, terms).mapped(partial(mul, divisor))
+        divisor = link.derivative.shifted(self.offsets[link.field] * self.unit).inverse()
+        return series_sum(self.ring, own.degree + 1, terms).mapped(partial(mul, divisor))
 
     def _aside(self, field: int) -> "partial[Function]":
-        """The coefficients of a field off the cycle. One that keeps pace with it needs a difference equation."""
+        """The coefficients of a field off the cycle. One that is as fast as the cycle needs a difference equation."""
         own = self.parts[field]
         loop = next((x for x in self.links if x[:3] == (field, field, 1) and self.p.degree == 1), None)
         terms = self._terms(field, loop)
         terms += [term.mapped(Function.__neg__) for term in (own.mapped(Function.rate), self.q.tail() * own)]
         if loop:
             self.has_tie = True
-            terms.append((own.shifted(self.unit) * self.p.tail()).mapped(partial(mul, loop.slope)))
-        return partial(self._solved, total(self.home, own.degree + 1, terms), loop)
+            terms.append((own.shifted(self.unit) * self.p.tail()).mapped(partial(mul, loop.derivative)))
+        return partial(self._solved, series_sum(self.ring, own.degree + 1, terms), loop)
 
     def _solved(self, known: Series, loop: Link | None, place: int) -> Function:
         """x with x - a*T(x) = known."""
         if not loop:
             return known[place]
-        a, m = loop.slope * self.p[0], abs(self.unit)
+        a, m = loop.derivative * self.p[0], abs(self.unit)
         factor, term = (
             (a.inverse(), -known[place] * a.inverse())
             if self.unit > 0
             else (a.shifted(m), known[place].shifted(m))
         )
-        (x,), free = candidates(factor, [term], m)
-        parts, misfits = (
+        (x,), free = trial_solutions(factor, [term], m)
+        parts, residuals = (
             [x, *free],
             [x.shifted(m) - factor * x - term, *(y.shifted(m) - factor * y for y in free)],
         )
         while len(parts) > 1:
-            part, spent = parts.pop(), misfits.pop()
+            part, spent = parts.pop(), residuals.pop()
             for k in range(len(parts)) if spent else ():
-                ratio = cancelling_ratio(misfits[k], spent)
-                parts[k], misfits[k] = parts[k] - ratio * part, misfits[k] - ratio * spent
-        (x,), (misfit,) = parts, misfits
-        if misfit:
-            raise Obstructed(misfit)
+                ratio = cancelling_ratio(residuals[k], spent)
+                parts[k], residuals[k] = parts[k] - ratio * part, residuals[k] - ratio * spent
+        (x,), (residual,) = parts, residuals
+        if residual:
+            raise Obstructed(residual)
         return x
 
-    def _step(self, number: int) -> tuple[Step, Function]:
-        """One density with its flux, and the coefficient of Q that it gives."""
-        home, p, m = self.home, self.p, abs(self.unit)
+    def _step(self, number: int) -> tuple[Function, Function, Function]:
+        """A density, its flux, and the coefficient of Q that it gives. The first stands under a logarithm."""
+        ring, p, m = self.ring, self.p, abs(self.unit)
         if number:
-            earlier = (
-                self.step(k)[0].density.scaled(fmpq(-k, number)) * p[number - k] for k in range(1, number)
-            )
-            density = home.total([p[number], *earlier]) * p[0].inverse()
+            earlier = (self.step(k)[0].scaled(fmpq(-k, number)) * p[number - k] for k in range(1, number))
+            density = ring.total([p[number], *earlier]) * p[0].inverse()
         else:
             density = p[0]
-        y = _sum_of(density.rate() if number else density.rate() * density.inverse(), m)
-        flux = -home.total(y.shifted(shift) for shift in range(m))
-        return Step(density, flux), y if self.unit > 0 else -y.shifted(m)
+        y = _sum_of(density.rate() if number else density.log_rate(), m)
+        flux = -ring.total(y.shifted(shift) for shift in range(m))
+        return density, flux, y if self.unit > 0 else -y.shifted(m)
 
 
 def _sum_of(change: Function, m: int) -> Function:
-    ((y, misfit),) = summed([change], m)
-    if misfit:
-        raise Obstructed(misfit)
+    y = antidifference(change, m)
+    if residual := y.shifted(m) - y - change:
+        raise Obstructed(residual)
     return y.without_constant()
 
 
-def _residues(slopes: dict[int, Function]) -> Iterator[Step]:
-    symmetry = FormalSymmetry(slopes)
-    home, m, phi = symmetry.home, symmetry.m, slopes[symmetry.m]
-    yield Step(phi, -_sum_of(phi.rate() * phi.inverse(), 1))
+def _residues(linearised: Operator[Function]) -> Iterator[Law[Function] | None]:
+    """The laws whose densities are log(phi), and then the coefficient of T^0 in each power of the formal symmetry."""
+    symmetry = FormalSymmetry(linearised)
+    m = symmetry.m
+    _sum_of(symmetry.phi.log_rate(), 1)
+    yield law_of(log_density(symmetry.phi))
 
-    def step(power: int, level: int) -> Step:
+    def law(power: int, level: int) -> Law[Function]:
         while symmetry.level > level:
-            if misfit := symmetry.advance():
-                raise Obstructed(misfit)
-        g = {
-            j: slopes.get(j, home.zero) + symmetry.solutions[0].get(j, home.zero) for j in range(level, m + 1)
-        }
-
-        @cache
-        def coefficient(k: int, j: int) -> Function:
-            """Of T^j in G^k."""
-            if k == 1:
-                return g[j]
-            return home.total(
-                g[s] * coefficient(k - 1, j - s).shifted(s) for s in range(j - (k - 1) * m, m + 1)
-            )
-
-        return Step(coefficient(power, 0), -_sum_of(coefficient(power, 0).rate(), 1))
-
-    def last_step(power: int) -> Step:
-        try:
-            return step(power, -power * m)
-        except Obstructed as obstacle:
-            if len(symmetry.solutions) > 1 and not symmetry.has_failed:
-                raise Undetermined(_OPEN_CONSTANT, obstacle.misfit) from None
-            raise
+            if residual := symmetry.advance():
+                raise Obstructed(residual)
+        density = residue(linearised + symmetry.solutions[0], power).get((0, 0), symmetry.ring.zero)
+        return Law(Density(density.without_constant()), -_sum_of(density.rate(), 1))
 
     for power in count(1):
         try:
-            yield step(power, (1 - power) * m)
+            yield law(power, (1 - power) * m)
         except Obstructed:  # a constant that only a later condition fixes
             if symmetry.has_failed:
                 raise
-            yield last_step(power)
+            try:
+                yield law(power, -power * m)
+            except Obstructed as obstacle:
+                if len(symmetry.solutions) > 1 and not symmetry.has_failed:
+                    raise Undetermined(_OPEN_CONSTANT, obstacle.residual) from None
+                raise

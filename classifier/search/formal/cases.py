@@ -11,14 +11,14 @@ from ...algebra.chart import Chart, charts_of
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Poly, complexity
 from ...errors import CheckFailed
+from ...lattice.degeneracy import nonlinear_coefficients, plain_degeneracy
 from ...lattice.lattice import Lattice
-from ...lattice.quotients import is_defined
-from ..verdicts import nonlinear_coefficients, plain_degeneracy
+from ...lattice.restriction import is_defined
 from .conditions import Failure
-from .expansion import divisors, formal_symmetry
-from .first_condition import first_equations, leading_monomial, leading_slope, misfit_on_a_ring
+from .exact import formal_symmetry
+from .first_condition import first_equations, leading_derivative, leading_monomial, periodic_residual
 from .outcome import first_failure
-from .slopes import Reach, reach_of, slope_coefficients
+from .reach import Reach, coefficients_at, reach_of
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
 _BATCH = 12  # equations that are solved before the others are made afresh
@@ -59,7 +59,7 @@ def _shortened(case: Case, side: int) -> Iterator[tuple[int, Case]]:
     shift = reach_of(case.lattice, case.chart.prime)[side]
     yield shift, case
     if shift and case.chart.dimension:
-        for part in case.where_zero(slope_coefficients(case.lattice, case.chart.prime)[shift]):
+        for part in case.where_zero(coefficients_at(case.lattice, case.chart.prime, shift)):
             yield from _shortened(part, side)
 
 
@@ -88,7 +88,7 @@ def _by_first_condition(case: Case) -> list[Case] | None:
     chart = case.chart
     equations, unsafe = [], []
     for lattice in (case.lattice, case.lattice.reflected()):
-        if phi := leading_slope(rate := lattice.rates[0]):
+        if phi := leading_derivative(rate := lattice.rates[0]):
             lead = phi[leading_monomial(phi)]
             if not chart.open_factors(lead):
                 equations += first_equations(rate, chart.prime, _POOL)
@@ -105,14 +105,15 @@ def _by_first_condition(case: Case) -> list[Case] | None:
 
 def _by_expansion(case: Case, failure: Failure) -> list[Case]:
     symmetry = formal_symmetry(case.lattice, case.chart.prime, failure.end, failure.condition)
-    misfit = misfit_on_a_ring(symmetry.slopes) if failure.condition == 1 else None
+    residual = periodic_residual(symmetry.phi, symmetry.m) if failure.condition == 1 else None
     if not (
-        misfit := misfit or next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)
+        residual := residual
+        or next(filter(None, (symmetry.advance() for _ in range(failure.condition))), None)
     ):
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
-    equations = list(symmetry.home.coefficients(misfit.top).values())
+    equations = list(residual.numerator().values())
     parts = []
-    for coefficients in divisors(symmetry.home):
+    for coefficients in symmetry.ring.divisors():
         if not all(map(case.chart.open_factors, coefficients)):
             continue
         parts += case.where_zero(coefficients)

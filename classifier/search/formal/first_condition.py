@@ -5,21 +5,20 @@ have the simplest coefficients. In a class with many parameters those few equati
 others are never made.
 """
 
-from collections.abc import Mapping
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from math import gcd
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient
-from ...lattice.functions import Function
-from ...lattice.lattice import Lattice, stencil
-from ...lattice.monomials import Monomial, Terms, divided, partial, shift_of, shifted, variable
+from ...calculus.functions import Function
+from ...calculus.monomials import Monomial, Terms, divided, partial, shift_of, shifted, stencil, variable
+from ...lattice.lattice import Lattice
 
 _LONG = 40  # terms in a coefficient of the quotient, at which the division stops if it has given equations
 
 
-def leading_slope(rate: Terms) -> Terms:
+def leading_derivative(rate: Terms) -> Terms:
     """phi, or nothing if the lattice does not reach past n."""
     m = stencil([rate])[1]
     return partial(rate, variable(0, m)) if m else {}
@@ -34,7 +33,7 @@ def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
 
     They are necessary wherever the leading coefficient of phi is not zero.
     """
-    if not (phi := leading_slope(rate)):
+    if not (phi := leading_derivative(rate)):
         return []
     lead = leading_monomial(phi)
     scale = phi.pop(lead)
@@ -66,20 +65,19 @@ def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
     return equations
 
 
-def misfit_on_a_ring(slopes: Mapping[int, Function]) -> Function | None:
-    """For any lattice: the change of the sum of log(phi) round the shortest ring on which it changes.
+def periodic_residual(phi: Function, m: int) -> Function | None:
+    """The change of the sum of log(phi) round the shortest ring on which it changes.
 
-    That must be zero, and it is far smaller than the misfit of the difference equation.
+    That must be zero, and it is far smaller than the residual of the difference equation.
     """
-    m = max(slopes)
-    home, change = slopes[m].home, slopes[m].rate() * slopes[m].inverse()
-    left, right = stencil([*home.radicands.values()])
-    for length in range(2, home.high - right - home.low + 2) if not left else ():
+    ring, change = phi.ring, phi.log_rate()
+    left, right = stencil([*ring.radicands.values()])
+    for length in range(2, ring.high - right - ring.low + 2) if not left else ():
         with suppress(ZeroDivisionError):
-            if misfit := home.total(
-                change.on_ring(length, shift) for shift in range(0, length, gcd(m, length))
+            if residual := ring.total(
+                change.periodic(length, shift) for shift in range(0, length, gcd(m, length))
             ):
-                return misfit
+                return residual
     return None
 
 

@@ -3,15 +3,18 @@
 from ...algebra.chart import generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
-from ...lattice.lattice import Lattice, stencil
-from ...lattice.printing import Printer
-from ..kind import Record
+from ...calculus.monomials import stencil
+from ...findings.records import BranchRecord, FormalRecord, Remarks
+from ...lattice.lattice import Lattice
+from ...lattice.writing import Writer
+from ...syntax.printer import as_text
+from ...syntax.tree import Call
 from ..options import Options
 from .conditions import ENDS, Failure, default_depth
-from .expansion import formal_symmetry
+from .exact import formal_symmetry
 from .first_condition import first_equations
 from .random_test import failure_at_random
-from .slopes import rate_of, reach_of, slopes_of
+from .reach import reach_of, scalar_linearisation
 
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
 
@@ -37,7 +40,7 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     return next(failures, None)
 
 
-def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Record:
+def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
     """The keys `formal` and `reach`, and `obstruction` if the first condition fails."""
     chart = generic_chart(prime)
     own = lattice.carried_to(chart).primitive()[0]
@@ -45,19 +48,19 @@ def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Record:
     depth = depth or default_depth(reach)
     if not (failure := first_failure(own, chart.prime, depth)):
         return passing(reach, depth)
-    formal = {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
-    record: Record = {"formal": formal, "reach": list(reach)}
+    formal: FormalRecord = {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
+    record: Remarks = {"formal": formal, "reach": list(reach)}
     if failure.condition == 1:
-        phi = slopes_of(rate_of(own, chart.prime))[reach[1 - failure.end]]
-        record["obstruction"] = f"log({Printer(own).fraction(*phi.home.parts(phi))})"
+        phi = scalar_linearisation(own.functions(chart.prime)).terms[0, 0, reach[1 - failure.end]]
+        record["obstruction"] = as_text(Call("log", Writer(own).factored_function(phi)))
     return record
 
 
-def passing(reach: tuple[int, int], depth: int) -> Record:
+def passing(reach: tuple[int, int], depth: int) -> Remarks:
     return {"formal": {"result": "passes", "depth": depth}, "reach": list(reach)}
 
 
-def formal_remark(lattice: Lattice, prime: Ideal, branch: Record, options: Options) -> Record:
+def formal_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
     is_wanted = (
         (branch["verdict"] == "candidate" or lattice.is_rational)
         and "formal" not in branch

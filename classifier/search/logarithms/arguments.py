@@ -1,17 +1,18 @@
-"""Which polynomials are tried as the arguments of logarithms."""
+"""Which polynomials f are tried in a density log(f): the fields, and factors of the equations and their derivatives."""
 
-import random
 from collections.abc import Sequence
-from math import prod
+from random import Random
+from typing import Any
 
 from ...algebra.chart import generic_chart
 from ...algebra.elimination import Matrix
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import Coefficient
-from ...lattice.factoring import factored
-from ...lattice.lattice import Lattice
-from ...lattice.monomials import (
+from ...calculus.factoring import factored
+from ...calculus.functions import FunctionRing
+from ...calculus.laws import Density, Logarithm, euler_terms
+from ...calculus.monomials import (
     Terms,
     field_of,
     partial,
@@ -19,13 +20,15 @@ from ...lattice.monomials import (
     reduced,
     shift_of,
     shifted_terms,
+    stencil,
     variable,
     variables_of,
 )
+from ...lattice.lattice import Lattice
 
 
-def candidates(lattice: Lattice, prime: Ideal) -> list[Terms]:
-    """The fields, and the factors of the right-hand sides and of their slopes, one of each class of shifts."""
+def trial_arguments(lattice: Lattice, prime: Ideal) -> list[Terms]:
+    """The fields, and the factors of the right sides and their derivatives, one of each class of shifts."""
     chart = generic_chart(prime) if prime.basis else None
     sources: list[Terms] = [{(variable(field),): 1} for field in range(len(lattice.fields))]
     for field, rate in enumerate(lattice.rates):
@@ -48,7 +51,7 @@ def anchored(argument: Terms) -> Terms:
 
 
 def _without_inverses(lattice: Lattice, terms: Terms) -> Terms:
-    """Multiplied by powers of fields until their inverses are gone."""
+    """The polynomial times powers of fields until their inverses are gone."""
     partner = {
         lead[1]: lead[0]
         for lead, rest, _ in lattice.relations
@@ -71,39 +74,28 @@ def independent(lattice: Lattice, arguments: list[Terms], prime: Ideal) -> list[
         return arguments  # distinct irreducible polynomials over a field of rational functions
     kept: list[Terms] = []
     for argument in arguments:
-        if not nullspace(variations(lattice, [[(1, f)] for f in (*kept, argument)], 0), prime):
+        if not nullspace(variations(lattice, prime, [[(1, f)] for f in (*kept, argument)], 0), prime):
             kept.append(argument)
     return kept
 
 
 def variations(
-    lattice: Lattice, combinations: Sequence[Sequence[tuple[Coefficient, Terms]]], spare: int | None = None
+    lattice: Lattice, prime: Ideal, combinations: Sequence[Sequence[tuple[Coefficient, Terms]]], spare: int
 ) -> Matrix:
     """A matrix with a solution wherever some combination of these sums of logarithms is trivial.
 
-    Its rows are their variational derivatives at seeded points, cleared of denominators. A solution at
-    other parameter values only costs time, as the laws are counted again there.
+    Its rows are their variational derivatives at seeded points, `spare` more than usual. A solution at other
+    parameter values only costs time, as the laws are counted again there.
     """
-    chance = random.Random(0)
-    columns: list[dict[object, Coefficient]] = [{} for _ in combinations]
-    for sample in range(len(combinations) + 2 + (len(lattice.parameters) if spare is None else spare)):
-        point: dict[int, int] = {}
-
-        def at(terms: Terms, shift: int, point: dict[int, int] = point) -> Coefficient:
-            moved = shifted_terms(terms, -shift)
-            for x in variables_of(moved):
-                point.setdefault(x, chance.randint(2, 10_000))
-            return sum(value * prod(point[x] for x in monomial) for monomial, value in moved.items())
-
-        for field in range(len(lattice.fields)):
-            fractions = [
-                (column, factor * at(partial(argument, x), shift_of(x)), at(argument, shift_of(x)))
-                for column, combination in zip(columns, combinations, strict=True)
-                for factor, argument in combination
-                for x in variables_of(argument)
-                if field_of(x) == field
-            ]
-            for index, (column, top, _) in enumerate(fractions):
-                others = prod(bottom for k, (_, _, bottom) in enumerate(fractions) if k != index)
-                column[sample, field] = column.get((sample, field), 0) + top * others
-    return matrix_of(columns, len(lattice.parameters))
+    low, high = stencil([argument for logs in combinations for _, argument in logs])
+    ring = FunctionRing(Lattice(lattice.fields, (), ()), prime, low - high, high - low, all_parameters=True)
+    sums = [[Logarithm(ring.constant(c), ring.of(x), ring.zero) for c, x in logs] for logs in combinations]
+    parts = [euler_terms(Density(ring.zero, logs)) for logs in sums]
+    chance, columns = Random(0), [dict[Any, Coefficient]() for _ in combinations]
+    for number in range(len(combinations) + 2 + spare):
+        point = {x: chance.randint(2, 10_000) for x in ring.variables}
+        for field in ring.fields:
+            values = [ring.total(term.at(point) for own, term in terms if own == field) for terms in parts]
+            for column, value in zip(columns, ring.columns(values), strict=True):
+                column[number, field] = value.get((), 0)
+    return matrix_of(columns, prime.size)

@@ -5,25 +5,25 @@ arguments themselves change there. So each special set is searched afresh, with 
 """
 
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from functools import cached_property
 
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import Strata, echelon, nullspace, strata
 from ...algebra.ring import leading_number
+from ...algebra.worklist import Worklist
+from ...calculus.laws import Law, checked_law
+from ...calculus.monomials import Monomial, main_representative, prominence
+from ...calculus.polynomials import Polynomial
+from ...findings.laws import law_record
+from ...findings.records import Findings
 from ...lattice.lattice import Lattice
-from ...lattice.monomials import (
-    main_representative,
-    prominence,
-)
 from ..densities.packed_blocks import density_ansatz
-from ..kind import Answer, Record
-from ..laws import Law, checked_law, law_record
+from ..kind import Answer
 from ..options import Options
 from ..verdicts import zero_flux
 from ..weights import Weights
-from .arguments import candidates, independent, variations
-from .system import LogSystem, Trial
+from .arguments import independent, trial_arguments, variations
+from .system import LogSystem
 
 POLYNOMIAL_STEPS = 2  # the rank, in steps of d/dt, up to which polynomial terms may accompany a logarithm
 
@@ -37,7 +37,7 @@ class LogarithmSearch:
         self.lattice = lattice
         self.weights = weights
         self.options = options
-        self._found: dict[Ideal, tuple[LogSystem, list[Law]]] = {}
+        self._found: dict[Ideal, tuple[LogSystem, list[Law[Polynomial]]]] = {}
         self._special: dict[Ideal, list[Ideal]] = {}
 
     def foresee_size(self) -> None:
@@ -45,42 +45,39 @@ class LogarithmSearch:
 
     def solve(self, level: int, root: Ideal) -> Answer:
         counts: Strata = {}
-        waiting = [root]
-        while waiting:
-            if (prime := waiting.pop()) not in counts:
-                counts[prime] = len(self._search(prime)[1])
-                waiting += self._special_sets(prime)
+        for prime in (waiting := Worklist([root], is_distinct=True)):
+            counts[prime] = len(self._search(prime)[1])
+            waiting.add(self._special_sets(prime))
         return Answer(counts)
 
     def take(self, level: int, answer: Answer) -> None:
         """The laws are found again where they are listed, which is quick."""
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
         if not (count := counts.get(0)):
-            return {}
+            return {"counts": {}, "densities": []}
         laws = self._search(prime)[1] if listed else []
-        record = {
+        return {
             "counts": {"0": count},
             "logs": count,
-            "densities": [law_record(law, self.lattice, prime) for law in laws],
+            "densities": [law_record(law, self.lattice) for law in laws],
+            **zero_flux(self.lattice, prime, laws),
         }
-        return record | zero_flux(self.lattice, prime, laws)
 
-    def generic_laws(self) -> list[Law]:
+    def generic_laws(self) -> list[Law[Polynomial]]:
         return self._search(self.lattice.everywhere)[1]
 
     @cached_property
-    def _polynomials(self) -> list[Trial]:
+    def _monomials(self) -> list[Monomial]:
         top = 0 if self.weights.uniform else POLYNOMIAL_STEPS * self.weights.step
         ansatz = density_ansatz(self.lattice, self.weights, top, self.options)
         blocks = [ansatz.unpack(block) for level in ansatz.levels[-1:] for block in ansatz.blocks(level)]
-        return [Trial({m: 1}, {}) for m in sorted(map(main_representative, blocks), key=prominence)]
+        return sorted(map(main_representative, blocks), key=prominence)
 
-    def _search(self, prime: Ideal) -> tuple[LogSystem, list[Law]]:
+    def _search(self, prime: Ideal) -> tuple[LogSystem, list[Law[Polynomial]]]:
         if prime not in self._found:
-            arguments = independent(self.lattice, candidates(self.lattice, prime), prime)
-            logs = [Trial({}, {number: 1}) for number in reversed(range(len(arguments)))]
-            system = LogSystem(self.lattice, self._polynomials + logs, arguments, self.options.max_blocks)
+            arguments = independent(self.lattice, trial_arguments(self.lattice, prime), prime)
+            system = LogSystem(self.lattice, self._monomials, arguments, self.options.max_blocks)
             self._found[prime] = system, list(_laws(self.lattice, system, prime))
         return self._found[prime]
 
@@ -88,15 +85,17 @@ class LogarithmSearch:
         """Where, inside `prime`, a law is gained or becomes trivial."""
         if self.lattice.has_branches and prime.dimension and prime not in self._special:
             system, laws = self._search(prime)
-            combinations = [[(log.factor, log.argument) for log in law.logs] for law in laws]
-            matrices = [system.matrix, *([variations(self.lattice, combinations)] if laws else [])]
+            sums = [[(log.factor.terms[()], log.argument.terms) for log in law.density.logs] for law in laws]
+            matrices = [system.matrix, *([variations(self.lattice, prime, sums, prime.size)] if laws else [])]
             self._special[prime] = [p for m in matrices for p in strata(m, prime, self.lattice.nonzero)]
         return self._special.get(prime, [])
 
 
-def _laws(lattice: Lattice, system: LogSystem, prime: Ideal) -> Iterator[Law]:
+def _laws(lattice: Lattice, system: LogSystem, prime: Ideal) -> Iterator[Law[Polynomial]]:
     for vector in echelon(nullspace(system.matrix, prime), prime):
         scale = leading_number(vector[max(vector)])
-        polynomial, logs = system.density({column: x / scale for column, x in vector.items()})
-        if logs:
-            yield checked_law(lattice, prime, Fraction(0), polynomial, logs)
+        density = system.density(
+            lattice.polynomials(prime), {column: x / scale for column, x in vector.items()}
+        )
+        if density.logs:
+            yield checked_law(density)

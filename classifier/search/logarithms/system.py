@@ -1,4 +1,4 @@
-"""The linear system for densities with logarithms, for the search and for `verify` alike.
+"""The linear system for densities with logarithms.
 
 c*log(f) has a polynomial derivative Q when c*f' = f*Q. With Q's coefficients among the unknowns that is
 linear, and needs no division by f, whose leading coefficient might vanish for some parameters.
@@ -7,33 +7,27 @@ linear, and needs no division by f, whose leading coefficient might vanish for s
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
 from math import comb
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...algebra.elimination import Vector
 from ...algebra.nullspace import matrix_of
 from ...algebra.ring import Coefficient
+from ...calculus.laws import Density, Logarithm
+from ...calculus.monomials import Monomial, Terms, divided, product, variables_of
+from ...calculus.polynomials import Polynomial, PolynomialRing
+from ...calculus.relations import is_normal
+from ...calculus.summation import telescope
 from ...errors import TooLarge
 from ...lattice.lattice import Lattice
-from ...lattice.monomials import Monomial, Terms, add_into, divided, product, reduced, telescope, variables_of
-from ...lattice.relations import is_normal
-from ..laws import Logarithm
-
-
-class Trial(NamedTuple):
-    """One column: a polynomial, plus multiples of the logarithms of numbered arguments."""
-
-    polynomial: Terms
-    logs: dict[int, Coefficient]
 
 
 class LogSystem:
-    """The columns are first the terms of each Q, and then the trials."""
+    """The columns are the terms of each Q, then the `monomials`, and then the logarithms from the last to the first."""
 
     def __init__(
-        self, lattice: Lattice, trials: Sequence[Trial], arguments: Sequence[Terms], limit: int
+        self, lattice: Lattice, monomials: Sequence[Monomial], arguments: Sequence[Terms], limit: int
     ) -> None:
-        self.trials = trials
-        self.arguments = arguments
+        self.monomials, self.arguments = monomials, arguments
         changes = [lattice.derivative(argument) for argument in arguments]
         self.rate_terms = [
             (number, monomial)
@@ -44,28 +38,23 @@ class LogSystem:
         for number, monomial in self.rate_terms:
             multiple = lattice.normal(product(arguments[number], {monomial: -1}))
             columns.append(_rows(-1, telescope({monomial: 1})[1]) | _rows(number, multiple))
-        for polynomial, logs in trials:
-            column = _rows(-1, telescope(lattice.derivative(polynomial))[1])
-            for number, factor in logs.items():
-                add_into(column, _rows(number, changes[number]), factor)
-            columns.append(column)
-        self.first_trial = len(self.rate_terms)
+        columns += [_rows(-1, telescope(lattice.derivative({monomial: 1}))[1]) for monomial in monomials]
+        columns += [_rows(number, changes[number]) for number in reversed(range(len(arguments)))]
         self.matrix = matrix_of(columns, len(lattice.parameters))
 
-    def density(self, vector: Vector) -> tuple[Terms, list[Logarithm]]:
-        """The polynomial part and the logarithms that a solution stands for."""
-        polynomial: Terms = {}
-        factors: dict[int, Coefficient] = {}
-        rates: dict[int, Terms] = {number: {} for number in range(len(self.arguments))}
-        for column, x in vector.items():
-            if column < self.first_trial:
-                number, monomial = self.rate_terms[column]
-                rates[number][monomial] = x
-            else:
-                add_into(polynomial, self.trials[column - self.first_trial].polynomial, x)
-                add_into(factors, self.trials[column - self.first_trial].logs, x)
-        logs = [Logarithm(factors[k], self.arguments[k], rates[k]) for k in sorted(factors) if factors[k]]
-        return reduced(polynomial), logs
+    def density(self, ring: PolynomialRing, vector: Vector) -> Density[Polynomial]:
+        """The density that a solution stands for."""
+        part = {m: vector[k] for k, m in enumerate(self.monomials, len(self.rate_terms)) if k in vector}
+        logs = []
+        for number, argument in enumerate(self.arguments):
+            if factor := vector.get(self.matrix.width - 1 - number):
+                rate = {
+                    m: vector[k]
+                    for k, (own, m) in enumerate(self.rate_terms)
+                    if own == number and k in vector
+                }
+                logs.append(Logarithm(ring.constant(factor), ring.of(argument), ring.of(rate)))
+        return Density(ring.of(part), logs)
 
 
 def _rows(group: int, terms: Terms) -> dict[Any, Coefficient]:

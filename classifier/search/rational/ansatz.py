@@ -9,12 +9,14 @@ from operator import mul
 from ...algebra.elimination import Matrix
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number
-from ...errors import CheckFailed, TooLarge
-from ...lattice.functions import Function, Functions, columns_of, common_denominator
-from ...lattice.monomials import shift_of
-from ...lattice.sampling import Sample
-from ..formal.differences import summed
-from .forms import Density, ExplicitLaw, factors_of, law_of, log_arguments, variation
+from ...calculus.factors import factors_of, log_arguments
+from ...calculus.functions import Function, FunctionRing, common_denominator
+from ...calculus.independence import sampled_euler
+from ...calculus.laws import Density, Law, Logarithm, checked_law, logarithm
+from ...calculus.monomials import shift_of
+from ...calculus.sampling import Sample
+from ...calculus.summation import summed
+from ...errors import TooLarge
 
 MOST_TRIALS = 80
 _HIGHEST_POWER = 6
@@ -22,60 +24,64 @@ _CHANGE_TERMS, _MATRIX_TERMS = 1_000, 20_000
 
 
 class SmallAnsatz:
-    def __init__(self, home: Functions) -> None:
-        self.home = home
-        self.trials = _trials(home)[:MOST_TRIALS]
+    def __init__(self, ring: FunctionRing) -> None:
+        self.ring = ring
+        self.trials = _trials(ring)[:MOST_TRIALS]
         self.changes = [trial.rate() for trial in self.trials]
 
-    def laws(self, sample: Sample) -> list[ExplicitLaw]:
+    def laws(self, sample: Sample) -> list[Law[Function]]:
         """A sample shows which trials each law has, and their coefficients are then found exactly."""
-        home, laws, drifting = self.home, [], set[int]()
-        changes = (ExplicitLaw(Density(change), home.zero) for change in self.changes)
-        for columns in sample.kernel([variation(change, sample, len(self.trials) + 2) for change in changes]):
+        laws, drifting = [], set[int]()
+        sites = len(self.trials) + 2
+        for columns in sample.kernel(
+            [sampled_euler(Density(change), sample, sites) for change in self.changes]
+        ):
             laws += (found := list(self._laws_among(sorted(columns))))
             drifting |= set() if found else set(columns)  # its derivative is a difference plus a constant
         return laws + list(self._laws_among(sorted(drifting)) if drifting else ())
 
     def affordable_matrix(self) -> Matrix:
-        """For as many trials, the simplest first, as keep it small enough to be split into cases."""
+        """The linear system for as many trials, the simplest first, as keep it small enough to be split into cases."""
         kept: list[Function] = []
-        for misfit in self._misfits([k for k, x in enumerate(self.changes) if len(x.top) <= _CHANGE_TERMS]):
-            below = common_denominator([*kept, misfit])
+        for residual in self._residuals(
+            [k for k, x in enumerate(self.changes) if len(x.top) <= _CHANGE_TERMS]
+        ):
+            below = common_denominator([*kept, residual])
             with suppress(TooLarge):
-                sizes = accumulate(len(value.over(below)) for value in (misfit, *kept))
-                kept += [misfit] * all(size <= _MATRIX_TERMS for size in sizes)
-        return matrix_of(columns_of(kept), self.home.prime.size)
+                sizes = accumulate(len(value.over(below)) for value in (residual, *kept))
+                kept += [residual] * all(size <= _MATRIX_TERMS for size in sizes)
+        return matrix_of(self.ring.columns(kept), self.ring.prime.size)
 
-    def _misfits(self, columns: list[int]) -> list[Function]:
-        return [misfit for _, misfit in summed([self.changes[k] for k in columns])] if columns else []
+    def _residuals(self, columns: list[int]) -> list[Function]:
+        return [residual for _, residual in summed([self.changes[k] for k in columns])] if columns else []
 
-    def _laws_among(self, columns: list[int]) -> Iterator[ExplicitLaw]:
-        home = self.home
-        for vector in nullspace(matrix_of(columns_of(self._misfits(columns)), home.prime.size), home.prime):
+    def _laws_among(self, columns: list[int]) -> Iterator[Law[Function]]:
+        ring = self.ring
+        for vector in nullspace(
+            matrix_of(ring.columns(self._residuals(columns)), ring.prime.size), ring.prime
+        ):
             scale = leading_number(vector[max(vector)])
-            parts = [(home.constant(x / scale), self.trials[columns[k]]) for k, x in sorted(vector.items())]
-            logs = [(c, argument) for c, trial in parts for _, argument in trial.logs]
-            if not (law := law_of(Density(home.total(c * trial.part for c, trial in parts), logs))):
-                raise CheckFailed("a rational density failed its exact check")
-            yield law
+            parts = [(ring.constant(x / scale), self.trials[columns[k]]) for k, x in sorted(vector.items())]
+            logs = [Logarithm(c, log.argument, c * log.rate) for c, trial in parts for log in trial.logs]
+            yield checked_law(Density(ring.total(c * trial.part for c, trial in parts), logs))
 
 
-def _trials(home: Functions) -> list[Density]:
-    """The simplest come first."""
-    rates = [home.rate(field) for field in home.fields]
-    own = [home.generator(field) for field in (*home.fields, *home.radicands)]
-    near = [x for x in home.variables[len(home.roots) :] if shift_of(x) == 1]
-    poles = [Function(home, home.factors[factor], {}) for rate in rates for factor in rate.below]
+def _trials(ring: FunctionRing) -> list[Density[Function]]:
+    """The densities that are tried, the simplest first."""
+    rates = [ring.rate(field) for field in ring.fields]
+    own = [ring.generator(field) for field in (*ring.fields, *ring.radicands)]
+    near = [x for x in ring.variables[len(ring.roots) :] if shift_of(x) == 1]
+    poles = [Function(ring, ring.factors[factor], {}) for rate in rates for factor in rate.below]
     poles = _distinct([factor for pole in poles for factor, _ in factors_of(pole)])
     zeros = [factor for rate in rates for factor, _ in factors_of(rate) if len(factor.top) <= 4]
     arguments = _distinct([x for value in (*own, *poles, *zeros) for x, _ in log_arguments(value)])
     products = [a * b for a, b in combinations_with_replacement(own, 2)]
-    products += [a * home.generator(x) for a in own[: len(home.fields)] for x in near]
-    parts = own + products + [pole.inverse() * x for pole in poles for x in (home.one, *own)]
+    products += [a * ring.generator(x) for a in own[: len(ring.fields)] for x in near]
+    parts = own + products + [pole.inverse() * x for pole in poles for x in (ring.one, *own)]
     parts += [pole.inverse() * pole.inverse() for pole in poles]
     parts += [reduce(mul, [x] * power) for power in range(3, _HIGHEST_POWER + 1) for x in own]
     parts += [x * pole.inverse() for pole in poles for x in products]
-    logs = [Density(home.zero, [(home.one, x)]) for x in arguments]
+    logs = [Density(ring.zero, [logarithm(ring.one, x)]) for x in arguments]
     return [*logs, *map(Density, _distinct(parts))]
 
 

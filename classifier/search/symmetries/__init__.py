@@ -1,1 +1,1 @@
-"""Generalised symmetries."""
+"""Generalised symmetries: the flows that commute with a lattice."""

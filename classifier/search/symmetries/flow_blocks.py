@@ -4,46 +4,28 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ...algebra.ring import Coefficient
-from ...lattice.lattice import Lattice, stencil
-from ...lattice.monomials import (
-    Monomial,
-    add_into,
-    field_of,
-    partial,
-    product,
-    shift_of,
-    shifted,
-    variables_of,
-)
-from ...lattice.relations import is_normal
+from ...calculus.monomials import Monomial, stencil
+from ...calculus.operators import Operator, flow_residual, linearisation
+from ...calculus.polynomials import Polynomial, PolynomialRing
+from ...calculus.relations import is_normal
+from ...lattice.lattice import Lattice
 from ..ansatz.centring import drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
 from ..weights import Weights
 
-Block: TypeAlias = tuple[int, Monomial]  # one term in the flow of one field
+FlowTerm: TypeAlias = tuple[int, Monomial]  # one term in the flow of one field
 
 
-class Commutator:
-    """Of one term with the lattice."""
-
-    def __init__(self, lattice: Lattice) -> None:
-        self.lattice = lattice
-        self.jacobian = [
-            (i, x, partial(rate, x)) for i, rate in enumerate(lattice.rates) for x in variables_of(rate)
-        ]
-
-    def __call__(self, block: Block) -> dict[Block, Coefficient]:
-        field, monomial = block
-        image = {(field, m): value for m, value in self.lattice.derivative({monomial: 1}).items()}
-        for row, x, slope in self.jacobian:
-            if field_of(x) == field:
-                terms = self.lattice.normal(product(slope, {shifted(monomial, shift_of(x)): -1}))
-                add_into(image, {(row, m): value for m, value in terms.items()})
-        return image
+def commutator_column(
+    linearised: Operator[Polynomial], ring: PolynomialRing, block: FlowTerm
+) -> dict[FlowTerm, Coefficient]:
+    """The terms of dG/dt - F(G), for the flow G that has only this term. F is the lattice's linearisation."""
+    residual = flow_residual({block[0]: ring.of({block[1]: 1})}, linearised)
+    return {(field, monomial): c for field, value in residual.items() for monomial, c in value.terms.items()}
 
 
-class FlowAnsatz(Ansatz[Block]):
+class FlowAnsatz(Ansatz[FlowTerm]):
     """Seeds are all monomials within the equations' reach. A level is a flow's weight less its field's."""
 
     option = "symmetries"
@@ -57,9 +39,10 @@ class FlowAnsatz(Ansatz[Block]):
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
         self.frames = frames(lattice.rates, lattice.relations)
-        self.commutator = Commutator(lattice)
+        self.ring = lattice.polynomials()
+        self.linearised = linearisation(self.ring)
 
-    def seeds(self, level: int) -> Iterable[Block]:
+    def seeds(self, level: int) -> Iterable[FlowTerm]:
         for field, unit in enumerate(self.weights.fields):
             if level + unit >= 0:
                 for monomial in monomials(self.weights, level + unit, self.sites, self.zero_degree):
@@ -72,15 +55,15 @@ class FlowAnsatz(Ansatz[Block]):
             monomial_count(self.weights, weight, len(self.sites), self.zero_degree) for weight in weights
         )
 
-    def weight(self, block: Block) -> int:
+    def weight(self, block: FlowTerm) -> int:
         return self.weights.of(block[1]) - self.weights.fields[block[0]]
 
-    def extras(self, level: int, blocks: set[Block]) -> Iterable[Block]:
+    def extras(self, level: int, blocks: set[FlowTerm]) -> Iterable[FlowTerm]:
         mirrors = self.frames if drifts(self.lattice.rates) else []
         images = (
             (field, reflected(term, frame, frame[field])) for frame in mirrors for field, term in blocks
         )
         return (block for block in images if is_normal(block[1], self.lattice.relations))
 
-    def compute_image(self, block: Block) -> dict[Block, Coefficient]:
-        return self.commutator(block)
+    def compute_image(self, block: FlowTerm) -> dict[FlowTerm, Coefficient]:
+        return commutator_column(self.linearised, self.ring, block)

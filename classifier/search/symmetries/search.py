@@ -8,18 +8,17 @@ from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import echelon, matrix_of
 from ...algebra.ring import Coefficient, leading_number
+from ...calculus.monomials import Terms, prominence
+from ...calculus.polynomials import derivative_along
+from ...errors import CheckFailed
+from ...findings.records import Findings, Remarks, SymmetryRecord
 from ...lattice.lattice import Lattice
-from ...lattice.monomials import (
-    Terms,
-    add_into,
-    prominence,
-)
-from ...lattice.printing import Printer
-from ..kind import LinearKind, Record
-from ..laws import require_zero
+from ...lattice.writing import Writer
+from ...syntax.printer import as_text
+from ..kind import LinearKind
 from ..options import Options
 from ..weights import Weights
-from .flow_blocks import Block, FlowAnsatz
+from .flow_blocks import FlowAnsatz, FlowTerm
 
 
 class Symmetry(NamedTuple):
@@ -34,25 +33,25 @@ class SymmetrySearch(LinearKind[Symmetry]):
         self.ansatz = FlowAnsatz(lattice, weights, options)
         # Translations and rescalings of the fields have orders up to 0, and are not reported.
         super().__init__(lattice, weights, [level for level in self.ansatz.levels if level > 0], 0)
-        self._systems: dict[int, tuple[list[Block], Matrix]] = {}
-        self._listed: dict[tuple[Ideal, int], list[Record]] = {}
+        self._systems: dict[int, tuple[list[FlowTerm], Matrix]] = {}
+        self._listed: dict[tuple[Ideal, int], list[SymmetryRecord]] = {}
 
     def foresee_size(self) -> None:
         self.ansatz.foresee_size()
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Record:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
         found = {level: count for level, count in counts.items() if count}
         for level, count in found.items():
             if listed and (prime, level) not in self._listed:
                 self._listed[prime, level] = [*map(self._record, self.solutions(level, prime, count))]
-        record = {
+        record: Remarks = {
             "symmetry_counts": {str(self.label(level)): count for level, count in found.items()},
             "symmetries": [entry for level in found for entry in self._listed.get((prime, level), [])],
         }
-        return record if counts else {}
+        return {"counts": {}, "densities": [], **(record if counts else Remarks())}
 
     def generic_symmetries(self) -> list[Symmetry]:
-        """At the generic point of the parameters, translations and rescalings of the fields included."""
+        """The symmetries at the generic point of the parameters, with translations and rescalings of the fields."""
         prime = self.lattice.everywhere
         return [
             found
@@ -60,23 +59,25 @@ class SymmetrySearch(LinearKind[Symmetry]):
             for found in self.solutions_in(level, prime, self.basis(level, prime))
         ]
 
-    def _record(self, symmetry: Symmetry) -> Record:
-        texts = map(Printer(self.lattice).polynomial, symmetry.flow)
+    def _record(self, symmetry: Symmetry) -> SymmetryRecord:
+        texts = map(as_text, map(Writer(self.lattice).polynomial, symmetry.flow))
         return {"order": str(symmetry.order), "flow": dict(zip(self.lattice.fields, texts, strict=True))}
 
     def label(self, level: int) -> Fraction:
         return Fraction(level, self.weights.step)
 
-    def _ties(self, block: Block) -> dict[object, Coefficient]:
+    def _ties(self, block: FlowTerm) -> dict[object, Coefficient]:
         """Rows which say that the flow keeps each relation."""
         flow = [{block[1]: 1} if field == block[0] else {} for field in range(len(self.lattice.fields))]
         return {
             (-1 - number, monomial): value
             for number, relation in enumerate(self.lattice.relations)
-            for monomial, value in self.lattice.derivative_along(flow, relation.polynomial).items()
+            for monomial, value in self.lattice.normal(
+                derivative_along(flow, relation.polynomial, {})
+            ).items()
         }
 
-    def system(self, level: int) -> tuple[list[Block], Matrix]:
+    def system(self, level: int) -> tuple[list[FlowTerm], Matrix]:
         if level not in self._systems:
             blocks = self.ansatz.blocks(level)
             columns = ({**self.ansatz.image(block), **self._ties(block)} for block in blocks)
@@ -96,9 +97,13 @@ class SymmetrySearch(LinearKind[Symmetry]):
                 scale = leading_number(vector[first])
                 for (_, minus_field, _, backwards), x in vector.items():
                     flow[-minus_field][backwards[::-1]] = x / scale
-                for component, rate in zip(flow, self.lattice.rates, strict=True):
-                    commutator = self.lattice.derivative(component)
-                    add_into(commutator, self.lattice.derivative_along(flow, rate), -1)
-                    require_zero(commutator, prime, f"a symmetry of order {self.label(level)}")
+                self._check(flow, prime, level)
                 found.append(Symmetry(self.label(level), flow))
         return found
+
+    def _check(self, flow: list[Terms], prime: Ideal, level: int) -> None:
+        """Differentiates the lattice along the flow, and so shares nothing with the matrix."""
+        lattice, ring = self.lattice, self.lattice.polynomials(prime)
+        for component, rate in zip(flow, lattice.rates, strict=True):
+            if ring.of(component).rate() - ring.of(lattice.normal(derivative_along(flow, rate, {}))):
+                raise CheckFailed(f"a symmetry of order {self.label(level)} failed its exact check")

@@ -4,15 +4,15 @@ import re
 from dataclasses import replace
 
 from ...algebra.ring import common_factor
+from ...calculus.monomials import Expansion, field_of
 from ...errors import InputError, excerpt
-from ...lattice.building import member_with, with_expander
-from ...lattice.draft import TRANSCENDENTAL, Draft
-from ...lattice.expansion import ATOM, RECIPROCAL, Expander, Expansion
-from ...lattice.input_syntax import as_text
 from ...lattice.model import Model
-from ...lattice.monomials import field_of
-from ...lattice.printing import Printer
-from ...lattice.syntax import (
+from ...lattice.recast.building import member_with, with_expander
+from ...lattice.recast.draft import TRANSCENDENTAL, Draft
+from ...lattice.recast.expansion import ATOM, RECIPROCAL, Expander
+from ...lattice.writing import Writer
+from ...syntax.printer import as_text
+from ...syntax.tree import (
     ONE,
     Call,
     Node,
@@ -25,9 +25,7 @@ from ...lattice.syntax import (
     rebuilt,
     replaced,
 )
-from .polynomial import PolynomialTrials
-from .rational import RationalTrials
-from .solutions import KNOWN_PART, Trials
+from .system import KNOWN_PART, Trials
 
 
 def trials_of(node: Node, unknowns: list[str], in_new_fields: bool, model: Model, limit: int) -> Trials:
@@ -53,18 +51,11 @@ def trials_of(node: Node, unknowns: list[str], in_new_fields: bool, model: Model
         # A logarithm of zero is no density.
         contents = [common_factor(value.terms.values()) for value in arguments if lattice.parameters]
         lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors, *contents))
-        printer, parts = (
-            Printer(lattice, bool(lattice.origins) and not in_new_fields),
+        writer, parts = (
+            Writer(lattice, bool(lattice.origins) and not in_new_fields),
             _parts(expander, density, unknowns),
         )
-        if (
-            lattice.is_rational
-            or draft.atoms(RECIPROCAL, "atan")
-            or not is_linear
-            or (lattice.relations and arguments)
-        ):
-            return RationalTrials(printer, expander, parts, is_linear, limit)
-        return PolynomialTrials(printer, expander, parts, limit)
+        return Trials(writer, expander, parts, is_linear, limit)
 
     return with_expander(model, 0, build)
 

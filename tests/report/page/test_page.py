@@ -9,8 +9,8 @@ from helpers import program
 from playwright.sync_api import expect, sync_playwright
 
 from classifier import Family, scan
+from classifier.findings.saved import Saved
 from classifier.report.page.document import page as page_of
-from classifier.report.saved import Saved
 
 HOSTILE = "=</title><script>alert(1)</script><img src=http://127.0.0.1:9/x>\"'&"
 

@@ -2,10 +2,10 @@
 
 import pytest
 from helpers import lattice_of, members, only_branch
-from oracle import expr, keeps_log_of_slope, vanishes
+from oracle import expr, keeps_log_of_derivative, vanishes
 
 from classifier import Family, classify, scan
-from classifier.search.formal.expansion import formal_symmetry
+from classifier.search.formal.exact import formal_symmetry
 from classifier.search.formal.random_test import failure_at_random
 
 PASSING = [
@@ -49,7 +49,7 @@ def test_known_lattices_pass(rate):
 @pytest.mark.parametrize(("rate", "shift", "quantity"), FAIL_FIRST)
 def test_the_first_condition_names_its_quantity(rate, shift, quantity):
     branch = formal_of(rate)
-    assert not keeps_log_of_slope(rate, shift) and keeps_log_of_slope(PASSING[4], 2)
+    assert not keeps_log_of_derivative(rate, shift) and keeps_log_of_derivative(PASSING[4], 2)
     assert branch["formal"] == {"result": "fails", "end": "right" if shift > 0 else "left", "condition": 1}
     assert branch["verdict"] == "excluded" and vanishes(expr(branch["obstruction"]) - expr(quantity))
 

@@ -1,0 +1,1 @@
+"""The calculus of functions of shifted fields, which every search uses. It knows no search."""

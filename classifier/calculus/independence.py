@@ -1,0 +1,88 @@
+"""The variational derivative of a density at a sample, and laws that it proves to be independent.
+
+A combination of densities is a total difference only if that of their variational derivatives is zero. So densities
+whose variational derivatives are independent at one point modulo a prime are independent.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from .functions import Function
+from .laws import Density, Law
+from .monomials import add_into, shift_of, variable
+from .polynomials import Polynomial
+from .sampling import Sample
+
+_SITES = 6  # at which the variational derivatives are compared at first
+
+
+class Independent:
+    """Laws, each with its rank, that are independent of one another and of the `trivial` densities."""
+
+    def __init__(self, sample: Sample, trivial: Sequence[Density[Function]] = ()) -> None:
+        self.sample = sample
+        self.laws: list[Law[Any]] = []
+        self._sites = _SITES
+        self._trivial = [Law(density, sample.ring.zero) for density in trivial]
+        self._columns = list(map(self._column, self._trivial))
+
+    @property
+    def ranks(self) -> set[int]:
+        return {int(law.rank) for law in self.laws}
+
+    def offer(self, rank: int, law: Law[Any] | None) -> None:
+        if law is None or not law.density.sites():
+            return
+        if len(self._columns) + 2 > self._sites and 2 * self._sites <= self.sample.length:
+            self._sites *= 2
+            self._columns = list(map(self._column, [*self._trivial, *self.laws]))
+        if not self.sample.kernel([*self._columns, column := self._column(law)]):
+            self.laws.append(law._replace(rank=Fraction(rank)))
+            self._columns.append(column)
+
+    def _column(self, law: Law[Any]) -> list[Any]:
+        return sampled_euler(law.density, self.sample, self._sites, law.through)
+
+
+def sampled_euler(
+    density: Density[Any], sample: Sample, sites: int, through: Function | None = None
+) -> list[Any]:
+    """The variational derivative at so many sites of the sample. The density may be written in `through`."""
+    inner = through.sites() if through else [0]
+    shifts = [shift_of(x) + shift_of(y) for x in density.sites() for y in inner]
+    values: dict[int, Any] = {}
+    if shifts:
+        places = range(-max(shifts), sites - min(shifts))
+        for gradient, factor in (
+            _chain_rule(density.part, through, sample, places)
+            if through
+            else _gradients(density, sample, places)
+        ):
+            add_into(values, gradient, factor)
+    return [values.get(variable(field, site), 0) for field in sample.ring.fields for site in range(sites)]
+
+
+def _gradients(
+    density: Density[Function], sample: Sample, shifts: range
+) -> Iterator[tuple[dict[int, Any], Any]]:
+    """Gradients, each with a factor, that add up to those of the density at all the shifts."""
+    yield from ((gradient, 1) for gradient in sample.gradients(density.part, shifts if density.part else ()))
+    for factor, argument, _ in density.logs:
+        for shift, gradient in zip(shifts, sample.gradients(argument, shifts), strict=True):
+            yield gradient, sample.value(factor) / sample.value(argument, shift)
+
+
+def _chain_rule(
+    outer: Polynomial, inner: Function, sample: Sample, shifts: range
+) -> Iterator[tuple[dict[int, Any], Any]]:
+    """Those gradients for a polynomial in the shifts of the function `inner`."""
+    sites = sorted(outer.sites())
+    places = range(shifts[0] + shift_of(sites[0]), shifts[-1] + shift_of(sites[-1]) + 1)
+    gradients = dict(zip(places, sample.gradients(inner, places), strict=True))
+    values = {place: sample.value(inner, place) for place in places}
+    for x in sites:
+        terms = outer.partial(x).terms
+        yield from (
+            (gradients[shift + shift_of(x)], sample.polynomial(terms, values, shift)) for shift in shifts
+        )

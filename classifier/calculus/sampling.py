@@ -1,0 +1,148 @@
+"""Functions at random values of the sites and the parameters, modulo a prime. What is not zero there is not zero."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from math import prod
+from random import Random
+from typing import Any
+
+from flint import fmpz, nmod, nmod_mat
+
+from ..algebra.modular import Point, random_point
+from ..algebra.ring import Poly
+from .functions import Function, FunctionRing
+from .monomials import Terms, add_into, field_of, shift_of, variable
+
+_ATTEMPTS = 1_000  # with one prime
+_BITS = 60  # a machine word will do, as all that a sample suggests is then checked exactly
+
+
+class NoRoots(ArithmeticError):
+    """No values were found, modulo this prime, at which all the radicands are squares.
+
+    Round a closed chain the radicands of sqrt(3*u[n]*u[n+1]) may multiply to 3 times a square, so the prime matters.
+    """
+
+
+class Sample:
+    """Values on a line so long that a function can be shifted by the width of its ring, and `length` further."""
+
+    def __init__(self, ring: FunctionRing, length: int) -> None:
+        chance = Random(f"{ring.equations.rates} {ring.prime}")
+        self.ring, self.length = ring, length
+        self.point = random_point(ring.prime, chance, _BITS)
+        width = ring.high - ring.low
+        shifts = range(ring.low - width, ring.high + width + length)
+        numbers = random_sites(
+            ring, self.point, chance, range(shifts.start - width, shifts.stop + width), shifts
+        )
+        self.numbers = {x: fmpz(number) for x, number in numbers.items()}
+        self._arguments: dict[int, list[fmpz]] = {}
+
+    def field(self, number: Any) -> Any:
+        return nmod(number, self.point.modulus)
+
+    def value(self, function: Function, shift: int = 0) -> Any:
+        below = (
+            self._value(self.ring.factors[factor], shift) ** power for factor, power in function.below.items()
+        )
+        return self._value(function.top, shift) / prod(below)
+
+    def gradients(self, function: Function, shifts: Iterable[int]) -> Iterator[dict[int, Any]]:
+        """For the function at each shift, its partial derivatives by the variables of free fields."""
+        polys = [
+            (function.top, 1),
+            *((self.ring.factors[factor], -power) for factor, power in function.below.items()),
+        ]
+        partials = [self._partials(poly) for poly, _ in polys]
+        for shift in shifts:
+            values = [self._value(poly, shift) for poly, _ in polys]
+            whole = prod(value**power for value, (_, power) in zip(values, polys, strict=True))
+            gradient: dict[int, Any] = {}
+            for value, (_, power), own in zip(values, polys, partials, strict=True):
+                for x, derivative in own.items():
+                    add_into(
+                        gradient,
+                        self._behind(x, shift),
+                        whole * power * self._value(derivative, shift) / value,
+                    )
+            yield gradient
+
+    def polynomial(self, terms: Terms, values: Mapping[int, Any], shift: int) -> Any:
+        """The value of a polynomial in one field, which has these values at the sites."""
+        parts = (
+            self.point.value_of(c) * prod(values[shift + shift_of(x)] for x in m) for m, c in terms.items()
+        )
+        return sum(parts, self.field(0))
+
+    def kernel(self, columns: Sequence[Sequence[Any]]) -> list[dict[int, Any]]:
+        """A basis of the combinations that vanish. Each has one column, its last, that no other has."""
+        matrix, rank = nmod_mat([list(column) for column in columns], self.point.modulus).transpose().rref()
+        rows = matrix.tolist()[:rank] if rank < len(columns) else []
+        pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
+        return [
+            {pivot: -row[free] for pivot, row in pivots.items() if row[free] != 0} | {free: 1}
+            for free in range(len(columns) if rank < len(columns) else 0)
+            if free not in pivots
+        ]
+
+    def _partials(self, poly: Poly) -> dict[int, Poly]:
+        return {x: poly.derivative(self.ring.place[x]) for x in self.ring.variables_of(poly)}
+
+    def _behind(self, x: int, shift: int) -> dict[int, Any]:
+        """The gradient of one variable."""
+        moved = x + variable(0, shift)
+        if field_of(x) not in self.ring.radicands:
+            return {moved: 1}
+        (inner,) = self.gradients(self.ring.radicand(field_of(x)), [shift_of(moved)])
+        return {y: derivative / (2 * self.numbers[moved]) for y, derivative in inner.items()}
+
+    def _value(self, poly: Poly, shift: int) -> Any:
+        if shift not in self._arguments:
+            sites = [self.numbers[x + variable(0, shift)] for x in self.ring.variables]
+            self._arguments[shift] = sites + [
+                fmpz(self.point.values[place]) for place in self.ring.parameters
+            ]
+        number = poly(*self._arguments[shift])
+        return self.field(number.p) / number.q
+
+
+def random_sites(
+    ring: FunctionRing,
+    point: Point,
+    chance: Random,
+    order: Sequence[int],
+    shifts: Iterable[int],
+    same: Callable[[int], int] = lambda site: site,
+) -> dict[int, int]:
+    """The free fields at the sites in `order`, and the roots at these `shifts`. `same` maps any site into `order`."""
+    rank, modulus = {site: number for number, site in enumerate(order)}, point.modulus
+    waiting = defaultdict(list)
+    for shift in shifts:
+        for field in ring.radicands:
+            terms = [
+                (point.value_of(value), [variable(field_of(x), same(shift_of(x) + shift)) for x in monomial])
+                for monomial, value in ring.coefficients(ring.radicand(field).top).items()
+            ]
+            last = max((shift_of(x) for _, monomial in terms for x in monomial), key=rank.__getitem__)
+            waiting[last].append((variable(field, shift), terms))
+    for _ in range(_ATTEMPTS):
+        numbers: dict[int, int] = {}
+        if all(_place(numbers, ring.fields, site, waiting[site], modulus, chance) for site in order):
+            return numbers
+    raise NoRoots
+
+
+def _place(
+    numbers: dict[int, int], fields: list[int], site: int, radicands: list[Any], modulus: int, chance: Random
+) -> bool:
+    """Values at one site that make the radicands squares. Where a chain closes, earlier values may forbid that."""
+    for _ in range(16 << min(len(radicands), 12)):
+        numbers |= {variable(field, site): chance.randrange(modulus) for field in fields}
+        squares = {
+            x: sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus for x, terms in radicands
+        }
+        if all(fmpz(square).jacobi(modulus) == 1 for square in squares.values()):
+            numbers |= {x: int(fmpz(square).sqrtmod(modulus)) for x, square in squares.items()}
+            return True
+    return False

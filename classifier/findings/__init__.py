@@ -1,0 +1,1 @@
+"""What a search finds, as typed records, and the file that holds them."""

@@ -1,0 +1,253 @@
+"""The typed records of a result. They are plain data, laid out just as results.json is, so JSON needs no conversion.
+
+Every expression in them is text in the input syntax. saved.py checks a file against these same annotations, so a new
+key is declared once, here. docs/output.md explains each key to users.
+"""
+
+import re
+from typing import Annotated, Any, Literal, NotRequired, Required, TypeAlias, TypedDict, get_args
+
+_RATIONAL = r"-?[0-9]{1,1100}(/[1-9][0-9]{0,1100})?"
+
+Rational: TypeAlias = Annotated[str, re.compile(_RATIONAL)]
+RankRange: TypeAlias = Annotated[str, re.compile(rf"({_RATIONAL}\.\.)?{_RATIONAL}")]
+Expressions: TypeAlias = dict[str, str]  # by the name of a field or a parameter
+Verdict: TypeAlias = Literal["candidate", "partial", "undecided", "degenerate", "none", "excluded"]
+End: TypeAlias = Literal["right", "left"]
+
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # the most interesting come first
+# The key `recursion_search` begins with one of these if operators were sought.
+FORM_SEARCHED, FORM_TOO_LARGE = (
+    "sum(p*T^k) + sum(G*(T - 1)^-1*g)",
+    "none, as the form of lowest weight is too large",
+)
+STRETCHED = "stretched by"  # in the name of a lattice, before the factor
+
+
+class LawRecord(TypedDict):
+    """d(density)/dt = flux[n] - flux[n+1]. A recast lattice also has both in the user's own variables."""
+
+    rank: Rational
+    density: str
+    flux: str
+    original_density: NotRequired[str]
+    original_flux: NotRequired[str]
+
+
+class SymmetryRecord(TypedDict):
+    order: Rational
+    flow: Expressions
+
+
+class FormalRecord(TypedDict, total=False):
+    """A pass has its `depth`, a failure its `end` and `condition`, and an open result its `reason`."""
+
+    result: Required[Literal["passes", "fails", "open"]]
+    depth: int
+    end: End
+    condition: int
+    reason: str
+
+
+class OperatorTerm(TypedDict):
+    """coefficient*T^shift, in one entry of a matrix of operators."""
+
+    row: str
+    column: str
+    shift: int
+    coefficient: str
+
+
+class NonlocalTerm(TypedDict):
+    """left*(T - 1)^-1*right, where `left` is a column and `right` a row."""
+
+    left: Expressions
+    right: Expressions
+
+
+RecursionRecord = TypedDict(
+    "RecursionRecord",
+    {
+        "local": list[OperatorTerm],
+        "nonlocal": list[NonlocalTerm],
+        "applied_to": Expressions,
+        "gives": Expressions,
+    },
+)
+
+
+class MapRecord(TypedDict):
+    """A substitution that takes the lattice `to` a named one."""
+
+    to: str
+    substitution: Expressions
+    original_substitution: NotRequired[Expressions]
+    lattice: Expressions
+
+
+class SimpleForm(TypedDict):
+    """The lattice without its free scales. `parameters` gives the new name, or the value, of each old one."""
+
+    lattice: Expressions
+    conditions: list[str]
+    parameters: Expressions
+
+
+class Copy(TypedDict):
+    branch: int
+    change: str
+
+
+class RootReading(TypedDict):
+    """One choice of sign for the square roots that have become rational."""
+
+    roots: Expressions
+    lattice: Expressions
+    verdict: Verdict
+
+
+class Inclusion(TypedDict):
+    """A next larger branch, and the conditions that are added to it."""
+
+    branch: int
+    added: list[str]
+
+
+class OpenSet(TypedDict):
+    conditions: list[str]
+    reason: str
+
+
+class Extent(TypedDict, total=False):
+    """How far a search went. A branch's own keys override those of its member."""
+
+    weights: dict[str, Rational]
+    parameter_weights: dict[str, Rational]
+    ranks: RankRange
+    notes: list[str]
+    reason: str  # why it stopped short
+    substitution: Expressions
+    lattice: Expressions
+
+
+class Remarks(Extent, total=False):
+    """All that a branch may have, and need not."""
+
+    dimension: int
+    solved: list[str]
+    inside: list[Inclusion]
+    logs: int
+    searched_to: Rational
+    searched: str
+    go_on: str
+    degenerate: str
+    invariant: str
+    symmetry_counts: dict[Rational, int]
+    symmetries: list[SymmetryRecord]
+    formal: FormalRecord
+    reach: list[int]
+    obstruction: str
+    readings: list[RootReading]
+    known_as: str
+    maps: list[MapRecord]
+    simple_form: SimpleForm
+    copy_of: Copy
+    recursion_search: str
+    recursion_operators: list[RecursionRecord]
+
+
+class Findings(Remarks):
+    """What the searches have found on one set of parameter values."""
+
+    counts: dict[Rational, int]
+    densities: list[LawRecord]
+
+
+class BranchRecord(Findings):
+    conditions: list[str]
+    verdict: Verdict
+
+
+class MemberExtent(Extent, total=False):
+    depth: int
+    nonzero: list[str]
+    varying_roots: bool
+    root_signs: bool
+    open_reaches: list[list[int]]
+    open: list[OpenSet]
+
+
+class Outcome(MemberExtent):
+    """All of a member's record but its grid values, so that many members can share one."""
+
+    status: Literal["done", "undecided", "invalid"]
+    branches: list[BranchRecord]
+
+
+class MemberRecord(Outcome):
+    values: dict[str, Rational]
+
+
+class FamilyRecord(TypedDict, total=False):
+    """The keys of a family file that reports read. A saved result has all the others too."""
+
+    name: Required[str]
+    description: str
+    reference: str
+    equations: Expressions
+    nonzero: list[str]
+    set: Expressions
+    constraints: list[str]
+
+
+class OptionsRecord(TypedDict, total=False):
+    """The options that reports read. A saved result has all the others too."""
+
+    min_ranks: int
+    symmetries: int
+    logs: bool
+    span: int | None
+    ranks: Any
+    sieve: Any
+    recursion: Any
+
+
+class Heading(TypedDict, total=False):
+    """All of a saved result but its members."""
+
+    format: Required[int]
+    version: Any
+    task: Any
+    family: Required[FamilyRecord]
+    fields: list[str]
+    parameters: list[str]
+    imaginary: str
+    options: OptionsRecord
+    timeout: Any
+    command: str
+    notes: list[str]
+
+
+class WrittenSystem(TypedDict):
+    """A combination of `blocks` is conserved when its coefficients make all `rows`, of entries by column, zero."""
+
+    rank: str
+    blocks: list[str]
+    rows: list[dict[int, str]]
+    parameters: list[str]
+    nonzero: list[str]
+
+
+def unsearched() -> Findings:
+    """The findings on a branch whose densities have not been sought."""
+    return {"counts": {}, "densities": [], "searched_to": "0"}
+
+
+def ranks_of(found: Findings) -> list[str]:
+    """The ranks that count towards a verdict: all that have a density, but for rank 0 with logarithms alone."""
+    return [rank for rank, count in found["counts"].items() if rank != "0" or count > found.get("logs", 0)]
+
+
+def formal_of(found: Remarks) -> str:
+    """The result of the formal conditions, or no text if they were not tested."""
+    return found["formal"]["result"] if "formal" in found else ""

@@ -1,0 +1,119 @@
+"""A lattice's name, and the substitutions that take it to a simpler one with a name."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from math import gcd
+
+from ..algebra.ideal import Ideal
+from ..calculus.functions import Function, FunctionRing
+from ..calculus.monomials import shift_of, stretched, variables_of
+from ..calculus.sampling import Sample
+from ..errors import TooLarge
+from ..findings.records import BranchRecord, Expressions, MapRecord, Remarks
+from ..lattice.degeneracy import plain_degeneracy
+from ..lattice.lattice import Lattice
+from ..lattice.restriction import own_lattice
+from ..lattice.writing import Writer
+from ..search.options import Options
+from ..search.rational.substitutions import MOST_MONOMIALS, substitutions
+from ..search.verdicts import is_promising
+from ..syntax.printer import as_text
+from .names import Recognition, known_as, named_lattices, stands_for
+
+_TERMS = 20_000  # of a fraction on the way
+_TARGETS = 6  # that are looked up in the catalogue
+
+
+def name_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+    if lattice.relations and not lattice.is_scalar:
+        return {}
+    is_thorough = is_promising(branch)
+    own = own_lattice(lattice, prime) if is_thorough or lattice.parameters else lattice
+    name = known_as(own if lattice.parameters else lattice, is_thorough)
+    taken = {*lattice.fields, *lattice.parameters}
+    letters = (name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken)
+    names = tuple(islice(letters, len(own.free_fields)))
+    found = _maps(own, names, name) if is_thorough else []
+    record: Remarks = {}
+    if name and stands_for(lattice, name):
+        record["known_as"] = str(name)
+    elif name:
+        found.insert(0, _recasting_map(own, names, name))
+    return record | {"maps": found} if found else record
+
+
+def _recasting_map(lattice: Lattice, names: tuple[str, ...], name: Recognition) -> MapRecord:
+    """The recasting itself, as a map from the user's lattice to the named one."""
+    fields, originals = (
+        map(as_text, map(Writer(lattice, original).site, range(len(names)))) for original in (False, True)
+    )
+    return {
+        "to": str(name),
+        "substitution": dict(zip(names, fields, strict=True)),
+        "original_substitution": dict(zip(names, originals, strict=True)),
+        "lattice": _equations(replace(lattice, fields=names), lattice),
+    }
+
+
+def _maps(lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None) -> list[MapRecord]:
+    limit = _complexity(lattice)
+    is_simplest = not any(
+        _complexity(named) < limit and _width(named) == _width(lattice)
+        for _, named in named_lattices(len(names), False)
+    )
+    if own_name and is_simplest and not lattice.is_rational:
+        return []
+    narrow, factor = lattice.unstretched()
+    far = 6 * max(map(abs, narrow.extent)) + 4
+    ring = FunctionRing(narrow, lattice.everywhere, -far, far, _TERMS)
+    writer, found = Writer(lattice), dict[Recognition, tuple[tuple[int, ...], MapRecord]]()
+    widened = partial(stretched, factor=factor)
+    proper = (
+        x
+        for x in substitutions(narrow, Sample(ring, MOST_MONOMIALS + 2), names)
+        if not all(map(_is_invertible, x.fields))
+    )
+    try:
+        for substitution in islice(proper, _TARGETS):
+            target = substitution.target.mapped(widened)
+            is_simpler = not own_name or lattice.is_rational or _complexity(target) < limit
+            if is_simpler and not plain_degeneracy(target, ring.prime) and (name := known_as(target)):
+                texts = [
+                    as_text(writer.fraction(*map(widened, ring.parts(field))))
+                    for field in substitution.fields
+                ]
+                cost = *_complexity(target), sum(map(len, texts))
+                if name != own_name and (name not in found or cost < found[name][0]):
+                    found[name] = (
+                        cost,
+                        {
+                            "to": str(name),
+                            "substitution": dict(zip(names, texts, strict=True)),
+                            "lattice": _equations(target, lattice),
+                        },
+                    )
+    except TooLarge:
+        pass
+    return [entry for _, entry in sorted(found.values(), key=lambda item: item[0])]
+
+
+def _equations(target: Lattice, source: Lattice) -> Expressions:
+    """The equations of the target, in the time of the branch that `source` was taken from."""
+    return {name: as_text(Writer(source).timed(rate)) for name, rate in Writer(target).equations().items()}
+
+
+def _is_invertible(field: Function) -> bool:
+    """Whether it is a Möbius function of one site, which `known_as` covers."""
+    if field.ring.equations.relations:
+        return False
+    return len(field.sites()) == 1 and all(len(m) <= 1 for part in field.ring.parts(field) for m in part)
+
+
+def _complexity(lattice: Lattice) -> tuple[int, int]:
+    return max(len(m) for rate in lattice.rates for m in rate), sum(map(len, lattice.rates))
+
+
+def _width(lattice: Lattice) -> int:
+    shifts = [shift_of(x) for rate in lattice.rates for x in variables_of(rate)]
+    return (max(shifts) - min(shifts)) // (gcd(*shifts) or 1)

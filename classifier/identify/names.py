@@ -1,0 +1,144 @@
+"""Recognising a lattice from the catalogue, up to an invertible change."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from ..calculus.monomials import shift_of, stencil
+from ..findings.records import STRETCHED
+from ..lattice.lattice import Lattice
+from ..lattice.numbering import Flow
+from ..lattice.recast.building import member_lattice
+from ..reading.named import catalogue_models
+from .hierarchies import Hierarchy
+from .moebius import is_moebius_image
+from .scaling import are_rescaled, centred, numberings
+
+_FEW_MEMBERS = 8
+
+
+class Named(NamedTuple):
+    name: str
+    lattice: Lattice  # with parameters, it names all their values
+
+
+class Recognition(NamedTuple):
+    """A title from the catalogue, and how the lattice differs from the one that has it."""
+
+    title: str
+    remarks: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return ", ".join([self.title, *self.remarks])
+
+    def stretched(self, factor: int, *remarks: str) -> "Recognition":
+        stretch = [f"{STRETCHED} {factor}"] * (factor > 1)
+        return self._replace(remarks=(*self.remarks, *stretch, *remarks))
+
+
+def stands_for(lattice: Lattice, name: Recognition) -> bool:
+    """Whether the name of a recast lattice is also that of the user's own.
+
+    It is not if recasting lost a field, unless the catalogue has the named lattice with the same loss.
+    """
+    if not lattice.is_reduction or any(origin.kind == "potential" for origin in lattice.origins):
+        return True
+    twins = (named for named in _reductions(len(lattice.fields)) if _recasting(named) == _recasting(lattice))
+    return any(name.title == known.title for twin in twins if (known := known_as(twin, is_thorough=False)))
+
+
+@cache
+def _reductions(size: int) -> list[Lattice]:
+    models = (model for _, model in catalogue_models(size, True) if len(model.fields) < size)
+    return [lattice for model in models if (lattice := member_lattice(model)).is_reduction]
+
+
+def _recasting(lattice: Lattice) -> list[tuple[str, str, bool]]:
+    return sorted((origin.kind, origin.function, origin.is_of_one_site) for origin in lattice.origins)
+
+
+def known_as(lattice: Lattice, is_thorough: bool = True) -> Recognition | None:
+    """The name at the generic point of its parameters. Unless `is_thorough`, only scaling and renumbering are tried."""
+    if lattice.relations:
+        return None
+    return next(_thorough_names(lattice) if is_thorough else _rescaled_names(lattice, False), None)
+
+
+def _thorough_names(lattice: Lattice) -> Iterator[Recognition]:
+    yield from _names_as_it_is(lattice)
+    if not lattice.is_one_polynomial:
+        return
+    narrow, stretch = lattice.unstretched()
+    (rate,) = centred(list(narrow.rates), lattice.everywhere)
+    if all(len(monomial) % 2 for monomial in rate):
+        signed = {m: -c if sum(map(shift_of, m)) % 2 else c for m, c in rate.items()}
+        for name in _names_as_it_is(replace(narrow, rates=(signed,))):
+            yield name.stretched(stretch, "with alternating signs")
+
+
+def _names_as_it_is(lattice: Lattice) -> Iterator[Recognition]:
+    yield from _rescaled_names(lattice, False)
+    yield from _rescaled_names(lattice, True)
+    if lattice.is_rational and lattice.is_scalar:
+        for flow, stretch in numberings(lattice.parts, 1, False):
+            for name, named in named_lattices(1, True):
+                theirs: Flow = [named.rates[0], named.below[0] if named.below else {(): 1}]
+                if is_moebius_image(flow, lattice.everywhere, theirs, len(named.parameters)):
+                    yield Recognition(name).stretched(stretch)
+    elif not lattice.is_rational:
+        flow, stretch = next(numberings(lattice.parts, len(lattice.fields), False))
+        hierarchy = Hierarchy(replace(lattice, rates=tuple(flow)), lattice.everywhere)
+        for name, named in named_lattices(len(lattice.fields), False):
+            if hierarchy.holds(named):
+                (low, high), (their_low, their_high) = stencil(flow), stencil(named.rates)
+                kind = "a higher flow" if high - low > their_high - their_low else "another flow"
+                yield Recognition(name).stretched(stretch, f"{kind} of its hierarchy")
+
+
+def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
+    """`is_affine` allows for constants added to the fields, and for shifting one against another."""
+    size, prime = len(lattice.fields), lattice.everywhere
+    models = _models(size, lattice.is_rational, is_affine)
+    counts = sorted(map(len, lattice.parts))
+    models = [(name, model) for name, model in models if is_affine or sorted(map(len, model)) == counts]
+    images = list(numberings(lattice.parts, size, is_affine)) if models else []
+    if is_affine and not lattice.is_rational:
+        images = [image._replace(flow=centred(image.flow, prime)) for image in images]
+    for name, model in models:
+        yield from (
+            Recognition(name).stretched(stretch)
+            for flow, stretch in images
+            if are_rescaled([flow], [model], size, prime)
+        )
+
+
+@cache
+def _models(size: int, is_rational: bool, is_affine: bool) -> list[tuple[str, Flow]]:
+    found = []
+    for name, named in named_lattices(size, is_rational):
+        if not named.parameters and named.is_rational == is_rational:
+            flow = next(numberings(named.parts, size, is_affine)).flow
+            found.append((name, centred(flow, named.everywhere) if is_affine and not is_rational else flow))
+    return found
+
+
+@cache
+def named_lattices(size: int, with_rational: bool) -> list[Named]:
+    """Single lattices come first, then the members of small grids, and last the families whose files set values."""
+    found, families = [], []
+    for title, model in sorted(catalogue_models(size, with_rational), key=lambda entry: entry[1].size):
+        for index in range(model.size) if not model.parameters and model.size <= _FEW_MEMBERS else ():
+            values = "".join(f", {name} = {value}" for name, value in model.values(index).items())
+            found.append(Named(title + values, member_lattice(model, index)))
+        if model.fixed and size == 1:
+            families.append(
+                Named(title, member_lattice(replace(model, parameters=tuple(model.fixed), fixed={})))
+            )
+    return [
+        named
+        for named in found + families
+        if len(named.lattice.fields) == size and not named.lattice.relations and not named.lattice.constants
+        if (with_rational or not named.lattice.is_rational)
+        if named.lattice.is_rational or not (named.lattice.origins or named.lattice.parameters)
+    ]

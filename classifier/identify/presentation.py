@@ -1,0 +1,165 @@
+"""The lattices of the promising branches as a paper would list them, and which of them are copies of others."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import reduce
+from itertools import chain, count, islice, permutations, product
+from operator import sub
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpz_mat
+
+from ..algebra.chart import generic_chart
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Poly, integral, leading_number, polynomial_ring, terms, used_variables
+from ..calculus.monomials import Terms, field_of, reduced, stretched
+from ..findings.records import STRETCHED, BranchRecord, Remarks, SimpleForm
+from ..lattice.lattice import Lattice
+from ..lattice.numbering import Flow, renumbered
+from ..lattice.restriction import own_lattice
+from ..lattice.writing import Writer, parameter_text
+from ..search.options import Options
+from ..search.verdicts import is_promising
+from ..syntax.printer import as_texts
+from .moebius import is_scaled_image
+from .scaling import are_rescaled
+
+Change = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
+_SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equations are not solved for a change
+_COMPARED = 150  # branches, beyond which copies are not looked for
+
+
+def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+    """The lattice without its free scales, in parameters with simple names."""
+    if not is_promising(branch) or not lattice.has_branches:
+        return {}
+    own = own_lattice(lattice, prime)
+    scales = _scales(own)
+    values = {own.parameters[place]: "1" for place in scales}
+    if scales:
+        ones: dict[Any, Any] = dict.fromkeys(scales, 1)
+        own = own.mapped(lambda part: reduced({m: (c * own.denominator).subs(ones) for m, c in part.items()}))
+        own = replace(
+            own, conditions=Ideal(len(own.parameters), [c.subs(ones) for c in own.conditions]).basis
+        )
+    used = [own.parameters[k] for k in used_variables([*own.coefficients(), *own.conditions])]
+    letters = (
+        name
+        for name in chain("abcdfghk", map("c{}".format, count(1)))
+        if name not in (*own.fields, *own.constants)
+    )
+    if any(len(name) > 1 and name[-1].isdigit() for name in used):
+        values |= {name: next(letters) for name in used if name not in own.constants}
+    numbers = [number for rate in own.rates for value in rate.values() for _, number in terms(value)]
+    first = max(own.rates[0], key=lambda m: (m[::-1], len(m)), default=None)
+    scale = reduce(fmpq.gcd, numbers) * (-1 if first and leading_number(own.rates[0][first]) < 0 else 1)
+    rates = tuple({monomial: value / scale for monomial, value in rate.items()} for rate in own.rates)
+    own = replace(own, rates=rates, parameters=tuple(values.get(name, name) for name in own.parameters))
+    form: SimpleForm = {
+        "lattice": as_texts(Writer(own).equations()),
+        "conditions": [
+            parameter_text(integral(c), own.parameters) for c in own.conditions if not own.defines_constant(c)
+        ],
+        "parameters": values,
+    }
+    return {"simple_form": form}
+
+
+def _scales(lattice: Lattice) -> list[int]:
+    """The parameters that scaling makes 1: all the free ones if the fields' scales suffice, or else one for time."""
+    size, fields = len(lattice.parameters), range(len(lattice.fields))
+    if not size or lattice.relations or used_variables(c for part in lattice.below for c in part.values()):
+        return []
+    rows = [
+        [*exponents, -1, *((other == field) - [*map(field_of, monomial)].count(other) for other in fields)]
+        for field, rate in enumerate(lattice.rates)
+        for monomial, value in rate.items()
+        for exponents, _ in terms(value)
+    ]
+    for (first, _), *others in map(terms, lattice.conditions):
+        rows += [[*map(sub, exponents, first), 0, *(0 for _ in fields)] for exponents, _ in others]
+    for width in (size + 1 + len(fields) * (not lattice.below), size + 1):
+        gradings, count = fmpz_mat([row[:width] for row in rows]).nullspace()
+        weights: list[Any] = [row[:size] for row in gradings.transpose().tolist()[:count]]
+        echelon = fmpq_mat(weights or [[0] * size]).rref()[0]
+        pivots = [next(k for k, x in enumerate(row) if x) for row in echelon.tolist() if any(row)]
+        if len(pivots) >= lattice.everywhere.dimension:
+            break
+    return pivots
+
+
+def copies(family: Lattice, branches: Mapping[Ideal, BranchRecord]) -> Iterator[tuple[Ideal, Ideal, str]]:
+    """Each promising branch that is an image of another, with that one and the change between them."""
+    primes = [prime for prime, branch in branches.items() if "simple_form" in branch]
+    if len(primes) > _COMPARED or family.relations:
+        return
+    size = len(family.fields)
+    changes = list(product(islice(permutations(range(size)), 6), (1, -1)))
+    narrow = {prime: own_lattice(family, prime).unstretched() for prime in primes}
+    firsts: list[Ideal] = []
+    for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(branches[prime].get("reach", ())))):
+        for first, change in product(firsts, changes):
+            factor, rest = divmod(narrow[prime][1], narrow[first][1])
+            if rest or first.dimension != prime.dimension:
+                continue
+            ours, theirs = narrow[first][0], narrow[prime][0]
+            if _is_rescaled(ours, theirs, change) or (
+                _is_image(family, first, prime, change, factor)
+                if _has_a_parameter_for_each_term(family)
+                else _is_solved_image(ours, theirs, change)
+            ):
+                yield prime, first, _words(change, factor)
+                break
+        else:
+            firsts.append(prime)
+
+
+def _changed(lattice: Lattice, change: Change) -> Flow:
+    order, sign = change
+    return renumbered(lattice.parts, order, [0] * len(order), sign)
+
+
+def _is_rescaled(first: Lattice, second: Lattice, change: Change) -> bool:
+    if first.parameters or second.parameters:
+        return False
+    return are_rescaled([_changed(first, change)], [second.parts], len(first.fields), Ideal(0))
+
+
+def _has_a_parameter_for_each_term(family: Lattice) -> bool:
+    values = (value for rate in family.rates for value in rate.values())
+    return not family.below and all(len(value) == value.total_degree() == 1 for value in values)
+
+
+def _is_solved_image(first: Lattice, second: Lattice, change: Change) -> bool:
+    """Whether each, at general values of its parameters, is the other at some values, up to the change and scales."""
+    flows = _changed(first, change), second.parts
+    if [part.keys() for part in flows[0]] != [part.keys() for part in flows[1]]:
+        return False
+    sides = list(zip(flows, (first.everywhere, second.everywhere), strict=True))
+    return first.everywhere.size + second.everywhere.size <= _SOLVED_PARAMETERS and all(
+        is_scaled_image(*ours, *theirs, len(first.fields)) for ours, theirs in (sides, sides[::-1])
+    )
+
+
+def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, factor: int) -> bool:
+    """Whether the changed terms of one branch are a point of the other, where each term has its own parameter."""
+    places = {
+        (field, monomial): value
+        for field, rate in enumerate(family.rates)
+        for monomial, value in rate.items()
+    }
+    chart, space = generic_chart(first), polynomial_ring(first.size)
+    flow: list[Terms] = [stretched(rate, factor) for rate in _changed(family.carried_to(chart), change)]
+    point: dict[int, Poly] = {}
+    for (field, monomial), value in places.items():
+        coefficient = flow[field].pop(monomial, space.constant(0)) / value.leading_coefficient()
+        if point.setdefault(used_variables([value])[0], coefficient) != coefficient:
+            return False
+    images = [point.get(k, space.gen(k)) for k in range(first.size)]
+    return not any(flow) and not any(chart.prime.reduce(poly.compose(*images)) for poly in second.basis)
+
+
+def _words(change: Change, factor: int) -> str:
+    order, sign = change
+    words = ["mirror image"] * (sign < 0) + [f"{STRETCHED} {factor}"] * (factor > 1)
+    return ", ".join(words + ["fields exchanged"] * (list(order) != sorted(order))) or "rescaled"

@@ -1,0 +1,39 @@
+"""Lattices whose densities are cheap: the linear ones, and those in which no site is coupled to another."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..algebra.chart import generic_chart
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Coefficient, leading_number
+from ..calculus.functions import FunctionRing
+from ..calculus.operators import Place, partial_derivatives
+from ..calculus.polynomials import PolynomialRing
+from .lattice import Lattice
+
+LINEAR, UNCOUPLED = "the lattice is linear", "no site is coupled to another"
+
+
+def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
+    """Why densities are cheap on `prime`, if the equations alone show it."""
+    if lattice.is_rational:  # its denominators are factored only after the parameters are solved for
+        lattice, prime = lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime
+    ring = lattice.ring(prime)
+    if not any(_second_derivatives(ring)):
+        return LINEAR
+    return None if any(shift and value for (_, _, shift), value in _first_derivatives(ring)) else UNCOUPLED
+
+
+def nonlinear_coefficients(lattice: Lattice, prime: Ideal) -> list[Coefficient]:
+    """Nonzero polynomials in the parameters that all vanish just where the lattice is linear."""
+    values = (c for second in _second_derivatives(lattice.ring(prime)) for c in second.numerator().values())
+    return list({str(value / leading_number(value)): value for value in values}.values())
+
+
+def _first_derivatives(ring: PolynomialRing | FunctionRing) -> Iterator[tuple[Place, Any]]:
+    rates: Iterator[tuple[int, Any]] = ((field, ring.rate(field)) for field in ring.fields)
+    return partial_derivatives(rates)
+
+
+def _second_derivatives(ring: PolynomialRing | FunctionRing) -> Iterator[Any]:
+    return (first.partial(x) for _, first in _first_derivatives(ring) for x in first.sites())

@@ -1,0 +1,25 @@
+"""Renumbering the fields and the sites of a lattice: another order, v[n+1] for v[n], a reflection, a stretch."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from ..calculus.monomials import Monomial, Terms, field_of, shift_of, variable
+
+Flow: TypeAlias = Sequence[Terms]  # for each field its rate; then, if it is rational, each one's denominator
+
+
+def renumbered(
+    flow: Flow, order: Sequence[int], offsets: Sequence[int], sign: int = 1, stretch: int = 1
+) -> list[Terms]:
+    """The fields in this order, each with its sites moved by an offset, and then reflected and unstretched."""
+    size = len(order)
+
+    def image(own: int, monomial: Monomial) -> Monomial:
+        sites = ((field_of(x), shift_of(x) - offsets[field_of(x)] + offsets[own]) for x in monomial)
+        return tuple(sorted(variable(order.index(field), sign * shift // stretch) for field, shift in sites))
+
+    return [
+        {image(f, m): c for m, c in flow[start + f].items()}
+        for start in range(0, len(flow), size)
+        for f in order
+    ]

@@ -1,0 +1,182 @@
+"""Equations as physicists write them, turned into a first-order lattice that is polynomial, or else rational.
+
+A field of second order gets its velocity as a new field, and so does each function that the equations need.
+An original field that then appears nowhere is dropped.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+
+from flint import fmpq_mat
+
+from ... import limits
+from ...algebra.ring import Poly, leading_number
+from ...calculus.monomials import (
+    Expansion,
+    Monomial,
+    Terms,
+    add_into,
+    field_of,
+    over_one_denominator,
+    reduced,
+    shift_of,
+    variable,
+)
+from ...calculus.relations import Relation
+from ...errors import InputError
+from ...syntax.tree import Call, site_at
+from ..lattice import Lattice
+from ..origins import Origin
+from .draft import Draft, fields_in
+from .expansion import ATOM, CONJUGATE, RECIPROCAL, VELOCITY, Expander
+from .potentials import integrate_velocity, potential_note, with_logarithm_integrated
+from .quotients import add_roots, with_quotients
+from .transcendental import replace_transcendental
+
+
+def recast(
+    expander: Expander,
+    equations: Mapping[int, tuple[int, Expansion]],
+    others: Sequence[Expansion],
+    nonzero: Sequence[Poly],
+    taken: set[str],
+    notes: list[str],
+    keep_velocities: bool,
+) -> tuple[Lattice, list[Expansion]]:
+    """The lattice in which each field's derivative of some order is given, and `others` in its fields.
+
+    New fields get names that are not `taken`.
+    """
+    draft = Draft(expander, {}, list(others), {}, notes=notes)
+    for field, (order, rate) in equations.items():
+        for lower in range(order):
+            site = site_at(expander.fields[field % CONJUGATE], 0, lower)
+            origin = Origin(
+                "velocity" if lower else "field", Call("conj", site) if field >= CONJUGATE else site
+            )
+            number = draft.add_field(origin, field + lower * VELOCITY)
+            draft.rates[number] = rate if lower == order - 1 else expander.single(number + VELOCITY)
+    wanted = {field + (order - 1) * VELOCITY for field, (order, _) in equations.items() if field < CONJUGATE}
+    names = dict(enumerate(expander.fields))
+    fresh = _fresh_names(taken | set(expander.fields))
+    trivial: list[dict[int, int]] = []
+    is_reduction = False
+    if len(draft.rates) > len(names) or expander.atoms:
+        replace_transcendental(draft)
+        wanted -= {f for exponent in draft.exponents.values() for f in fields_in(exponent) if f < VELOCITY}
+        potentials = [] if keep_velocities else [f for f in equations if integrate_velocity(draft, f)]
+        kept = _needed(draft, wanted | set(draft.exponents))
+        names = {field: names.get(field) or _name(field, names, taken, fresh) for field in kept}
+        for field in potentials:
+            name = names[field + VELOCITY]
+            draft.notes.append(potential_note(draft.origins[field + VELOCITY].expression, name))
+            draft.origins[field + VELOCITY] = Origin("potential", site_at(name))
+        trivial = _trivial_logs(draft, kept)
+        is_reduction = _loses_a_field(draft, kept)
+        _renumber(draft, kept)
+    add_roots(draft)
+    fields = (*names.values(), *(next(fresh) for _ in range(len(draft.origins) - len(names))))
+    if len(fields) > limits.FIELDS:
+        raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
+    lattice = _lattice(draft, fields, nonzero, trivial)
+    lattice = replace(lattice, is_reduction=is_reduction)
+    if (
+        not keep_velocities
+        and lattice.is_rational
+        and [o.kind for o in lattice.origins] == ["field", "velocity"]
+    ):
+        lattice = with_logarithm_integrated(lattice)
+    return lattice, draft.others
+
+
+def _lattice(
+    draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly], trivial_logs: list[dict[int, int]]
+) -> Lattice:
+    expander = draft.expander
+    logs = [
+        f for f, exponent in draft.exponents.items() if draft.origins[f].function == "exp" and exponent.terms
+    ]
+    lattice = Lattice(
+        fields,
+        expander.parameters,
+        (),
+        nonzero=(*nonzero, *expander.divisors),
+        relations=tuple(draft.relations),
+        conditions=expander.constants.ideal.basis,
+        constants=tuple(expander.parameters[place] for place in expander.constants.places.values()),
+        origins=tuple(draft.origins.values()) if fields != tuple(expander.fields) else (),
+        redundant_logs=tuple(logs),
+        trivial_logs=tuple(trivial_logs),
+        notes=tuple(draft.notes),
+    )
+    if len(draft.rates) < len(fields) or draft.atoms(RECIPROCAL, within=draft.rates.values()):
+        return with_quotients(lattice, draft)
+    rates = [rate._replace(terms=reduced(lattice.normal(rate.terms))) for rate in draft.rates.values()]
+    terms, denominator = over_one_denominator(rates)
+    return replace(lattice, rates=tuple(terms), denominator=denominator)
+
+
+def _loses_a_field(draft: Draft, kept: list[int]) -> bool:
+    """Whether some of the user's fields cannot be recovered from the `kept` ones, site by site."""
+    lost = [f for f in draft.origins if f not in kept and f not in draft.exponents]
+    arguments = [value for f, value in draft.exponents.items() if draft.origins[f].is_of_one_site]
+    rows = [
+        [sum(leading_number(c) for (x,), c in value.terms.items() if field_of(x) == f) for f in lost]
+        for value in arguments
+    ]
+    return bool(lost) and (not rows or fmpq_mat(rows).rank() < len(lost))
+
+
+def _trivial_logs(draft: Draft, kept: list[int]) -> list[dict[int, int]]:
+    """The products of exponentials, by their places in `kept`, whose exponents add up to a total difference."""
+    sums: dict[int, Terms] = {}
+    for field, (terms, denominator) in draft.exponents.items():
+        for (x,), value in terms.items() if draft.origins[field].function == "exp" else ():
+            share = leading_number(value) / leading_number(denominator)
+            add_into(sums.setdefault(kept.index(field), {}), {(field_of(x),): share})
+    rows = sorted({monomial for total in sums.values() for monomial in total})
+    if not rows:
+        return []
+    matrix = fmpq_mat([[total.get(row, 0) for total in sums.values()] for row in rows]).numer_denom()[0]
+    vectors, size = matrix.nullspace()
+    return [dict(zip(sums, map(int, row), strict=True)) for row in vectors.transpose().tolist()[:size]]
+
+
+def _needed(draft: Draft, wanted: set[int]) -> list[int]:
+    """The wanted fields, those of the other expressions, and all that their equations lead to."""
+    while True:
+        values = [*draft.others, *(draft.rates[field] for field in wanted)]
+        values += [draft.expander.atom_at(x).argument for x in draft.atoms(within=values)]
+        if not (more := {f for value in values for f in fields_in(value) if f < ATOM} - wanted):
+            return sorted(wanted)
+        wanted = wanted | more
+
+
+def _renumber(draft: Draft, kept: list[int]) -> None:
+    place = {field: number for number, field in enumerate(kept)}
+
+    def renumbered(monomial: Monomial) -> Monomial:
+        return tuple(sorted(variable(place.get(field_of(x), field_of(x)), shift_of(x)) for x in monomial))
+
+    draft.rates = {place[field]: draft.rates[field] for field in kept}
+    draft.origins = {place[field]: draft.origins[field] for field in kept}
+    draft.exponents = {
+        place[field]: value if fields_in(value) <= place.keys() else draft.expander.constant(0)
+        for field, value in draft.exponents.items()
+    }
+    draft.relations = [
+        Relation(renumbered(lead), {renumbered(m): c for m, c in rest.items()})
+        for lead, rest, _ in draft.relations
+    ]
+    draft.rewrite(lambda monomial: map(draft.expander.single, renumbered(monomial)))
+
+
+def _name(field: int, names: Mapping[int, str], taken: set[str], fresh: Iterator[str]) -> str:
+    barred = f"{names[field - CONJUGATE]}bar" if CONJUGATE <= field < VELOCITY else ""
+    return barred if barred and barred not in (*taken, *names.values()) else next(fresh)
+
+
+def _fresh_names(taken: set[str]) -> Iterator[str]:
+    yield from (name for name in "uvwpqrsz" if name not in taken)
+    yield from (f"w{number}" for number in count(1) if f"w{number}" not in taken)

@@ -1,0 +1,115 @@
+"""`scan` on a rational member, which has no weights.
+
+Each set of parameter values is searched afresh, and names the smaller sets on which the answer may differ: where a
+route goes further, where a divisor vanishes, or where the lattice is simpler.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ..algebra.chart import Chart, charts_of, generic_chart
+from ..algebra.ideal import Ideal, by_size, largest_first
+from ..algebra.nullspace import strata
+from ..algebra.ring import Coefficient
+from ..algebra.worklist import Solver, Worklist
+from ..calculus.operators import linearisation
+from ..errors import TooLarge
+from ..findings.records import BranchRecord, Findings, MemberExtent
+from ..lattice.degeneracy import nonlinear_coefficients
+from ..lattice.lattice import Lattice
+from ..lattice.restriction import is_defined, without_time_scale
+from ..search.branches import hierarchy
+from ..search.formal.cases import simplest
+from ..search.options import Options
+from ..search.rational.routes import Routes
+from .recording import Listing, Recorder
+
+
+class RationalScan:
+    def __init__(self, lattice: Lattice, options: Options) -> None:
+        self.lattice, self.options = lattice, options
+        self.recorder = Recorder(lattice, options)
+        self.found: dict[Ideal, Findings] = {}
+        self.sets = Worklist(lattice.components, is_distinct=True)
+        self._branches: dict[tuple[Ideal, bool], BranchRecord] = {}
+
+    @property
+    def progress(self) -> str:
+        return f"{len(self.found)} sets of values done, {len(self.sets.waiting)} waiting"
+
+    def foresee_size(self) -> None:
+        """A route that grows too large stops, and says so."""
+
+    def run(self, solver: Solver) -> Iterator[None]:
+        while self.sets.waiting:
+            for prime, (found, special) in self.sets.wave(solver, by_size):
+                self.found[prime] = found
+                self.sets.add(special)
+                yield
+
+    def solve(self, prime: Ideal) -> tuple[Findings, list[Ideal]]:
+        chart = generic_chart(prime)
+        lattice, content = without_time_scale(self.lattice.carried_to(chart))
+        routes = Routes(lattice, chart.prime, self.options)
+        special = []
+        if prime.dimension and not routes.degeneracy:
+            parts = [part for part in charts_of(prime) if part.dimension < prime.dimension]
+            for polys in [[content], *_special_equations(routes, chart)]:
+                polys = [poly for poly in map(chart.prime.reduce, polys) if poly]
+                if all(map(chart.open_factors, polys)):
+                    parts += chart.where_zero(polys)
+            special = [other for other in {part.closure() for part in parts} if self._is_allowed(other)]
+        return routes.findings(), largest_first(special)
+
+    def listing(self, finished: bool) -> Listing:
+        ranks = sorted({int(rank) for found in self.found.values() for rank in found["counts"]})
+        counts = {
+            prime: ["degenerate" in found, *(found["counts"].get(str(rank), 0) for rank in ranks)]
+            for prime, found in self.found.items()
+        }
+        parents = hierarchy(counts)
+        for prime in parents:
+            if (prime, finished) not in self._branches:
+                self._branches[prime, finished] = self.recorder.branch(
+                    prime, found := self.found[prime], finished and "reason" not in found
+                )
+        extent: MemberExtent = {"weights": {}}
+        if tops := [found["ranks"] for found in self.found.values() if "ranks" in found]:
+            extent["ranks"] = max(tops, key=lambda text: (len(text), text))
+        if self.options.symmetries or self.options.span is not None or self.options.sieve:
+            extent["notes"] = [
+                "--symmetries, --span and --sieve apply to polynomial lattices only, and were not used."
+            ]
+        branches = {prime: self._branches[prime, finished] for prime in parents}
+        if finished and (reasons := [branch["reason"] for branch in branches.values() if "reason" in branch]):
+            extent["reason"] = reasons[0]
+        return Listing(extent, branches, parents, finished and "reason" not in extent)
+
+    def _is_allowed(self, prime: Ideal) -> bool:
+        chart = generic_chart(prime)
+        return all(map(prime.reduce, self.lattice.nonzero)) and is_defined(
+            self.lattice.carried_to(chart), chart
+        )
+
+
+def _special_equations(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:
+    ring = routes.ring
+    yield simplest(chart, nonlinear_coefficients(routes.lattice, chart.prime))
+    for residual in routes.residuals:
+        yield simplest(chart, list(residual.numerator().values()))
+    yield from _special_for_ansatz(routes, chart)  # before the divisors, to which it adds
+    couplings = [value.top for (_, _, shift), value in linearisation(ring).terms.items() if shift]
+    for poly in [*routes.divisors(), *couplings]:
+        if values := list(ring.coefficients(poly).values()):
+            yield simplest(chart, values)
+
+
+def _special_for_ansatz(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:
+    if not routes.ansatz:
+        return
+    width = 0
+    with suppress(TooLarge):
+        width = (matrix := routes.ansatz.affordable_matrix()).width
+        yield from (list(other.basis) for other in strata(matrix, chart.prime) if other != chart.prime)
+    if width < len(routes.ansatz.trials):
+        routes.routes.append(f"special values for only {width} of those terms, as the others are too large")

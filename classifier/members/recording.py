@@ -1,0 +1,123 @@
+"""Branches and their member as the plain data that results.json holds."""
+
+from collections.abc import Callable, Mapping
+from functools import cache, cached_property
+from itertools import filterfalse
+from typing import NamedTuple, TypeAlias
+
+from ..algebra.ideal import Ideal
+from ..algebra.ring import as_number, factors, integral
+from ..findings.records import BranchRecord, Findings, Inclusion, MemberExtent, Outcome, Remarks, Verdict
+from ..identify.maps import name_remark
+from ..identify.presentation import copies, form_remark
+from ..identify.subsystems import subsystem_remark
+from ..lattice.lattice import Lattice
+from ..lattice.writing import Writer, parameter_text
+from ..search.formal.outcome import formal_remark
+from ..search.options import Options
+from ..search.published_basis import published_basis
+from ..search.structures.recursion import recursion_record
+from ..search.verdicts import verdict
+from ..syntax.printer import as_texts
+
+Remark: TypeAlias = Callable[[Lattice, Ideal, BranchRecord, Options], Remarks]
+
+# Each adds keys to a finished branch that is not degenerate, given what it has so far. None splits a branch.
+REMARKS: list[Remark] = [
+    formal_remark,
+    name_remark,
+    form_remark,
+    subsystem_remark,
+]
+
+
+class Listing(NamedTuple):
+    """What a search knows of its member. `parents` has the branches in their order, each with the next larger ones."""
+
+    extent: MemberExtent
+    branches: Mapping[Ideal, BranchRecord]
+    parents: Mapping[Ideal, list[Ideal]]
+    finished: bool
+
+
+class Recorder:
+    """A member is recorded after each stage, so what follows from a branch's conditions alone is kept."""
+
+    def __init__(self, lattice: Lattice, options: Options) -> None:
+        self.lattice = lattice
+        self.options = options
+        self.writer = Writer(lattice)
+        self.solved = cache(self.writer.solved)
+        self.equations = cache(lambda prime: as_texts(self.writer.equations(prime)))
+        self._conditions: dict[Ideal, list[str]] = {}
+        self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
+
+    def member(self, listing: Listing) -> Outcome:
+        extent, branches, parents, finished = listing
+        numbers = {prime: number for number, prime in enumerate(parents)}
+        records: list[BranchRecord] = []
+        for prime, larger in parents.items():
+            inside: list[Inclusion] = [
+                {"branch": numbers[other], "added": self._added(prime, other)} for other in larger
+            ]
+            records.append(branches[prime] | {"inside": inside} if inside else branches[prime])
+        plain = {prime: branch for prime, branch in branches.items() if "readings" not in branch}
+        for prime, first, change in (
+            copies(self.lattice, plain) if self.lattice.has_branches and finished else ()
+        ):
+            records[numbers[prime]] = records[numbers[prime]] | {
+                "copy_of": {"branch": numbers[first], "change": change}
+            }
+        if self.lattice.notes:
+            extent = extent | {"notes": [*self.lattice.notes, *extent.get("notes", [])]}
+        return {"status": "done" if finished else "undecided", **extent, **self._heading, "branches": records}
+
+    def placed(self, prime: Ideal, found: Findings, judged: Verdict) -> BranchRecord:
+        """The findings as a branch, with the keys that say where it is."""
+        if prime not in self._conditions:
+            self._conditions[prime] = published_basis(prime, self.lattice)
+        place: Remarks = {"dimension": prime.dimension}
+        if self._conditions[prime]:
+            place["solved"] = list(self.solved(prime))
+        return {"conditions": self._conditions[prime], **place, "verdict": judged, **found}
+
+    def branch(self, prime: Ideal, found: Findings, finished: bool) -> BranchRecord:
+        record = self.placed(prime, found, verdict(found, self.options.min_ranks, finished))
+        remarks: list[Remark] = []
+        if record["counts"] or record.get("symmetries") or "formal" in record or self.lattice.is_rational:
+            record["lattice"] = self.equations(prime)
+            if finished and record["verdict"] not in ("degenerate", "excluded"):
+                remarks += REMARKS
+            elif not finished and "formal" in record:
+                remarks.append(form_remark)
+        if self.options.recursion:
+            record["recursion_operators"] = []
+            remarks += [recursion_record] * finished
+        for remark in remarks:
+            record = {**record, **remark(self.lattice, prime, record, self.options)}
+        return record
+
+    @cached_property
+    def _heading(self) -> MemberExtent:
+        lattice, heading = self.lattice, MemberExtent()
+        nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
+        if polys := list(filterfalse(lattice.defines_constant, nonzero.values())):
+            heading["nonzero"] = [parameter_text(integral(poly), lattice.parameters) for poly in polys]
+        if substitution := self.writer.substitution():
+            heading["substitution"] = as_texts(substitution)
+        if lattice.origins:
+            heading["lattice"] = self.equations(lattice.everywhere)
+        return heading
+
+    def _added(self, prime: Ideal, larger: Ideal) -> list[str]:
+        """Enough of the conditions of `prime`, as people write them, to cut it out of `larger`."""
+        if not larger.basis:
+            return list(self.solved(prime))
+        if (prime, larger) not in self._edges:
+            added, so_far = [], larger
+            for text, poly in self.solved(prime).items():
+                if so_far.reduce(poly):
+                    added.append(text)
+                    so_far = Ideal(prime.size, [*so_far.basis, poly])
+            self._edges[prime, larger] = added
+        return self._edges[prime, larger]

@@ -1,0 +1,42 @@
+"""What every search on one member offers to a sweep, and the choice among them."""
+
+from collections.abc import Iterator
+from typing import Any, Protocol
+
+from ..algebra.worklist import Solver
+from ..lattice.lattice import Lattice
+from ..lattice.model import Model
+from ..search.options import Options
+from .classification import Classification
+from .polynomial import PolynomialScan
+from .rational import RationalScan
+from .recording import Listing, Recorder
+
+
+class Work(Protocol):
+    """A search on one member, whose tasks can be shared out and saved."""
+
+    @property
+    def recorder(self) -> Recorder: ...
+
+    @property
+    def progress(self) -> str: ...
+
+    def foresee_size(self) -> None:
+        """Raise TooLarge now, if the search would later."""
+
+    def solve(self, task: Any) -> Any:
+        """The answer to one task. This may run in another process, and the task's repr is its key in a checkpoint."""
+
+    def run(self, solver: Solver) -> Iterator[None]:
+        """Search, with a pause after each stage. `solver` may share out the tasks, and answers in their order."""
+
+    def listing(self, finished: bool) -> Listing:
+        """What is known so far. Unless it is `finished`, whoever stops the search adds the reason."""
+
+
+def plain_work(lattice: Lattice, model: Model, options: Options, is_classification: bool) -> Work:
+    """The search on a lattice whose square roots, if it has any, are independent."""
+    if is_classification:
+        return Classification(lattice, model, options)
+    return RationalScan(lattice, options) if lattice.is_rational else PolynomialScan(lattice, model, options)

@@ -1,0 +1,1 @@
+"""From the keys of a family to its model."""

@@ -1,0 +1,52 @@
+"""A density that the user gives to `verify`, with its unknown coefficients."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ...errors import InputError, excerpt, suggestion
+from ...lattice.model import Model
+from ...syntax.printer import as_text
+from ...syntax.tree import IMAGINARY_UNIT, Node, Product, free_names, replaced, sites_in, walk
+from ..notation.equations import read_expression
+from ..notation.mathematica import in_input_syntax
+from .modelling import natural_order, refuse_high_derivatives
+
+
+class WrittenDensity(NamedTuple):
+    node: Node
+    unknowns: list[str]
+    in_new_fields: bool
+
+
+def read_density(text: str, model: Model, new_fields: Collection[str]) -> WrittenDensity:
+    """`new_fields` are those of the member's lattice, which recasting may have brought in."""
+    if re.search(r"\bu\[[0-9]+\]\[", text):
+        text = in_input_syntax(text)
+    elif "c" not in model.fields:
+        text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
+    known = [*model.parameters, *model.grid, *model.fixed]
+    node = read_expression(text, sorted({*model.fields, *new_fields}), known)
+    node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
+    unknowns = sorted(free_names(node) - set(known), key=natural_order)
+    for name in unknowns:
+        if not re.fullmatch(r"c_?[0-9]+", name):
+            hint = suggestion(name, dict.fromkeys([*known, *model.fields, *new_fields])).rstrip("?")
+            raise InputError(
+                f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
+            )
+    for part in walk(node):
+        divisors = [below for way, below in part.factors if way < 0] if isinstance(part, Product) else []
+        if any(free_names(below) & set(unknowns) for below in divisors):
+            raise InputError(
+                f"it must be linear in the unknown coefficients, but has {excerpt(as_text(part))}"
+            )
+    used = {site.name for site in sites_in(node)}
+    in_new_fields = bool(used - set(model.fields))
+    if in_new_fields and (dropped := used - set(new_fields)):
+        raise InputError(
+            f"it mixes {', '.join(sorted(dropped))} with the fields that replace it; use one or the other"
+        )
+    orders = {} if in_new_fields else {equation.name: equation.order for equation in model.equations}
+    refuse_high_derivatives(node, orders)
+    return WrittenDensity(node, unknowns, in_new_fields)

@@ -1,0 +1,190 @@
+"""From a family's plain sections to its model: each is parsed, and they are checked together."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from ... import limits
+from ...errors import InputError, excerpt, located, suggestion
+from ...lattice.model import Equation, Model
+from ...syntax.printer import as_text
+from ...syntax.tree import (
+    IMAGINARY_UNIT,
+    Call,
+    Node,
+    Site,
+    Sum,
+    calls,
+    free_names,
+    has_fields,
+    replaced,
+    walk,
+)
+from ..notation.equations import read_expression
+from ..notation.layout import sides_of
+from ..notation.names import plain_name, refuse_twins, with_greek_letter
+from ..notation.parser import parse
+from ..notation.words import refuse_boundary
+from .sections import one_unit, place_of
+from .values import exact, grid_values
+
+
+def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapping[str, str]) -> Model:
+    equations = _equations(sections["equations"], places)
+    fields = [equation.name for equation in equations]
+    with located("constraints"):
+        constraints = _constraints(sections.get("constraints", []), equations)
+    imaginary = _imaginary(sections.get("imaginary"), [*(eq.rate for eq in equations), *constraints], fields)
+    unit: dict[str, Node] = {imaginary: IMAGINARY_UNIT}
+    equations = tuple(equation._replace(rate=replaced(equation.rate, unit)) for equation in equations)
+    constraints = [replaced(node, unit) for node in constraints]
+    names = set().union(*map(free_names, [*(equation.rate for equation in equations), *constraints]))
+    if len(names) > limits.PARAMETERS:
+        raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
+    refuse_twins({*names, *fields})
+
+    def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
+        result = {}
+        for key, value in sections.get(section, {}).items():
+            with located(place_of(section, key, lines) if section != "set" else f"--set {excerpt(key)}"):
+                if known is not None:
+                    _require(key, known, fields)
+                result[key] = read(value)
+        return result
+
+    fixed = table("set", lambda text: _in_parameters(text, names, fields, unit), names)
+    _refuse_cycles(fixed)
+    grid = table("grid", grid_values, names)
+    for name in grid.keys() & fixed.keys():
+        node = fixed.pop(name)
+        with located(f"--set {name}"):
+            grid[name] = [exact(as_text(node))]
+    with located("nonzero"):
+        nonzero = [_in_parameters(text, names, fields, unit) for text in sections.get("nonzero", [])]
+    with located("weighted"):
+        weighted = [_require(plain_name(name), names, fields) for name in sections.get("weighted", [])]
+    recast = any(eq.order > 1 or any(isinstance(node, Call) for node in walk(eq.rate)) for eq in equations)
+    weights = table("weights", parse, None if recast else {*names, *fields})  # new fields have no names yet
+    parameters = sorted(names - grid.keys() - fixed.keys(), key=natural_order)
+    weighted += [name for name in names if name in weights]
+    return Model(
+        equations,
+        tuple(parameters),
+        tuple(nonzero),
+        grid,
+        fixed,
+        weights,
+        tuple(p for p in parameters if p in weighted),
+        tuple(constraints),
+        imaginary,
+    )
+
+
+def _imaginary(given: str | None, nodes: list[Node], fields: list[str]) -> str:
+    """The name of the imaginary unit, or nothing."""
+    if given in fields:
+        raise InputError(f"imaginary: {given} is a field")
+    names = set().union(*map(free_names, nodes))
+    if not given and any(calls(node, "conj", "abs") for node in nodes):
+        given = one_unit(names & {"i", "I"})
+    is_complex = any(
+        call == IMAGINARY_UNIT or call.function != "sqrt"
+        for x in nodes
+        for call in calls(x, "sqrt", "conj", "abs")
+    )
+    return given or next((name for name in "iI" if is_complex and name not in (*names, *fields)), "")
+
+
+def _constraints(texts: list[str], equations: tuple[Equation, ...]) -> list[Node]:
+    if sum(map(len, texts)) > limits.EQUATION_CHARACTERS:
+        raise InputError(f"they are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters")
+    orders = {equation.name: equation.order for equation in equations}
+    names = set().union(*(free_names(equation.rate) for equation in equations))
+    nodes: list[Node] = []
+    for text in texts:
+        refuse_boundary(text, orders, has_site_n=False)
+        left, right = (read_expression(side, orders, names) for side in sides_of(text))
+        nodes.append(left if as_text(right) == "0" else Sum(((1, left), (-1, right))))
+        refuse_high_derivatives(nodes[-1], orders)
+        _refuse_logarithms(nodes[-1])
+    known = set().union(
+        *(free_names(node) for node in (*(eq.rate for eq in equations), *filter(has_fields, nodes)))
+    )
+    while more := set().union(*(names for names in map(free_names, nodes) if names & known)) - known:
+        known |= more
+    for name in sorted(set().union(*map(free_names, nodes))):
+        _require(name, known, orders)
+    return nodes
+
+
+def _refuse_logarithms(node: Node) -> None:
+    for call in calls(node, "log", "atan"):
+        raise InputError(f"{excerpt(as_text(call))} cannot be recast; only a density may have it")
+
+
+def _equations(texts: Mapping[str, str], places: Mapping[str, str]) -> tuple[Equation, ...]:
+    orders = {key.rstrip("'"): 2 if key.endswith("'") else 1 for key in texts}
+    if len(orders) < len(texts):
+        raise InputError("a field has both a first-order and a second-order equation")
+    if sum(map(len, texts.values())) > limits.EQUATION_CHARACTERS:
+        raise InputError(
+            f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
+        )
+    equations = []
+    for (name, order), (key, text) in zip(orders.items(), texts.items(), strict=True):
+        place = places[key]
+        with located(place):
+            rate = parse(text, orders)
+            refuse_high_derivatives(rate, orders)
+            _refuse_logarithms(rate)
+        equations.append(Equation(name, order, rate, place))
+    return tuple(equations)
+
+
+def refuse_high_derivatives(expression: Node, orders: Mapping[str, int]) -> None:
+    for node in walk(expression):
+        if isinstance(node, Site) and node.order >= orders.get(node.name, 1):
+            raise InputError(
+                f"{excerpt(as_text(node))} is a derivative that the equations give; put that in its place"
+            )
+
+
+def _in_parameters(
+    text: str, names: Collection[str], fields: Collection[str], unit: Mapping[str, Node]
+) -> Node:
+    node = replaced(parse(text), unit)
+    for name in sorted(free_names(node)):
+        _require(name, names, fields)
+    if any(isinstance(part, Call) and part.function != "sqrt" for part in walk(node)):
+        raise InputError(f"'{excerpt(text)}' must be a rational expression in the parameters")
+    return node
+
+
+def _require(name: str, known: Collection[str], fields: Collection[str]) -> str:
+    if name in known:
+        return name
+    if name in fields:
+        raise InputError(f"{name} is a field, not a parameter")
+    twins = [other for other in known if with_greek_letter(other) == with_greek_letter(name)]
+    hint = suggestion(twins[0] if twins else name, sorted(known))
+    raise InputError(f"the equations have no '{excerpt(name)}'{hint}")
+
+
+def _refuse_cycles(fixed: Mapping[str, Node]) -> None:
+    uses = {name: free_names(node) & fixed.keys() for name, node in fixed.items()}
+    depth: dict[str, int] = {}
+    try:
+        for name in TopologicalSorter(uses).static_order():
+            depth[name] = 1 + max((depth[other] for other in uses[name]), default=0)
+    except CycleError as error:
+        raise InputError(f"--set: {error.args[1][0]} is set in terms of itself") from None
+    if max(depth.values(), default=0) > 2:
+        raise InputError("--set: write each value in terms of parameters that are free, or set to numbers")
+
+
+def natural_order(name: str) -> list[Any]:
+    """Sorts a2 before a10."""
+    return [
+        (len(part), part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", name))
+    ]

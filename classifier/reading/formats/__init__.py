@@ -1,0 +1,1 @@
+"""From a file, or a name in the catalogue, to the keys of a family."""

@@ -1,0 +1,1 @@
+"""From the text of an expression or of whole equations to syntax trees."""

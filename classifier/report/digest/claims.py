@@ -1,0 +1,264 @@
+"""Every sentence that claims a proof, or says that there is none, in words that can go into a paper.
+
+The summary, the page, the notebook view and candidates.tex take their wording from here, and have none of their own.
+"""
+
+from typing import NamedTuple
+
+from ...errors import excerpt
+from ...findings.records import BranchRecord, MemberRecord
+from ...findings.saved import Saved
+from . import facts
+from .coverage import Coverage, Gap, Gaps, Hypotheses, hypotheses_of
+from .entries import is_class
+from .overview import Overview
+
+_NAMED = 8  # exceptions of one kind that a sentence names
+_LONG = 300  # characters of conditions, beyond which a sentence refers to results.json for them
+_CANDIDATE = "evidence and no proof: a finite search cannot show that a sequence of densities goes on."
+_PASSING = (
+    "Passing is evidence and no proof: a later condition may fail. Densities are evidence too, as a finite search "
+    "cannot show that their sequence goes on."
+)
+CLASSIFY_ADVICE = "For one field, `classify` is far quicker, and states a theorem on what it leaves out."
+
+
+class Statement(NamedTuple):
+    """What a run says of all that it does not list."""
+
+    label: str  # "Proved" for a theorem, and otherwise "Searched" or "No theorem"
+    text: str
+
+
+class _Failed(NamedTuple):
+    """A formal-symmetry condition that fails at the generic point of a branch."""
+
+    condition: int
+    end: str
+    obstruction: str  # what would have to be conserved, if that is known
+    shift: int  # the reach at that end
+    has_special_values: bool  # whether the branch is more than a point
+    hypotheses: Hypotheses
+
+
+def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, subject: str = "It") -> str:
+    """The result of the formal conditions on a branch, in whole sentences."""
+    formal = branch["formal"]
+    if formal["result"] == "open":
+        return f"{subject} was not decided: {formal['reason'].rstrip('.')}."
+    if formal["result"] == "passes":
+        ends = [end for end, shift in zip(("left", "right"), branch["reach"], strict=True) if shift]
+        if not ends:
+            return f"{subject} reaches no other site, and so has no conditions."
+        place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any"
+        return f"{subject} passes {facts.counted(formal['depth'], 'formal-symmetry condition')} at {place}."
+    failure = _Failed(
+        formal["condition"],
+        formal["end"],
+        branch.get("obstruction", ""),
+        branch["reach"][formal["end"] == "right"],
+        bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0,
+        hypotheses_of(member),
+    )
+    return f"{subject} {_fails(failure)}"
+
+
+def _fails(failure: _Failed) -> str:
+    where = ", for general values of its parameters" * failure.has_special_values
+    cause = failure.obstruction and (
+        f": {failure.obstruction} would have to be conserved, with the time derivative "
+        f"h[n{failure.shift:+}] - h[n] for some h of finitely many sites, and it is not"
+    )
+    hence = "Hence, for general values," if failure.has_special_values else "Hence"
+    return (
+        f"fails formal-symmetry condition {failure.condition} at the {failure.end} end{where}{cause}. "
+        f"{hence} {_consequence(f'the {failure.end}', failure.hypotheses)}"
+        + " This says nothing of special values."
+        * failure.has_special_values
+    )
+
+
+def _consequence(side: str, hypotheses: Hypotheses) -> str:
+    signs = ", provided that a root which becomes rational has the same sign at every site"
+    return (
+        f"it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
+        f"among those that are local and depend on neither n nor t{signs * hypotheses.root_signs}."
+    )
+
+
+def statement(saved: Saved, seen: Overview) -> Statement | None:
+    """The statement on all that is not listed, or None where the listed branches say everything."""
+    coverage = seen.coverage
+    if saved.is_classification:
+        return _theorem(coverage)
+    return _searched(saved, coverage) if is_class(saved) or coverage.open_sets.count else None
+
+
+def _theorem(coverage: Coverage) -> Statement | None:
+    if not coverage.n_covered:
+        return Statement("No theorem", _unsettled(coverage))
+    if not coverage.has_parameters and not (coverage.is_grid and coverage.has_failure):
+        return None
+    conditions = (
+        f"one of the first {coverage.depth} formal-symmetry conditions"
+        if coverage.depth != 1
+        else "the first formal-symmetry condition"
+    )
+    exceptions = _leaving_out(coverage)
+    others = (
+        "neither degenerate, nor in a listed survivor, nor left out below,"
+        if exceptions
+        else "neither degenerate nor in a listed survivor"
+    )
+    return Statement(
+        "Proved",
+        f"Every lattice of this class{_scope(coverage)} that is {others} fails {conditions} at one end. "
+        f"Hence {_consequence('that side', coverage.hypotheses)}{exceptions}",
+    )
+
+
+def _unsettled(coverage: Coverage) -> str:
+    if not coverage.has_parameters and not coverage.is_grid:
+        return "The run has not settled this lattice."
+    if parts := _open_parts(coverage):
+        return f"The run has not settled {'; nor '.join(parts)}."
+    return "The run stopped before its split into cases was finished."
+
+
+def _searched(saved: Saved, coverage: Coverage) -> Statement:
+    if coverage.n_unfinished or not coverage.n_covered:
+        cause = "unfinished" if coverage.n_unfinished else "undecided for general values"
+        text = f"The search is {cause}, and says nothing of what is not listed."
+        return Statement("Searched", f"{text} {_unsettled(coverage)}" if coverage.open_sets.count else text)
+    ranks = facts.counted(saved.options.get("min_ranks", 4), "rank")
+    sieve = ", or has a longer gap between them than the sieve allows" * bool(saved.options.get("sieve"))
+    exceptions = _leaving_out(coverage)
+    others = "neither listed nor left out below" if exceptions else "not listed"
+    return Statement(
+        "Searched",
+        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, or has densities at fewer than "
+        f"{ranks} in the ansatz and the ranks that were searched{sieve}. It may have others.{exceptions}",
+    )
+
+
+def _scope(coverage: Coverage) -> str:
+    """The restrictions on a class, as in ", on the grid, with a + b = 1, and with c nonzero,"."""
+    parts = ["on the grid"] * coverage.is_grid
+    if coverage.equations:
+        parts.append(f"with {_named(coverage.equations, 'its constraints and fixed values')}")
+    if coverage.nonzero:
+        factors = _named(coverage.nonzero, "the factors that results.json lists as")
+        parts.append(f"with {factors} nonzero")
+    if coverage.nonzero_in_some:
+        factor, values = next(iter(coverage.nonzero_in_some.items()))
+        example = excerpt(f"{factor} at {', '.join(values)}", _LONG)
+        parts.append(f"with each member's own factors nonzero (such as {example}; results.json has all)")
+    return f", {', '.join(parts)}," if parts else ""
+
+
+def _named(items: tuple[str, ...], otherwise: str) -> str:
+    """The items in full, or else a description: a statement must not rest on a text that is cut short."""
+    text = " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return text if len(text) <= _LONG else otherwise
+
+
+def _leaving_out(coverage: Coverage) -> str:
+    parts = _open_parts(coverage)
+    if coverage.varying_roots:
+        parts.append("the parameter values at which a radicand, or a product of radicands, is a square")
+    return f" This leaves out {'; and '.join(parts)}." if parts else ""
+
+
+def _open_parts(coverage: Coverage) -> list[str]:
+    parts = _each(coverage.open_sets, "open set") + _each(coverage.open_reaches, "member with open reaches")
+    if coverage.is_grid:
+        parts += _each(coverage.open_members, "undecided or invalid member")
+    return parts
+
+
+def _each(gaps: Gaps, kind: str) -> list[str]:
+    more = gaps.count - _NAMED
+    rest = [f"every other {kind} in results.json ({more:,} more)"] if more > 0 else []
+    return [*map(_gap, gaps.first[:_NAMED]), *rest]
+
+
+def _gap(gap: Gap) -> str:
+    values = ", ".join(gap.values)
+    at = values and f" at {values}"
+    if gap.reaches:
+        return f"the lattices of {facts.listed('reach', list(gap.reaches), 'reaches')}{at}"
+    if not gap.conditions:
+        return f"the member{at}" if values else "the class as a whole"
+    if len(conditions := ", ".join(gap.conditions)) <= _LONG:
+        return f"the set {conditions}{at}"
+    name = "an open set" if gap.branch is None else f"branch {gap.branch}"
+    return f"{name}{at}, whose conditions are in results.json"
+
+
+def legend(saved: Saved, seen: Overview) -> dict[str, str]:
+    """The meaning of each verdict that a report may show."""
+    ranks = saved.options.get("min_ranks", 4)
+    meanings = {
+        "candidate": f"Densities at {ranks} or more ranks. That is {_CANDIDATE}",
+        "partial": "Some densities, at fewer ranks. A longer search may find more.",
+        "none": "No density in the ranks and the ansatz searched. There may be others: of higher rank, wider, or "
+        "not polynomial.",
+        "degenerate": "Linear, uncoupled, or with a density of zero flux. Densities are cheap there, and mean nothing.",
+    }
+    if seen.branches["excluded"]:
+        meanings["excluded"] = (
+            "The lattice at the generic point fails a formal-symmetry condition at one end. Hence "
+            f"{_consequence('that side', seen.hypotheses)} This says nothing of special values on the branch."
+        )
+    if seen.n_unfinished or seen.branches["undecided"]:
+        meanings["undecided"] = (
+            "The search stopped early, or left the set open. What it had finished is kept, and the rest is unknown."
+        )
+    return meanings
+
+
+def evidence(saved: Saved) -> str:
+    return _PASSING if saved.is_classification else f"A candidate is {_CANDIDATE}"
+
+
+def list_heading(saved: Saved, seen: Overview, count: int) -> str:
+    """The heading of the numbered list, as in "6 lattices, up to ..."."""
+    if seen.n_unfinished:
+        return f"{facts.counted(count, 'lattice')} so far, with mirror images and stretched copies apart"
+    changes = (
+        "reflection and stretching"
+        if len(saved.heading.get("fields", [])) < 2
+        else "reflection, stretching and the order of the fields"
+    )
+    return f"{facts.counted(count, 'lattice')}, up to scaling, {changes}; one with parameters stands for its limits too"
+
+
+def cut_short(seen: Overview) -> str:
+    """The end of a first line, if a limit stopped a search that might have given a candidate."""
+    for _, member in seen.best:
+        for branch in (branch for branch in member["branches"] if "go_on" in branch):
+            place = excerpt(", ".join(facts.where(member, branch)), 80)
+            place = f" at {place}" if place else " at general values" * (len(member["branches"]) > 1)
+            return f"a limit cut a promising search short{place}: go on with {branch['go_on']}"
+    return ""
+
+
+def headline(saved: Saved, seen: Overview) -> str:
+    """The answer in one line, as in "12 survivors, with 8 candidates; 1 set is open"."""
+    if not saved.is_classification:
+        count = seen.branches["candidate"]
+        none = "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
+        return (facts.counted(count, "candidate") if count else none) + open_count(seen)
+    total = seen.survivors.total()
+    text = facts.counted(total, "survivor") if total else "no survivor"
+    text += " so far, but the search is unfinished" * bool(seen.n_unfinished)
+    if total:
+        candidates = seen.survivors["candidate"]
+        text += f", with {facts.counted(candidates, 'candidate') if candidates else 'no candidate'}"
+    return text + open_count(seen)
+
+
+def open_count(seen: Overview) -> str:
+    """The end of a headline, if some sets of parameter values were not decided."""
+    count = seen.coverage.open_sets.count
+    return f"; {facts.counted(count, 'set is', 'sets are')} open" if count else ""

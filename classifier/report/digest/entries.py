@@ -1,0 +1,107 @@
+"""The numbered list of lattices that the summary, the page and candidates.tex all lead with."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ...findings.records import BranchRecord, MapRecord, MemberRecord, SimpleForm
+from ...findings.saved import Saved
+from ...reading.notation.parser import parse_saved
+from ...syntax.printer import as_text
+from ...syntax.tree import ONE, Name, Node, Power, Product, children, rebuilt, replaced
+from . import facts
+from .overview import Overview
+
+_CLASS = 6  # symbolic parameters, from which the lattices say more than their conditions do
+
+
+class Entry(NamedTuple):
+    number: int
+    member_number: int
+    branch_number: int
+    member: MemberRecord
+    branch: BranchRecord
+    copies: list[tuple[int, str]]  # the branches that are images of it, each with the change
+    is_simplified: bool
+
+    @property
+    def form(self) -> SimpleForm:
+        plain: SimpleForm = {"lattice": self.branch.get("lattice", {}), "conditions": [], "parameters": {}}
+        return self.branch.get("simple_form", plain) if self.is_simplified else plain
+
+    @property
+    def conditions(self) -> list[str]:
+        """What the parameters of the listed lattice must satisfy."""
+        if self.is_simplified and "simple_form" in self.branch:
+            return [f"{poly} = 0" for poly in self.form["conditions"]]
+        return facts.conditions_of(self.branch) if self.is_simplified else []
+
+    @property
+    def also(self) -> str:
+        return "; ".join(dict.fromkeys(change for _, change in self.copies))
+
+    def in_its_parameters(self, text: str, fields: Collection[str]) -> Node:
+        """An expression of the branch, with the parameters that the listed lattice has."""
+        values: dict[str, Node] = {
+            old: ONE if new == "1" else Name(new) for old, new in self.form["parameters"].items()
+        }
+        return _without_ones(replaced(parse_saved(text, fields), values))
+
+    def substitution(self, entry: MapRecord, fields: Collection[str]) -> list[str]:
+        return [
+            f"{name} = {as_text(self.in_its_parameters(text, fields))}"
+            for name, text in facts.change_of(entry).items()
+        ]
+
+
+def is_class(saved: Saved) -> bool:
+    return len(saved.heading.get("parameters", [])) >= _CLASS
+
+
+def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
+    """The survivors of a classification, or the candidates of a scan. The simplest of each verdict come first."""
+    found, is_simplified = [], is_class(saved)
+    for index, member in seen.best:
+        listed = {
+            number: branch
+            for number, branch in enumerate(member["branches"])
+            if (facts.is_survivor(branch) if saved.is_classification else branch["verdict"] == "candidate")
+        }
+        copies: dict[int, list[tuple[int, str]]] = {number: [] for number in listed}
+        for number, branch in listed.items() if is_simplified else ():
+            first = branch["copy_of"]["branch"] if "copy_of" in branch else -1
+            if (
+                first in copies
+                and "copy_of" not in listed[first]
+                and listed[first]["verdict"] == branch["verdict"]
+            ):
+                copies[first].append((number, branch["copy_of"]["change"]))
+                del copies[number]
+        found += [
+            Entry(0, index, k, member, listed[k], sorted(own, key=lambda c: c[1]), is_simplified)
+            for k, own in copies.items()
+        ]
+    found.sort(key=_order if is_simplified else lambda entry: facts.interest(entry.branch))
+    return [entry._replace(number=number) for number, entry in enumerate(found, 1)]
+
+
+def _order(entry: Entry) -> tuple[int, ...]:
+    low, high = entry.branch.get("reach", (0, 0))
+    size = sum(map(len, entry.form["lattice"].values()))
+    return (
+        facts.interest(entry.branch)[0],
+        entry.branch["verdict"] == "none",
+        entry.member_number,
+        high - low,
+        size,
+    )
+
+
+def _without_ones(node: Node) -> Node:
+    node = rebuilt(node, [*map(_without_ones, children(node))])
+    if isinstance(node, Power) and node.base == ONE:
+        return ONE
+    if not isinstance(node, Product):
+        return node
+    factors = [(way, part) for way, part in node.factors if part != ONE]
+    factors = factors if factors and factors[0][0] > 0 else [(1, ONE), *factors]
+    return Product(tuple(factors)) if factors[1:] else factors[0][1]

@@ -1,0 +1,74 @@
+"""A saved recursion operator as a matrix of sums of operator products, in any notation."""
+
+from collections.abc import Callable, Collection, Sequence
+from fractions import Fraction
+
+from ...findings.records import RecursionRecord
+from ...syntax.notations import Latex, Mathematica, MathML, Subscripts
+from ...syntax.printer import POWER, PRODUCT, Printer
+from ...syntax.tree import ONE, Name, Node, Number, Power, Product, Sum
+
+
+def shift_letter(taken: Collection[str]) -> str:
+    return next(name for name in ("T", "S", "Sh", "Shift", "ShiftOperator") if name not in taken)
+
+
+def entries(
+    operator: RecursionRecord, read: Callable[[str], Node], notation: Printer, letter: str
+) -> list[list[str]]:
+    """The rows of the matrix."""
+    shift, fields = Name(letter), list(operator["gives"])
+    inverse = Power(Sum(((1, shift), (-1, ONE))), Sum(((-1, ONE),)))
+
+    def power(k: int) -> list[Node]:
+        size = Number(Fraction(abs(k)))
+        return [shift if k == 1 else Power(shift, size if k > 0 else Sum(((-1, size),)))] * bool(k)
+
+    def entry(row: str, column: str) -> str:
+        terms = [
+            [read(term["coefficient"]), *power(term["shift"])]
+            for term in operator["local"]
+            if (term["row"], term["column"]) == (row, column)
+        ]
+        sides = (
+            (term["left"].get(row, "0"), term["right"].get(column, "0")) for term in operator["nonlocal"]
+        )
+        terms += [[read(left), inverse, read(right)] for left, right in sides if "0" not in (left, right)]
+        return _sum(terms, notation) if terms else notation.integer(0)
+
+    return [[entry(row, column) for column in fields] for row in fields]
+
+
+def _sum(terms: list[list[Node]], notation: Printer) -> str:
+    """Factors keep their order, as the shift does not commute with them."""
+    gaps = {Mathematica: " ** ", Latex: r" \, ", MathML: MathML.gap, Subscripts: " "}
+    gap, text = next((gap for kind, gap in gaps.items() if isinstance(notation, kind)), "*"), ""
+    for first, *others in terms:
+        sign, first = first.terms[0] if isinstance(first, Sum) and len(first.terms) == 1 else (1, first)
+        factors = [factor for factor in (first, *others) if factor != ONE] or [ONE]
+        between = (
+            notation.between_terms if isinstance(notation, MathML) else {1: notation.plus, -1: notation.minus}
+        )
+        text += between[sign] if text else notation.negative * (sign < 0)
+        text += gap.join(notation(x, _binding(x, notation, len(factors))) for x in factors)
+    return text
+
+
+def _binding(factor: Node, notation: Printer, count: int) -> int:
+    is_quotient = isinstance(factor, Product) and any(way < 0 for way, _ in factor.factors)
+    is_loose = isinstance(notation, Mathematica) or (is_quotient and not isinstance(notation, Latex | MathML))
+    return POWER if is_loose and count > 1 else PRODUCT
+
+
+def operator_lines(rows: Sequence[Sequence[str]], fields: Sequence[str], notation: Printer) -> list[str]:
+    if len(rows) == 1:
+        return [f"R = {rows[0][0]}"]
+    if isinstance(notation, Latex):
+        return [r"R = \begin{pmatrix} " + r" \\ ".join(map(" & ".join, rows)) + r" \end{pmatrix}"]
+    if isinstance(notation, Mathematica):
+        return ["R = {" + ", ".join("{" + ", ".join(row) + "}" for row in rows) + "}"]
+    return [
+        f"R[{a}, {b}] = {text}"
+        for a, row in zip(fields, rows, strict=True)
+        for b, text in zip(fields, row, strict=True)
+    ]

@@ -1,0 +1,197 @@
+"""One pass over the members of a result, and the sentences on how far its search went."""
+
+import heapq
+from collections import Counter
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, BranchRecord, Extent, MemberRecord, formal_of
+from ...findings.saved import Saved
+from .coverage import Coverage, Hypotheses
+from .facts import (
+    assignments,
+    counted,
+    has_only_symmetries,
+    interest,
+    is_open,
+    is_survivor,
+    is_unnamed,
+    rank_range,
+    unnamed_note,
+    verdict_of,
+)
+from .notes import Notes
+
+
+class Overview(NamedTuple):
+    members: Counter[str]  # by verdict or status
+    branches: Counter[str]  # by verdict
+    best: list[tuple[int, MemberRecord]]  # the members most worth showing, with their numbers
+    unfinished: list[tuple[int, MemberRecord]]  # the first few that are undecided or invalid
+    dropped: int  # branches that the sieve left
+    only_symmetries: int
+    distinct: dict[str, list[str]]  # the different weights, ranks and routes among the members
+    survivors: Counter[str]  # by verdict
+    depths: set[int]
+    refuted: list[tuple[MemberRecord, BranchRecord]]  # the first few candidates that fail a formal condition
+    is_tested: bool  # whether any branch has a formal result
+    coverage: Coverage
+    hypotheses: Hypotheses  # those under which every failure in the run holds
+    notes: Notes
+    n_searched: int  # members with a branch
+
+    @property
+    def n_unfinished(self) -> int:
+        return self.coverage.n_unfinished
+
+
+def overview(saved: Saved, most: int) -> Overview:
+    """One pass over the members, which keeps `most` of them."""
+    members: Counter[str] = Counter()
+    branches: Counter[str] = Counter()
+    distinct: dict[str, dict[str, None]] = {
+        "weights": {},
+        "ranks": {},
+        "substitution": {},
+        "searched": {},
+        "recursion": {},
+    }
+    unfinished: list[tuple[int, MemberRecord]] = []
+    dropped = only_symmetries = n_searched = 0
+    is_tested = root_signs = False
+    coverage, remarks = Coverage.of(saved), Notes()
+    survivors, depths, refuted = Counter[str](), set(), list[tuple[MemberRecord, BranchRecord]]()
+    keys: list[tuple[Any, int]] = []
+    for index, member in enumerate(saved.members):
+        members[verdict_of(member)] += 1
+        coverage.add(member)
+        root_signs = root_signs or member.get("root_signs", False)
+        for branch in member["branches"]:
+            branches[branch["verdict"]] += 1
+            dropped += member["status"] == "done" and "searched_to" in branch and not is_open(branch)
+            only_symmetries += has_only_symmetries(branch)
+            is_tested = is_tested or formal_of(branch) in ("passes", "fails")
+            if branch.get("recursion_search", "").startswith((FORM_SEARCHED, FORM_TOO_LARGE)):
+                distinct["recursion"][branch["recursion_search"]] = None
+            if is_unnamed(branch):
+                remarks.general[unnamed_note(saved, member)] = None
+            if is_survivor(branch):
+                survivors[branch["verdict"]] += 1
+            elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
+                refuted.append((member, branch))
+        if member["status"] != "done" and len(unfinished) < most:
+            unfinished.append((index, member))
+        if member["branches"]:
+            depths.add(member.get("depth", 0))
+            parts: list[Extent] = [member, *(branch for branch in member["branches"] if "weights" in branch)]
+            for part in parts:
+                weights = part["weights"] | part.get("parameter_weights", {})
+                distinct["weights"][", ".join(assignments(weights))] = None
+                distinct["searched"][str(part.get("searched", ""))] = None
+                distinct["ranks"][part.get("ranks", "")] = None
+            n_searched += 1
+            remarks.add(member)
+            distinct["substitution"][", ".join(assignments(member.get("substitution", {})))] = None
+            keys.append((min(map(interest, member["branches"])), index))
+            if len(keys) > 4 * most:
+                keys = heapq.nsmallest(most, keys)
+    best = [(index, saved.members[index]) for _, index in heapq.nsmallest(most, keys)]
+    texts = {name: list(filter(None, values))[:8] for name, values in distinct.items()}
+    return Overview(
+        members,
+        branches,
+        best,
+        unfinished,
+        dropped,
+        only_symmetries,
+        texts,
+        survivors,
+        depths,
+        refuted,
+        is_tested,
+        coverage,
+        Hypotheses(root_signs),
+        remarks,
+        n_searched,
+    )
+
+
+def _nonzero(coverage: Coverage) -> str:
+    some = [f"{factor} at {', '.join(values)}" for factor, values in coverage.nonzero_in_some.items()]
+    common = ", ".join(coverage.nonzero or ())
+    return "; ".join(filter(None, [common, *(f"others in some members, such as {x}" for x in some[:1])]))
+
+
+def _names(names: list[str]) -> str:
+    """A long run such as a1, a2, ..., a15 is given by its ends."""
+    parts = []
+    for stem, group in groupby(names, lambda name: name.rstrip("0123456789")):
+        run = list(group)
+        is_long = len(run) > 6 and run == [f"{stem}{k}" for k in range(1, len(run) + 1)]
+        parts += [f"{run[0]} to {run[-1]}"] if is_long else run
+    return ", ".join(parts)
+
+
+def chance_of_error(seen: Overview) -> str:
+    """Empty if no formal condition was tested. docs/classify.md derives the bound."""
+    return "a formal-symmetry test at a random point errs with a chance below 1e-15" * seen.is_tested
+
+
+def extent(saved: Saved, seen: Overview) -> dict[str, str]:
+    """How far the search went, in sentences."""
+    options = saved.options
+    ranks = list(map(rank_range, seen.distinct["ranks"]))
+    lines = {
+        "Parameters": _names(saved.heading.get("parameters", [])) or "none symbolic",
+        "Grid": ", ".join(saved.members[0]["values"]),
+        "Set": ", ".join(assignments(saved.heading["family"].get("set", {}))),
+        "Constraints": ", ".join(saved.heading["family"].get("constraints", [])),
+        "Complex": f"{unit} is the imaginary unit" if (unit := saved.heading.get("imaginary")) else "",
+        "Nonzero": _nonzero(seen.coverage),
+        "Recast with": "; ".join(seen.distinct["substitution"]),
+        "Weights": "; ".join(seen.distinct["weights"]),
+        "Ranks": " or ".join(ranks)
+        + (" (the default; change it with --ranks)" if ranks and options.get("ranks", "") is None else ""),
+        "Ansatz": "the default, a heuristic; --span W searches a window of sites completely",
+    }
+    if (span := options.get("span")) is not None:
+        lines["Ansatz"] = (
+            f"every monomial within {int(span) + 1} neighbouring sites (span {span}), and no other"
+        )
+    if options.get("sieve"):
+        lines["Sieve"] = (
+            f"{options['sieve']}: parameter values were dropped after a longer gap between ranks with a density, "
+            f"so any later density of theirs is left out. {counted(seen.dropped, 'branch', 'branches')} stopped early"
+        )
+    if saved.is_classification:
+        depths = " or ".join(str(depth) for depth in sorted(seen.depths) if depth)
+        lines["Conditions"] = depths and f"{depths} at each end that reaches past n; change that with --depth"
+        lines["Ansatz"] = f"for each survivor's own lattice, {lines['Ansatz']}" if ranks else ""
+        if options.get("sieve") and ranks:
+            lines["Sieve"] = (
+                f"{options['sieve']}: a survivor's densities were sought until a longer gap between ranks"
+            )
+        else:
+            lines["Sieve"] = ""
+    lines["Random test"] = chance_of_error(seen)
+    if seen.distinct["searched"]:
+        lines["Fractions"] = "a rank is a step of the search, which took " + ". Elsewhere: ".join(
+            seen.distinct["searched"][:3]
+        )
+        lines["Ansatz"] *= bool(lines["Weights"])
+    if options.get("logs"):
+        lines["Logarithms"] = (
+            "of the fields, and of factors of the equations and their derivatives; listed at rank 0"
+        )
+    if options.get("recursion"):
+        forms = seen.distinct["recursion"]
+        lines["Recursion"] = "; or ".join(
+            [*(form.partition(", where")[0] for form in forms[:-1]), *forms[-1:]]
+        ) or ("no operator was sought: that takes a polynomial candidate, or two higher symmetries")
+    if options.get("symmetries"):
+        lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"
+    return {name: text for name, text in lines.items() if text}
+
+
+def notes(saved: Saved, seen: Overview) -> list[str]:
+    return [*saved.heading.get("notes", []), *seen.notes.texts(saved, seen.n_searched)]

@@ -1,0 +1,125 @@
+"""What `densities` and `verify` print: the old program's output, in a notation of the user's choice."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from ...findings.records import FORM_SEARCHED, BranchRecord, MemberRecord, WrittenSystem
+from ...findings.saved import Saved
+from ...findings.verification import Verification
+from ...reading.notation.parser import parse_saved
+from ...syntax.abbreviations import LONG, abbreviated
+from ...syntax.building import plus, times
+from ...syntax.notations import NOTATIONS, Mathematica
+from ...syntax.tree import Name, Node, site_at
+from ..digest import facts
+from ..digest.operators import entries, operator_lines, shift_letter
+
+
+class LawListing:
+    def __init__(self, notation: str, fields: Collection[str], imaginary: str = "") -> None:
+        self.notation = Mathematica(imaginary) if notation == "mathematica" else NOTATIONS[notation]
+        self.fields = fields
+        self.is_for_people = notation in ("text", "latex")
+        self.rho = r"\rho" if notation == "latex" else "rho"
+        self.equals = " == " if notation == "mathematica" else " = "
+
+    def show(self, text: str) -> str:
+        return self.notation(parse_saved(text, self.fields))
+
+    def equations(self, texts: Sequence[str]) -> str:
+        return ", ".join(self.equals.join(map(self.show, text.split(" = "))) for text in texts)
+
+    def member(self, saved: Saved, member: MemberRecord, systems: Sequence[str] = ()) -> Iterator[str]:
+        if member["values"]:
+            yield f"Member {self.equations(facts.assignments(member['values']))}"
+        if member["status"] != "done":
+            yield f"{member['status']}: {member['reason']}"
+        for name, rate in member.get("lattice", {}).items():
+            yield f"Recast: {self.notation(site_at(name, 0, 1))} = {self.show(rate)}"
+        yield from systems
+        for branch in member["branches"]:
+            conditions = self.equations(facts.conditions_of(branch))
+            yield ""
+            yield f"For {conditions or facts.everywhere(saved, branch)}: {facts.findings(branch)}"
+            if branch["conditions"]:
+                yield f"  Gröbner basis: {', '.join(map(self.show, branch['conditions']))}"
+            if roots := facts.roots_of(branch):
+                yield f"  with {self.equations([*roots, *facts.substitution_of(member, branch)])}"
+            if facts.is_open(branch):
+                yield f"  open: {branch['formal']['reason']}"
+            if "degenerate" in branch:
+                yield f"  degenerate, as {branch['degenerate']}; its densities are not listed"
+            if "searched_to" in branch and not facts.is_open(branch):
+                yield f"  searched up to rank {branch['searched_to']} only"
+            for law in branch["densities"]:
+                yield f"  rank {law['rank']}"
+                yield from self.law(law["density"], law["flux"])
+                if "original_density" in law:
+                    yield from self.law(law["original_density"], law["original_flux"])
+            for symmetry in branch.get("symmetries", []):
+                yield f"  symmetry of order {symmetry['order']}"
+                yield from (f"    {name}: {self.show(flow)}" for name, flow in symmetry["flow"].items())
+            if "recursion_operators" in branch:
+                yield from self.operators(saved, branch)
+
+    def law(self, density: str, flux: str) -> Iterator[str]:
+        nodes, names = [parse_saved(text, self.fields) for text in (density, flux)], dict[str, Node]()
+        if self.is_for_people and len(density + flux) > LONG:
+            nodes, names = abbreviated(nodes, self.fields)
+        yield f"    {self.rho} = {self.notation(nodes[0])}"
+        yield f"    J = {self.notation(nodes[1])}"
+        for name, node in names.items():
+            yield f"      where {self.notation(site_at(name))} = {self.notation(node)}"
+
+    def operators(self, saved: Saved, branch: BranchRecord) -> Iterator[str]:
+        letter = shift_letter({*self.fields, *saved.heading.get("parameters", [])})
+        for operator in branch["recursion_operators"]:
+            rows = entries(operator, lambda text: parse_saved(text, self.fields), self.notation, letter)
+            yield f"  recursion operator, with the shift {letter}"
+            yield from (
+                f"    {line}" for line in operator_lines(rows, list(operator["gives"]), self.notation)
+            )
+            yield "    applied to the lattice's own flow, it gives the symmetry"
+            yield from (f"      {name}: {self.show(flow)}" for name, flow in operator["gives"].items())
+        if not branch["recursion_operators"] and (searched := branch.get("recursion_search")):
+            yield f"  no recursion operator{' of the form ' if searched.startswith(FORM_SEARCHED) else ': '}{searched}"
+
+    def system(self, system: WrittenSystem, with_rows: bool) -> Iterator[str]:
+        letter = next(
+            x
+            for x in ("c", "k", "coefficient")
+            if not any(p.rstrip("0123456789") == x and p != x for p in system["parameters"])
+        )
+        yield ""
+        yield f"Rank {system['rank']}: {facts.counted(len(system['blocks']), 'building block')}"
+        if system["blocks"]:
+            yield f"  {self.rho} = " + self.show(
+                " + ".join(f"{letter}{k}*{b}" for k, b in enumerate(system["blocks"], 1))
+            )
+        for row in system["rows"] if with_rows else ():
+            terms = (
+                times(parse_saved(entry, ()), Name(f"{letter}{column + 1}")) for column, entry in row.items()
+            )
+            yield f"  {self.notation(plus(terms))}{self.equals}0"
+
+    def verification(self, answer: Verification) -> Iterator[str]:
+        if answer.leftover is None:
+            yield "conserved"
+        elif answer.leftover == "0":
+            yield "no density: whatever its coefficients are, it is a constant or a total difference"
+        else:
+            yield "not conserved" + " for general parameters" * bool(answer.solutions or answer.untested)
+            if answer.untested:
+                yield f"  not tested: {answer.untested}"
+            yield f"  left over, beyond a total difference: {self.show(answer.leftover or '0')}"
+        for solution in answer.solutions:
+            if solution.conditions:
+                yield f"conserved if {self.equations(solution.solved)}"
+                yield f"  Gröbner basis: {', '.join(map(self.show, solution.conditions))}"
+            values = {name: value for name, value in solution.coefficients.items() if value != name}
+            if values:
+                yield f"  with {self.equations(facts.assignments(values))}"
+            if free := [name for name in solution.coefficients if name not in values]:
+                yield f"  for any {', '.join(map(self.show, free))}"
+            if solution.trivial:
+                yield "  but trivial: it is a constant or a total difference"
+            yield from self.law(solution.density, solution.flux)

@@ -1,0 +1,193 @@
+"""The terminal summary of a scan. It leads with the answer."""
+
+from collections.abc import Iterator
+
+from ...errors import excerpt
+from ...findings.records import BranchRecord, MemberRecord
+from ...findings.saved import Saved
+from ...reading.notation.parser import parse_saved
+from ...syntax.printer import as_text
+from ..digest import claims, facts
+from ..digest.entries import entries_of, is_class
+from ..digest.overview import Overview, extent, notes, overview
+
+_MOST = 12  # lines of one kind
+_SURVIVORS = 60
+
+
+def summary(saved: Saved) -> str:
+    seen = overview(saved, 50)
+    answer = _classification if saved.is_classification else _answer
+    if is_class(saved) and (saved.is_classification or seen.branches["candidate"]):
+        answer = _class
+    lines = [
+        *answer(saved, seen),
+        *_open(saved, seen),
+        *_unfinished(saved, seen),
+        "",
+        excerpt(saved.name, 200),
+    ]
+    if stop := claims.cut_short(seen):
+        lines[0] += f"; but {stop}"
+    lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
+    tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
+    details = {
+        name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
+        for name, tally in tallies.items()
+    }
+    lines += [f"  {name + ':':13}{text}" for name, text in (details | extent(saved, seen)).items() if text]
+    return "\n".join([*lines, *(f"Note: {note}" for note in notes(saved, seen))])
+
+
+def _as_read(saved: Saved) -> Iterator[str]:
+    """The equations with every product and site written out, so that a misreading shows."""
+    equations = saved.heading["family"].get("equations", {})
+    for key, rate in equations.items():
+        text = as_text(parse_saved(rate, [name.rstrip("'") for name in equations]))
+        yield f"""{key if key.endswith("'") else key + "'"} = {excerpt(text, 200)}"""
+
+
+def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
+    pairs = sorted(
+        ((m, b) for _, m in seen.best for b in m["branches"]), key=lambda pair: facts.interest(pair[1])
+    )
+    found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
+    unfinished = seen.n_unfinished
+    yield from _warnings(saved, seen)
+    if "candidate" not in found:
+        least = saved.options.get("min_ranks", 4)
+        where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
+        if len(tops := seen.distinct["ranks"]) == 1 and not unfinished:
+            where += f" ({facts.rank_range(tops[0])})"
+        yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}{claims.open_count(seen)}"
+    elif seen.coverage.open_sets.count:
+        yield claims.headline(saved, seen)
+    shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
+    for verdict in shown + ["degenerate"] * (len(pairs) <= _MOST):
+        for member, branch in found.get(verdict, [])[:_MOST]:
+            yield from _described(saved, verdict, member, branch)
+        if (more := seen.branches[verdict] - len(found.get(verdict, [])[:_MOST])) > 0:
+            yield f"... and {more:,} more {verdict} branches, in branches.csv"
+    special = [(member, branch) for member, branch in pairs if facts.has_only_symmetries(branch)][:_MOST]
+    for member, branch in special:
+        yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
+    if seen.only_symmetries > len(special):
+        yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+    yield from _statement(saved, seen)
+
+
+def _statement(saved: Saved, seen: Overview) -> Iterator[str]:
+    if statement := claims.statement(saved, seen):
+        yield f"{statement.label}: {statement.text}"
+
+
+def _class(saved: Saved, seen: Overview) -> Iterator[str]:
+    entries = entries_of(saved, seen)
+    yield claims.headline(saved, seen)
+    yield from _warnings(saved, seen)
+    yield from _statement(saved, seen)
+    if entries:
+        yield claims.evidence(saved)
+        yield f"\n{claims.list_heading(saved, seen, len(entries))}:"
+    for entry in entries[:_SURVIVORS]:
+        branch, fields = entry.branch, facts.fields_of(saved, entry.member)
+        lines = [f"{name}' = {excerpt(rate, 400)}" for name, rate in entry.form["lattice"].items()]
+        lines += [
+            f"with {excerpt(', '.join(at), 300)}"
+            for at in (facts.assignments(entry.member["values"]), entry.conditions)
+            if at
+        ]
+        lines += _readings(entry.member, branch, ", in the parameters of the class")
+        lines += [branch["known_as"]] if "known_as" in branch else []
+        lines += [
+            f"{', '.join(entry.substitution(x, fields))} gives the {x['to']}" for x in branch.get("maps", [])
+        ]
+        formal = (
+            f"; {claims.formal_sentence(saved, entry.member, branch, 'it')}" if "formal" in branch else ""
+        )
+        lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}".removesuffix("."))
+        lines.append(
+            f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
+        )
+        yield from (f"{'' if k else f'{entry.number}.':>4} {line}" for k, line in enumerate(lines))
+    if entries[_SURVIVORS:]:
+        yield f"... and {len(entries) - _SURVIVORS:,} more, in candidates.tex and branches.csv"
+    if entries:
+        yield "The conditions of each branch are in the report and in branches.csv, and `filter` prints them."
+
+
+def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
+    for member, branch in seen.refuted[:_MOST]:
+        subject = f"the candidate at {_place(saved, member, branch)}"
+        yield f"WARNING: {claims.formal_sentence(saved, member, branch, subject)}"
+
+
+def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
+    pairs = [(member, branch) for _, member in seen.best for branch in member["branches"]]
+    is_alone = len(saved.members) == len(pairs) == 1
+    is_settled = not seen.n_unfinished and not seen.coverage.open_sets.count
+    if is_alone and is_settled and not seen.coverage.has_parameters:
+        yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
+    else:
+        yield claims.headline(saved, seen)
+        survivors = sorted(
+            (pair for pair in pairs if facts.is_survivor(pair[1])), key=lambda p: facts.interest(p[1])
+        )
+        for member, branch in survivors[:_SURVIVORS]:
+            yield from _described(saved, branch["verdict"], member, branch)
+        if (more := seen.survivors.total() - len(survivors[:_SURVIVORS])) > 0:
+            yield f"... and {more:,} more survivors, in branches.csv"
+        if is_alone and is_settled and not survivors:
+            yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
+    yield from _statement(saved, seen)
+    if seen.survivors:
+        yield claims.evidence(saved)
+
+
+def _open(saved: Saved, seen: Overview) -> Iterator[str]:
+    gaps = seen.coverage.open_sets
+    for gap in gaps.first:
+        yield f"open: {excerpt(gap.place(saved), 300)}"
+        yield f"    {excerpt(gap.reason, 300)}"
+    if more := gaps.count - len(gaps.first):
+        yield f"... and {more:,} more open sets, in results.json"
+
+
+def _unfinished(saved: Saved, seen: Overview) -> Iterator[str]:
+    unfinished = seen.n_unfinished
+    for _, member in seen.unfinished[:_MOST]:
+        place = ", ".join(facts.assignments(member["values"]))
+        reached = [
+            facts.searched_to(member, branch) for branch in member["branches"][-1:] if "depth" not in member
+        ]
+        finished = f"; finished up to rank {reached[0]}" if reached and reached[0] != "0" else ""
+        yield f"{member['status']}: {place + ': ' if place else ''}{member.get('reason', '')}{finished}"
+    if unfinished > _MOST:
+        yield f"... and {unfinished - _MOST:,} more undecided or invalid members, in members.csv"
+
+
+def _place(saved: Saved, member: MemberRecord, branch: BranchRecord) -> str:
+    equations = facts.where(member, branch)
+    place = ", ".join(facts.chained(equations) if len(equations) > 6 else equations)
+    return excerpt(place, 300) or facts.everywhere(saved, branch)
+
+
+def _described(saved: Saved, label: str, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
+    yield f"{label}: {_place(saved, member, branch)}"
+    known = f" ({branch['known_as']})" if "known_as" in branch else ""
+    if label != "excluded":
+        yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
+    if (label == "candidate" or facts.is_survivor(branch)) and (branch["conditions"] or "readings" in branch):
+        yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
+    yield from (f"    {line}" for line in _readings(member, branch))
+    yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
+    if "formal" in branch and label != "degenerate":
+        yield f"    {claims.formal_sentence(saved, member, branch)}"
+
+
+def _readings(member: MemberRecord, branch: BranchRecord, remark: str = "") -> Iterator[str]:
+    """How the square roots are read on a branch, and the new fields that go with that."""
+    if roots := facts.roots_of(branch):
+        yield f"with {excerpt(', '.join([*roots, *facts.substitution_of(member, branch)]), 300)}{remark}"
+    for roots, verdict in facts.further_readings(branch):
+        yield f"also with {excerpt(', '.join(roots), 300)}: {verdict}"

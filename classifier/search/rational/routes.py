@@ -1,0 +1,204 @@
+"""The densities at the generic point of one set of parameter values, by each route in turn.
+
+A density's rank is the step that found it. All that the small ansatz finds is one step, so that masses and
+energies alone never make a candidate.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from math import floor
+
+from ...algebra.ideal import Ideal
+from ...algebra.ring import Poly
+from ...calculus.factors import log_density
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.independence import Independent
+from ...calculus.laws import Density, Law, law_of, logarithm
+from ...calculus.polynomials import Polynomial
+from ...calculus.sampling import Sample
+from ...errors import InputError, TooLarge
+from ...findings.laws import law_record
+from ...findings.records import Findings
+from ...lattice.degeneracy import plain_degeneracy
+from ...lattice.lattice import Lattice
+from ...lattice.model import Model
+from ...lattice.writing import Writer
+from ...syntax.printer import as_text
+from ..densities.search import DensitySearch
+from ..formal.canonical import Obstructed, Undetermined, canonical_sequences
+from ..formal.outcome import first_failure
+from ..options import Options, ranks_text
+from ..verdicts import ZERO_FLUX
+from ..weights import find_weights
+from .ansatz import SmallAnsatz
+from .substitutions import MOST_MONOMIALS, Substitution, substitutions
+
+_SUBSTITUTIONS = 2  # whose lattices are searched
+_LAST_STEP = 4  # times max_blocks: the terms of a fraction in the step that would make a candidate
+_ONLY_ANSATZ = (
+    "No route to a sequence of densities applies to this lattice, so only simple ones were sought, and it could not "
+    "have been a candidate. Other fields may help, such as a stereographic projection for spins."
+)
+_NO_ROUTE = (
+    "no route applies, as the lattice has no canonical densities here and its fractions are too large for the ansatz; "
+    "solve any constraint by new fields, such as a stereographic projection, or raise --max-blocks"
+)
+
+
+class Routes:
+    """The search on a lattice that is reduced on `prime`. It runs when the object is made."""
+
+    def __init__(self, lattice: Lattice, prime: Ideal, options: Options) -> None:
+        self.lattice, self.prime, self.options = lattice, prime, options
+        self.top = floor(options.ranks[1]) if options.ranks else 2 * options.min_ranks
+        self.steps = 1  # that were taken
+        self.routes: list[str] = []  # what was searched, and how each ended
+        self.residuals: list[Function] = []  # where one vanishes, a route goes further
+        self.go_on = ""  # the flag that would take a route further
+        self.has_sequence = self.is_unsearched = False
+        self.linear_in = ""  # a substitution that makes the lattice linear
+        self.ansatz: SmallAnsatz | None = None
+        self.degeneracy = plain_degeneracy(lattice, prime)
+        far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
+        self.ring = FunctionRing(lattice, prime, -far, far, options.max_blocks)
+        if not self.degeneracy:
+            self.sample = Sample(self.ring, MOST_MONOMIALS + 2)
+            self.found = self._no_laws()
+            self._search()
+
+    def findings(self) -> Findings:
+        record: Findings = {"counts": {}, "densities": [], "weights": {}}
+        if self.degeneracy:
+            return record | {"degenerate": self.degeneracy}
+        lowest = self.options.ranks[0] if self.options.ranks else 0
+        laws = sorted((law for law in self.found.laws if law.rank >= lowest), key=lambda law: law.rank)
+        record["counts"] = dict(Counter(str(law.rank) for law in laws))
+        record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
+        record["searched"] = "; ".join(self.routes)
+        if self.go_on and 2 <= len(record["counts"]) < self.options.min_ranks:
+            record["go_on"] = self.go_on
+        if self.is_unsearched:
+            record["reason"] = _NO_ROUTE
+        if not self.has_sequence and len(record["counts"]) < self.options.min_ranks:
+            record["notes"] = [_ONLY_ANSATZ]
+        if self.linear_in and len(record["counts"]) < self.options.min_ranks:
+            record["notes"] = [
+                f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
+            ]
+        for law in laws:
+            record["densities"].append(entry := law_record(law, self.lattice))
+            if not law.flux:
+                invariant = entry.get("original_density", entry["density"])
+                record.pop("notes", None)
+                return record | {"densities": [], "degenerate": ZERO_FLUX, "invariant": invariant}
+        return record
+
+    def divisors(self) -> list[Poly]:
+        """Where one of these vanishes at every site, the findings may differ."""
+        if self.residuals or len(self.found.ranks) < self.options.min_ranks:
+            return list(self.ring.factors)
+        values = []
+        for density, flux, _, through in self.found.laws:
+            if through:
+                values += [through, self.ring.constant(flux.ring.equations.denominator)]
+            else:
+                values += [density.part, flux, *(log.argument for log in density.logs)]
+        return [poly for x in values for poly in (x.top, *(self.ring.factors[f] for f in x.below))]
+
+    def _no_laws(self) -> Independent:
+        """An empty collection, which knows that log(exp(u[n+1] - u[n])) is a total difference in the user's fields."""
+        ring = self.ring
+        sums = (
+            [logarithm(ring.constant(k), ring.generator(f)) for f, k in x.items()]
+            for x in self.lattice.trivial_logs
+        )
+        return Independent(self.sample, [Density(ring.zero, logs) for logs in sums])
+
+    def _is_enough(self, found: Independent, step: int) -> bool:
+        return step >= self.top or (not self.options.ranks and len(found.ranks) >= self.options.min_ranks)
+
+    def _search(self) -> None:
+        if self.lattice.is_scalar and (self.options.ranks or not first_failure(self.lattice, self.prime, 1)):
+            self._by_substitution()
+        if not self._is_enough(self.found, max(self.found.ranks, default=0)):
+            self._canonical()
+        try:
+            ansatz = SmallAnsatz(self.ring)
+            for law in ansatz.laws(self.sample):
+                self.found.offer(1, law)
+            self.ansatz = ansatz
+            self.routes.append(f"an ansatz of {len(ansatz.trials)} simple terms and logarithms, at rank 1")
+        except TooLarge:
+            self.routes.append("no ansatz, as its fractions are too large")
+            self.is_unsearched = not self.has_sequence
+
+    def _by_substitution(self) -> None:
+        try:
+            for substitution in islice(substitutions(self.lattice, self.sample, "v"), _SUBSTITUTIONS):
+                found = self._no_laws()
+                found.offer(1, law_of(log_density(substitution.fields[0])))
+                for step, laws in enumerate(self._substituted(substitution), 2):
+                    if step > self.top:
+                        break
+                    for law in laws:
+                        found.offer(step, law)
+                    if self._is_enough(found, step):
+                        text = as_text(Writer(self.lattice).factored_function(substitution.fields[0]))
+                        self.found, self.steps, self.has_sequence = found, step, True
+                        self.routes.append(
+                            f"the densities of the polynomial lattice for {text}, to step {step}"
+                        )
+                        return
+        except TooLarge:
+            pass
+
+    def _substituted(self, substitution: Substitution) -> Iterator[list[Law[Polynomial]]]:
+        (field,), target = substitution
+        if plain_degeneracy(target, self.prime):
+            text = as_text(Writer(self.lattice, original=True).function(field))
+            self.linear_in = min(self.linear_in or text, text, key=len)
+        else:
+            options = replace(
+                self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
+            )
+            for laws in DensitySearch(target, find_weights(target, Model((), ())), options).generic_laws():
+                yield [law._replace(through=field) for law in laws]
+
+    def _canonical(self) -> None:
+        """The left end is needed only if the right one gives too few."""
+        endings = []
+        for sequence in canonical_sequences(self.ring):
+            step, self.has_sequence = 0, True
+            try:
+                for law in sequence:
+                    step += 1
+                    self.found.offer(step, law)
+                    if self._is_enough(self.found, step):
+                        break
+                    is_one_short = len(self.found.ranks) == self.options.min_ranks - 1
+                    self.ring.most = self.options.max_blocks * (_LAST_STEP if is_one_short else 1)
+                endings.append(f"to step {step}")
+            except Obstructed as obstacle:
+                self.residuals.append(obstacle.residual)
+                endings.append(f"until step {step + 1} was not conserved")
+                step += 1
+            except Undetermined as obstacle:
+                self.residuals += filter(None, [obstacle.residual])
+                endings.append(f"to step {step}, beyond which that route does not apply, as {obstacle}")
+            except InputError as error:
+                endings.append(f"until step {step + 1}, where {error}")
+                if isinstance(error, TooLarge):
+                    self.go_on = f"--max-blocks {10 * self.options.max_blocks}"
+                self.steps = max(self.steps, step)
+                if self.lattice.is_scalar:
+                    break  # the other end gives the same densities
+            self.steps = max(self.steps, step)
+            if self._is_enough(self.found, max(self.found.ranks, default=0)):
+                break
+        self.routes.append(
+            "canonical densities " + ", and from the other end ".join(endings)
+            if endings
+            else "no canonical densities, as no one cycle of the fields leads at either end"
+        )

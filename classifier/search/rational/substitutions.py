@@ -1,0 +1,191 @@
+"""Substitutions v = V(u[n], u[n+1], ...) that take a lattice to a polynomial one.
+
+Let phi be the derivative of the right side by its last site, n + m. Most lattices with one field lead to one whose phi
+is a product of shifts of v, and V is a product of shifts of factors of their own derivatives. If a is the derivative of
+log(V) by its last site, then phi*a/T^m(a) is a product of shifts of V. So a guess at the one or two factors that hold
+the last site gives all of V.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, reduce
+from itertools import combinations, combinations_with_replacement, islice, product
+from math import comb, prod
+from operator import mul
+from typing import Any, NamedTuple
+
+from flint import fmpz_poly
+
+from ...algebra.nullspace import matrix_of, nullspace
+from ...algebra.ring import leading_number, monic
+from ...calculus.factors import factors_of, unshifted_factors
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.monomials import Expansion, Monomial, field_of, over_one_denominator, shift_of, variable
+from ...calculus.operators import linearisation
+from ...calculus.sampling import Sample
+from ...calculus.summation import summed
+from ...lattice.lattice import Lattice
+
+MOST_MONOMIALS = 350  # among which the new rate is sought
+_FACTORS, _TERMS = 8, 40  # that are tried, and the most that one may have
+_GUESSES = 200
+_LINEAR = (
+    (-1, 1),
+    (1, 1),
+    (-1, 0, 1),
+    (1, 1, 1),
+    (1, 0, 1),
+    (1, -2, 1),
+)  # the coefficients of u[n], u[n+1], ...
+
+
+class Substitution(NamedTuple):
+    """New `fields`, and the polynomial lattice that they have been checked to obey."""
+
+    fields: list[Function]
+    target: Lattice
+
+
+def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Iterator[Substitution]:
+    """The substitutions that are found, with these names for the new fields.
+
+    The sample needs a length of MOST_MONOMIALS + 2, and its ring room for four times the lattice's width.
+    """
+    ring, seen = sample.ring, set()
+    low, high = linearisation(ring).reach
+    blank = Lattice(tuple(names), lattice.parameters, (), conditions=ring.prime.basis, is_generic=True)
+    if len(ring.fields) == 1:
+        guesses = ([guess] for guess in _guesses(ring))
+        reach = range(low, high + 1)
+    else:
+        guesses = (list(guess) for guess in _guesses_for_systems(ring))
+        reach = range(-max(-low, high), max(-low, high) + 1)
+    for guess in islice((guess for guess in guesses if all(field.sites() for field in guess)), _GUESSES):
+        lowest = min(map(shift_of, guess[0].sites()))
+        fields = [field.shifted(-lowest).scaled(1 / field.top.leading_coefficient()) for field in guess]
+        if (key := str([(field.top, sorted(field.below.items())) for field in fields])) not in seen:
+            seen.add(key)
+            if found := _fitted(sample, fields, reach):
+                rates, denominator = over_one_denominator(found)
+                yield Substitution(fields, replace(blank, rates=tuple(rates), denominator=denominator))
+
+
+def _guesses_for_systems(ring: FunctionRing) -> Iterator[Sequence[Function]]:
+    """Differences of the fields; and, as in the Toda lattice, what has a conserved logarithm, with that one's flux."""
+    own = [ring.generator(field) for field in ring.fields]
+    yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
+    sources = [*own, *linearisation(ring).terms.values(), *map(ring.rate, ring.fields)]
+    factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().below]
+    factors = factors[: _FACTORS // 2] if len(own) == 2 else []
+    pairs = [(p, q.shifted(k)) for p, q in combinations_with_replacement(factors, 2) for k in (0, 1, -1)]
+    for field in [*factors, *(p * q for p, q in pairs), *(p * q.inverse() for p, q in pairs)]:
+        ((y, residual),) = summed([field.log_rate()])
+        if not residual:
+            yield field, y.without_constant()
+
+
+def _pool(sources: Iterable[Function]) -> list[Function]:
+    pool = {str(q.top): q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS}
+    return list(pool.values())[:_FACTORS]
+
+
+def _guesses(ring: FunctionRing) -> Iterator[Function]:
+    derivatives = {shift: value for (_, _, shift), value in linearisation(ring).terms.items()}
+    u, m = ring.fields[0], max(derivatives)
+    if ring.roots:
+        yield from map(ring.generator, (*ring.radicands, u))
+        return
+    pool = _pool([derivatives[m], derivatives[min(derivatives)], ring.generator(u), ring.rate(u)])
+    factors = [q.shifted(-max(map(shift_of, q.sites()))) for q in pool]
+    yield from factors
+    yield from (q * q for q in factors if len(q.sites()) == 1)
+    growths = [q.partial(u) * q.inverse() for q in factors]
+    for a in [*growths, *(x + y.scaled(sign) for x, y in combinations(growths, 2) for sign in (-1, 1))]:
+        for field in _roots_of(derivatives[m] * a * a.shifted(m).inverse()) if a and m > 0 else ():
+            yield from (field, field.inverse())
+    for numbers in _LINEAR:
+        yield ring.total(ring.generator(variable(u, k)).scaled(c) for k, c in enumerate(numbers) if c)
+
+
+def _roots_of(value: Function) -> Iterator[Function]:
+    """The functions of whose shifts `value` is a product, up to a constant."""
+    ring, classes = value.ring, dict[str, tuple[Function, dict[int, int]]]()
+    for poly, power in unshifted_factors(value):
+        lowest = min(map(shift_of, ring.variables_of(poly)))
+        factor = Function(ring, monic(ring.moved(poly, -lowest)), {})
+        classes.setdefault(str(factor.top), (factor, {}))[1][lowest] = power
+    if (
+        not classes
+        or len(classes) > _FACTORS
+        or any(len(factor.top) > _TERMS for factor, _ in classes.values())
+    ):
+        return
+    shifts = [shift for _, powers in classes.values() for shift in powers]
+    exponents = [
+        fmpz_poly([powers.get(k, 0) for k in range(min(shifts), max(shifts) + 1)])
+        for _, powers in classes.values()
+    ]
+    content, pieces = reduce(fmpz_poly.gcd, exponents).factor()
+    pieces += [(fmpz_poly([content]), 1)] * (content > 1)
+    for chosen in product(*(range(power, -1, -1) for _, power in pieces)):
+        divisor = prod((piece**k for (piece, _), k in zip(pieces, chosen, strict=True)), start=fmpz_poly([1]))
+        parts = [
+            (factor if power > 0 else factor.inverse()).shifted(min(shifts) + k)
+            for (factor, _), exponent in zip(classes.values(), exponents, strict=True)
+            for k, power in enumerate((exponent // divisor).coeffs())
+            for _ in range(abs(power))
+        ]
+        if len(parts) <= _FACTORS:
+            yield reduce(mul, parts)
+
+
+def _fitted(sample: Sample, fields: list[Function], reach: range) -> list[Expansion] | None:
+    """The rate of each new field as a polynomial in their shifts, if all are."""
+    ring = sample.ring
+    shifts = [shift_of(x) for field in fields for x in field.sites()]
+    if max(shifts) + 2 * reach.stop > ring.high or min(shifts) + 2 * reach.start < ring.low:
+        return None
+    changes = [field.rate() for field in fields]
+    if not all(changes):
+        return None
+    gradients = [gradient for field in fields for gradient in sample.gradients(field, reach)]
+    gradients += [gradient for change in changes for gradient in sample.gradients(change, [0])]
+    sites = set().union(*gradients)
+    relations = sample.kernel([[gradient.get(x, 0) for x in sites] for gradient in gradients])
+    if [max(relation) for relation in relations] != list(range(len(gradients)))[-len(fields) :]:
+        return None  # the new fields depend on one another, or their rates are no functions of their shifts
+    rates = []
+    for change, relation in zip(changes, relations, strict=True):
+        used = [variable(k // len(reach), reach[k % len(reach)]) for k in relation if k != max(relation)]
+        if not (rate := _as_polynomial(sample, change, fields, sorted(used))):
+            return None
+        rates.append(rate)
+    return rates
+
+
+def _as_polynomial(
+    sample: Sample, change: Function, fields: list[Function], sites: list[int]
+) -> Expansion | None:
+    """The sample shows which monomials it has, and their coefficients are then found exactly."""
+    ring = sample.ring
+    value = cache(lambda x: sample.value(fields[field_of(x)], shift_of(x)))
+    highest = max(len(m) for rate in ring.equations.rates for m in rate) if not ring.equations.below else 7
+    for degree in (k for k in range(1, highest + 1) if comb(len(sites) + k, k) <= MOST_MONOMIALS):
+        monomials = [m for k in range(degree + 1) for m in combinations_with_replacement(sites, k)]
+        rows = range(len(monomials) + 2)
+        columns: dict[Monomial, list[Any]] = {(): [sample.field(1)] * len(rows)}
+        for m in monomials[1:]:
+            columns[m] = [x * value(m[-1] + variable(0, row)) for row, x in enumerate(columns[m[:-1]])]
+        for vector in sample.kernel([*columns.values(), [sample.value(change, row) for row in rows]]):
+            support = [monomials[k] for k in sorted(vector) if k < len(monomials)]
+            products = [
+                reduce(mul, (fields[field_of(x)].shifted(shift_of(x)) for x in m), ring.one) for m in support
+            ]
+            for exact in nullspace(
+                matrix_of(ring.columns([*products, -change]), ring.prime.size), ring.prime
+            ):
+                scale = leading_number(exact[len(support)])
+                return Expansion(
+                    {m: exact[k] / scale for k, m in enumerate(support)}, exact[len(support)] / scale
+                )
+    return None

@@ -1,1 +1,0 @@
-"""Recursion operators, after Hereman, Sanders, Sayers and Wang."""

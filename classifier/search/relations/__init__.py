@@ -1,1 +1,0 @@
-"""How a lattice is related to the named ones of the catalogue."""

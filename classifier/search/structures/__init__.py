@@ -1,0 +1,1 @@
+"""Operators that explain a sequence of laws or symmetries."""

@@ -1,0 +1,97 @@
+"""A syntax tree as text that can be read back. notations.py overrides its pieces."""
+
+from collections.abc import Mapping
+
+from flint import fmpz
+
+from .tree import Call, Loop, Name, Node, Number, Power, Product, Site, Sum
+
+SUM, PRODUCT, POWER, TIGHT = range(4)
+
+
+def binding(node: Node) -> int:
+    """How tightly the node holds together without brackets."""
+    match node:
+        case Sum():
+            return SUM
+        case Number(value) if value.denominator != 1:
+            return PRODUCT
+        case Product(factors):
+            return (
+                TIGHT if len(factors) == 1 and binding(factors[0][1]) < POWER else PRODUCT
+            )  # it has brackets
+        case Power():
+            return POWER
+    return TIGHT
+
+
+class Printer:
+    """Text that the parser reads back as the same expression."""
+
+    plus, minus, negative = " + ", " - ", "-"
+    shift_plus, shift_minus = "+", "-"
+
+    def __call__(self, node: Node, least: int = SUM) -> str:
+        text = self._bare(node)
+        return self.bracket(text) if binding(node) < least else text
+
+    def _bare(self, node: Node) -> str:
+        match node:
+            case Number(value):
+                top = self.integer(value.numerator)
+                return top if value.denominator == 1 else self.fraction(top, self.integer(value.denominator))
+            case Name(name):
+                return self.name(name)
+            case Site(name, shift, order):
+                signs = {1: self.shift_plus, -1: self.shift_minus}
+                index = self.name("n") + "".join(
+                    signs[sign] + self(part, PRODUCT) for sign, part in shift.terms
+                )
+                return self.site(name, index, order)
+            case Sum(terms):
+                first, later = {1: "", -1: self.negative}, {1: self.plus, -1: self.minus}
+                return "".join(
+                    (later if i else first)[s] + self(part, PRODUCT) for i, (s, part) in enumerate(terms)
+                )
+            case Product():
+                return self.product(node)
+            case Power(base, exponent):
+                return self.power(base, exponent)
+            case Call(function, argument):
+                return self.call(function, self(argument))
+            case Loop():
+                return self.loop(node)
+
+    def bracket(self, text: str) -> str:
+        return f"({text})"
+
+    def integer(self, value: int) -> str:
+        return str(fmpz(value))  # Python refuses to print very long ones
+
+    def fraction(self, top: str, bottom: str) -> str:
+        return f"{top}/{bottom}"
+
+    def name(self, name: str) -> str:
+        return name
+
+    def site(self, name: str, index: str, order: int) -> str:
+        return self.name(name) + "'" * order + f"[{index}]"
+
+    def product(self, node: Product) -> str:
+        return "".join(("*" if way > 0 else "/") + self(part, POWER) for way, part in node.factors)[1:]
+
+    def power(self, base: Node, exponent: Node) -> str:
+        return f"{self(base, TIGHT)}^{self(exponent, TIGHT)}"
+
+    def call(self, function: str, argument: str) -> str:
+        return f"{function}({argument})"
+
+    def loop(self, node: Loop) -> str:
+        return f"{node.function}({self(node.body)}, {node.index}, {self(node.low)}, {self(node.high)})"
+
+
+as_text = Printer()
+
+
+def as_texts(nodes: Mapping[str, Node]) -> dict[str, str]:
+    return {name: as_text(node) for name, node in nodes.items()}

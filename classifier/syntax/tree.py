@@ -1,0 +1,163 @@
+"""The syntax tree of an expression. It is data: nothing in it is ever run as code."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+
+@dataclass(frozen=True)
+class Number:
+    value: Fraction  # not negative
+
+
+@dataclass(frozen=True)
+class Name:
+    """A parameter, or the index of a sum."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Site:
+    """The field `name` at n + shift, differentiated `order` times in t."""
+
+    name: str
+    shift: "Sum"
+    order: int = 0
+
+
+@dataclass(frozen=True)
+class Sum:
+    terms: tuple[tuple[int, "Node"], ...]  # each with its sign, 1 or -1
+
+
+@dataclass(frozen=True)
+class Product:
+    factors: tuple[tuple[int, "Node"], ...]  # each with 1 to multiply, or -1 to divide
+
+
+@dataclass(frozen=True)
+class Power:
+    base: "Node"
+    exponent: "Node"
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str  # exp, log, sqrt, conj, abs, atan, or one of the circular and hyperbolic functions
+    argument: "Node"
+
+
+@dataclass(frozen=True)
+class Loop:
+    function: str  # sum or prod
+    body: "Node"
+    index: str
+    low: "Node"
+    high: "Node"
+
+
+Node: TypeAlias = Number | Name | Site | Sum | Product | Power | Call | Loop
+
+
+ZERO, ONE = Number(Fraction(0)), Number(Fraction(1))
+IMAGINARY_UNIT = Call("sqrt", Sum(((-1, ONE),)))
+
+
+def shift_by(shift: int) -> Sum:
+    return Sum(((1 if shift > 0 else -1, Number(Fraction(abs(shift)))),) if shift else ())
+
+
+def site_at(name: str, shift: int = 0, order: int = 0) -> Site:
+    return Site(name, shift_by(shift), order)
+
+
+def children(node: Node) -> list[Node]:
+    match node:
+        case Sum(parts) | Product(parts):
+            return [part for _, part in parts]
+        case Site(_, child) | Call(_, child):
+            return [child]
+        case Power(base, exponent):
+            return [base, exponent]
+        case Loop(_, body, _, low, high):
+            return [body, low, high]
+    return []
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The node and everything below it."""
+    stack = [node]
+    while stack:
+        yield (node := stack.pop())
+        stack += children(node)
+
+
+def free_names(node: Node) -> set[str]:
+    """The names that no sum or product around them binds."""
+    match node:
+        case Name(name):
+            return {name}
+        case Loop(_, body, index, low, high):
+            return (free_names(body) - {index}) | free_names(low) | free_names(high)
+    return set().union(*map(free_names, children(node)))
+
+
+def calls(node: Node, *functions: str) -> list[Call]:
+    return [part for part in walk(node) if isinstance(part, Call) and part.function in functions]
+
+
+def conjugated_in(nodes: Iterable[Node]) -> set[str]:
+    marked = (part for node in nodes for call in calls(node, "conj", "abs") for part in walk(call))
+    return {part.name for part in marked if isinstance(part, Site)}
+
+
+def sites_in(node: Node) -> Iterator[Site]:
+    return (part for part in walk(node) if isinstance(part, Site))
+
+
+def has_fields(node: Node) -> bool:
+    return any(sites_in(node))
+
+
+def rebuilt(node: Node, parts: list[Node]) -> Node:
+    """The node with `parts` in place of its children."""
+    match node:
+        case Sum(marked) | Product(marked):
+            return type(node)(tuple((mark, part) for (mark, _), part in zip(marked, parts, strict=True)))
+        case Site(name, _, order):
+            assert isinstance(parts[0], Sum)
+            return Site(name, parts[0], order)
+        case Power():
+            return Power(*parts)
+        case Call(function):
+            return Call(function, parts[0])
+        case Loop(function, _, index):
+            return Loop(function, parts[0], index, *parts[1:])
+    return node
+
+
+def replaced(node: Node, values: Mapping[str, Node]) -> Node:
+    """The node with `values` in place of the free names that have one."""
+    match node:
+        case Name(name):
+            return values.get(name, node)
+        case Loop(_, body, index, low, high):
+            inner = {name: value for name, value in values.items() if name != index}
+            return rebuilt(node, [replaced(body, inner), replaced(low, values), replaced(high, values)])
+    return rebuilt(node, [replaced(child, values) for child in children(node)])
+
+
+def steps_of(shift: Sum) -> int | None:
+    """The value of a shift that is written with whole numbers alone."""
+    numbers = [sign * part.value for sign, part in shift.terms if isinstance(part, Number)]
+    is_whole = len(numbers) == len(shift.terms) and sum(numbers, Fraction(0)).denominator == 1
+    return int(sum(numbers)) if is_whole else None
+
+
+def shifted_node(node: Node, steps: int) -> Node:
+    if not isinstance(node, Site):
+        return rebuilt(node, [shifted_node(child, steps) for child in children(node)])
+    shift = Sum(node.shift.terms + shift_by(steps).terms)
+    return Site(node.name, shift if (total := steps_of(shift)) is None else shift_by(total), node.order)
