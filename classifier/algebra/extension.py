@@ -12,13 +12,13 @@ and each factor of the norm is split by the method of B. M. Trager (SYMSAC 1976)
 from collections.abc import Iterator, Mapping
 from functools import reduce
 from itertools import count
-from math import gcd
+from math import gcd, isqrt, prod
 from random import Random
 from typing import Any
 
 from flint.utils.flint_exceptions import DomainError
 
-from .ring import Coefficient, Poly, used_variables
+from .ring import Coefficient, Poly, terms, used_variables
 
 
 class Extension:
@@ -50,6 +50,21 @@ class Extension:
         except DomainError:
             return None
 
+    def is_principal(self, number: Poly) -> bool:
+        """Whether a nonzero constant has a positive real part, or none and a positive imaginary one.
+
+        Each variable stands for the principal root of a whole number.
+        """
+        parts: list[tuple[Any, int]] = [
+            (c, int(prod(k ** e[place] for place, k in self.squares.items()))) for e, c in terms(number)
+        ]
+        parts = [(c, square) for c, square in parts if square > 0] or parts
+        for bits in count(8, 64):  # the roots are independent, so the sum is not zero
+            estimate: Any = sum(c * isqrt(abs(square) << 2 * bits) for c, square in parts)
+            if abs(estimate) > sum(abs(c) for c, _ in parts):
+                break
+        return bool(estimate > 0)
+
     def factored(self, poly: Poly) -> tuple[Poly, list[tuple[Poly, int]]]:
         """A constant of the field, and the irreducible factors of a nonzero polynomial with their powers.
 
@@ -73,10 +88,10 @@ class Extension:
             is_whole_norm = pieces[0][1] == 1 and self.squares.keys() <= set(used_variables([poly]))
             if is_whole_norm or gcd(*(int(poly.degrees()[x]) for x in self._variables(poly))) == 1:
                 return [self._monic(poly)]
-        return [factor for piece, _ in pieces for factor in self._split(piece)]
+        return [factor for piece, _ in pieces for factor in self._split(piece, poly)]
 
-    def _split(self, irreducible: Poly) -> list[Poly]:
-        """The factors of a polynomial that is irreducible over the rationals."""
+    def _split(self, irreducible: Poly, poly: Poly) -> list[Poly]:
+        """Factors of a polynomial that is irreducible over the rationals, with all those that divide `poly`."""
         variables = self._variables(irreducible)
         # The factors are conjugate, so their number is a power of 2 that divides the degree in each variable.
         if gcd(*map(int, irreducible.degrees())) % 2:
@@ -88,10 +103,8 @@ class Extension:
                 break
         if len(pieces) == 1:
             return [self._monic(irreducible)]
-        return [
-            self._monic(self._gcd(irreducible, self._moved(piece, variables[0], -offset)))
-            for piece, _ in pieces
-        ]
+        shared = (self._gcd(poly, self._moved(piece, variables[0], -offset)) for piece, _ in pieces)
+        return [self._monic(factor) for factor in shared if self._variables(factor)]
 
     def _offsets(self, poly: Poly) -> Iterator[Poly]:
         """Ever more general sums of the square roots, of which all but finitely many make a norm square-free."""

@@ -222,7 +222,8 @@ def _sheets(
             )
         except ZeroDivisionError:
             continue  # with this sign a denominator vanishes, so there is no lattice
-        yield Sheet(with_rates(lattice, ring), roots)
+        lattice = with_rates(lattice, ring)
+        yield Sheet(replace(lattice, nonzero=(*lattice.nonzero, lifted(1) * lattice.denominator)), roots)
 
 
 def _roots_as_written(family: Lattice) -> Iterator[tuple[int, Node, Terms]]:
@@ -276,7 +277,7 @@ def projection(prime: Ideal, size: int) -> Ideal:
 def roots_on(sheet: Sheet, prime: Ideal) -> dict[Node, Node] | None:
     """The values of the roots that are no longer fields, on a set of the sheet, in the user's variables.
 
-    None if their signs go against what the equations say there: the root of a rational number is its principal
+    None if their signs go against what the equations say there: the root of a number is its principal
     value, and roots whose radicands differ by a positive square have the same sign.
     """
     chart = generic_chart(prime)
@@ -299,8 +300,8 @@ def roots_on(sheet: Sheet, prime: Ideal) -> dict[Node, Node] | None:
 
 
 def _is_negative(value: Function, lattice: Lattice) -> bool:
-    """Whether it is a negative number times square roots of numbers that the equations have."""
-    if value.below or len(value.top) != 1 or value.variables():
+    """Whether the value is a number, and the opposite of a principal square root."""
+    if value.below or value.variables():
         return False
-    (coefficient,) = value.numerator().values()
-    return lattice.defines_constant(coefficient) and value.top.leading_coefficient() < 0
+    (number,) = value.numerator().values()
+    return lattice.defines_constant(number) and not value.ring.prime.extension.is_principal(number)

@@ -163,10 +163,19 @@ class SheetSearch:
         }
 
     def _survivors(self, branches: dict[Ideal, BranchRecord]) -> dict[Ideal, BranchRecord]:
-        """The whole space, and the largest sets that pass among those of one reach, or that are degenerate."""
+        """The whole space, and the largest sets that pass among those of one reach, or that are degenerate.
+
+        A set with one sign of a root says nothing of a smaller set with the other, so it hides none.
+        """
         kept: dict[Ideal, BranchRecord] = {}
         for prime, branch in branches.items():
-            is_new = not any(_standing(branch) == _standing(kept[p]) and prime.lies_in(p) for p in kept)
+            larger = (
+                kept[p]
+                for p in kept
+                if "readings" not in kept[p] or "degenerate" in branch
+                if prime.lies_in(p)
+            )
+            is_new = _standing(branch) not in map(_standing, larger)
             if prime in self.lattice.components or "readings" not in branch or (_passes(branch) and is_new):
                 kept[prime] = branch
         return kept
@@ -178,7 +187,19 @@ class SheetSearch:
             prime: ["degenerate" in branch, *(branch["counts"].get(rank, 0) for rank in ranks)]
             for prime, branch in branches.items()
         }
-        return {prime: branches[prime] for prime in hierarchy(counts)}
+        kept = hierarchy(counts).keys()
+        # A candidate with one sign of a root foretells nothing of a smaller set with the other.
+        plain = [p for p in kept if "readings" not in branches[p] and branches[p]["verdict"] == "candidate"]
+        return {
+            prime: branch
+            for prime, branch in branches.items()
+            if prime in kept
+            or (
+                "readings" in branch
+                and branch["verdict"] == "candidate"
+                and not any(map(prime.lies_in, plain))
+            )
+        }
 
 
 def _solved_on(solver: Solver, lattice: Lattice, tasks: Sequence[Any]) -> Iterable[Any]:

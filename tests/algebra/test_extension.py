@@ -39,3 +39,10 @@ def test_the_factors_are_sympys(poly):
 def test_a_quotient_is_exact_or_absent():
     assert FIELD.quotient(x**2 - 2, x - root) == x + root
     assert FIELD.quotient(x**2 - 3, x - root) is None
+
+
+def test_a_product_of_conjugates_with_three_roots_is_split():
+    x, y, p, q, i = polynomial_ring(5).gens()
+    field = Extension({2: 2, 3: 3, 4: -1})
+    pair = [x + (2 + p * q + sign * p * i) * y + 1 + p for sign in (1, -1)]
+    assert {str(factor) for factor, _ in field.factored(pair[0] * pair[1])[1]} == set(map(str, pair))

@@ -51,3 +51,38 @@ def test_an_unfinished_run_does_not_lead_with_excluded():
     rate = "(u_1 + u_{-1} + a*u + b*sqrt(u_1 + u)*sqrt(u + u_{-1}))/(u_1 - u_{-1})"
     text = repr(classify(Family({"u": rate}), jobs=1, timeout=0.5))
     assert text.startswith("no survivor so far, but the search is unfinished")
+
+
+@pytest.mark.parametrize("command", [scan, classify])
+def test_a_set_with_one_sign_hides_no_smaller_set_with_the_other(command):
+    """With the root u it is Volterra's lattice for every c. With -u and c = 0 it has the factor u*(1 + 2*u)."""
+    found = candidates("u*(u_1 - u_{-1}) + (u - sqrt(u^2 + a))*(c + u*(u_1 - u_{-1}))", command)
+    roots = {len(branch["conditions"]): [*branch["readings"][0]["roots"].values()] for branch in found}
+    assert roots == {1: ["u[n]"], 2: ["-u[n]"]}
+
+
+@pytest.mark.parametrize(("number", "count"), [("1 - sqrt(2)", 0), ("sqrt(2) - 1", 1)])
+def test_an_irrational_root_has_its_principal_value_too(number, count):
+    assert len(candidates(f"u*(u_1*sqrt(a + b*u) - ({number})*u_{{-1}})")) == count
+
+
+def test_the_theorem_states_the_conventions_on_signs():
+    text = repr(classify(Family({"u": "u*(u_1 + u_{-1}*sqrt(a + b*u))"}), jobs=1))
+    assert "the root of a number is its principal value, and that equal radicands have equal roots" in text
+
+
+def test_a_sign_that_makes_a_denominator_vanish_gives_no_lattice():
+    assert not candidates("u*(u_1 - u_{-1}) + u^2/(1 + sqrt(b*u + c))")
+
+
+def test_verify_says_that_it_leaves_dependent_roots_untested(cli):
+    """At a = 0 the lattice is Volterra's, and u is conserved."""
+    out = cli("verify", "u' = u*(u_1 - u_{-1}) + sqrt(a*(u + 1))", "--density", "u").out
+    assert out.startswith(
+        "not conserved for general parameters\n  not tested: parameter values at which a square"
+    )
+
+
+def test_an_invalid_member_is_not_called_unfinished():
+    text = repr(classify(Family({"u": "(u_1 - u_{-1})*sqrt(u^2 + b)"}, grid={"b": [0, 1]}), jobs=1))
+    assert text.startswith("no survivor, but 1 member is invalid")

@@ -169,7 +169,7 @@ def test_printing_and_parsing_are_inverse(text):
     printer, tree = Writer(lattice), parse(text, "uv")
     texts = [
         as_text(printer.polynomial(lattice.rates[0], lattice.denominator)),
-        printer.equations(lattice.everywhere)["u"],
+        as_text(printer.equations(lattice.everywhere)["u"]),
     ]
     for printed in (
         *texts,

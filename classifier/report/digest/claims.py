@@ -79,7 +79,10 @@ def _fails(failure: _Failed) -> str:
 
 
 def _consequence(side: str, hypotheses: Hypotheses) -> str:
-    signs = ", provided that a root which becomes rational has the same sign at every site"
+    signs = (
+        ", provided that a root which becomes rational has the same sign at every site, that the root of a number is "
+        "its principal value, and that equal radicands have equal roots"
+    )
     return (
         f"it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
         f"among those that are local and depend on neither n nor t{signs * hypotheses.root_signs}."
@@ -251,11 +254,21 @@ def headline(saved: Saved, seen: Overview) -> str:
         return (facts.counted(count, "candidate") if count else none) + open_count(seen)
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"
-    text += " so far, but the search is unfinished" * bool(seen.n_unfinished)
     if total:
         candidates = seen.survivors["candidate"]
         text += f", with {facts.counted(candidates, 'candidate') if candidates else 'no candidate'}"
-    return text + open_count(seen)
+    return text + shortfall(seen) + open_count(seen)
+
+
+def shortfall(seen: Overview) -> str:
+    """The words after a count, if some members were not searched to the end."""
+    if seen.members["undecided"]:
+        return " so far, but the search is unfinished"
+    return (
+        f", but {facts.counted(count, 'member is', 'members are')} invalid"
+        if (count := seen.members["invalid"])
+        else ""
+    )
 
 
 def open_count(seen: Overview) -> str:

@@ -56,10 +56,10 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
     yield from _warnings(saved, seen)
     if "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
-        where = "so far, but the search is unfinished" if unfinished else "in the ranks searched"
+        where = " in the ranks searched" * (not seen.members["undecided"]) + claims.shortfall(seen)
         if len(tops := seen.distinct["ranks"]) == 1 and not unfinished:
             where += f" ({facts.rank_range(tops[0])})"
-        yield f"no candidate {where}: that takes densities at {facts.counted(least, 'rank')}{claims.open_count(seen)}"
+        yield f"no candidate{where}: that takes densities at {facts.counted(least, 'rank')}{claims.open_count(seen)}"
     elif seen.coverage.open_sets.count:
         yield claims.headline(saved, seen)
     shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
