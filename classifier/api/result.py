@@ -71,7 +71,8 @@ class Result:
         """The rows of `branches` that pass the formal-symmetry conditions, and are not degenerate."""
         table = self.branches
         return table[
-            (table[tables.column(self._saved, "formal")] == "passes") & (table["verdict"] != "degenerate")
+            (table[tables.column(self._saved, "formal")] == "passes")
+            & ~table["verdict"].isin(["degenerate", "excluded"])
         ]
 
     def filter(
@@ -83,15 +84,17 @@ class Result:
         symmetry_orders: Any = None,
         formal: str | None = None,
         unnamed: bool = False,
+        coupled: bool = False,
     ) -> "pandas.DataFrame":
         """The branches with one of these verdicts, so many ranks, these grid values and all these orders.
 
         A grid value may be a number, a list, or a range such as "1..3". `formal` is "passes", "fails" or "open".
         `unnamed` keeps the candidates with neither a name nor a map, which may still be known.
+        `coupled` leaves out the triangular branches.
         """
         return self._frame(
             "branches",
-            selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders, formal, unnamed),
+            selected_rows(self._saved, verdict, min_ranks, values, symmetry_orders, formal, unnamed, coupled),
         )
 
     def branch(self, branch: int, member: int = 0) -> "Branch":

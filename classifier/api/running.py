@@ -6,7 +6,7 @@ import os
 import shlex
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -19,7 +19,6 @@ from ..errors import InputError, excerpt, located
 from ..findings.records import FamilyRecord, Heading, MemberRecord, OptionsRecord, Outcome
 from ..findings.saved import FORMAT, Saved
 from ..lattice.model import Model
-from ..lattice.recast.building import member_lattice
 from ..reading.description import Description, warnings_about
 from ..reading.family.values import exact, whole
 from ..reading.formats.files import as_path
@@ -56,11 +55,7 @@ def run_command(
     heading = _heading(family, job)
     with ExitStack() as stack:
         folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
-        if (
-            command == "scan"
-            and len(family.model.parameters) >= _MANY_PARAMETERS
-            and _is_scalar(family.model)
-        ):
+        if command == "scan" and len(family.model.parameters) >= _MANY_PARAMETERS:
             print(
                 f"Note: a scan of {len(family.model.parameters)} symbolic parameters can take very long. "
                 + CLASSIFY_ADVICE,
@@ -97,12 +92,6 @@ class _Members:
         combinations = product(*(map(str, values) for values in grid.values()))
         for values, outcome in zip(combinations, self.outcomes, strict=True):
             yield {"values": dict(zip(grid, values, strict=True)), **cast(Outcome, decoded(outcome))}
-
-
-def _is_scalar(model: Model) -> bool:
-    with suppress(InputError):
-        return member_lattice(model).is_scalar
-    return False
 
 
 def _seconds(timeout: Any) -> float | None:

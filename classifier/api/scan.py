@@ -46,7 +46,7 @@ def classify(
     out: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Result:
-    """Find the lattices of a class, with one field of first order, that pass the formal-symmetry conditions.
+    """Find the lattices of a class that pass the formal-symmetry conditions.
 
     It takes what `scan` takes. `depth` is the number of conditions at each end. The result's summary states
     the theorem on the values that are not listed, with its hypotheses and with the sets that are left open.

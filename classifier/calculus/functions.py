@@ -36,6 +36,15 @@ Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in Func
 _EFFORT = 50  # products of terms in one multiplication, for each term that a result may have
 
 
+class OutOfWindow(InputError):
+    """A function was shifted past the sites of its ring."""
+
+
+class _Places(dict[int, int]):
+    def __missing__(self, x: int) -> int:
+        raise OutOfWindow("a function reaches past the sites that were provided for it")
+
+
 class FunctionRing:
     """The functions of the sites from `low` to `high`, at the generic point of `prime`.
 
@@ -77,7 +86,7 @@ class FunctionRing:
             self.parameters = list(range(prime.size))
         size = len(self.variables) + len(self.parameters)
         self.context, self._twin = (fmpq_mpoly_ctx.get((name, size), "lex") for name in "sz")
-        self.place = {x: index for index, x in enumerate(self.variables)}
+        self.place = _Places((x, index) for index, x in enumerate(self.variables))
         self._relations = [*map(self._lifted, groebner(prime.basis, [[p] for p in self.parameters]))]
         self.extension = Extension(
             {
@@ -224,7 +233,7 @@ class FunctionRing:
         )
 
     def _generator(self, x: int) -> "Function":
-        if x in self.place:
+        if x in self.place or field_of(x) not in self._ties or field_of(x) in self.radicands:
             return Function(self, self.context.gen(self.place[x]), {})
         relation = self._ties[field_of(x)]
         polynomial = shifted_terms(relation.polynomial, shift_of(x - relation.dependent))

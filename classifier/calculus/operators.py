@@ -11,7 +11,7 @@ Fréchet derivative, of a vector f has the entries sum(df_i/du_j[n+k] * T^k).
 ([(0, 0, -1), (0, 0, 0), (0, 0, 1)], {(0,): 1})
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeAlias, overload
 
 from .functions import Exact, Function, FunctionRing
@@ -75,6 +75,17 @@ class Operator(Generic[Value]):
 
     def adjoint(self) -> "Operator[Value]":
         return Operator({(column, row, -k): a.shifted(-k) for (row, column, k), a in self.terms.items()})
+
+    def mapped(self, image: Callable[[Value], Any]) -> "Operator[Any]":
+        """The operator with the image of each coefficient, which may be in another kernel."""
+        return Operator({place: image(value) for place, value in self.terms.items()})
+
+    def block(self, rows: Container[int], columns: Container[int]) -> "Operator[Value]":
+        return Operator({p: a for p, a in self.terms.items() if p[0] in rows and p[1] in columns})
+
+    def entries(self) -> dict[tuple[int, int], Value]:
+        """The coefficients of an operator that has one power of T in each entry."""
+        return {(row, column): value for (row, column, _), value in self.terms.items()}
 
     def rate(self, powers: Container[int] | None = None) -> "Operator[Value]":
         """The time derivative of each coefficient, or only of those with these powers of T."""

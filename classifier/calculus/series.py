@@ -1,28 +1,38 @@
-"""Series in falling powers of a number L, whose coefficients are functions of the sites and are found on demand.
+"""Series in falling powers, whose coefficients are functions of the sites or operators, and are found on demand.
 
 A series is sum(c[k]*L^(degree - k)). A coefficient may be defined by earlier ones of the same series, as those of an
-inverse are. A series in 1/T, which does not commute with its coefficients, is an `Operator` that is cut off.
+inverse are. In a formal series in 1/T each c[k] is the operator that holds all the terms of one degree, and L is 1.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, Protocol, Self, TypeVar
 
-from .functions import Function, FunctionRing
+from .functions import Function
+
+
+class Summand(Protocol):
+    def __bool__(self) -> bool: ...
+    def __mul__(self, other: Self) -> Self: ...
+    def plus(self, others: Sequence[Self]) -> Self: ...
+
+
+Term = TypeVar("Term", bound=Summand)
 
 
 class Circular(Exception):
     """A coefficient was needed to find itself."""
 
 
-class Series:
+class Series(Generic[Term]):
     """`find` gives the coefficient that lies so many places below the power `degree`."""
 
-    def __init__(self, ring: FunctionRing, degree: int, find: Callable[[int], Function]) -> None:
-        self.ring, self.degree, self.find = ring, degree, find
-        self._known: dict[int, Function | None] = {}
+    def __init__(self, zero: Term, degree: int, find: Callable[[int], Term]) -> None:
+        self.zero, self.degree, self.find = zero, degree, find
+        self._known: dict[int, Term | None] = {}
 
-    def __getitem__(self, place: int) -> Function:
+    def __getitem__(self, place: int) -> Term:
         if place < 0:
-            return self.ring.zero
+            return self.zero
         if place not in self._known:
             self._known[place] = None
             self._known[place] = self.find(place)
@@ -30,39 +40,42 @@ class Series:
             raise Circular
         return value
 
-    def __mul__(self, other: "Series") -> "Series":
-        def find(place: int) -> Function:
-            return self.ring.total(first * other[place - k] for k in range(place + 1) if (first := self[k]))
+    def at(self, degree: int) -> Term:
+        return self[self.degree - degree]
 
-        return Series(self.ring, self.degree + other.degree, find)
+    def __mul__(self, other: "Series[Term]") -> "Series[Term]":
+        def find(place: int) -> Term:
+            return self.zero.plus([first * other[place - k] for k in range(place + 1) if (first := self[k])])
 
-    def mapped(self, linear: Callable[[Function], Function]) -> "Series":
-        return Series(self.ring, self.degree, lambda place: linear(self[place]))
+        return Series(self.zero, self.degree + other.degree, find)
 
-    def shifted(self, shift: int) -> "Series":
-        return self.mapped(lambda value: value.shifted(shift)) if shift else self
+    def mapped(self, linear: Callable[[Term], Term]) -> "Series[Term]":
+        return Series(self.zero, self.degree, lambda place: linear(self[place]))
 
-    def tail(self) -> "Series":
+    def tail(self) -> "Series[Term]":
         """The series without its leading term."""
-        return Series(self.ring, self.degree - 1, lambda place: self[place + 1])
-
-    def inverse(self) -> "Series":
-        def find(place: int) -> Function:
-            if not place:
-                return self[0].inverse()
-            return -self.ring.total(self[k] * result[place - k] for k in range(1, place + 1)) * result[0]
-
-        result = Series(self.ring, -self.degree, find)
-        return result
+        return Series(self.zero, self.degree - 1, lambda place: self[place + 1])
 
 
-def constant_series(value: Function) -> Series:
-    return Series(value.ring, 0, lambda place: value.ring.zero if place else value)
+def shifted_series(series: Series[Function], shift: int) -> Series[Function]:
+    return series.mapped(lambda value: value.shifted(shift)) if shift else series
 
 
-def series_sum(ring: FunctionRing, degree: int, parts: Iterable[Series]) -> Series:
+def inverse_series(series: Series[Function]) -> Series[Function]:
+    def find(place: int) -> Function:
+        if not place:
+            return series[0].inverse()
+        return -series.zero.plus([series[k] * result[place - k] for k in range(1, place + 1)]) * result[0]
+
+    result = Series(series.zero, -series.degree, find)
+    return result
+
+
+def constant_series(value: Function) -> Series[Function]:
+    return Series(value.ring.zero, 0, lambda place: value.ring.zero if place else value)
+
+
+def series_sum(zero: Term, degree: int, parts: Iterable[Series[Term]]) -> Series[Term]:
     """The sum of series of at most this degree."""
     parts = list(parts)
-    return Series(
-        ring, degree, lambda place: ring.total(part[place + part.degree - degree] for part in parts)
-    )
+    return Series(zero, degree, lambda place: zero.plus([part.at(degree - place) for part in parts]))

@@ -1,10 +1,11 @@
-"""Solving T^m(y) - a*y = b among functions of finitely many sites, with no ansatz.
+"""Solving y = W*T^m(y) + c among functions of finitely many sites, with no ansatz. Summing is the case W = 1.
 
-a and b say which sites y can depend on. With numbers for all sites to the right of those, a far enough shift
-of y is a constant K, and the equation leads from there back to y. So any solution is forced + K*free.
+y and c are vectors, and W is an invertible matrix. W and c say which sites y can depend on. With numbers for all sites
+to the right of those, a far enough shift of y is a constant vector K, and the equation leads from there back to y. So
+any solution is forced + sum(K[i]*free[i]).
 
 Numbers under a square root make a new root, which is carried as a symbol. The solution has none of those, so it is
-the part of forced + K*free that is free of them. So any numbers will do that are no pole.
+the part of that sum that is free of them. So any numbers will do that are no pole of W, of 1/det(W) or of c.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,41 +18,55 @@ from flint import fmpq
 from ..algebra.ring import Coefficient
 from .functions import Exact, Function, FunctionRing
 from .monomials import Monomial, Terms, field_of, main_representative, shift_of, shifted, variable
+from .operators import Operator
 from .polynomials import Polynomial
 
 # A sum of functions times products of new roots. Each root is known by its place in _FarPoint.radicands.
 Extended: TypeAlias = dict[frozenset[int], Function]
+Components: TypeAlias = dict[int, Function]  # of a vector; those that are absent are zero
 
 _PLAIN: frozenset[int] = frozenset()
 
 
 def trial_solutions(
-    factor: Function, terms: Sequence[Function], m: int
-) -> tuple[list[Function], list[Function]]:
-    """`forced` for each of the right sides in `terms`, and the parts of `free`, each with a constant of its own.
+    factor: Operator[Function], terms: Sequence[Components], determinant: Function
+) -> tuple[list[Components], list[Components]]:
+    """`forced` for each c in `terms`, and the vectors `free`. Whether they solve the equation is not checked.
 
-    Whether they solve the equation is not checked.
+    `factor` is W*T^m, and `determinant` has the zeros of det(W).
     """
-    shifts = [shift_of(x) for function in (factor, *terms) for x in function.sites()] or [0]
+    ring, m, guard = determinant.ring, factor.reach[1], determinant.inverse()
+    known = [*factor.terms.values(), *(value for term in terms for value in term.values())]
+    shifts = [shift_of(x) for function in known for x in function.sites()] or [0]
     low, high = min(shifts), max(shifts) - m
-    ring = factor.ring
+    keeps_roots = any(not w.variables().isdisjoint(ring.roots) for w in factor.terms.values())
     for numbers in _number_sequences((ring.high - ring.low + 1 + high - low + m) * len(ring.fields)):
-        point = _FarPoint(ring, high, numbers, keeps_roots=not factor.variables().isdisjoint(ring.roots))
-        free: Extended = {_PLAIN: ring.one}
-        forced: list[Extended] = [{} for _ in terms]
+        point = _FarPoint(ring, high, numbers, keeps_roots)
+        free: list[dict[int, Extended]] = [
+            {k: {_PLAIN: ring.one}} for k in sorted({p[1] for p in factor.terms})
+        ]
+        forced: list[dict[int, Extended]] = [{} for _ in terms]
         try:
             for shift in reversed(range(0, high - low + 1, m)):
-                divisor = point.inverse(point.value(factor, shift))
-                free = point.times(free, divisor)
-                forced = [
-                    point.times(_sum(y, point.value(-b, shift)), divisor)
-                    for y, b in zip(forced, terms, strict=True)
-                ]
+                point.value(guard, shift)
+                matrix = {place: point.value(w, shift) for place, w in factor.entries().items()}
+                free = [point.step(matrix, y, {}, shift) for y in free]
+                forced = [point.step(matrix, y, c, shift) for y, c in zip(forced, terms, strict=True)]
         except ZeroDivisionError:
             continue
-        parts = [part for roots, part in free.items() if point.are_constant(roots)]
-        return [y.get(_PLAIN, ring.zero) for y in forced], parts
+        parts = [(y, roots) for y in free for roots in dict.fromkeys(r for x in y.values() for r in x)]
+        return [_part(y, _PLAIN) for y in forced], [_part(y, r) for y, r in parts if point.are_constant(r)]
     raise AssertionError("the sequences do not end")
+
+
+def _part(vector: Mapping[int, Extended], roots: frozenset[int]) -> Components:
+    return {k: value[roots] for k, value in vector.items() if roots in value}
+
+
+def _antidifferences(terms: Sequence[Function], m: int) -> list[Function]:
+    ring = terms[0].ring
+    forced, _ = trial_solutions(Operator({(0, 0, m): ring.one}), [{0: -b} for b in terms], ring.one)
+    return [y.get(0, ring.zero) for y in forced]
 
 
 def summed(terms: Sequence[Exact]) -> list[tuple[Exact, Exact]]:
@@ -62,15 +77,14 @@ def summed(terms: Sequence[Exact]) -> list[tuple[Exact, Exact]]:
     if isinstance(terms[0], Polynomial):
         ring = terms[0].ring
         return [(-ring.of(flux), -ring.of(rest)) for flux, rest in (telescope(b.terms) for b in terms)]
-    forced, _ = trial_solutions(terms[0].ring.one, terms, 1)
-    return [(y, y.shifted(1) - y - b) for y, b in zip(forced, terms, strict=True)]
+    return [(y, y.shifted(1) - y - b) for y, b in zip(_antidifferences(terms, 1), terms, strict=True)]
 
 
 def antidifference(term: Exact, m: int = 1) -> Exact:
     """A solution y of T^m(y) - y = term, if there is one. That is not checked. A polynomial needs m = 1."""
     if isinstance(term, Polynomial):
         return summed([term])[0][0]
-    return trial_solutions(term.ring.one, [term], m)[0][0]
+    return _antidifferences([term], m)[0]
 
 
 class _FarPoint:
@@ -126,19 +140,24 @@ class _FarPoint:
         total: Extended = {}
         for ours, a in first.items():
             for theirs, b in second.items():
-                part = a * b
+                part = b if a.top.is_one() and not a.below else a * b
                 for root in ours & theirs:
                     part = part * self.radicands[root]
                 total = _sum(total, {ours ^ theirs: part})
         return total
 
-    def inverse(self, value: Extended) -> Extended:
-        """Each conjugate that it is multiplied by takes one root out. Raises ZeroDivisionError if 0 is left."""
-        cofactor: Extended = {_PLAIN: self.ring.one}
-        while roots := _PLAIN.union(*value):
-            conjugate = {own: -part if max(roots) in own else part for own, part in value.items()}
-            cofactor, value = self.times(cofactor, conjugate), self.times(value, conjugate)
-        return self.times(cofactor, {_PLAIN: value.get(_PLAIN, self.ring.zero).inverse()})
+    def step(
+        self,
+        matrix: Mapping[tuple[int, int], Extended],
+        vector: dict[int, Extended],
+        term: Components,
+        shift: int,
+    ) -> dict[int, Extended]:
+        """matrix*vector + term, with the term shifted."""
+        result = {k: self.value(c, shift) for k, c in term.items()}
+        for (row, column), w in matrix.items():
+            result[row] = _sum(result.get(row, {}), self.times(w, vector.get(column, {})))
+        return result
 
 
 def _sum(first: Mapping[Any, Function], second: Mapping[Any, Function]) -> Extended:

@@ -5,7 +5,7 @@ function of finitely many sites has the same series at the centre of each copy. 
 moment s later, with s^2 = 0, which shows how such a function changes in time.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from random import Random
 from typing import Any, TypeAlias
 
@@ -13,8 +13,9 @@ from flint import fmpz, fmpz_mod_poly_ctx
 
 from ..algebra.modular import Point
 from ..algebra.ring import Poly
-from .functions import Function
+from .functions import Function, FunctionRing
 from .monomials import Monomial, shift_of, shifted, variable
+from .operators import Operator
 from .sampling import random_sites
 
 Taylor: TypeAlias = Any  # fmpz_mod_poly
@@ -85,7 +86,7 @@ class Chain:
 
     def __init__(
         self,
-        rate: Function,
+        ring: FunctionRing,
         point: Point,
         chance: Random,
         *,
@@ -95,33 +96,42 @@ class Chain:
         copies: int,
         step: int,
     ) -> None:
-        self.point, self.order, self.step = point, order, step
+        self.ring, self.point, self.order, self.step = ring, point, order, step
         self.series = series = fmpz_mod_poly_ctx(point.modulus)
         spacing = -(-(len(word) + gap) // step) * step
-        self.length = copies * spacing + 1
-        self.centres = range(spacing, copies * spacing, spacing)  # of the copies after the first
-        self.ring = ring = rate.ring
-        first = {
-            (centre + site) % self.length: site % self.length for centre in self.centres for site in word
-        }
-        own = dict.fromkeys([*(site % self.length for site in word), *range(self.length)])
+        self.length = length = copies * spacing + 1
+        self.centres = [
+            length - k * spacing for k in range(1, copies)
+        ]  # of the other copies, going to the left
+        first = {(centre + site) % length: site % length for centre in self.centres for site in word}
+        own = dict.fromkeys([*(site % length for site in word), *range(length)])
 
         def same(site: int) -> int:
-            return first.get(site % self.length, site % self.length)
+            return first.get(site % length, site % length)
 
-        numbers = random_sites(
-            ring, point, chance, [s for s in own if s not in first], range(self.length), same
-        )
+        numbers = random_sites(ring, point, chance, [s for s in own if s not in first], range(length), same)
         self._move_to(
-            [(series(numbers[variable(0, same(site))]), series(0)) for site in range(self.length)], 1
+            {
+                f: [(series(numbers[variable(f, same(site))]), series(0)) for site in range(length)]
+                for f in ring.fields
+            },
+            1,
         )
-        start = [
-            (a, change if site - self.centres[-1] in word else b)
-            for site, ((a, b), (change, _)) in enumerate(zip(self.field.jets, self(rate).jets, strict=True))
-        ]
+        later = {(self.centres[-1] + site) % length for site in word}
+        start = {
+            f: [
+                (a, rates[site][0] if site in later else b)
+                for site, (a, b) in enumerate(self._monomials[f,].jets)
+            ]
+            for f in ring.fields
+            if (rates := self(ring.rate(f)).jets)
+        }
         self._move_to(start, 1)
         for known in range(1, order):  # Picard's iteration
-            self._move_to((Values(start, 1) + self(rate).mapped(lambda a: a.integral())).jets, known + 1)
+            changes = {f: self(ring.rate(f)).mapped(lambda a: a.integral()) for f in ring.fields}
+            self._move_to(
+                {f: (Values(start[f], 1) + change).jets for f, change in changes.items()}, known + 1
+            )
 
     def __call__(self, function: Function) -> Values:
         ring = function.ring
@@ -133,25 +143,36 @@ class Chain:
         return result
 
     def constant(self, number: int) -> Values:
-        return Values([(self.series(number), self.series(0))] * self.length, self.field.order)
+        return Values([(self.series(number), self.series(0))] * self.length, self._known_order)
 
-    def transported(self, factor: Values, term: Values, first: int) -> tuple[Values, list[Jet]]:
-        """y with y[i + step] = factor[i]*y[i] + term[i], from y[0] = first.
+    def transported(
+        self, factor: Operator[Values], term: Mapping[int, Values], first: Mapping[int, int]
+    ) -> tuple[dict[int, Values], list[dict[int, Jet]]]:
+        """The vector y = factor(y) + term that is `first` at site 0, where `factor` is a matrix times T^step.
 
-        Also its values at the later centres, and last the one with which it returns to site 0.
+        Also its values at the other centres, and last those with which it returns to site 0.
         """
-        n, jets = self.order, list(term.jets)
-        a, b, site = self.series(first), self.series(0), 0
+        n, zero, site = self.order, self.series(0), 0
+        entries = [(row, column, w.jets) for (row, column), w in factor.entries().items()]
+        jets = {row: [(zero, zero)] * self.length for row, _, _ in entries}
+        now = {row: (self.series(first.get(row, 0)), zero) for row in jets}
         for _ in range(self.length):
-            jets[site] = a, b
-            (c, d), (e, f) = factor.jets[site], term.jets[site]
-            a, b = a.mul_low(c, n) + e, a.mul_low(d, n) + b.mul_low(c, n) + f if b or d else f
-            site = (site + self.step) % self.length
-        return Values(jets, n), [*(jets[centre] for centre in self.centres), (a, b)]
+            for row, jet in now.items():
+                jets[row][site] = jet
+            site = (site - self.step) % self.length
+            before, now = now, {row: term[row].jets[site] if row in term else (zero, zero) for row in jets}
+            for row, column, w in entries:
+                (a, b), (c, d), (e, f) = before[column], w[site], now[row]
+                now[row] = a.mul_low(c, n) + e, a.mul_low(d, n) + b.mul_low(c, n) + f if b or d else f
+        arrivals = [{row: own[centre] for row, own in jets.items()} for centre in self.centres]
+        return {row: Values(own, n) for row, own in jets.items()}, [*arrivals, now]
 
-    def _move_to(self, jets: list[Jet], order: int) -> None:
-        self.field = Values(jets, order)
-        self._monomials: dict[Monomial, Values] = {(): self.constant(1), (0,): self.field}
+    def _move_to(self, jets: Mapping[int, list[Jet]], order: int) -> None:
+        self._known_order = order
+        self._monomials: dict[Monomial, Values] = {
+            (field,): Values(own, order) for field, own in jets.items()
+        }
+        self._monomials[()] = self.constant(1)
 
     def _polynomial(self, poly: Poly) -> Values:
         result = self.constant(0)

@@ -117,6 +117,7 @@ def _filter(arguments: Namespace) -> int:
         arguments.symmetry_order,
         arguments.formal,
         arguments.unnamed,
+        arguments.coupled,
     )
     names = tables.header(saved, "branches")
     if arguments.csv:

@@ -26,7 +26,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--recursion": {"action": argparse.BooleanOptionalAction, "help": "search for recursion operators"},
     "--depth": {
         "metavar": "K",
-        "help": "formal-symmetry conditions at each end (default: twice the reach, plus 2)",
+        "help": "formal-symmetry conditions at each end (default: twice the sum of the reach and the number of fields)",
     },
     "--zero-degree": {"metavar": "D", "help": "bound on the degree in fields of weight zero (default 4)"},
     "--max-blocks": {"metavar": "N", "help": "raise the limit on the size of an ansatz"},
@@ -56,7 +56,7 @@ _ON_A_FAMILY = {
         f"--out {_SEARCH} --min-ranks --depth --scheduler",
     ),
     "classify": (
-        "list the lattices of a class with one field that pass the formal-symmetry conditions",
+        "list the lattices of a class that pass the formal-symmetry conditions",
         f"--out {_SEARCH} --min-ranks --depth --scheduler",
     ),
     "densities": (
@@ -123,6 +123,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     choose.add_argument(
         "--unnamed", action="store_true", help="keep candidates with neither a name nor a map"
     )
+    choose.add_argument("--coupled", action="store_true", help="leave out the triangular branches")
     choose.add_argument("--csv", action="store_true", help="print CSV with every column, in place of a table")
     return parser, commands.choices
 

@@ -13,6 +13,8 @@ Rational: TypeAlias = Annotated[str, re.compile(_RATIONAL)]
 RankRange: TypeAlias = Annotated[str, re.compile(rf"({_RATIONAL}\.\.)?{_RATIONAL}")]
 Expressions: TypeAlias = dict[str, str]  # by the name of a field or a parameter
 Verdict: TypeAlias = Literal["candidate", "partial", "undecided", "degenerate", "none", "excluded"]
+# What a failure excludes in a system: sequences in its fastest part, or only those with regular leading matrices there.
+Scope: TypeAlias = Literal["fastest", "regular"]
 End: TypeAlias = Literal["right", "left"]
 
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # the most interesting come first
@@ -85,6 +87,16 @@ class MapRecord(TypedDict):
     lattice: Expressions
 
 
+class ClosedPart(TypedDict):
+    """Combinations of the fields that evolve by themselves. `conditions` define any new constants that they need."""
+
+    substitution: Expressions
+    lattice: Expressions
+    formal: FormalRecord
+    conditions: NotRequired[list[str]]
+    known_as: NotRequired[str]
+
+
 class SimpleForm(TypedDict):
     """The lattice without its free scales. `parameters` gives the new name, or the value, of each old one."""
 
@@ -146,7 +158,10 @@ class Remarks(Extent, total=False):
     symmetries: list[SymmetryRecord]
     formal: FormalRecord
     reach: list[int]
+    speeds: list[Rational]
+    scope: Scope
     obstruction: str
+    triangular: list[ClosedPart]
     readings: list[RootReading]
     known_as: str
     maps: list[MapRecord]
@@ -170,6 +185,7 @@ class BranchRecord(Findings):
 
 class MemberExtent(Extent, total=False):
     depth: int
+    scope: Scope
     nonzero: list[str]
     varying_roots: bool
     root_signs: bool
@@ -251,3 +267,10 @@ def ranks_of(found: Findings) -> list[str]:
 def formal_of(found: Remarks) -> str:
     """The result of the formal conditions, or no text if they were not tested."""
     return found["formal"]["result"] if "formal" in found else ""
+
+
+def is_excluded(found: Remarks) -> bool:
+    """Whether the lattice fails a formal condition; for a triangular one, whether all its closed parts do."""
+    if "triangular" in found:
+        return all(part["formal"]["result"] == "fails" for part in found["triangular"])
+    return formal_of(found) == "fails"

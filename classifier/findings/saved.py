@@ -162,6 +162,9 @@ def _inconsistency(members: list[MemberRecord]) -> str | None:
             lacks_reach = formal and formal["result"] != "open" and len(reach) != 2
             if lacks_reach or (formal and not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
                 return f"members[{index}].branches[{number}] has only part of its formal result"
+            parts = (part["formal"] for part in branch.get("triangular", []))
+            if not all(_FORMAL_KEYS[result["result"]] <= result.keys() for result in parts):
+                return f"members[{index}].branches[{number}] has only part of a closed part's formal result"
             if "copy_of" in branch and not 0 <= branch["copy_of"]["branch"] < len(member["branches"]):
                 return f"members[{index}].branches[{number}] is a copy of a branch that is not listed"
             if not all(0 <= edge["branch"] < number for edge in branch.get("inside", [])):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..calculus.monomials import shift_of, stencil
 from ..findings.records import STRETCHED
 from ..lattice.lattice import Lattice
-from ..lattice.numbering import Flow
+from ..lattice.numbering import Flow, on_cell
 from ..lattice.recast.building import member_lattice
 from ..reading.named import catalogue_models
 from .hierarchies import Hierarchy
@@ -116,7 +116,13 @@ def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
 @cache
 def _models(size: int, is_rational: bool, is_affine: bool) -> list[tuple[str, Flow]]:
     found = []
-    for name, named in named_lattices(size, is_rational):
+    cell = "on even and odd sites" if size == 2 else f"on cells of {size} sites"
+    cells = [
+        Named(f"{name}, {cell}", Lattice(("",) * size, (), ()).with_parts(on_cell(named.parts, size)))
+        for name, named in (named_lattices(1, is_rational) if size > 1 and is_affine else [])
+        if not named.parameters
+    ]
+    for name, named in named_lattices(size, is_rational) + cells:
         if not named.parameters and named.is_rational == is_rational:
             flow = next(numberings(named.parts, size, is_affine)).flow
             found.append((name, centred(flow, named.everywhere) if is_affine and not is_rational else flow))

@@ -1,35 +1,40 @@
-"""Whether a candidate owes its densities to some of its fields, which evolve without the others."""
+"""The closed parts of a triangular system, each with its own formal result and name."""
 
 from ..algebra.ideal import Ideal
-from ..calculus.monomials import field_of, variables_of
-from ..findings.records import BranchRecord, Remarks
+from ..algebra.ring import integral
+from ..findings.records import ClosedPart, Remarks
+from ..lattice.closed_parts import Subsystem, subsystems
+from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.restriction import own_lattice
-from ..reading.notation.parser import parse_saved
-from ..search.options import Options
-from ..syntax.tree import sites_in
+from ..lattice.writing import Writer, parameter_text
+from ..search.formal.outcome import formal_record
+from ..syntax.printer import as_text, as_texts
+from .names import known_as
 
 
-def subsystem_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    if branch["verdict"] != "candidate" or len(lattice.free_fields) < 2 or lattice.relations:
+def triangular_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
+    """The key `triangular` for the generic point of `prime`, or no key if the system is coupled there."""
+    if lattice.is_scalar:
         return {}
-    own = own_lattice(lattice, prime) if lattice.parameters else lattice
-    laws = branch["densities"]
-    higher = {
-        site.name
-        for law in laws[len(laws) // 2 :]
-        for site in sites_in(parse_saved(law["density"], own.fields))
+    own = own_lattice(lattice, prime)
+    parts = [_record(own, subsystem, depth) for subsystem in subsystems(own)]
+    return {"triangular": parts} if parts else {}
+
+
+def _record(whole: Lattice, subsystem: Subsystem, depth: int | None) -> ClosedPart:
+    lattice, substitution = subsystem
+    record: ClosedPart = {
+        "substitution": as_texts(substitution),
+        "lattice": {
+            name: as_text(Writer(whole).timed(rate)) for name, rate in Writer(lattice).equations().items()
+        },
+        "formal": formal_record(lattice, lattice.everywhere, depth)["formal"],
     }
-    closed, more = set[int](), {k for k, name in enumerate(own.fields) if name in higher}
-    while more:
-        closed |= more
-        parts = (part for field in more for part in (own.rates[field], *own.below[field : field + 1]))
-        more = {field_of(x) for part in parts for x in variables_of(part)} - closed
-    if len(closed) in (0, len(own.fields)):
-        return {}
-    inside, outside = (
-        ", ".join(name for k, name in enumerate(own.fields) if (k in closed) == is_in)
-        for is_in in (True, False)
-    )
-    note = f"A candidate's higher densities belong to the closed subsystem in {inside}, and say nothing of {outside}."
-    return {"notes": [*branch.get("notes", []), note]}
+    if new := set(lattice.parameters) - {*whole.parameters, *lattice.constants}:
+        polys = (poly for poly in lattice.conditions if poly.degrees()[lattice.parameters.index(min(new))])
+        record["conditions"] = [parameter_text(integral(poly), lattice.parameters) for poly in polys]
+    is_named = record["formal"]["result"] == "passes" and not plain_degeneracy(lattice, lattice.everywhere)
+    if is_named and (name := known_as(own_lattice(lattice, lattice.everywhere))):
+        record["known_as"] = str(name)
+    return record

@@ -12,6 +12,7 @@ from ..calculus.polynomials import PolynomialRing
 from .lattice import Lattice
 
 LINEAR, UNCOUPLED = "the lattice is linear", "no site is coupled to another"
+STILL, TRIANGULAR = "no disturbance travels along the lattice", "it is triangular, and is set aside"
 
 
 def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:

@@ -43,6 +43,7 @@ class Lattice:
     conditions: tuple[Poly, ...] = ()  # that the parameters satisfy
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
     origins: tuple[Origin, ...] = ()  # if it was recast: what each field stands for
+    n_redundant: int = 0  # free fields that are functions of the others, as exp(u) is beside u
     is_reduction: bool = False  # whether recasting lost a field, as exp(u[n+1] - u[n]) loses u
     # With parameters under roots: each rate as a fraction, before its denominator was rationalised.
     written: tuple[tuple[Terms, Terms], ...] = ()
@@ -95,6 +96,11 @@ class Lattice:
         if len(set(solved)) < len(self.relations):
             return list(range(len(self.fields)))
         return [field for field in range(len(self.fields)) if field not in solved]
+
+    @property
+    def n_independent(self) -> int:
+        """The number of fields that can be chosen at will at one site."""
+        return len(self.free_fields) - self.n_redundant
 
     @property
     def root_fields(self) -> list[int]:

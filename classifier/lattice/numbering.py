@@ -23,3 +23,14 @@ def renumbered(
         for start in range(0, len(flow), size)
         for f in order
     ]
+
+
+def on_cell(flow: Flow, size: int) -> list[Terms]:
+    """A flow with one field, as one with a field for each site of a cell: field k at n is the old one at size*n + k."""
+
+    def image(monomial: Monomial, own: int) -> Monomial:
+        return tuple(
+            sorted(variable((shift_of(x) + own) % size, (shift_of(x) + own) // size) for x in monomial)
+        )
+
+    return [{image(monomial, own): c for monomial, c in part.items()} for part in flow for own in range(size)]

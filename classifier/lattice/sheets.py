@@ -194,6 +194,7 @@ def _sheets(
         relations=tuple(Relation(min(renumbered({r.lead: 1})), renumbered(r.rest)) for r in relations),
         constants=family.constants,
         origins=origins if any(origin.kind != "field" for origin in origins) else (),
+        n_redundant=family.n_redundant,
         is_reduction=family.is_reduction,
         gaps=tuple(Ideal(size, map(lifted, gap.basis)) for gap in smaller),
         redundant_logs=family.redundant_logs,

@@ -63,7 +63,7 @@ class PolynomialScan:
                 self.stages.append(Stage(number, kind.base, shown=False))
             self.stages += [Stage(number, level) for level in kind.levels]
         self.branches = Branches(lattice.components, lattice.nonzero)
-        self.recorder = Recorder(lattice, options)
+        self.recorder = Recorder(lattice, model, options)
         self.finished: dict[Ideal, BranchRecord] = {}
         self._final_parents: dict[Ideal, list[Ideal]] = {}
 

@@ -17,18 +17,19 @@ from ..errors import TooLarge
 from ..findings.records import BranchRecord, Findings, MemberExtent
 from ..lattice.degeneracy import nonlinear_coefficients
 from ..lattice.lattice import Lattice
+from ..lattice.model import Model
 from ..lattice.restriction import is_defined, without_time_scale
 from ..search.branches import hierarchy
-from ..search.formal.cases import simplest
+from ..search.formal.splitting import simplest
 from ..search.options import Options
 from ..search.rational.routes import Routes
 from .recording import Listing, Recorder
 
 
 class RationalScan:
-    def __init__(self, lattice: Lattice, options: Options) -> None:
+    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice, self.options = lattice, options
-        self.recorder = Recorder(lattice, options)
+        self.recorder = Recorder(lattice, model, options)
         self.found: dict[Ideal, Findings] = {}
         self.sets = Worklist(lattice.components, is_distinct=True)
         self._branches: dict[tuple[Ideal, bool], BranchRecord] = {}
@@ -95,8 +96,7 @@ class RationalScan:
 def _special_equations(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:
     ring = routes.ring
     yield simplest(chart, nonlinear_coefficients(routes.lattice, chart.prime))
-    for residual in routes.residuals:
-        yield simplest(chart, list(residual.numerator().values()))
+    yield from (simplest(chart, equations) for equations in routes.obstacles)
     yield from _special_for_ansatz(routes, chart)  # before the divisors, to which it adds
     couplings = [value.top for (_, _, shift), value in linearisation(ring).terms.items() if shift]
     for poly in [*routes.divisors(), *couplings]:

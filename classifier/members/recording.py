@@ -7,15 +7,27 @@ from typing import NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import as_number, factors, integral
-from ..findings.records import BranchRecord, Findings, Inclusion, MemberExtent, Outcome, Remarks, Verdict
+from ..findings.records import (
+    BranchRecord,
+    Findings,
+    Inclusion,
+    MemberExtent,
+    Outcome,
+    Remarks,
+    Verdict,
+    formal_of,
+    is_excluded,
+)
 from ..identify.maps import name_remark
 from ..identify.presentation import copies, form_remark
-from ..identify.subsystems import subsystem_remark
+from ..identify.subsystems import triangular_record
 from ..lattice.lattice import Lattice
+from ..lattice.model import Model
 from ..lattice.writing import Writer, parameter_text
-from ..search.formal.outcome import formal_remark
+from ..search.formal.outcome import formal_record
 from ..search.options import Options
 from ..search.published_basis import published_basis
+from ..search.rational.passing_systems import is_cut_short, linearisable_remark, with_canonical_laws
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
 from ..syntax.printer import as_texts
@@ -24,10 +36,9 @@ Remark: TypeAlias = Callable[[Lattice, Ideal, BranchRecord, Options], Remarks]
 
 # Each adds keys to a finished branch that is not degenerate, given what it has so far. None splits a branch.
 REMARKS: list[Remark] = [
-    formal_remark,
     name_remark,
     form_remark,
-    subsystem_remark,
+    linearisable_remark,
 ]
 
 
@@ -43,9 +54,10 @@ class Listing(NamedTuple):
 class Recorder:
     """A member is recorded after each stage, so what follows from a branch's conditions alone is kept."""
 
-    def __init__(self, lattice: Lattice, options: Options) -> None:
+    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice = lattice
         self.options = options
+        self.is_lone = model.size == 1 and not lattice.has_branches
         self.writer = Writer(lattice)
         self.solved = cache(self.writer.solved)
         self.equations = cache(lambda prime: as_texts(self.writer.equations(prime)))
@@ -82,7 +94,13 @@ class Recorder:
         return {"conditions": self._conditions[prime], **place, "verdict": judged, **found}
 
     def branch(self, prime: Ideal, found: Findings, finished: bool) -> BranchRecord:
-        record = self.placed(prime, found, verdict(found, self.options.min_ranks, finished))
+        judged = verdict(found, self.options.min_ranks, finished)
+        if finished and "formal" not in found:
+            found, judged = self._tested(prime, found, judged)
+        if finished and judged in ("partial", "none") and formal_of(found) == "passes":
+            found = with_canonical_laws(self.lattice, prime, found, self.options)
+            judged = verdict(found, self.options.min_ranks, finished)
+        record = self.placed(prime, found, judged)
         remarks: list[Remark] = []
         if record["counts"] or record.get("symmetries") or "formal" in record or self.lattice.is_rational:
             record["lattice"] = self.equations(prime)
@@ -96,6 +114,25 @@ class Recorder:
         for remark in remarks:
             record = {**record, **remark(self.lattice, prime, record, self.options)}
         return record
+
+    def _tested(self, prime: Ideal, found: Findings, judged: Verdict) -> tuple[Findings, Verdict]:
+        """A scan's findings with the formal result and the closed parts, where those are due."""
+        lattice, depth = self.lattice, self.options.depth
+        is_due = (
+            judged == "candidate"
+            or self.is_lone
+            or (lattice.is_rational and lattice.is_scalar and judged != "degenerate")
+        )
+        # A system whose ansatz stopped early may still pass, and then gets its canonical densities.
+        is_short = judged == "partial" and not lattice.is_scalar and is_cut_short(found, self.options)
+        if not (is_due or is_short):
+            return found, judged
+        if judged != "degenerate":
+            found = {**found, **triangular_record(lattice, prime, depth)}
+        if is_due or "triangular" not in found:
+            tested: Findings = {**found, **formal_record(lattice, prime, depth)}
+            found = tested if is_due or formal_of(tested) == "passes" else found
+        return found, "excluded" if judged == "candidate" and is_excluded(found) else judged
 
     @cached_property
     def _heading(self) -> MemberExtent:

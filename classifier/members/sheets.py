@@ -49,7 +49,7 @@ class SheetSearch:
             options = replace(options, depth=Classification(lattice, model, options).depth)
         self.lattice, self.options, self.is_classification = lattice, options, is_classification
         self.model = replace(model, weights={}, weighted=())
-        self.recorder = Recorder(lattice, options)
+        self.recorder = Recorder(lattice, model, options)
         self.sets = Worklist(lattice.components, is_distinct=True)
         self.unfoldings: dict[Ideal, Unfolding] = {}
         self.begun: list[tuple[Sheet, Work]] = []

@@ -39,4 +39,8 @@ def plain_work(lattice: Lattice, model: Model, options: Options, is_classificati
     """The search on a lattice whose square roots, if it has any, are independent."""
     if is_classification:
         return Classification(lattice, model, options)
-    return RationalScan(lattice, options) if lattice.is_rational else PolynomialScan(lattice, model, options)
+    return (
+        RationalScan(lattice, model, options)
+        if lattice.is_rational
+        else PolynomialScan(lattice, model, options)
+    )

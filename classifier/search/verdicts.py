@@ -18,7 +18,7 @@ from ..calculus.monomials import (
     stencil,
 )
 from ..calculus.polynomials import Polynomial
-from ..findings.records import BranchRecord, Findings, Remarks, Verdict, formal_of, ranks_of
+from ..findings.records import BranchRecord, Findings, Remarks, Verdict, formal_of, is_excluded, ranks_of
 from ..lattice.lattice import Lattice
 from ..lattice.writing import Writer
 from ..syntax.printer import as_text
@@ -30,7 +30,7 @@ _SHORT = 24  # terms; longer densities are tested for a zero flux only as they a
 def verdict(found: Findings, min_ranks: int, finished: bool) -> Verdict:
     if "degenerate" in found:
         return "degenerate"
-    if formal_of(found) == "fails":
+    if is_excluded(found):
         return "excluded"
     if not found["counts"]:
         return "none" if finished else "undecided"

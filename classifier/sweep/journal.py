@@ -18,7 +18,7 @@ _DATA = {
     "classifier.lattice.origins": ("Origin",),
     "classifier.calculus.relations": ("Relation",),
     "classifier.lattice.sheets": ("Sheet", "Unfolding"),
-    "classifier.search.formal.cases": ("Case",),
+    "classifier.search.formal.cases": ("Case", "Settled"),
     "classifier.search.kind": ("Answer",),
     "classifier.syntax.tree": ("Call", "Name", "Number", "Power", "Product", "Site", "Sum"),
     "fractions": ("Fraction",),

@@ -23,7 +23,7 @@ from classifier.calculus.operators import (
     residue,
 )
 from classifier.calculus.sampling import Sample
-from classifier.calculus.series import Series
+from classifier.calculus.series import Series, inverse_series
 from classifier.calculus.summation import summed
 from classifier.lattice.writing import Writer
 from classifier.syntax.printer import as_text
@@ -146,6 +146,6 @@ def test_the_flux_of_the_papers_second_density(kernel):
 
 def test_a_series_times_its_inverse_is_one():
     make = Maker("rational", 0)
-    series = Series(make.ring, 2, lambda place: make.site())
-    one = series * series.inverse()
+    series = Series(make.ring.zero, 2, lambda place: make.site())
+    one = series * inverse_series(series)
     assert one.degree == 0 and not one[0] - make.ring.one and not any(one[k] for k in (1, 2, 3))

@@ -80,7 +80,8 @@ def recast(
     if len(fields) > limits.FIELDS:
         raise InputError(f"the recast lattice has more than the limit of {limits.FIELDS} fields")
     lattice = _lattice(draft, fields, nonzero, trivial)
-    lattice = replace(lattice, is_reduction=is_reduction)
+    n_redundant = max(0, len(lattice.free_fields) - sum(order for order, _ in equations.values()))
+    lattice = replace(lattice, is_reduction=is_reduction, n_redundant=n_redundant)
     if (
         not keep_velocities
         and lattice.is_rational

@@ -3,6 +3,7 @@
 The summary, the page, the notebook view and candidates.tex take their wording from here, and have none of their own.
 """
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import excerpt
@@ -20,7 +21,7 @@ _PASSING = (
     "Passing is evidence and no proof: a later condition may fail. Densities are evidence too, as a finite search "
     "cannot show that their sequence goes on."
 )
-CLASSIFY_ADVICE = "For one field, `classify` is far quicker, and states a theorem on what it leaves out."
+CLASSIFY_ADVICE = "`classify` is far quicker, and states a theorem on what it leaves out."
 
 
 class Statement(NamedTuple):
@@ -36,7 +37,7 @@ class _Failed(NamedTuple):
     condition: int
     end: str
     obstruction: str  # what would have to be conserved, if that is known
-    shift: int  # the reach at that end
+    shift: int  # the reach at that end, or 0 for a system
     has_special_values: bool  # whether the branch is more than a point
     hypotheses: Hypotheses
 
@@ -47,28 +48,49 @@ def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, su
     if formal["result"] == "open":
         return f"{subject} was not decided: {formal['reason'].rstrip('.')}."
     if formal["result"] == "passes":
-        ends = [end for end, shift in zip(("left", "right"), branch["reach"], strict=True) if shift]
+        ends = [
+            end
+            for end, shift in zip(("left", "right"), branch.get("speeds") or branch["reach"], strict=True)
+            if Fraction(shift)
+        ]
         if not ends:
-            return f"{subject} reaches no other site, and so has no conditions."
+            return f"{subject} carries no disturbance along, and so has no conditions."
         place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any"
         return f"{subject} passes {facts.counted(formal['depth'], 'formal-symmetry condition')} at {place}."
     failure = _Failed(
         formal["condition"],
         formal["end"],
         branch.get("obstruction", ""),
-        branch["reach"][formal["end"] == "right"],
+        0 if "speeds" in branch else branch["reach"][formal["end"] == "right"],
         bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0,
-        hypotheses_of(member),
+        hypotheses_of(member, branch),
     )
     return f"{subject} {_fails(failure)}"
 
 
+def closed_part_lines(branch: BranchRecord) -> list[str]:
+    """For a triangular lattice, each part that evolves by itself, with its name and its formal result."""
+    lines = []
+    for part in branch.get("triangular", []):
+        new = {name: text for name, text in part["substitution"].items() if text != f"{name}[n]"}
+        where = [*facts.assignments(new), *(f"{poly} = 0" for poly in part.get("conditions", []))]
+        equations = "; ".join(f"{name}' = {excerpt(rate, _LONG)}" for name, rate in part["lattice"].items())
+        formal = part["formal"]
+        result = {"passes": "passes the formal conditions", "open": "was not decided"}.get(formal["result"])
+        result = result or f"fails formal-symmetry condition {formal['condition']} at the {formal['end']} end"
+        name = f" ({part['known_as']})" if "known_as" in part else ""
+        lines.append(
+            f"closed part{' in ' * bool(where)}{', '.join(where)}: {equations}{name}, which {result}"
+        )
+    return lines
+
+
 def _fails(failure: _Failed) -> str:
     where = ", for general values of its parameters" * failure.has_special_values
-    cause = failure.obstruction and (
-        f": {failure.obstruction} would have to be conserved, with the time derivative "
-        f"h[n{failure.shift:+}] - h[n] for some h of finitely many sites, and it is not"
+    how = f", with the time derivative h[n{failure.shift:+}] - h[n] for some h of finitely many sites" * bool(
+        failure.shift
     )
+    cause = failure.obstruction and f": {failure.obstruction} would have to be conserved{how}, and it is not"
     hence = "Hence, for general values," if failure.has_special_values else "Hence"
     return (
         f"fails formal-symmetry condition {failure.condition} at the {failure.end} end{where}{cause}. "
@@ -83,10 +105,15 @@ def _consequence(side: str, hypotheses: Hypotheses) -> str:
         ", provided that a root which becomes rational has the same sign at every site, that the root of a number is "
         "its principal value, and that equal radicands have equal roots"
     )
+    part = f"in its fastest part at {side}{' end' * side.startswith('the ')}, " * bool(hypotheses.scope)
+    regular = (
+        ", and whose leading matrix there is invertible, and diagonalisable relative to the lattice's own"
+    ) * (hypotheses.scope == "regular")
+    void = " Where one cycle through all the fields is fastest, that part is the whole lattice, and the proviso on the matrix always holds."
     return (
-        f"it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
-        f"among those that are local and depend on neither n nor t{signs * hypotheses.root_signs}."
-    )
+        f"{part}it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
+        f"among those that are local and depend on neither n nor t{regular}{signs * hypotheses.root_signs}."
+    ) + void * hypotheses.is_system_class
 
 
 def statement(saved: Saved, seen: Overview) -> Statement | None:
@@ -108,11 +135,9 @@ def _theorem(coverage: Coverage) -> Statement | None:
         else "the first formal-symmetry condition"
     )
     exceptions = _leaving_out(coverage)
-    others = (
-        "neither degenerate, nor in a listed survivor, nor left out below,"
-        if exceptions
-        else "neither degenerate nor in a listed survivor"
-    )
+    kinds = ["degenerate", *["triangular"] * coverage.hypotheses.is_system_class, "in a listed survivor"]
+    kinds += ["left out below"] * bool(exceptions)
+    others = f"neither {', nor '.join(kinds)}," if kinds[2:] else f"neither {' nor '.join(kinds)}"
     return Statement(
         "Proved",
         f"Every lattice of this class{_scope(coverage)} that is {others} fails {conditions} at one end. "
@@ -137,9 +162,12 @@ def _searched(saved: Saved, coverage: Coverage) -> Statement:
     sieve = ", or has a longer gap between them than the sieve allows" * bool(saved.options.get("sieve"))
     exceptions = _leaving_out(coverage)
     others = "neither listed nor left out below" if exceptions else "not listed"
+    failing = (
+        "lies on a branch whose generic point fails a formal-symmetry condition, " * coverage.has_failure
+    )
     return Statement(
         "Searched",
-        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, or has densities at fewer than "
+        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, {failing}or has densities at fewer than "
         f"{ranks} in the ansatz and the ranks that were searched{sieve}. It may have others.{exceptions}",
     )
 
@@ -212,6 +240,8 @@ def legend(saved: Saved, seen: Overview) -> dict[str, str]:
         meanings["excluded"] = (
             "The lattice at the generic point fails a formal-symmetry condition at one end. Hence "
             f"{_consequence('that side', seen.hypotheses)} This says nothing of special values on the branch."
+            + " A triangular lattice is excluded if that holds for each of its closed parts."
+            * bool(seen.triangular)
         )
     if seen.n_unfinished or seen.branches["undecided"]:
         meanings["undecided"] = (
@@ -222,6 +252,11 @@ def legend(saved: Saved, seen: Overview) -> dict[str, str]:
 
 def evidence(saved: Saved) -> str:
     return _PASSING if saved.is_classification else f"A candidate is {_CANDIDATE}"
+
+
+TRIANGULAR_HEADING = (
+    "Triangular or separate: fewer fields evolve by themselves, and the densities may all be theirs"
+)
 
 
 def list_heading(saved: Saved, seen: Overview, count: int) -> str:
@@ -249,8 +284,10 @@ def cut_short(seen: Overview) -> str:
 def headline(saved: Saved, seen: Overview) -> str:
     """The answer in one line, as in "12 survivors, with 8 candidates; 1 set is open"."""
     if not saved.is_classification:
-        count = seen.branches["candidate"]
+        count = seen.branches["candidate"] - seen.triangular["candidate"]
         none = "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
+        if apart := seen.triangular["candidate"]:
+            return f"{facts.counted(count, 'coupled candidate')}, and {facts.counted(apart, 'triangular one')}{open_count(seen)}"
         return (facts.counted(count, "candidate") if count else none) + open_count(seen)
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"

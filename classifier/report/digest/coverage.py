@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord, MemberRecord
+from ...findings.records import BranchRecord, MemberRecord, Scope
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
 from ...syntax.tree import Product, free_names, walk
@@ -31,6 +31,15 @@ class Hypotheses(NamedTuple):
     """What a theorem assumes, besides that laws and symmetries are local and depend on neither n nor t."""
 
     root_signs: bool = False  # whether a root that becomes rational must have the same sign at every site
+    scope: Scope | None = None  # what a failure leaves aside in a system
+    is_system_class: bool = False  # whether the scope varies from one lattice to another
+
+    def widened(self, other: "Hypotheses") -> "Hypotheses":
+        """The hypotheses under which both statements hold."""
+        scope = "regular" if "regular" in (self.scope, other.scope) else self.scope or other.scope
+        return Hypotheses(
+            self.root_signs or other.root_signs, scope, self.is_system_class or other.is_system_class
+        )
 
 
 @dataclass
@@ -98,8 +107,7 @@ class Coverage:
             self.depth = max(self.depth, member.get("depth", 0))
             self.has_failure = self.has_failure or any(b["verdict"] == "excluded" for b in member["branches"])
             self.varying_roots |= member.get("varying_roots", False)
-            if member.get("root_signs"):
-                self.hypotheses = hypotheses_of(member)
+            self.hypotheses = self.hypotheses.widened(hypotheses_of(member))
 
     def _add_nonzero(self, member: MemberRecord) -> None:
         factors = tuple(member.get("nonzero", ()))
@@ -114,8 +122,11 @@ class Coverage:
                     self.nonzero_in_some.setdefault(factor, values)
 
 
-def hypotheses_of(member: MemberRecord) -> Hypotheses:
-    return Hypotheses(root_signs=member.get("root_signs", False))
+def hypotheses_of(member: MemberRecord, branch: BranchRecord | None = None) -> Hypotheses:
+    """Those of a failure on one branch, or else of the theorem on the whole member."""
+    if branch is not None:
+        return Hypotheses(member.get("root_signs", False), branch.get("scope"))
+    return Hypotheses(member.get("root_signs", False), member.get("scope"), "scope" in member)
 
 
 def open_sets(member: MemberRecord) -> list[Gap]:

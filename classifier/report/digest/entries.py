@@ -58,7 +58,7 @@ def is_class(saved: Saved) -> bool:
 
 
 def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
-    """The survivors of a classification, or the candidates of a scan. The simplest of each verdict come first."""
+    """The survivors of a classification, or the candidates of a scan. The simplest come first, and the triangular last."""
     found, is_simplified = [], is_class(saved)
     for index, member in seen.best:
         listed = {
@@ -81,6 +81,7 @@ def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
             for k, own in copies.items()
         ]
     found.sort(key=_order if is_simplified else lambda entry: facts.interest(entry.branch))
+    found.sort(key=lambda entry: "triangular" in entry.branch)
     return [entry._replace(number=number) for number, entry in enumerate(found, 1)]
 
 

@@ -59,7 +59,8 @@ def change_of(target: MapRecord) -> dict[str, str]:
 
 
 def is_unnamed(branch: BranchRecord) -> bool:
-    return branch["verdict"] == "candidate" and "known_as" not in branch and not branch.get("maps")
+    is_known = "known_as" in branch or branch.get("maps") or "triangular" in branch
+    return branch["verdict"] == "candidate" and not is_known
 
 
 def unnamed_note(saved: Saved, member: MemberRecord) -> str:
@@ -67,7 +68,7 @@ def unnamed_note(saved: Saved, member: MemberRecord) -> str:
 
 
 def is_survivor(branch: BranchRecord) -> bool:
-    return formal_of(branch) == "passes" and branch["verdict"] != "degenerate"
+    return formal_of(branch) == "passes" and branch["verdict"] not in ("degenerate", "excluded")
 
 
 def is_open(branch: BranchRecord) -> bool:
@@ -124,6 +125,7 @@ def is_empty(branch: BranchRecord) -> bool:
         branch["verdict"] in ("none", "excluded")
         and not has_only_symmetries(branch)
         and not is_survivor(branch)
+        and not branch["counts"]
     )
 
 

@@ -5,9 +5,17 @@ from collections import Counter
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, BranchRecord, Extent, MemberRecord, formal_of
+from ...findings.records import (
+    FORM_SEARCHED,
+    FORM_TOO_LARGE,
+    BranchRecord,
+    Extent,
+    MemberRecord,
+    formal_of,
+    is_excluded,
+)
 from ...findings.saved import Saved
-from .coverage import Coverage, Hypotheses
+from .coverage import Coverage, Hypotheses, hypotheses_of
 from .facts import (
     assignments,
     counted,
@@ -32,8 +40,11 @@ class Overview(NamedTuple):
     only_symmetries: int
     distinct: dict[str, list[str]]  # the different weights, ranks and routes among the members
     survivors: Counter[str]  # by verdict
+    triangular: Counter[str]  # by verdict
     depths: set[int]
-    refuted: list[tuple[MemberRecord, BranchRecord]]  # the first few candidates that fail a formal condition
+    refuted: list[
+        tuple[MemberRecord, BranchRecord]
+    ]  # the first few candidates that fail, as older results have them
     is_tested: bool  # whether any branch has a formal result
     coverage: Coverage
     hypotheses: Hypotheses  # those under which every failure in the run holds
@@ -58,16 +69,19 @@ def overview(saved: Saved, most: int) -> Overview:
     }
     unfinished: list[tuple[int, MemberRecord]] = []
     dropped = only_symmetries = n_searched = 0
-    is_tested = root_signs = False
+    is_tested, hypotheses, triangular = False, Hypotheses(), Counter[str]()
     coverage, remarks = Coverage.of(saved), Notes()
     survivors, depths, refuted = Counter[str](), set(), list[tuple[MemberRecord, BranchRecord]]()
     keys: list[tuple[Any, int]] = []
     for index, member in enumerate(saved.members):
         members[verdict_of(member)] += 1
         coverage.add(member)
-        root_signs = root_signs or member.get("root_signs", False)
         for branch in member["branches"]:
             branches[branch["verdict"]] += 1
+            if "triangular" in branch:
+                triangular[branch["verdict"]] += 1
+            if branch["verdict"] == "excluded":
+                hypotheses = hypotheses.widened(hypotheses_of(member, branch))
             dropped += member["status"] == "done" and "searched_to" in branch and not is_open(branch)
             only_symmetries += has_only_symmetries(branch)
             is_tested = is_tested or formal_of(branch) in ("passes", "fails")
@@ -77,7 +91,7 @@ def overview(saved: Saved, most: int) -> Overview:
                 remarks.general[unnamed_note(saved, member)] = None
             if is_survivor(branch):
                 survivors[branch["verdict"]] += 1
-            elif branch["verdict"] == "candidate" and formal_of(branch) == "fails" and len(refuted) < most:
+            elif branch["verdict"] == "candidate" and is_excluded(branch) and len(refuted) < most:
                 refuted.append((member, branch))
         if member["status"] != "done" and len(unfinished) < most:
             unfinished.append((index, member))
@@ -106,11 +120,12 @@ def overview(saved: Saved, most: int) -> Overview:
         only_symmetries,
         texts,
         survivors,
+        triangular,
         depths,
         refuted,
         is_tested,
         coverage,
-        Hypotheses(root_signs),
+        hypotheses,
         remarks,
         n_searched,
     )
@@ -165,7 +180,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         )
     if saved.is_classification:
         depths = " or ".join(str(depth) for depth in sorted(seen.depths) if depth)
-        lines["Conditions"] = depths and f"{depths} at each end that reaches past n; change that with --depth"
+        lines["Conditions"] = depths and f"{depths} at each end that has any; change that with --depth"
         lines["Ansatz"] = f"for each survivor's own lattice, {lines['Ansatz']}" if ranks else ""
         if options.get("sieve") and ranks:
             lines["Sieve"] = (

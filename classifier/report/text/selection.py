@@ -22,6 +22,7 @@ def selected_rows(
     symmetry_orders: Any,
     formal: Any,
     unnamed: bool,
+    coupled: bool,
 ) -> Iterator[list[Any]]:
     """The rows of the table of branches that pass every test that is given."""
     verdicts = _several(verdict)
@@ -49,6 +50,7 @@ def selected_rows(
         if (not verdicts or branch["verdict"] in verdicts)
         and formal in (None, formal_of(branch))
         and (formal != "passes" or facts.is_survivor(branch) or "degenerate" in verdicts)
+        and not (coupled and "triangular" in branch)
         and (not unnamed or facts.is_unnamed(branch))
         and len(ranks_of(branch)) >= least
         and orders <= set(facts.orders_of(branch))

@@ -54,17 +54,26 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
     found = {verdict: [(m, b) for m, b in pairs if b["verdict"] == verdict] for verdict in seen.branches}
     unfinished = seen.n_unfinished
     yield from _warnings(saved, seen)
-    if "candidate" not in found:
+    failing = [(m, b) for m, b in found.get("excluded", []) if b["counts"]]
+    found["excluded"] = failing
+    if "candidate" not in found and failing and not unfinished:
+        yield f"no candidate: {facts.counted(len(failing), 'lattice has', 'lattices have')} enough densities, but the formal conditions fail"
+    elif "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = " in the ranks searched" * (not seen.members["undecided"]) + claims.shortfall(seen)
         if len(tops := seen.distinct["ranks"]) == 1 and not unfinished:
             where += f" ({facts.rank_range(tops[0])})"
         yield f"no candidate{where}: that takes densities at {facts.counted(least, 'rank')}{claims.open_count(seen)}"
-    elif seen.coverage.open_sets.count:
+    elif seen.coverage.open_sets.count or (seen.triangular["candidate"] and len(pairs) > 1):
         yield claims.headline(saved, seen)
     shown = ["candidate"] if "candidate" in found and len(pairs) > _MOST else ["candidate", "partial"]
-    for verdict in shown + ["degenerate"] * (len(pairs) <= _MOST):
-        for member, branch in found.get(verdict, [])[:_MOST]:
+    shown += ["none"] * (
+        len(pairs) == 1 and "formal" in pairs[0][1] and not facts.has_only_symmetries(pairs[0][1])
+    )
+    for verdict in shown + ["excluded", "degenerate"] * (len(pairs) <= _MOST):
+        for member, branch in sorted(found.get(verdict, []), key=lambda pair: "triangular" in pair[1])[
+            :_MOST
+        ]:
             yield from _described(saved, verdict, member, branch)
         if (more := seen.branches[verdict] - len(found.get(verdict, [])[:_MOST])) > 0:
             yield f"... and {more:,} more {verdict} branches, in branches.csv"
@@ -86,10 +95,11 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
     yield from _statement(saved, seen)
+    coupled = [entry for entry in entries if "triangular" not in entry.branch]
     if entries:
         yield claims.evidence(saved)
-        yield f"\n{claims.list_heading(saved, seen, len(entries))}:"
-    for entry in entries[:_SURVIVORS]:
+        yield f"\n{claims.list_heading(saved, seen, len(coupled))}:"
+    for entry in coupled[:_SURVIVORS]:
         branch, fields = entry.branch, facts.fields_of(saved, entry.member)
         lines = [f"{name}' = {excerpt(rate, 400)}" for name, rate in entry.form["lattice"].items()]
         lines += [
@@ -110,8 +120,11 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
             f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
         )
         yield from (f"{'' if k else f'{entry.number}.':>4} {line}" for k, line in enumerate(lines))
-    if entries[_SURVIVORS:]:
-        yield f"... and {len(entries) - _SURVIVORS:,} more, in candidates.tex and branches.csv"
+    if coupled[_SURVIVORS:]:
+        yield f"... and {len(coupled) - _SURVIVORS:,} more, in candidates.tex and branches.csv"
+    if apart := entries[len(coupled) :]:
+        numbers = facts.listed("no.", [str(entry.number) for entry in apart], "nos.")
+        yield f"{claims.TRIANGULAR_HEADING}: {numbers}, in the report."
     if entries:
         yield "The conditions of each branch are in the report and in branches.csv, and `filter` prints them."
 
@@ -173,14 +186,15 @@ def _place(saved: Saved, member: MemberRecord, branch: BranchRecord) -> str:
 
 
 def _described(saved: Saved, label: str, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
-    yield f"{label}: {_place(saved, member, branch)}"
+    yield f"{label}{', but triangular' * ('triangular' in branch and label != 'excluded')}: {_place(saved, member, branch)}"
     known = f" ({branch['known_as']})" if "known_as" in branch else ""
-    if label != "excluded":
+    if label != "excluded" or branch["counts"]:
         yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
     if (label == "candidate" or facts.is_survivor(branch)) and (branch["conditions"] or "readings" in branch):
         yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
     yield from (f"    {line}" for line in _readings(member, branch))
     yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
+    yield from (f"    {line}" for line in claims.closed_part_lines(branch))
     if "formal" in branch and label != "degenerate":
         yield f"    {claims.formal_sentence(saved, member, branch)}"
 

@@ -24,7 +24,7 @@ COLUMNS = {
     "branches": [
         *("branch", "status", "verdict", "conditions", "solved", "dimension", "n_ranks", "ranks", "counts"),
         *("searched_to", "logs", "symmetry_orders", "known_as", "lattice", "formal", "reach"),
-        *("maps", "recursion_operators"),
+        *("maps", "recursion_operators", "triangular"),
     ],
     "densities": [
         "branch",
@@ -37,7 +37,13 @@ COLUMNS = {
         "original_flux",
     ],
 }
-_YIELDING = {"formal", "reach", "maps", "recursion_operators"}  # names that a grid parameter keeps
+_YIELDING = {
+    "formal",
+    "reach",
+    "maps",
+    "recursion_operators",
+    "triangular",
+}  # names that a grid parameter keeps
 _TAKEN = {"member", *(name for names in COLUMNS.values() for name in names)} - _YIELDING
 
 
@@ -117,6 +123,9 @@ def _branch_cells(member: MemberRecord, branch: BranchRecord) -> list[Any]:
         facts.reach_text(branch),
         "; ".join(facts.maps_of(branch)),
         len(branch.get("recursion_operators", [])),
+        "; ".join(
+            ", ".join(facts.assignments(part["substitution"])) for part in branch.get("triangular", [])
+        ),
     ]
 
 

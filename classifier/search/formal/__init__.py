@@ -1,1 +1,1 @@
-"""The formal-symmetry conditions of a lattice with one field, and the classification that they give."""
+"""The formal-symmetry conditions of a lattice, and the split of a class that they give."""

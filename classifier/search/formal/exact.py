@@ -1,83 +1,118 @@
 """The conditions expanded exactly: the formal symmetry, or the equations for the parameters that it needs."""
 
-from ...algebra.ideal import Ideal
-from ...algebra.ring import Coefficient, Poly, complexity
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from heapq import nsmallest
+from itertools import zip_longest
+from operator import mul
+from typing import Any
+
+from flint import fmpq
+
+from ...algebra.chart import Chart
+from ...algebra.ring import Coefficient, Poly, complexity, factors
+from ...algebra.ring import terms as terms_of
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.operators import Operator
-from ...calculus.summation import trial_solutions
-from ...lattice.lattice import Lattice
-from .conditions import left_extent, right_side
-from .reach import reach_of, scalar_linearisation
+from ...calculus.matrices import Entries, Minors
+from ...calculus.monomials import add_into, reduced, stencil
+from ...calculus.summation import Components, trial_solutions
+from .conditions import Continuation, FormalSymmetry
+from .fastest import FastestPart, fastest_part
+from .supports import room_for
+
+_TRIED = 30  # of the simplest coefficients, among which a pivot is chosen
 
 
-class FormalSymmetry:
-    """G, coefficient by coefficient. All holds wherever none of the factors of its functions vanishes."""
+class ExactSymmetry(FormalSymmetry[Function]):
+    """All that it finds holds wherever none of its ring's divisors vanishes.
 
-    def __init__(self, linearised: Operator[Function]) -> None:
-        self.linearised = linearised
-        self.m = linearised.reach[1]
-        self.phi = linearised.terms[0, 0, self.m]
-        self.ring = self.phi.ring
-        self.level = 1  # the last j that is solved
+    `open_factors` gives those factors of a polynomial in the parameters that may vanish. Pivots avoid them.
+    """
+
+    def __init__(self, part: FastestPart, open_factors: Callable[[Poly], list[Poly]] = factors) -> None:
+        super().__init__(part, lambda function: function)
+        self.ring, self.open_factors = part.ring, open_factors
         self.has_failed = False
-        self.solutions: list[Operator[Function]] = [Operator({})]  # the main series comes first
 
-    def advance(self) -> Function:
-        """Take the next condition. What is left over is zero if it holds."""
-        self.level = j = self.level - 1
-        m, ring, phi = self.m, self.ring, self.phi
-        scale = self._power_of_phi(j) if j % m == 0 else ring.one  # h_j = y/scale
-        divisor = scale.shifted(m) * phi.inverse()
-        factor = ring.one if j % m == 0 else phi.shifted(j) * divisor
-        terms = [
-            (right_side(self.linearised, series, j, number == 0) or ring.zero) * divisor
-            for number, series in enumerate(self.solutions)
+    def advance(self) -> list[Coefficient]:
+        """Take the next degree. Gives the equations for the parameters that it needs, and none if it holds."""
+        factor, terms, sides = self.next_equation()
+        ring, count = self.ring, len(terms)
+        determinant = reduce(mul, map(self._determinant, sides), ring.one)
+        forced, free = trial_solutions(factor, terms, determinant)
+        ys = forced + free * (not self.adds_a_power)
+        residuals = [
+            _combination(ring, [(ring.one, y), (-ring.one, factor(y)), (-ring.one, c)])
+            for y, c in zip_longest(ys, terms, fillvalue=dict[int, Function]())
         ]
-        forced, free = trial_solutions(factor, terms, m)
-        for homogeneous in free if j % m else ():  # otherwise the constant only adds a power of G
-            self.solutions.append(Operator({}))
-            forced.append(homogeneous)
-            terms.append(ring.zero)
-        residuals = [y.shifted(m) - factor * y - b for y, b in zip(forced, terms, strict=True)]
-        unscale = scale.inverse()
-        for series, y in zip(self.solutions, forced, strict=True):
-            series.terms[0, 0, j] = y * unscale
-        for number in reversed(range(1, len(residuals))):
-            if residuals[number]:
-                self._fix_constant(number, residuals)
-        self.has_failed |= bool(residuals[0])
-        return residuals[0]
+        equations, multiples = cancelled(ring, residuals, self.open_factors)
+        self.has_failed |= bool(equations)
+        self.extend(
+            Continuation(
+                own if own < count else None,
+                {k: x for k, x in others.items() if k < count},
+                _combination(ring, [(ring.one, ys[own]), *((x, ys[k]) for k, x in others.items())]),
+            )
+            for own, others in ({} if equations else multiples).items()
+        )
+        return equations
 
-    def _power_of_phi(self, j: int) -> Function:
-        """The inverse of the leading coefficient of G^(j/m)."""
-        result = self.ring.one
-        for shift in range(j, 0, self.m):
-            result = result * self.phi.shifted(shift)
-        return result
-
-    def _fix_constant(self, number: int, residuals: list[Function]) -> None:
-        """Spend one series on cancelling one term of the residual of each earlier one."""
-        spent, residual = self.solutions.pop(number), residuals.pop(number)
-        for other in range(number):
-            ratio = cancelling_ratio(residuals[other], residual)
-            residuals[other] -= ratio * residual
-            self.solutions[other] -= Operator({(0, 0, 0): ratio}) * spent
+    def _determinant(self, side: Entries) -> Function:
+        rows = tuple(sorted({row for row, _ in side}))
+        return Minors(self.ring, side).of(rows, rows)
 
 
-def formal_symmetry(lattice: Lattice, prime: Ideal, end: int, depth: int) -> FormalSymmetry:
-    """The formal symmetry at an end that reaches past n, in a ring with room for `depth` conditions."""
-    lattice = lattice.reflected() if end else lattice
-    (low, high), m = lattice.extent, reach_of(lattice, prime)[1]
-    ring = FunctionRing(lattice, prime, low - left_extent(low, m, depth), 2 * high)
-    return FormalSymmetry(scalar_linearisation(ring))
+def exact_symmetry(
+    part: FastestPart, chart: Chart, end: int, depth: int, most: int | None = None
+) -> ExactSymmetry:
+    """The formal symmetry for the fastest part at this end, in a ring with room for `depth` of them."""
+    window, margin = room_for(part, depth).window, 2 * sum(map(abs, stencil([*part.ring.radicands.values()])))
+    low, high = min(window[0] - margin, part.ring.low), max(window[-1] + margin, part.ring.high)
+    wider = fastest_part(FunctionRing(part.ring.equations, chart.prime, low, high, most), end)
+    assert wider is not None
+    return ExactSymmetry(wider, chart.open_factors)
 
 
-def cancelling_ratio(value: Function, other: Function) -> Function:
-    """The constant c for which value - c*other lacks one term of the nonzero `other`, and so is 0 if it can be."""
-    ours, theirs = value.ring.columns([other, value])
-    monomial = min(ours, key=lambda monomial: _cost(ours[monomial]))
-    return value.ring.constant(theirs.get(monomial, 0)) * value.ring.constant(ours[monomial]).inverse()
+def _combination(ring: FunctionRing, parts: Sequence[tuple[Function, Mapping[int, Function]]]) -> Components:
+    places = sorted({k for _, vector in parts for k in vector})
+    return {k: x for k in places if (x := ring.total(c * vector[k] for c, vector in parts if k in vector))}
 
 
-def _cost(value: Coefficient) -> tuple[int, int]:
-    return complexity(value) if isinstance(value, Poly) else (0, 0)
+def cancelled(
+    ring: FunctionRing, residuals: Sequence[Components], open_factors: Callable[[Poly], list[Poly]] = factors
+) -> tuple[list[Coefficient], dict[int, dict[int, Function]]]:
+    """Cancels each residual with constant multiples of later ones, as far as that can be done.
+
+    Gives the coefficients that are left of the first, and the multiples for it and for each other one that vanishes.
+    """
+    rows: list[dict[Any, Coefficient]] = [{} for _ in residuals]
+    for k in sorted({k for residual in residuals for k in residual}):
+        for row, column in zip(rows, ring.columns([x.get(k, ring.zero) for x in residuals]), strict=True):
+            row |= {(k, monomial): c for monomial, c in column.items()}
+    weights: list[dict[Any, Coefficient]] = [{own: 1} for own in range(len(rows))]
+
+    def cost(value: Coefficient) -> tuple[int, ...]:
+        return (len(open_factors(value)), *complexity(value)) if isinstance(value, Poly) else ()
+
+    for last in reversed(range(1, len(rows))):
+        if spent := rows[last]:
+            simplest = nsmallest(_TRIED, spent, key=lambda key: len(terms_of(spent[key])))
+            pivot = min(simplest, key=lambda key: cost(spent[key]))
+            for own in (own for own in range(last) if pivot in rows[own]):
+                keep, take = spent[pivot], rows[own][pivot]
+                shared = keep.gcd(take) if isinstance(keep, Poly) else fmpq(keep)
+                for vectors in (rows, weights):
+                    combined: dict[Any, Coefficient] = {
+                        key: keep / shared * x for key, x in vectors[own].items()
+                    }
+                    add_into(combined, vectors[last], -take / shared)
+                    vectors[own] = reduced(combined, ring.prime)
+            ring.constant(spent[pivot]).inverse()  # where it vanishes, there is one more solution
+    multiples = {
+        own: {
+            k: ring.constant(x) * ring.constant(weight[own]).inverse() for k, x in weight.items() if k != own
+        }
+        for own, weight in enumerate(weights)
+        if not own or not rows[own]
+    }
+    return list(rows[0].values()), multiples

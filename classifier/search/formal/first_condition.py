@@ -1,20 +1,25 @@
-"""The first condition, dphi/dt = phi (T^m - 1) h, by shorter ways than the later ones.
+"""The first condition by shorter ways than the later ones. With one field it is dphi/dt = phi*(T^m - 1)(h).
 
-In a polynomial lattice h is a polynomial too. dphi/dt is divided by phi from the far right, where the terms
-have the simplest coefficients. In a class with many parameters those few equations are solved first, and the
-others are never made.
+Here phi is the derivative of the right side by its last site, n + m. In a polynomial lattice h is a polynomial too.
+dphi/dt is divided by phi from the far right, where the terms have the simplest coefficients. In a class with many
+parameters those few equations are solved first, and the others are never made.
+
+With several fields, the condition keeps the spectrum of the product of the leading matrices round any ring.
 """
 
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from math import gcd
+from operator import methodcaller
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient
 from ...calculus.functions import Function
 from ...calculus.monomials import Monomial, Terms, divided, partial, shift_of, shifted, stencil, variable
+from ...calculus.operators import Operator
 from ...lattice.lattice import Lattice
 
+_LONGEST_RING = 12
 _LONG = 40  # terms in a coefficient of the quotient, at which the division stops if it has given equations
 
 
@@ -72,13 +77,25 @@ def periodic_residual(phi: Function, m: int) -> Function | None:
     """
     ring, change = phi.ring, phi.log_rate()
     left, right = stencil([*ring.radicands.values()])
-    for length in range(2, ring.high - right - ring.low + 2) if not left else ():
+    for length in range(2, min(ring.high - right - ring.low + 2, _LONGEST_RING)) if not left else ():
         with suppress(ZeroDivisionError):
             if residual := ring.total(
                 change.periodic(length, shift) for shift in range(0, length, gcd(m, length))
             ):
                 return residual
     return None
+
+
+def ring_trace(cycle: Operator[Function], length: int) -> tuple[Function, Function]:
+    """The trace of the product of a matrix times T^p round a ring, and its rate. The length must be prime to p."""
+    ring, p = next(iter(cycle.terms.values())).ring, cycle.reach[1]
+    pair = [Operator({(i, j, 0): a for (i, j), a in x.entries().items()}) for x in (cycle, cycle.rate())]
+    value, change = Operator({(field, field, 0): ring.one for field in ring.fields}), Operator[Function]({})
+    for site in range(0, length * p, p):
+        a, rate = (x.mapped(methodcaller("periodic", length, site)) for x in pair)
+        value, change = value * a, change * a + value * rate
+    first, second = (ring.total(a for (i, j), a in x.entries().items() if i == j) for x in (value, change))
+    return first, second
 
 
 def _rank(monomial: Monomial) -> tuple[float, ...]:

@@ -1,20 +1,29 @@
-"""Whether one lattice passes the conditions: the choice of method, and the answer as plain data."""
+"""Whether one lattice passes the conditions: the choice of method, and the answer as a record."""
 
-from ...algebra.chart import generic_chart
+from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
+
+from ...algebra.chart import Chart, generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
+from ...calculus.factors import log_density
+from ...calculus.functions import OutOfWindow
+from ...calculus.laws import law_of
 from ...calculus.monomials import stencil
-from ...findings.records import BranchRecord, FormalRecord, Remarks
+from ...calculus.operators import linearisation
+from ...errors import InputError
+from ...findings.records import Remarks
 from ...lattice.lattice import Lattice
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import Call
-from ..options import Options
 from .conditions import ENDS, Failure, default_depth
-from .exact import formal_symmetry
+from .exact import exact_symmetry
+from .fastest import FastestPart, fastest_parts
 from .first_condition import first_equations
 from .random_test import failure_at_random
-from .reach import reach_of, scalar_linearisation
+from .reach import reach_of
 
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
 
@@ -22,11 +31,11 @@ _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is 
 def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
     narrow, factor = lattice.unstretched()
-    if factor > 1:  # it has the same conditions, with empty ones between them
+    if factor > 1 and lattice.is_scalar:  # it has the same conditions, with empty ones between them
         failure = first_failure(narrow, prime, -(-depth // factor))
         return failure and failure._replace(condition=(failure.condition - 1) * factor + 1)
     if not lattice.is_one_polynomial:
-        return failure_at_random(lattice, prime, depth)
+        return failure_at_random(fastest_parts(lattice, prime), depth)
     (rate,) = lattice.rates
     for end, side in enumerate([lattice, lattice.reflected()]):
         if first_equations(side.rates[0], prime, most=1):
@@ -34,36 +43,65 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     low, high = stencil([rate])
     is_small = len(rate) <= _FEW_TERMS and max(-low, high) <= _SHORT_REACH and depth <= _FEW_CONDITIONS
     if not is_small or used_variables(rate.values()):
-        return failure_at_random(lattice, prime, depth)
-    ends = {end: formal_symmetry(lattice, prime, end, depth) for end, far in enumerate([high, low]) if far}
+        return failure_at_random(fastest_parts(lattice, prime), depth)
+    chart = Chart(prime.size, prime=prime)
+    ends = {
+        end: exact_symmetry(part, chart, end, depth) for end, part in fastest_parts(lattice, prime).items()
+    }
     failures = (Failure(k, end) for k in range(1, depth + 1) for end in ends if ends[end].advance())
     return next(failures, None)
 
 
 def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
-    """The keys `formal` and `reach`, and `obstruction` if the first condition fails."""
+    """The result of the conditions at the generic point of `prime`. It is open if they cannot be tested."""
     chart = generic_chart(prime)
     own = lattice.carried_to(chart).primitive()[0]
-    reach = reach_of(own, chart.prime)
-    depth = depth or default_depth(reach)
-    if not (failure := first_failure(own, chart.prime, depth)):
-        return passing(reach, depth)
-    formal: FormalRecord = {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
-    record: Remarks = {"formal": formal, "reach": list(reach)}
-    if failure.condition == 1:
-        phi = scalar_linearisation(own.functions(chart.prime)).terms[0, 0, reach[1 - failure.end]]
-        record["obstruction"] = as_text(Call("log", Writer(own).factored_function(phi)))
+    try:
+        reach = reach_of(own, chart.prime)
+        depth = depth or default_depth(reach, lattice.n_independent)
+        if failure := first_failure(own, chart.prime, depth):
+            return _failing(own, chart.prime, failure) | {"reach": list(reach)}
+        return passing(own, chart.prime, depth)
+    except InputError as error:
+        return {"formal": {"result": "open", "reason": str(error)}}
+
+
+def passing(lattice: Lattice, prime: Ideal, depth: int) -> Remarks:
+    """The keys of a lattice that is reduced on `prime`, and passes there."""
+    record: Remarks = {
+        "formal": {"result": "passes", "depth": depth},
+        "reach": list(reach_of(lattice, prime)),
+    }
+    if not lattice.is_scalar:
+        record["speeds"] = list(map(str, speeds_of(fastest_parts(lattice, prime))))
     return record
 
 
-def passing(reach: tuple[int, int], depth: int) -> Remarks:
-    return {"formal": {"result": "passes", "depth": depth}, "reach": list(reach)}
+def speeds_of(parts: Mapping[int, FastestPart]) -> tuple[Fraction, Fraction]:
+    """The speeds at the left and the right end. With one field they are the reach."""
+    right, left = (parts[end].grading.speed if end in parts else Fraction(0) for end in (0, 1))
+    return -left, right
 
 
-def formal_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    is_wanted = (
-        (branch["verdict"] == "candidate" or lattice.is_rational)
-        and "formal" not in branch
-        and lattice.is_scalar
-    )
-    return formal_record(lattice, prime, options.depth) if is_wanted else {}
+def _failing(lattice: Lattice, prime: Ideal, failure: Failure) -> Remarks:
+    record: Remarks = {
+        "formal": {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
+    }
+    phi = None
+    if not lattice.is_scalar:
+        parts = fastest_parts(lattice, prime)
+        part, record["speeds"] = parts[failure.end], list(map(str, speeds_of(parts)))
+        if part.width > 1 or len(part.fields) < lattice.n_independent:
+            record["scope"] = "regular" if part.width > 1 else "fastest"
+        with suppress(OutOfWindow):
+            phi = (
+                part.determinant
+                if failure.condition == 1 and not law_of(log_density(part.determinant))
+                else None
+            )
+    elif failure.condition == 1:
+        linearised, (field,) = linearisation(lattice.functions(prime)), lattice.free_fields
+        phi = linearised.terms[field, field, linearised.reach[1 - failure.end]]
+    if phi:
+        record["obstruction"] = as_text(Call("log", Writer(lattice).factored_function(phi)))
+    return record

@@ -1,135 +1,144 @@
 """The conditions at one random point modulo a prime, which takes milliseconds where expanding them takes hours.
 
+A solution y of each difference equation is carried along a chain, from its value X at the centre of the first copy
+of a word. If it depends on finitely many sites, it has the value X at every centre, and X + s*dX/dt at the one that
+starts a moment s later. The first is linear in X(0) and the constants so far, and the second then gives X(t).
 docs/classify.md gives the chance of error.
 """
 
+from collections.abc import Mapping
 from contextlib import suppress
+from itertools import count
 from random import Random
+from typing import Any, TypeAlias
 
 from flint import fmpz_mod_ctx, fmpz_mod_mat
 
-from ...algebra.ideal import Ideal
 from ...algebra.modular import Point, random_point
-from ...calculus.functions import Function
+from ...calculus.interface import total
 from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots
-from ...calculus.taylor import Chain, Jet, Taylor, Values
+from ...calculus.taylor import Chain, Jet, Values
 from ...errors import InputError
-from ...lattice.lattice import Lattice
-from .conditions import Failure, left_extent, right_side
-from .reach import scalar_linearisation
+from .conditions import Continuation, Failure, FormalSymmetry
+from .fastest import FastestPart
+from .supports import room_for
 
 _PRIMES = 200  # that are tried, until one has all the square roots
 _SHALLOW = 3  # nearly every failure comes by this condition, on a much shorter chain
+
+
+_Column: TypeAlias = tuple[
+    dict[int, Values], list[dict[int, Jet]]
+]  # a solution, and its values at the centres
 
 
 class _TooFewCopies(Exception):
     """More constants are being fixed than the chain has copies to tell apart."""
 
 
-def failure_at_random(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
-    """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
-    ends = [lattice, lattice.reflected()]
-    chance = Random(f"{lattice.rates} {prime}")  # so that no input can be made to fit the prime
-    rates = [side.functions(prime).rate(side.free_fields[0]) for side in ends]
+def failure_at_random(parts: Mapping[int, FastestPart], depth: int) -> Failure | None:
+    """The lowest condition that fails at the generic point of the parameters, given the fastest part at each end."""
+    if not parts:
+        return None
+    ring = next(iter(parts.values())).ring
+    chance = Random(f"{ring.equations.rates} {ring.prime}")  # so that no input can be made to fit the prime
     for _ in range(_PRIMES):
         with suppress(NoRoots):
-            return _failure_at(random_point(prime, chance), rates, chance, depth)
+            return _failure_at(random_point(ring.prime, chance), parts, chance, depth)
     raise InputError("no random point was found at which all the square roots exist")
 
 
-def _failure_at(point: Point, rates: list[Function], chance: Random, depth: int) -> Failure | None:
-    for count in sorted({min(_SHALLOW, depth), depth}):
-        failures = [
-            Failure(condition, end)
-            for end, rate in enumerate(rates)
-            if (condition := _failing_condition(rate, point, chance, count))
+def _failure_at(point: Point, parts: Mapping[int, FastestPart], chance: Random, depth: int) -> Failure | None:
+    for number in sorted({min(_SHALLOW, depth), depth}):
+        found = None
+        for end, part in parts.items():
+            most = found.condition - 1 if found else number
+            if most and (condition := _failing_condition(part, point, chance, most)):
+                found = Failure(condition, end)
+        if found:
+            return found
+    return None
+
+
+def _failing_condition(part: FastestPart, point: Point, chance: Random, depth: int) -> int | None:
+    ring, p, word = part.ring, part.grading.speed.numerator, room_for(part, depth).word
+    span = ring.equations.extent[1] - ring.equations.extent[0]
+    for spare in count():
+        gap = max(len(word) if spare else 0, p + span, span * (part.width > 1) * 2)
+        copies = 3 + spare + (part.width > 1)
+        chain = Chain(
+            ring, point, chance, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p
+        )
+        # A matrix has many constants, and most often any values will do for them.
+        if (
+            part.width > 1
+            and not spare
+            and (condition := _on_chain(chain, part, depth, None)) in (None, 1 if p == 1 else None)
+        ):
+            return condition
+        with suppress(_TooFewCopies):
+            return _on_chain(chain, part, depth, spare)
+    raise AssertionError("the count does not end")
+
+
+def _on_chain(chain: Chain, part: FastestPart, depth: int, spare: int | None) -> int | None:
+    """The first condition that fails. With no `spare` copies, not even zero, the constants are not kept."""
+    symmetry, size = FormalSymmetry(part, chain), part.width**2
+    free: dict[Operator[Values], list[_Column]] = {}
+    while symmetry.level > 1 - depth:
+        factor, terms, _ = symmetry.next_equation()
+        if factor not in free:
+            free[factor] = [chain.transported(factor, {}, {k: 1}) for k in range(size)]
+        columns = free[factor] + [chain.transported(factor, term, {}) for term in reversed(terms)]
+        residuals = [
+            [arrival[k][0][0] - int(k == number) for arrival in arrivals for k in range(size)]
+            for number, (_, arrivals) in enumerate(columns)
         ]
-        if failures:
-            return min(failures)
+        kernel = _kernel(chain, residuals)
+        if len(columns) - 1 not in kernel:
+            return 1 - symmetry.level
+        if spare is not None and len(terms) - sum(number >= size for number in kernel) > spare:
+            raise _TooFewCopies
+        kept = [
+            own for own in reversed(kernel) if own >= size or not (spare is None or symmetry.adds_a_power)
+        ]
+        symmetry.extend([_continuation(chain, columns, size, own, kernel[own]) for own in kept])
     return None
 
 
-def _failing_condition(rate: Function, point: Point, chance: Random, depth: int) -> int | None:
-    linearised = scalar_linearisation(rate.ring)
-    low, m = linearised.reach
-    if not m:
-        return None
-    order = (depth - 1) // m + 2
-    word = range(2 * low - left_extent(low, m, depth), m * (order + 1) + 1)
-    spare = 0
-    while True:
-        gap = max(len(word) if spare else m, rate.ring.high - rate.ring.low if rate.ring.roots else 0)
-        chain = Chain(rate, point, chance, order=order, word=word, gap=gap, copies=3 + spare, step=m)
-        try:
-            return _on_chain(
-                chain, Operator({place: chain(f) for place, f in linearised.terms.items()}), depth, spare
-            )
-        except _TooFewCopies:
-            spare += 1
+def _kernel(chain: Chain, columns: list[list[Any]]) -> dict[int, dict[int, int]]:
+    """Each column that depends on earlier ones, with the multiples of those that cancel it."""
+    matrix, rank = fmpz_mod_mat(columns, fmpz_mod_ctx(chain.point.modulus)).transpose().rref()
+    pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in matrix.tolist()[:rank]}
+    return {
+        own: {pivot: -int(row[own]) for pivot, row in pivots.items() if row[own] != 0}
+        for own in range(len(columns))
+        if own not in pivots
+    }
 
 
-def _on_chain(chain: Chain, linearised: Operator[Values], depth: int, spare: int) -> int | None:
-    m, nothing = chain.step, chain.constant(0)
-    phi = linearised.terms[0, 0, m]
-    over_phi = phi.inverse()
-    solutions: list[Operator[Values]] = [Operator({})]  # the main series comes first
-    for j in range(0, -depth, -1):
-        factor = phi.shifted(j) * over_phi
-        free, at_centres = chain.transported(factor, nothing, 1)
-        has_constant = at_centres[0][0][0] == 1
-        residuals = []
-        for number, series in enumerate(solutions):
-            term = right_side(linearised, series, j, number == 0)
-            if term is None:
-                residuals.append([0] * len(at_centres))
-                continue
-            forced, arrivals = chain.transported(factor, term * over_phi, 0)
-            centre = _value_at_centre(chain, at_centres, arrivals, has_constant)
-            series.terms[0, 0, j] = forced + free.times(centre)
-            pairs = zip(at_centres, arrivals, strict=True)
-            residuals.append([int(y[0] + (z[0] - 1) * centre[0]) for (z, _), (y, _) in pairs])
-        if any(map(any, residuals)) and not (solutions := _fitting(chain, solutions, residuals, spare)):
-            return 1 - j
-        if has_constant and j % m:  # where m divides j the constant only adds a power of G
-            solutions.append(
-                Operator({(0, 0, j): free.times(_drifting(chain, at_centres[-2][1], chain.series(0), 1))})
-            )
-    return None
-
-
-def _value_at_centre(chain: Chain, free: list[Jet], forced: list[Jet], has_constant: bool) -> Taylor:
-    """The series X for which forced + X*free can be a function of finitely many sites."""
-    if has_constant:
-        return _drifting(chain, free[-2][1], forced[-2][1], 0)
-    return forced[0][0].mul_low((1 - free[0][0]).inverse_series_trunc(chain.order), chain.order)
-
-
-def _drifting(chain: Chain, factor: Taylor, term: Taylor, first: int) -> Taylor:
-    """The solution of dX/dt = factor*X + term, which is what the copy that starts later demands."""
-    value = chain.series(first)
-    for known in range(1, chain.order):
-        value = first + (factor.mul_low(value, known) + term.truncate(known)).integral()
-    return value
-
-
-def _fitting(
-    chain: Chain, solutions: list[Operator[Values]], residuals: list[list[int]], spare: int
-) -> list[Operator[Values]]:
-    """The combinations whose residuals cancel, with the main series first; none if it is in none of them."""
-    field = fmpz_mod_ctx(chain.point.modulus)
-    count = len(solutions)
-    matrix, rank = fmpz_mod_mat(residuals[::-1], field).transpose().rref()
-    rows = matrix.tolist()[:rank]
-    pivots = [next(column for column in range(count) if row[column] != 0) for row in rows]
-    if count - 1 in pivots:
-        return []
-    if rank > spare:
-        raise _TooFewCopies
-    kept = []
-    for column in sorted(set(range(count)) - set(pivots), reverse=True):
-        series = solutions[-1 - column]
-        for row, pivot in zip(rows, pivots, strict=True):
-            series += Operator({(0, 0, 0): chain.constant(-int(row[column]))}) * solutions[-1 - pivot]
-        kept.append(series)
-    return kept
+def _continuation(
+    chain: Chain,
+    columns: list[_Column],
+    size: int,
+    own: int,
+    others: dict[int, int],
+) -> Continuation[Values]:
+    """The first `size` columns are those of X, and the others those of the series so far, from the last to G."""
+    weights, series, last = {own: 1} | others, chain.series, len(columns) - 1
+    multiples = {k: series(weights.get(k, 0)) for k in range(len(columns)) if k < size or k in weights}
+    for known in range(1, chain.order):  # Picard's iteration for dX/dt
+        changes = [
+            sum((columns[k][1][-2][row][1].mul_low(x, known) for k, x in multiples.items()), series(0))
+            for row in range(size)
+        ]
+        multiples |= {row: weights.get(row, 0) + change.integral() for row, change in enumerate(changes)}
+    y = {
+        row: total(
+            [columns[k][0][row] if x == 1 else columns[k][0][row].times(x) for k, x in multiples.items() if x]
+        )
+        for row in range(size)
+    }
+    constants = {last - k: chain.constant(x) for k, x in others.items() if k >= size}
+    return Continuation(last - own if own >= size else None, constants, y)

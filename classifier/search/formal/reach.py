@@ -4,17 +4,11 @@ from typing import Any, TypeAlias
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient
-from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import stencil
 from ...calculus.operators import Operator, linearisation
 from ...lattice.lattice import Lattice
 
 Reach: TypeAlias = tuple[int, int]  # the lowest and the highest shift, 0 among them
-
-
-def scalar_linearisation(ring: FunctionRing) -> Operator[Function]:
-    """The linearisation of a lattice with one free field, which gets the row and the column 0."""
-    return Operator({(0, 0, shift): value for (_, _, shift), value in linearisation(ring).terms.items()})
 
 
 def coefficients_at(lattice: Lattice, prime: Ideal, shift: int) -> list[Coefficient]:

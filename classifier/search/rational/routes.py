@@ -11,9 +11,9 @@ from itertools import islice
 from math import floor
 
 from ...algebra.ideal import Ideal
-from ...algebra.ring import Poly
+from ...algebra.ring import Coefficient, Poly
 from ...calculus.factors import log_density
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import FunctionRing
 from ...calculus.independence import Independent
 from ...calculus.laws import Density, Law, law_of, logarithm
 from ...calculus.polynomials import Polynomial
@@ -27,7 +27,8 @@ from ...lattice.model import Model
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ..densities.search import DensitySearch
-from ..formal.canonical import Obstructed, Undetermined, canonical_sequences
+from ..formal.canonical import canonical_sequences
+from ..formal.eigenfunction import Obstructed, Undetermined
 from ..formal.outcome import first_failure
 from ..options import Options, ranks_text
 from ..verdicts import ZERO_FLUX
@@ -55,7 +56,9 @@ class Routes:
         self.top = floor(options.ranks[1]) if options.ranks else 2 * options.min_ranks
         self.steps = 1  # that were taken
         self.routes: list[str] = []  # what was searched, and how each ended
-        self.residuals: list[Function] = []  # where one vanishes, a route goes further
+        self.obstacles: list[
+            list[Coefficient]
+        ] = []  # where all the polynomials of one vanish, a route goes further
         self.go_on = ""  # the flag that would take a route further
         self.has_sequence = self.is_unsearched = False
         self.linear_in = ""  # a substitution that makes the lattice linear
@@ -65,7 +68,7 @@ class Routes:
         self.ring = FunctionRing(lattice, prime, -far, far, options.max_blocks)
         if not self.degeneracy:
             self.sample = Sample(self.ring, MOST_MONOMIALS + 2)
-            self.found = self._no_laws()
+            self.found = no_laws(self.lattice, self.sample)
             self._search()
 
     def findings(self) -> Findings:
@@ -97,7 +100,7 @@ class Routes:
 
     def divisors(self) -> list[Poly]:
         """Where one of these vanishes at every site, the findings may differ."""
-        if self.residuals or len(self.found.ranks) < self.options.min_ranks:
+        if self.obstacles or len(self.found.ranks) < self.options.min_ranks:
             return list(self.ring.factors)
         values = []
         for density, flux, _, through in self.found.laws:
@@ -106,15 +109,6 @@ class Routes:
             else:
                 values += [density.part, flux, *(log.argument for log in density.logs)]
         return [poly for x in values for poly in (x.top, *(self.ring.factors[f] for f in x.below))]
-
-    def _no_laws(self) -> Independent:
-        """An empty collection, which knows that log(exp(u[n+1] - u[n])) is a total difference in the user's fields."""
-        ring = self.ring
-        sums = (
-            [logarithm(ring.constant(k), ring.generator(f)) for f, k in x.items()]
-            for x in self.lattice.trivial_logs
-        )
-        return Independent(self.sample, [Density(ring.zero, logs) for logs in sums])
 
     def _is_enough(self, found: Independent, step: int) -> bool:
         return step >= self.top or (not self.options.ranks and len(found.ranks) >= self.options.min_ranks)
@@ -137,7 +131,7 @@ class Routes:
     def _by_substitution(self) -> None:
         try:
             for substitution in islice(substitutions(self.lattice, self.sample, "v"), _SUBSTITUTIONS):
-                found = self._no_laws()
+                found = no_laws(self.lattice, self.sample)
                 found.offer(1, law_of(log_density(substitution.fields[0])))
                 for step, laws in enumerate(self._substituted(substitution), 2):
                     if step > self.top:
@@ -167,25 +161,27 @@ class Routes:
                 yield [law._replace(through=field) for law in laws]
 
     def _canonical(self) -> None:
-        """The left end is needed only if the right one gives too few."""
+        """Each further sequence is needed only if those before it give too few."""
         endings = []
         for sequence in canonical_sequences(self.ring):
-            step, self.has_sequence = 0, True
+            step = 0
             try:
-                for law in sequence:
-                    step += 1
-                    self.found.offer(step, law)
+                for laws in sequence:
+                    step, self.has_sequence = step + 1, True
+                    for law in laws:
+                        self.found.offer(step, law)
                     if self._is_enough(self.found, step):
                         break
                     is_one_short = len(self.found.ranks) == self.options.min_ranks - 1
                     self.ring.most = self.options.max_blocks * (_LAST_STEP if is_one_short else 1)
                 endings.append(f"to step {step}")
             except Obstructed as obstacle:
-                self.residuals.append(obstacle.residual)
+                self.obstacles.append(obstacle.equations)
+                self.has_sequence = True
                 endings.append(f"until step {step + 1} was not conserved")
                 step += 1
             except Undetermined as obstacle:
-                self.residuals += filter(None, [obstacle.residual])
+                self.obstacles += filter(None, [obstacle.equations])
                 endings.append(f"to step {step}, beyond which that route does not apply, as {obstacle}")
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
@@ -198,7 +194,16 @@ class Routes:
             if self._is_enough(self.found, max(self.found.ranks, default=0)):
                 break
         self.routes.append(
-            "canonical densities " + ", and from the other end ".join(endings)
+            "canonical densities " + ", and another sequence of them ".join(dict.fromkeys(endings))
             if endings
             else "no canonical densities, as no one cycle of the fields leads at either end"
         )
+
+
+def no_laws(lattice: Lattice, sample: Sample) -> Independent:
+    """An empty collection, which knows that log(exp(u[n+1] - u[n])) is a total difference in the user's fields."""
+    ring = sample.ring
+    sums = (
+        [logarithm(ring.constant(k), ring.generator(f)) for f, k in x.items()] for x in lattice.trivial_logs
+    )
+    return Independent(sample, [Density(ring.zero, logs) for logs in sums])

@@ -5,7 +5,9 @@ from helpers import lattice_of, members, only_branch
 from oracle import expr, keeps_log_of_derivative, vanishes
 
 from classifier import Family, classify, scan
-from classifier.search.formal.exact import formal_symmetry
+from classifier.algebra.chart import Chart
+from classifier.search.formal.exact import exact_symmetry
+from classifier.search.formal.fastest import fastest_parts
 from classifier.search.formal.random_test import failure_at_random
 
 PASSING = [
@@ -58,9 +60,12 @@ def test_the_first_condition_names_its_quantity(rate, shift, quantity):
 def test_the_random_test_agrees_with_expansion(rate):
     lattice = lattice_of(Family({"u": rate}))
     sides = [end for end, sign in enumerate("+-") if f"n{sign}" in rate]
-    series = {end: formal_symmetry(lattice, lattice.everywhere, end, 6) for end in sides}
+    series = {
+        end: exact_symmetry(fastest_parts(lattice, lattice.everywhere)[end], Chart(0), end, 6)
+        for end in sides
+    }
     exact = next(((k, end) for k in range(1, 7) for end in sides if series[end].advance()), None)
-    assert failure_at_random(lattice, lattice.everywhere, 6) == exact
+    assert failure_at_random(fastest_parts(lattice, lattice.everywhere), 6) == exact
     assert (exact is None) == (rate in PASSING)
 
 

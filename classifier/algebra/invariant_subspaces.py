@@ -1,0 +1,146 @@
+"""The subspaces of row vectors that some square matrices all keep, at the generic point of their parameters.
+
+By Burnside's theorem there is none, over the complex numbers, just if the matrices generate all matrices. Otherwise
+each smallest one holds an eigenvector of a random element of their algebra, and is spanned by that vector's images.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import prod
+from random import Random
+from typing import Any, NamedTuple, TypeAlias
+
+from flint import nmod_mat
+
+from .elimination import Vector
+from .groebner import widened
+from .ideal import Ideal
+from .modular import Point
+from .nullspace import echelon, matrix_of, nullspace
+from .primes import minimal_primes
+from .ring import Coefficient, Poly, polynomial_ring, substitute
+
+Square: TypeAlias = Mapping[tuple[int, int], Coefficient]  # the entries that are not zero, by row and column
+
+
+class Subspace(NamedTuple):
+    """An echelon basis. If it needs an algebraic number, that is one more parameter, the last of `prime`."""
+
+    basis: list[Vector]
+    prime: Ideal
+
+
+def is_reducible(matrices: Sequence[Square], size: int, point: Point) -> bool:
+    """Whether the matrices keep a proper subspace at this point. If they do not, that is proved for the generic one."""
+    flat = [[point.value_of(x.get((i, j), 0)) for i in range(size) for j in range(size)] for x in matrices]
+    span = [[int(i == j) for i in range(size) for j in range(size)], *flat]
+    known = 0
+    while True:
+        reduced_rows, rank = nmod_mat(span, point.modulus).rref()
+        if rank in (known, size * size):
+            return rank < size * size
+        known, basis = (
+            rank,
+            [nmod_mat(size, size, row, point.modulus) for row in reduced_rows.tolist()[:rank]],
+        )
+        span = [list(map(int, (a * b).entries())) for a in basis for b in basis]
+
+
+def smallest_subspaces(matrices: Sequence[Square], size: int, prime: Ideal) -> list[Subspace]:
+    """The smallest proper subspaces. Those over the field of the parameters are given if there are any."""
+    chance, wide = Random(0), polynomial_ring(prime.size + 1)
+    *_, theta = wide.gens()
+    element: dict[tuple[int, int], Poly] = {
+        (i, j): theta * -int(i == j) for i in range(size) for j in range(size)
+    }
+    for matrix in matrices:
+        _add(element, {place: _lifted(x, prime.size) for place, x in matrix.items()}, chance.randint(1, 999))
+    _, pieces = prime.extension.factored(_determinant(element, list(range(size)), list(range(size))))
+    roots = sorted(
+        (piece for piece, _ in pieces if piece.degrees()[-1]), key=lambda piece: piece.degrees()[-1]
+    )
+    lifted = [_lifted(poly, prime.size) for poly in prime.basis]
+    found: list[Subspace] = []
+    for equation in roots:
+        if found and equation.degrees()[-1] > 1:
+            break
+        shifted, equation = _simplified(element, equation)
+        for own in (
+            minimal_primes(prime.size + 1, [*lifted, equation])
+            if equation
+            else [Ideal(prime.size + 1, lifted)]
+        ):
+            if own.dimension != prime.dimension + (not equation):
+                continue
+            rows = ({j: own.reduce(shifted[i, j]) for j in range(size)} for i in range(size))
+            for vector in nullspace(matrix_of(rows, own.size), own):
+                if len(basis := _spanned(vector, matrices, own)) < size:
+                    found.append(Subspace(basis, own) if equation else _narrowed(basis, prime))
+    smallest: list[Subspace] = []
+    for space in sorted(found, key=lambda space: (len(space.basis), sorted(space.basis[0]))):
+        inside = (other for other in smallest if other.prime == space.prime)
+        if all(
+            len(echelon([*space.basis, *other.basis], space.prime)) > len(space.basis) for other in inside
+        ):
+            smallest.append(space)
+    return smallest
+
+
+def _simplified(
+    element: dict[tuple[int, int], Poly], equation: Poly
+) -> tuple[dict[tuple[int, int], Poly], Poly]:
+    """A rational eigenvalue is put in, and leaves no equation. A quadratic one is written with a square root."""
+    last = equation.context().nvars() - 1
+    theta, derivative = equation.context().gen(last), equation.derivative(last)
+    if equation.degrees()[last] == 1:
+        return {
+            place: substitute(x, last, derivative, equation.subs({last: 0}), 1)
+            for place, x in element.items()
+        }, theta * 0
+    if equation.degrees()[last] > 2:
+        return element, equation
+    twice_a, b = derivative.derivative(last), derivative.subs({last: 0})
+    number, pieces = (b * b - 2 * twice_a * equation.subs({last: 0})).factor()
+    pieces += [(theta**0 * p, k) for p, k in (number.p * number.q).factor()]
+    outside = prod((piece ** (k // 2) for piece, k in pieces), start=theta**0) / number.q
+    inside = prod((piece for piece, k in pieces if k % 2), start=theta**0) * (1 if number > 0 else -1)
+    return {
+        p: twice_a * x.subs({last: 0}) + x.derivative(last) * (outside * theta - b)
+        for p, x in element.items()
+    }, theta**2 - inside
+
+
+def _spanned(vector: Vector, matrices: Sequence[Square], prime: Ideal) -> list[Vector]:
+    basis, vectors = list[Vector](), [vector]
+    while len(larger := echelon(vectors, prime)) > len(basis):
+        basis, vectors = larger, list(larger)
+        for matrix in matrices:
+            for row in basis:
+                vectors.append(image := dict[int, Poly]())
+                for (i, j), x in matrix.items():
+                    _add(image, {j: row.get(i, 0)}, _lifted(x, prime.size - 1))
+    return basis
+
+
+def _narrowed(basis: list[Vector], prime: Ideal) -> Subspace:
+    def narrow(x: Poly) -> Coefficient:
+        return x.project_to_context(polynomial_ring(prime.size)) if prime.size else x.leading_coefficient()
+
+    return Subspace([{k: narrow(x) for k, x in vector.items()} for vector in basis], prime)
+
+
+def _lifted(value: Coefficient, size: int) -> Poly:
+    return widened(value) if isinstance(value, Poly) else polynomial_ring(size + 1).constant(value)
+
+
+def _determinant(entries: Mapping[tuple[int, int], Poly], rows: list[int], columns: list[int]) -> Poly:
+    if len(rows) == 1:
+        return entries[rows[0], columns[0]]
+    minors = (
+        _determinant(entries, rows[1:], [c for c in columns if c != own]) * entries[rows[0], own]
+        for own in columns
+    )
+    return sum((minor * (-1) ** k for k, minor in enumerate(minors)), entries[0, 0] * 0)
+
+
+def _add(total: dict[Any, Any], terms: Mapping[Any, Any], factor: Coefficient) -> None:
+    total.update({key: total.get(key, 0) + factor * value for key, value in terms.items()})

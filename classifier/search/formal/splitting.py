@@ -1,0 +1,198 @@
+"""How one case is settled or split: which conditions are tried on it, and in what order.
+
+A case that fails at its generic point gives equations that every passing point satisfies. Its parts on which
+those hold, and those on which a divisor vanishes, are smaller cases. So no passing point is lost.
+"""
+
+from contextlib import suppress
+from functools import partial
+from math import gcd
+
+from ...algebra.chart import Chart
+from ...algebra.ring import Poly, complexity, monic
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.operators import Operator
+from ...errors import CheckFailed, InputError, TooLarge
+from ...lattice.closed_parts import closed_subsets, is_triangular
+from ...lattice.degeneracy import plain_degeneracy
+from .cases import Case, Settled
+from .conditions import Failure
+from .exact import exact_symmetry
+from .fastest import FastestPart, fastest_parts, graded, linearisation_at
+from .first_condition import (
+    first_equations,
+    leading_derivative,
+    leading_monomial,
+    periodic_residual,
+    ring_trace,
+)
+from .outcome import first_failure, speeds_of
+from .random_test import failure_at_random
+from .reach import reach_of
+
+_POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
+_RINGS, _RING_TERMS = 4, 30_000  # the longest ring that gives a system its first equations, and their terms
+_EARLY, _FEW_TERMS = (
+    2,
+    600,
+)  # conditions of a system that are expanded unasked, while their fractions are this small
+_BATCH = 12  # equations that are solved before the others are made afresh
+
+
+def examine(case: Case, depth: int, scales: bool, most: int) -> tuple[list[Settled], list[Case]]:
+    """The case itself if it is listed, and smaller cases that hold all its other points that pass.
+
+    `scales` says that multiplying all parameters by one number only rescales time. A fraction may have `most` terms.
+    """
+    chart, lattice = case.chart, case.lattice
+    if reach_of(case.lattice, case.chart.prime) != case.reach or plain_degeneracy(lattice, chart.prime):
+        return [], []
+    case = case._replace(lattice=lattice.primitive()[0])  # where the factor vanishes, nothing moves
+    is_one_lattice = chart.dimension <= scales
+    if not lattice.is_scalar:
+        try:
+            return _examine_system(case, depth, is_one_lattice, most)
+        except InputError as error:
+            return [Settled(chart, "open", str(error))], []
+    if not is_one_lattice and lattice.is_one_polynomial and (parts := _by_first_condition(case)) is not None:
+        return [], parts
+    if not (failure := first_failure(case.lattice, chart.prime, depth)):
+        return [Settled(chart, "passes")], []
+    if is_one_lattice:
+        return [], []
+    return [], _by_expansion(case, fastest_parts(case.lattice, chart.prime)[failure.end], failure, None)
+
+
+def _examine_system(
+    case: Case, depth: int, is_one_lattice: bool, most: int
+) -> tuple[list[Settled], list[Case]]:
+    chart, lattice = case.chart, case.lattice
+    if closed_subsets(lattice):
+        return [Settled(chart, "triangular")], []
+    if equations := _by_rings(case):
+        return [], case.where_zero(equations)
+    if is_triangular(lattice, chart.prime):
+        return [Settled(chart, "triangular")], []
+    if not (parts := fastest_parts(lattice, chart.prime)):
+        return [Settled(chart, "still")], []
+    for (
+        end,
+        part,
+    ) in parts.items():  # most cases fail early, and small ones are quicker to expand than to sample
+        with suppress(TooLarge):
+            if (smaller := _expanded(case, part, end, min(depth, _EARLY), _FEW_TERMS)) is not None:
+                return [], smaller
+    if failure := failure_at_random(parts, depth):
+        return [], [] if is_one_lattice else _by_expansion(case, parts[failure.end], failure, most)
+    # Slower lattices in its closure get entries of their own, as those of shorter reach do.
+    slower = [
+        smaller for part in parts.values() if not is_one_lattice for smaller in case.where_zero(_slower(part))
+    ]
+    return [Settled(chart, "passes", str(speeds_of(parts)))], slower
+
+
+def _by_first_condition(case: Case) -> list[Case] | None:
+    chart = case.chart
+    equations, unsafe = [], []
+    for lattice in (case.lattice, case.lattice.reflected()):
+        if phi := leading_derivative(rate := lattice.rates[0]):
+            lead = phi[leading_monomial(phi)]
+            if not chart.open_factors(lead):
+                equations += first_equations(rate, chart.prime, _POOL)
+            elif first_equations(rate, chart.prime, most=1):
+                unsafe.append(lead)
+    if equations:
+        equations = simplest(chart, equations)
+        if not unsafe or len(chart.open_factors(equations[0])) <= 1:
+            return case.where_zero(equations)
+    if unsafe:
+        return [*case.where_zero(unsafe[:1]), case.where_not_zero(unsafe[:1])]
+    return None
+
+
+def _by_rings(case: Case) -> list[Poly]:
+    """Equations from the first condition on short rings. They hold at every passing point, even if it is slower."""
+    far = 3 * max(2, *map(abs, case.lattice.extent))
+    ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
+    cycles, equations = list[Operator[Function]](), list[Poly]()
+    for end in (0, 1) if not ring.roots else ():
+        with suppress(InputError):
+            grading = graded(linearisation_at(ring, end), ring.fields)
+            cycles += filter(None, [grading and grading.cycle(ring.fields)])
+    for length in range(1, _RINGS + 1):
+        for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
+            with suppress(InputError, ZeroDivisionError):
+                equations += ring_trace(cycle, length)[1].numerator().values()
+        if (
+            length > 1
+            and (easiest := _easiest(case.chart, equations))
+            and _hardness(case.chart, easiest[0])[0] <= 1
+        ):
+            return easiest
+    return _easiest(case.chart, equations)
+
+
+def _by_expansion(case: Case, part: FastestPart, failure: Failure, most: int | None) -> list[Case]:
+    if (parts := _expanded(case, part, failure.end, failure.condition, most)) is None:
+        raise CheckFailed("a condition that fails at a random point holds when it is expanded")
+    return parts
+
+
+def _expanded(case: Case, part: FastestPart, end: int, depth: int, most: int | None) -> list[Case] | None:
+    """Smaller cases that hold every passing point, or None if `depth` conditions hold at this end."""
+    symmetry, equations = exact_symmetry(part, case.chart, end, depth, most), []
+    part = symmetry.part
+    if depth == 1 and (residual := periodic_residual(part.determinant, symmetry.p if part.width == 1 else 1)):
+        equations = list(residual.numerator().values())
+    while not equations and symmetry.level > 1 - depth:
+        equations = symmetry.advance()
+    if not equations:
+        return None
+    parts = []
+    for coefficients in symmetry.ring.divisors():
+        if all(map(case.chart.open_factors, coefficients)):
+            parts += case.where_zero(coefficients)
+            case = case.where_not_zero(coefficients)
+    return parts + case.where_zero((simplest if case.lattice.is_scalar else _easiest)(case.chart, equations))
+
+
+def _slower(part: FastestPart) -> list[Poly]:
+    """Equations that hold wherever the speed is lower, and not at the generic point."""
+    cycle = part.grading.cycle(part.fields)
+    if part.width == 1:
+        return list(part.determinant.numerator().values())
+    lengths = (length for length in range(1, 2 * part.width + 2) if gcd(length, cycle.reach[1]) == 1)
+    for length in lengths if not part.ring.roots else ():
+        with suppress(ZeroDivisionError):
+            if trace := ring_trace(cycle, length)[0]:
+                return list(trace.numerator().values())
+    return list(part.determinant.numerator().values())
+
+
+def simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
+    """The equations to solve first, without their factors that cannot vanish."""
+    distinct: dict[str, Poly] = {}
+    for poly in sorted(equations, key=len)[: 10 * _BATCH]:
+        product = poly**0
+        for factor in chart.open_factors(poly):
+            product *= factor
+        if product.is_constant():
+            return [product]
+        distinct[str(product)] = product
+    ordered = sorted(distinct.values(), key=complexity)
+    return [poly for poly in ordered if poly.total_degree() == 1] or ordered[:_BATCH]
+
+
+def _easiest(chart: Chart, equations: list[Poly]) -> list[Poly]:
+    """The equations whose factors are simplest: all that are linear, or else a few that split into linear ones."""
+    distinct = {str(monic(poly)): poly for poly in sorted(equations, key=len)[: 20 * _BATCH]}
+    ordered = sorted(distinct.values(), key=partial(_hardness, chart))
+    for bound in ((1, 1), (1, 99)):
+        if easy := [poly for poly in ordered if _hardness(chart, poly)[:2] <= bound]:
+            return simplest(chart, easy[: None if bound == (1, 1) else _BATCH])
+    return ordered[:1]
+
+
+def _hardness(chart: Chart, poly: Poly) -> tuple[int, int, int]:
+    pieces = chart.open_factors(poly)
+    return max((int(piece.total_degree()) for piece in pieces), default=0), len(pieces), sum(map(len, pieces))

@@ -1,0 +1,72 @@
+"""What the canonical densities add for a system that passes the formal conditions.
+
+The polynomial ansatz depends on the choice of the fields, and these densities do not.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
+
+from ...algebra.ideal import Ideal
+from ...calculus.functions import FunctionRing
+from ...calculus.monomials import Terms
+from ...calculus.sampling import Sample
+from ...errors import InputError
+from ...findings.records import BranchRecord, Findings, Remarks, formal_of, ranks_of
+from ...lattice.lattice import Lattice
+from ...lattice.restriction import own_lattice
+from ..formal.canonical import residue_laws
+from ..formal.eigenfunction import Obstructed, Undetermined
+from ..options import Options
+from .routes import Routes, no_laws
+
+_STEPS = 3  # whose canonical densities must all be trivial for the note
+_TERMS = 20_000  # of a fraction on the way to that note
+_LINEARISABLE = (
+    f"Its first {_STEPS} canonical densities at each end are trivial, so it may be linearisable: a linear lattice in "
+    "other variables."
+)
+
+
+def is_cut_short(found: Findings, options: Options) -> bool:
+    """Whether the default search found densities at two ranks, and so may only have stopped too early."""
+    return len(ranks_of(found)) >= 2 and _is_default(found, options)
+
+
+def _is_default(found: Findings, options: Options) -> bool:
+    return not options.ranks and options.span is None and "searched_to" not in found
+
+
+def with_canonical_laws(lattice: Lattice, prime: Ideal, found: Findings, options: Options) -> Findings:
+    """The canonical densities in place of a polynomial system's own, if they make it a candidate."""
+    if lattice.is_scalar or "searched" in found or "triangular" in found or not _is_default(found, options):
+        return found
+    own = own_lattice(lattice, prime)
+    scale: Terms = {(): own.denominator}
+    rational = replace(own, below=own.below or (scale,) * len(own.fields), denominator=1)
+    laws = Routes(rational, own.everywhere, options).findings()
+    if len(laws["counts"]) < options.min_ranks or "degenerate" in laws:
+        return found
+    kept: Findings = {**found, **laws, "parameter_weights": {}, "notes": []}
+    kept.pop("logs", None)
+    kept.pop("go_on", None)
+    return kept
+
+
+def linearisable_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+    if lattice.is_scalar or formal_of(branch) != "passes" or "triangular" in branch:
+        return {}
+    own = own_lattice(lattice, prime)
+    far = (_STEPS + 4) * max(map(abs, own.extent))
+    ring = FunctionRing(own, own.everywhere, -far, far, _TERMS)
+    found = no_laws(own, Sample(ring, 12))
+    try:
+        for end in (end for end, speed in enumerate(reversed(branch["speeds"])) if Fraction(speed)):
+            for laws in islice(residue_laws(ring, end), _STEPS):
+                for law in laws:
+                    found.offer(1, law)
+                if found.laws:
+                    return {}
+    except (InputError, Obstructed, Undetermined):
+        return {}
+    return {"notes": [*branch.get("notes", []), _LINEARISABLE]}
