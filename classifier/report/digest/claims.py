@@ -48,11 +48,8 @@ def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, su
     if formal["result"] == "open":
         return f"{subject} was not decided: {formal['reason'].rstrip('.')}."
     if formal["result"] == "passes":
-        ends = [
-            end
-            for end, shift in zip(("left", "right"), branch.get("speeds") or branch["reach"], strict=True)
-            if Fraction(shift)
-        ]
+        speeds = branch.get("speeds") or list(map(str, branch["reach"]))
+        ends = [end for end, speed in zip(("left", "right"), speeds, strict=True) if Fraction(speed)]
         if not ends:
             return f"{subject} carries no disturbance along, and so has no conditions."
         place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any"
@@ -109,7 +106,10 @@ def _consequence(side: str, hypotheses: Hypotheses) -> str:
     regular = (
         ", and whose leading matrix there is invertible, and diagonalisable relative to the lattice's own"
     ) * (hypotheses.scope == "regular")
-    void = " Where one cycle through all the fields is fastest, that part is the whole lattice, and the proviso on the matrix always holds."
+    void = (
+        " Where one cycle through all the fields is fastest, that part is the whole lattice, and the proviso on the "
+        "matrix always holds."
+    )
     return (
         f"{part}it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
         f"among those that are local and depend on neither n nor t{regular}{signs * hypotheses.root_signs}."
@@ -167,8 +167,8 @@ def _searched(saved: Saved, coverage: Coverage) -> Statement:
     )
     return Statement(
         "Searched",
-        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, {failing}or has densities at fewer than "
-        f"{ranks} in the ansatz and the ranks that were searched{sieve}. It may have others.{exceptions}",
+        f"A lattice of this class{_scope(coverage)} that is {others} is degenerate, {failing}or has densities at "
+        f"fewer than {ranks} in the ansatz and the ranks that were searched{sieve}. It may have others.{exceptions}",
     )
 
 
@@ -287,7 +287,10 @@ def headline(saved: Saved, seen: Overview) -> str:
         count = seen.branches["candidate"] - seen.triangular["candidate"]
         none = "no candidate so far" if seen.n_unfinished else "no candidate in the ranks searched"
         if apart := seen.triangular["candidate"]:
-            return f"{facts.counted(count, 'coupled candidate')}, and {facts.counted(apart, 'triangular one')}{open_count(seen)}"
+            text = (
+                f"{facts.counted(count, 'coupled candidate')}, and {facts.counted(apart, 'triangular one')}"
+            )
+            return text + open_count(seen)
         return (facts.counted(count, "candidate") if count else none) + open_count(seen)
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"

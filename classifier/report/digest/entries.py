@@ -58,7 +58,7 @@ def is_class(saved: Saved) -> bool:
 
 
 def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
-    """The survivors of a classification, or the candidates of a scan. The simplest come first, and the triangular last."""
+    """The survivors of a classification, or the candidates of a scan: the simplest first, the triangular last."""
     found, is_simplified = [], is_class(saved)
     for index, member in seen.best:
         listed = {

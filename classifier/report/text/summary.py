@@ -57,7 +57,8 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
     failing = [(m, b) for m, b in found.get("excluded", []) if b["counts"]]
     found["excluded"] = failing
     if "candidate" not in found and failing and not unfinished:
-        yield f"no candidate: {facts.counted(len(failing), 'lattice has', 'lattices have')} enough densities, but the formal conditions fail"
+        subject = facts.counted(len(failing), "lattice has", "lattices have")
+        yield f"no candidate: {subject} enough densities, but the formal conditions fail"
     elif "candidate" not in found:
         least = saved.options.get("min_ranks", 4)
         where = " in the ranks searched" * (not seen.members["undecided"]) + claims.shortfall(seen)
@@ -186,7 +187,8 @@ def _place(saved: Saved, member: MemberRecord, branch: BranchRecord) -> str:
 
 
 def _described(saved: Saved, label: str, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
-    yield f"{label}{', but triangular' * ('triangular' in branch and label != 'excluded')}: {_place(saved, member, branch)}"
+    remark = " (triangular)" * ("triangular" in branch)
+    yield f"{label}: {_place(saved, member, branch)}{remark}"
     known = f" ({branch['known_as']})" if "known_as" in branch else ""
     if label != "excluded" or branch["counts"]:
         yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"

@@ -7,9 +7,6 @@ from fractions import Fraction
 from ...algebra.chart import Chart, generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
-from ...calculus.factors import log_density
-from ...calculus.functions import OutOfWindow
-from ...calculus.laws import law_of
 from ...calculus.monomials import stencil
 from ...calculus.operators import linearisation
 from ...errors import InputError
@@ -21,10 +18,11 @@ from ...syntax.tree import Call
 from .conditions import ENDS, Failure, default_depth
 from .exact import exact_symmetry
 from .fastest import FastestPart, fastest_parts
-from .first_condition import first_equations
+from .first_condition import first_equations, periodic_residual
 from .random_test import failure_at_random
 from .reach import reach_of
 
+_SHORT = 24  # terms of a determinant that is named as the obstruction
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
 
 
@@ -93,12 +91,10 @@ def _failing(lattice: Lattice, prime: Ideal, failure: Failure) -> Remarks:
         part, record["speeds"] = parts[failure.end], list(map(str, speeds_of(parts)))
         if part.width > 1 or len(part.fields) < lattice.n_independent:
             record["scope"] = "regular" if part.width > 1 else "fastest"
-        with suppress(OutOfWindow):
-            phi = (
-                part.determinant
-                if failure.condition == 1 and not law_of(log_density(part.determinant))
-                else None
-            )
+        part.ring.most = _SHORT**2
+        with suppress(InputError):
+            is_short = failure.condition == 1 and len(part.determinant.top) <= _SHORT
+            phi = part.determinant if is_short and periodic_residual(part.determinant, 1) else None
     elif failure.condition == 1:
         linearised, (field,) = linearisation(lattice.functions(prime)), lattice.free_fields
         phi = linearised.terms[field, field, linearised.reach[1 - failure.end]]
