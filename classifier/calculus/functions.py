@@ -165,6 +165,18 @@ class FunctionRing:
             found[tuple(monomial)] = value
         return reduced(found, self.prime)
 
+    def outer_coefficients(self, poly: Poly, most: int) -> list[Coefficient]:
+        """Some of its coefficients: those of the first and the last monomials, to about so many terms at each end."""
+        count, kept = len(self.variables), {}
+        for places in (range(len(poly)), range(len(poly) - 1, -1, -1)) if len(poly) > 2 * most else ():
+            last = None
+            for number, place in enumerate(places):
+                exponents = poly.monomial(place)
+                if number >= most and exponents[:count] != last:
+                    break
+                kept[exponents], last = poly.coefficient(place), exponents[:count]
+        return list(self.coefficients(self.context.from_dict(kept) if kept else poly).values())
+
     def variables_of(self, poly: Poly) -> list[int]:
         return [x for x, degree in zip(self.variables, poly.degrees(), strict=False) if degree > 0]
 
@@ -175,11 +187,15 @@ class FunctionRing:
         return remainder(poly, self._relations) if self._relations else poly
 
     def moved(self, poly: Poly, shift: int) -> Poly:
-        if not shift or not (used := self.variables_of(poly)):
+        return self.renamed(poly, lambda x: x + variable(0, shift)) if shift else poly
+
+    def renamed(self, poly: Poly, image: Callable[[int], int]) -> Poly:
+        """The polynomial with the image of each site in its place. Several may have one image."""
+        if not (used := self.variables_of(poly)):
             return poly
         # FLINT ignores a mapping into the same ring, and composing is many times slower.
         same: dict[Any, Any] = {k: k for k in range(len(self.variables), self.context.nvars())}
-        places = same | {self.place[x]: self.place[x + variable(0, shift)] for x in used}
+        places = same | {self.place[x]: self.place[image(x)] for x in used}
         back = {place: place for place in places.values()}
         return poly.project_to_context(self._twin, places).project_to_context(self.context, back)
 
@@ -408,11 +424,9 @@ class Function:
         ring = self.ring
 
         def wrapped(poly: Poly, shift: int) -> Poly:
-            images = list(ring.context.gens())
-            for x in ring.variables_of(poly):
-                site = variable(field_of(x), ring.low + (shift_of(x) + shift) % length)
-                images[ring.place[x]] = ring.context.gen(ring.place[site])
-            return poly.compose(*images)
+            return ring.renamed(
+                poly, lambda x: variable(field_of(x), ring.low + (shift_of(x) + shift) % length)
+            )
 
         if not ring.roots:
             return self._image(lambda poly: wrapped(poly, shift))

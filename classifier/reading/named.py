@@ -13,6 +13,8 @@ def catalogue_models(fields: int, with_rational: bool) -> list[tuple[str, Model]
 
     def fits(data: dict[str, Any]) -> bool:
         """As far as its text tells, which is far quicker than reading it."""
+        if not isinstance(data["equations"], dict):
+            return False
         equations, text = data["equations"], " ".join(data["equations"].values())
         count = sum(2 if key.endswith("''") else 1 for key in equations)
         is_polynomial = count == len(equations) and not re.search(r"/[^0-9]|sqrt", text)

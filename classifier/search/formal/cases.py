@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ...algebra.chart import Chart, charts_of
 from ...algebra.ideal import Ideal
-from ...algebra.ring import Poly
+from ...algebra.ring import Poly, polynomial_ring
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
 from ...lattice.lattice import Lattice
@@ -46,8 +46,10 @@ class Settled(NamedTuple):
 
 
 def whole_cases(lattice: Lattice, prime: Ideal) -> list[Case]:
+    units = [polynomial_ring(prime.size).gen(lattice.parameters.index(name)) for name in lattice.constants]
     cases = (
-        Case(chart, lattice.carried_to(chart), lattice.extent) for chart in charts_of(prime, lattice.nonzero)
+        Case(chart, lattice.carried_to(chart), lattice.extent)
+        for chart in charts_of(prime, [*lattice.nonzero, *units])
     )
     return [case for case in cases if is_defined(case.lattice, case.chart)]
 

@@ -4,49 +4,77 @@ Here phi is the derivative of the right side by its last site, n + m. In a polyn
 dphi/dt is divided by phi from the far right, where the terms have the simplest coefficients. In a class with many
 parameters those few equations are solved first, and the others are never made.
 
-With several fields, the condition keeps the spectrum of the product of the leading matrices round any ring.
+With several fields phi is the determinant of the leading matrix, and the condition also keeps the spectrum of the
+product of the leading matrices round any ring.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from heapq import heapify, heappop, heappush
 from math import gcd
 from operator import methodcaller
+from typing import NamedTuple
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient
-from ...calculus.functions import Function
+from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import Monomial, Terms, divided, partial, shift_of, shifted, stencil, variable
 from ...calculus.operators import Operator
+from ...errors import InputError
 from ...lattice.lattice import Lattice
+from .fastest import fastest_part
 
 _LONGEST_RING = 12
 _LONG = 40  # terms in a coefficient of the quotient, at which the division stops if it has given equations
 
 
-def leading_derivative(rate: Terms) -> Terms:
-    """phi, or nothing if the lattice does not reach past n."""
-    m = stencil([rate])[1]
-    return partial(rate, variable(0, m)) if m else {}
+class Leading(NamedTuple):
+    """In a polynomial lattice, d(log(phi))/dt must be h[n+m] - h[n] for a polynomial h."""
+
+    lattice: Lattice
+    phi: Terms
+    m: int
+
+
+def leading_polynomials(lattice: Lattice, prime: Ideal) -> Iterator[tuple[int, Leading]]:
+    """The first condition at each end where it has that form, for all values at which phi does not vanish."""
+    for end, side in (
+        enumerate([lattice, lattice.reflected()]) if not (lattice.below or lattice.relations) else ()
+    ):
+        if lattice.is_one_polynomial:
+            if m := stencil(side.rates)[1]:
+                yield end, Leading(side, partial(side.rates[0], variable(0, m)), m)
+            continue
+        far = 4 * max(map(abs, side.extent))
+        with suppress(InputError):
+            part = fastest_part(ring := FunctionRing(side, prime, -far, far), 0)
+            if part and not ring.factors:
+                yield (
+                    end,
+                    Leading(
+                        side,
+                        part.determinant.numerator(),
+                        part.grading.speed.numerator if part.width == 1 else 1,
+                    ),
+                )
 
 
 def leading_monomial(terms: Terms) -> Monomial:
     return min(terms, key=_rank)
 
 
-def first_equations(rate: Terms, prime: Ideal, most: int) -> list[Coefficient]:
+def first_equations(leading: Leading, prime: Ideal, most: int) -> list[Coefficient]:
     """Some of the equations, and none only if the condition holds.
 
     They are necessary wherever the leading coefficient of phi is not zero.
     """
-    if not (phi := leading_derivative(rate)):
-        return []
+    lattice, phi, m = leading.lattice, dict(leading.phi), leading.m
     lead = leading_monomial(phi)
     scale = phi.pop(lead)
-    change = Lattice(("u",), (), (rate,)).derivative(phi | {lead: scale})
+    change = lattice.derivative(leading.phi)
     rest = {monomial: (value, 0) for monomial, value in change.items()}  # each is value/scale^power
     waiting = [(_rank(monomial), monomial) for monomial in rest]
     heapify(waiting)
-    m = stencil([rate])[1]
     classes: dict[Monomial, tuple[Coefficient, int]] = {}  # the quotient, up to shifts by m
     equations: list[Coefficient] = []
     while waiting and len(equations) < most:

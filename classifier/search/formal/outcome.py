@@ -18,7 +18,7 @@ from ...syntax.tree import Call
 from .conditions import ENDS, Failure, default_depth
 from .exact import exact_symmetry
 from .fastest import FastestPart, fastest_parts
-from .first_condition import first_equations, periodic_residual
+from .first_condition import first_equations, leading_polynomials, periodic_residual
 from .random_test import failure_at_random
 from .reach import reach_of
 
@@ -35,8 +35,8 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     if not lattice.is_one_polynomial:
         return failure_at_random(fastest_parts(lattice, prime), depth)
     (rate,) = lattice.rates
-    for end, side in enumerate([lattice, lattice.reflected()]):
-        if first_equations(side.rates[0], prime, most=1):
+    for end, leading in leading_polynomials(lattice, prime):
+        if first_equations(leading, prime, most=1):
             return Failure(1, end)
     low, high = stencil([rate])
     is_small = len(rate) <= _FEW_TERMS and max(-low, high) <= _SHORT_REACH and depth <= _FEW_CONDITIONS

@@ -21,8 +21,8 @@ from .exact import exact_symmetry
 from .fastest import FastestPart, fastest_parts, graded, linearisation_at
 from .first_condition import (
     first_equations,
-    leading_derivative,
     leading_monomial,
+    leading_polynomials,
     periodic_residual,
     ring_trace,
 )
@@ -31,7 +31,8 @@ from .random_test import failure_at_random
 from .reach import reach_of
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
-_RINGS, _RING_TERMS = 4, 30_000  # the longest ring that gives a system its first equations, and their terms
+_RINGS, _RING_TERMS = 3, 3_000  # the longest ring that gives a system its first equations, and their terms
+_OUTER_TERMS = 150  # at each end of a trace on a ring, whose coefficients are taken as equations
 _EARLY, _FEW_TERMS = (
     2,
     600,
@@ -69,6 +70,8 @@ def _examine_system(
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
         return [Settled(chart, "triangular")], []
+    if (smaller := _by_first_condition(case)) is not None:
+        return [], smaller
     if equations := _by_rings(case):
         return [], case.where_zero(equations)
     if is_triangular(lattice, chart.prime):
@@ -94,15 +97,14 @@ def _examine_system(
 def _by_first_condition(case: Case) -> list[Case] | None:
     chart = case.chart
     equations, unsafe = [], []
-    for lattice in (case.lattice, case.lattice.reflected()):
-        if phi := leading_derivative(rate := lattice.rates[0]):
-            lead = phi[leading_monomial(phi)]
-            if not chart.open_factors(lead):
-                equations += first_equations(rate, chart.prime, _POOL)
-            elif first_equations(rate, chart.prime, most=1):
-                unsafe.append(lead)
+    for _, leading in leading_polynomials(case.lattice, chart.prime):
+        lead = leading.phi[leading_monomial(leading.phi)]
+        if not chart.open_factors(lead):
+            equations += first_equations(leading, chart.prime, _POOL)
+        elif first_equations(leading, chart.prime, most=1):
+            unsafe.append(lead)
     if equations:
-        equations = simplest(chart, equations)
+        equations = _chosen(case, equations)
         if not unsafe or len(chart.open_factors(equations[0])) <= 1:
             return case.where_zero(equations)
     if unsafe:
@@ -112,7 +114,7 @@ def _by_first_condition(case: Case) -> list[Case] | None:
 
 def _by_rings(case: Case) -> list[Poly]:
     """Equations from the first condition on short rings. They hold at every passing point, even if it is slower."""
-    far = 3 * max(2, *map(abs, case.lattice.extent))
+    far = 2 * len(case.lattice.free_fields) * max(map(abs, case.lattice.extent))
     ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
     cycles, equations = list[Operator[Function]](), list[Poly]()
     for end in (0, 1) if not ring.roots else ():
@@ -122,7 +124,7 @@ def _by_rings(case: Case) -> list[Poly]:
     for length in range(1, _RINGS + 1):
         for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
             with suppress(InputError, ZeroDivisionError):
-                equations += ring_trace(cycle, length)[1].numerator().values()
+                equations += ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
         if (
             length > 1
             and (easiest := _easiest(case.chart, equations))
@@ -153,7 +155,7 @@ def _expanded(case: Case, part: FastestPart, end: int, depth: int, most: int | N
         if all(map(case.chart.open_factors, coefficients)):
             parts += case.where_zero(coefficients)
             case = case.where_not_zero(coefficients)
-    return parts + case.where_zero((simplest if case.lattice.is_scalar else _easiest)(case.chart, equations))
+    return parts + case.where_zero(_chosen(case, equations))
 
 
 def _slower(part: FastestPart) -> list[Poly]:
@@ -183,9 +185,13 @@ def simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
     return [poly for poly in ordered if poly.total_degree() == 1] or ordered[:_BATCH]
 
 
+def _chosen(case: Case, equations: list[Poly]) -> list[Poly]:
+    return (simplest if case.lattice.is_scalar else _easiest)(case.chart, equations)
+
+
 def _easiest(chart: Chart, equations: list[Poly]) -> list[Poly]:
     """The equations whose factors are simplest: all that are linear, or else a few that split into linear ones."""
-    distinct = {str(monic(poly)): poly for poly in sorted(equations, key=len)[: 20 * _BATCH]}
+    distinct = {str(monic(poly)): poly for poly in sorted(equations, key=len)[: 5 * _BATCH]}
     ordered = sorted(distinct.values(), key=partial(_hardness, chart))
     for bound in ((1, 1), (1, 99)):
         if easy := [poly for poly in ordered if _hardness(chart, poly)[:2] <= bound]:
