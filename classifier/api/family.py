@@ -78,7 +78,7 @@ def described(family: FamilyLike, values: Mapping[Any, Any] | None = None) -> De
 
 def options_of(family: Description, overrides: Mapping[str, Any] | None = None) -> Options:
     """The defaults, overridden by the family's options, and those by the `overrides` that are not None."""
-    return Options(**family.options | read_options(overrides or {}))
+    return Options(**family.options | read_options(overrides or {}, family.options))
 
 
 def keys_of(family: Description) -> dict[str, Any]:

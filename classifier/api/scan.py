@@ -23,8 +23,8 @@ def scan(
 ) -> Result:
     """Search every member of `family`, which may also be a path or a catalogue name.
 
-    `options` are `ranks`, `span`, `sieve`, `min_ranks`, `logs`, `symmetries`, `recursion`, `depth`,
-    `zero_degree`, `max_blocks` and `max_members`; they override the family's. `set` fixes parameters,
+    `options` are `ranks`, `span`, `sieve`, `min_ranks`, `logs`, `symmetries`, `recursion`, `lax`, `hamiltonian`,
+    `all`, `depth`, `zero_degree`, `max_blocks` and `max_members`; they override the family's. `set` fixes parameters,
     `jobs` is the number of processes (all cores by default), and `timeout` the seconds for one member. With `out`,
     work is saved there as it finishes, an interrupted scan resumes, and the report is written there at the end.
 

@@ -54,7 +54,8 @@ def _folder_name(family: str) -> str:
 def _densities(arguments: Namespace) -> int:
     family, keywords = _family(arguments), _keywords(arguments)
     if "density" in family.data and not any(
-        keywords[name] for name in ("ranks", "span", "logs", "symmetries", "recursion")
+        keywords[name]
+        for name in ("ranks", "span", "logs", "symmetries", "recursion", "lax", "hamiltonian", "all")
     ):
         _tell(
             ["The file gives a form of the density, which is solved for; --ranks searches the full ansatz."]

@@ -24,6 +24,13 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--logs": {"action": argparse.BooleanOptionalAction, "help": "add logarithmic densities"},
     "--symmetries": {"metavar": "K", "help": "add generalised symmetries up to order K"},
     "--recursion": {"action": argparse.BooleanOptionalAction, "help": "search for recursion operators"},
+    "--lax": {"action": argparse.BooleanOptionalAction, "help": "search for Lax pairs"},
+    "--hamiltonian": {"action": argparse.BooleanOptionalAction, "help": "search for Hamiltonian structures"},
+    "--all": {
+        "action": "store_true",
+        "default": None,
+        "help": "short for --logs --symmetries 2 --recursion --lax --hamiltonian",
+    },
     "--depth": {
         "metavar": "K",
         "help": "formal-symmetry conditions at each end (default: twice the reach, plus 2)",
@@ -48,7 +55,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "the program that will read it",
     },
 }
-_SEARCH = "--set --ranks --span --sieve --logs --symmetries --recursion "
+_SEARCH = "--set --ranks --span --sieve --logs --symmetries --recursion --lax --hamiltonian --all "
 _SEARCH += "--zero-degree --max-blocks --max-members --jobs --timeout"
 _ON_A_FAMILY = {
     "scan": (

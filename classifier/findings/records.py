@@ -7,6 +7,8 @@ key is declared once, here. docs/output.md explains each key to users.
 import re
 from typing import Annotated, Any, Literal, NotRequired, Required, TypeAlias, TypedDict, get_args
 
+from .structures import OperatorTerm, Structures
+
 _RATIONAL = r"-?[0-9]{1,1100}(/[1-9][0-9]{0,1100})?"
 
 Rational: TypeAlias = Annotated[str, re.compile(_RATIONAL)]
@@ -47,15 +49,6 @@ class FormalRecord(TypedDict, total=False):
     end: End
     condition: int
     reason: str
-
-
-class OperatorTerm(TypedDict):
-    """coefficient*T^shift, in one entry of a matrix of operators."""
-
-    row: str
-    column: str
-    shift: int
-    coefficient: str
 
 
 class NonlocalTerm(TypedDict):
@@ -130,7 +123,7 @@ class Extent(TypedDict, total=False):
     lattice: Expressions
 
 
-class Remarks(Extent, total=False):
+class Remarks(Extent, Structures, total=False):
     """All that a branch may have, and need not."""
 
     dimension: int
@@ -210,6 +203,8 @@ class OptionsRecord(TypedDict, total=False):
     ranks: Any
     sieve: Any
     recursion: Any
+    lax: Any
+    hamiltonian: Any
 
 
 class Heading(TypedDict, total=False):

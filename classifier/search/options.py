@@ -18,6 +18,8 @@ class Options:
     logs: bool = False
     symmetries: int = 0
     recursion: bool = False
+    lax: bool = False
+    hamiltonian: bool = False
     depth: int | None = None  # None: formal.conditions.default_depth
     zero_degree: int = 4
     max_blocks: int = limits.BLOCKS

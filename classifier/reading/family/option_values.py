@@ -8,9 +8,17 @@ from ... import limits
 from ...errors import InputError, excerpt, located, suggestion
 from .values import ends, exact, whole
 
+_ALL = {"logs": True, "symmetries": 2, "recursion": True, "lax": True, "hamiltonian": True}
 
-def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The exact value of each option that is not None."""
+
+def read_options(given: Mapping[str, Any], earlier: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The exact value of each option that is not None.
+
+    `all` stands for several options. It yields to those given with it, and lowers none of the `earlier` values.
+
+    >>> read_options({"all": True, "lax": False}, {"symmetries": 3})
+    {'logs': True, 'symmetries': 3, 'recursion': True, 'lax': False, 'hamiltonian': True}
+    """
     values = {}
     for name, value in given.items():
         if name not in READERS:
@@ -18,6 +26,8 @@ def read_options(given: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None:
             with located(name):
                 values[name] = READERS[name](value)
+    if values.pop("all", False):
+        return {name: max(value, (earlier or {}).get(name, 0)) for name, value in _ALL.items()} | values
     return values
 
 
@@ -56,6 +66,9 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "logs": _switch,
     "symmetries": lambda value: whole(value, 0, limits.SYMMETRY_ORDER),
     "recursion": _switch,
+    "lax": _switch,
+    "hamiltonian": _switch,
+    "all": _switch,
     "depth": lambda value: whole(value, 1, limits.DEPTH),
     "zero_degree": lambda value: whole(value, 0, limits.EXPONENT),
     "max_blocks": lambda value: whole(value, 1),
