@@ -1,0 +1,70 @@
+"""Exact linear algebra on operators and vectors: which combinations with constant coefficients vanish.
+
+Each is a column, which has a function under each key. The key is a place in an operator, or a field in a vector.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from ...algebra.elimination import Vector
+from ...algebra.ideal import Ideal
+from ...algebra.nullspace import echelon, matrix_of, nullspace
+from ...algebra.ring import leading_number
+from ...calculus.functions import Function, common_denominator
+from ...calculus.monomials import Terms
+from ...calculus.operators import Operator
+
+_Key = TypeVar("_Key")
+
+
+def numerators(columns: Sequence[Mapping[Any, Function]]) -> tuple[list[dict[Any, Any]], dict[Any, Terms]]:
+    """The coefficients of the columns over one denominator for each key, and the denominators that are not 1."""
+    found: list[dict[Any, Any]] = [{} for _ in columns]
+    scales = {}
+    for key in sorted({key for column in columns for key in column}):
+        values = {k: column[key] for k, column in enumerate(columns) if key in column}
+        ring = next(iter(values.values())).ring
+        if below := common_denominator(values.values()):
+            scales[key] = ring.coefficients(ring.product(below))
+        for k, numerator in zip(values, ring.columns(list(values.values())), strict=True):
+            found[k] |= {(key, monomial): c for monomial, c in numerator.items()}
+    return found, scales
+
+
+def kernel_of(columns: Iterable[Mapping[Any, Any]], prime: Ideal) -> list[Vector]:
+    """The reduced echelon basis of the combinations of coefficients that vanish, those of early columns first."""
+    return echelon(nullspace(matrix_of(columns, prime.size), prime), prime)[::-1]
+
+
+def vanishing(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[Vector]:
+    """That basis for columns of functions."""
+    return kernel_of(numerators(columns)[0], prime)
+
+
+def independent(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[int]:
+    """The places of the columns that are no combinations of earlier ones."""
+    return sorted(set(range(len(columns))) - set(map(max, vanishing(columns, prime))))
+
+
+def combined(vector: Vector, columns: Sequence[Mapping[_Key, Function]]) -> dict[_Key, Function]:
+    """The combination of the columns, without the keys at which it is zero."""
+    parts: dict[_Key, list[Function]] = {}
+    for k, x in sorted(vector.items()):
+        for key, value in columns[k].items():
+            parts.setdefault(key, []).append(value.ring.constant(x) * value)
+    return {key: value for key, (first, *others) in parts.items() if (value := first.plus(others))}
+
+
+def in_order(operator: Operator[Function]) -> Operator[Function]:
+    """The terms that are not zero, row by row, and in each entry from the highest power of T."""
+    places = sorted(operator.nonzero().terms, key=lambda place: (*place[:2], -place[2]))
+    return Operator({place: operator.terms[place] for place in places})
+
+
+def unit_scale(operator: Operator[Function]) -> Any:
+    """The number that makes an operator which is not zero begin with the coefficient 1."""
+    return 1 / leading_number(next(iter(in_order(operator).terms.values())).top)
+
+
+def scaled(operator: Operator[Function], number: Any) -> Operator[Function]:
+    return Operator({place: a.scaled(number) for place, a in operator.terms.items()})
