@@ -18,7 +18,9 @@ from .functions import Function, FunctionRing
 from .monomials import Monomial, field_of, shift_of, variable
 from .sampling import random_sites
 
-Array: TypeAlias = Any  # of NumPy, which takes a tenth of a second to import, and so waits until a line is made
+Array: TypeAlias = (
+    Any  # of NumPy, which takes a tenth of a second to import, and so waits until a line is made
+)
 
 _BITS = 30  # so that the product of two residues fits a machine word
 _SPARE = 8  # sites, beyond one for each column

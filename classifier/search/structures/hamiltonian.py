@@ -5,7 +5,6 @@ the equation is linear in the other. The Jacobi identity is then tested on each 
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 from ...algebra.ideal import Ideal
 from ...calculus.functions import Function
@@ -15,6 +14,7 @@ from ...calculus.sampling import NoRoots
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.laws import operator_record
 from ...findings.records import BranchRecord, Remarks, formal_of
+from ...findings.structures import NOT_SOUGHT, HamiltonianRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
@@ -30,11 +30,11 @@ _NO_PROOF = "; none was found, which does not prove that there is none"
 
 def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
     """The structures, and what was searched or why nothing was."""
-    structures: list[Any] = []
+    structures: list[HamiltonianRecord] = []
     if branch["verdict"] == "degenerate":
-        searched = "not sought, as the lattice is degenerate"
+        searched = f"{NOT_SOUGHT}, as the lattice is degenerate"
     elif lattice.has_branches and branch["verdict"] != "candidate" and formal_of(branch) != "passes":
-        searched = "not sought, as it is no candidate, survivor or lone lattice"
+        searched = f"{NOT_SOUGHT}, as it is no candidate, survivor or lone lattice"
     else:
         try:
             structures, searched = HamiltonianSearch(Setting(own_lattice(lattice, prime), options)).run()
@@ -53,9 +53,12 @@ class HamiltonianSearch:
         self.setting, self.ring, self.prime = setting, setting.ring, setting.prime
         self.gradients = list(map(variational_derivative, setting.densities))
 
-    def run(self) -> tuple[list[Any], str]:
+    def run(self) -> tuple[list[HamiltonianRecord], str]:
         if not self.gradients:
-            return [], "conserved densities of low rank, logarithms included, of which none could be a Hamiltonian"
+            return (
+                [],
+                "conserved densities of low rank, logarithms included, of which none could be a Hamiltonian",
+            )
         solutions, searched = local_solutions(self.setting)
         found: list[tuple[Operator[Function], Density[Function]]] = []
         for operator in self._trials(solutions):
@@ -95,9 +98,9 @@ class HamiltonianSearch:
                 return Density(part, [logarithm(*log) for log in logs.values() if log[0]])
         return None
 
-    def _records(self, found: list[tuple[Operator[Function], Density[Function]]]) -> list[Any]:
+    def _records(self, found: list[tuple[Operator[Function], Density[Function]]]) -> list[HamiltonianRecord]:
         lattice, ring = self.setting.lattice, self.ring
-        writer, records = Writer(lattice), list[Any]()
+        writer, records = Writer(lattice), list[HamiltonianRecord]()
         for number, (operator, hamiltonian) in enumerate(found):
             image = operator(variational_derivative(hamiltonian))
             if operator + operator.adjoint() or any(

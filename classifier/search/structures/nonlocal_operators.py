@@ -4,9 +4,10 @@ F is the lattice's linearisation. Each G is a symmetry, and each g the gradient 
 local, as (T^s - 1)/(T - 1) is a sum of powers of T.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Generic, NamedTuple, TypeAlias
 
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.interface import Value
 from ...calculus.operators import Operator, flow_residual, lax_residual, linearisation
 from ...calculus.summation import summed
 from ...errors import CheckFailed
@@ -14,12 +15,16 @@ from ...errors import CheckFailed
 FieldVector: TypeAlias = dict[int, Function]  # a function for each field
 
 
-class WeaklyNonlocal(NamedTuple):
-    local: Operator[Function]
-    tails: list[tuple[FieldVector, FieldVector]]  # each G with its g
+class WeaklyNonlocal(NamedTuple, Generic[Value]):
+    local: Operator[Value]
+    tails: list[tuple[dict[int, Value], dict[int, Value]]]  # each G with its g
 
 
-def recursion_residual(linearised: Operator[Function], operator: WeaklyNonlocal) -> Operator[Function]:
+def is_constant(operator: WeaklyNonlocal[Function]) -> bool:
+    return not any(a.variables() for a in operator.local.terms.values())
+
+
+def recursion_residual(linearised: Operator[Value], operator: WeaklyNonlocal[Value]) -> Operator[Value]:
     """The local terms of dR/dt - F*R + R*F."""
     terms = []
     for left, right in operator.tails:
@@ -35,7 +40,7 @@ def recursion_residual(linearised: Operator[Function], operator: WeaklyNonlocal)
     return (lax_residual(operator.local, linearised) + Operator.summing(terms)).nonzero()
 
 
-def checked_image(ring: FunctionRing, operator: WeaklyNonlocal) -> FieldVector:
+def checked_image(ring: FunctionRing, operator: WeaklyNonlocal[Function]) -> FieldVector:
     """What the operator makes of the lattice's own flow, once all about it has been checked exactly."""
     linearised, flow = linearisation(ring), {field: ring.rate(field) for field in ring.fields}
     residuals = [flow_residual(left, linearised) for left, _ in operator.tails]

@@ -89,7 +89,9 @@ def local_solutions(setting: Setting) -> tuple[list[Operator[Function]], str]:
     degree, fractions = _fractions(setting, form)
     if fractions:
         found += _sampled(setting, fractions)
-        searched += f", or a sum of polynomials of degree up to {degree} over one of the lattice's denominators"
+        searched += (
+            f", or a sum of polynomials of degree up to {degree} over one of the lattice's denominators"
+        )
     return [found[k] for k in independent([x.terms for x in found], setting.prime)], searched
 
 

@@ -1,0 +1,113 @@
+"""A recursion operator B*A^-1 of a lattice with one field, from its two formal series, with no ansatz.
+
+A quotient can be expanded in powers of 1/T and in powers of T. Both series obey dR/dt = F*R - R*F, so they are formal
+symmetries, from the right end and the left. Either times A is B, so their difference D has D*A = 0. For A of order d
+that is a linear system in its d + 1 coefficients, which needs each series only as far as T^-d or T^d.
+
+Each step of a series has a free constant. It is fixed by a scaling of the field, under which R has the weight of d/dt.
+So the lattice must have such a scaling, about zero or any other constant.
+"""
+
+from collections.abc import Iterator
+
+from flint import fmpq
+
+from ...calculus.functions import Function, FunctionRing, common_denominator
+from ...calculus.monomials import shift_of, stretched
+from ...calculus.operators import Operator, linearisation
+from ...calculus.sampling import Sample
+from ..formal.exact import FormalSymmetry
+from .combinations import vanishing
+from .quotients import OperatorQuotient, is_recursion, left_quotient
+from .setting import Setting
+
+_ORDER = 6  # the highest, of the denominator
+_TERMS = 20_000  # of one fraction
+
+
+def highest_order(setting: Setting) -> int:
+    """That of the denominators which are tried, or 0 if the method does not apply."""
+    low, high = setting.linearised.reach
+    applies = len(setting.lattice.fields) == 1 and high == -low and _scaling(setting.ring)
+    return min(setting.reach**2 + 2, _ORDER) * setting.unit if applies else 0
+
+
+def series_quotient(setting: Setting) -> OperatorQuotient | None:
+    """The quotient whose denominator has the lowest order."""
+    lattice, top, m = setting.lattice, highest_order(setting), setting.linearised.reach[1]
+    far, most = 2 * top + 4 * m, min(_TERMS, setting.options.max_blocks)
+    ring, mirror = (FunctionRing(x, setting.prime, -far, far, most) for x in (lattice, lattice.reflected()))
+    linearised, sample = linearisation(ring), Sample(ring, 1)
+    right, left = dict[int, Function](), dict[int, Function]()
+    for k, a, b in zip(range(m, -top - 1, -1), _series(ring), _series(mirror), strict=False):
+        above, below = (ring.of(stretched(part, -1)) for part in mirror.parts(b))
+        right[k], left[-k] = a, above * below.inverse()
+        for sign in (-1, 1) if k < 0 and not k % setting.unit else ():
+            other = {s: value.scaled(sign) for s, value in left.items()}
+            difference = {s: right.get(s, ring.zero) - other.get(s, ring.zero) for s in range(k, 1 - k)}
+            if column := _annihilated(difference, range(0, 1 - k, setting.unit), sample):
+                found = _quotient(column, right, other)
+                product = linearised * found.denominator - found.denominator.rate()
+                if is_recursion(found, linearised, left_quotient(found.denominator, product), ring):
+                    return found
+    return None
+
+
+def _scaling(ring: FunctionRing) -> Function | None:
+    """The flow a*u + b along which the lattice has the weight 1."""
+    u, rate, linearised = ring.generator(0), ring.rate(0), linearisation(ring)
+    columns = [linearised({0: ring.one}), {0: linearised({0: u})[0] - rate}, {0: -rate}]
+    for vector in vanishing(columns, ring.prime):
+        b, a, weight = (ring.constant(vector.get(k, 0)) for k in range(3))
+        if weight:
+            return (a * u + b) * weight.inverse()
+    return None
+
+
+def _series(ring: FunctionRing) -> Iterator[Function]:
+    """The coefficients of the formal symmetry of weight 1, from that of T^m down, until a condition fails.
+
+    The free term of the coefficient of T^k has the weight k/m, and so can be told from the rest.
+    """
+    linearised, scaling = linearisation(ring), _scaling(ring)
+    assert scaling is not None
+    symmetry = FormalSymmetry(linearised)
+    yield from (linearised.terms.get((0, 0, k), ring.zero) for k in range(symmetry.m, 0, -1))
+    while not symmetry.advance():
+        terms, place = symmetry.solutions[0].terms, (0, 0, symmetry.level)
+        y = terms[place]
+        excess = ring.total(y.partial(x) * scaling.shifted(shift_of(x)) for x in sorted(y.sites())) - y
+        terms[place] = y + excess.scaled(fmpq(symmetry.m, symmetry.m - symmetry.level))
+        yield terms[place] + linearised.terms.get(place, ring.zero)
+
+
+def _annihilated(difference: dict[int, Function], sites: range, sample: Sample) -> dict[int, Function]:
+    """A vector on these sites, free of denominators, whose image is zero on them. It is empty if there is none."""
+    ring = sample.ring
+    kernel = sample.kernel([[sample.value(difference[j - n], n) for n in sites] for j in sites])
+    if len(kernel) != 1:
+        return {}
+    support = [sites[k] for k in sorted(kernel[0])]
+    rows = [{j: difference[j - n].shifted(n) for j in support} for n in sites]
+    pivots = []
+    for j in support[:-1]:  # Gaussian elimination, on the shortest entry of each column
+        row = rows.pop(min((len(row[j].top), k) for k, row in enumerate(rows) if row[j])[1])
+        inverse = row.pop(j).inverse()
+        pivots.append((j, row := {s: a * inverse for s, a in row.items()}))
+        rows = [{s: other[s] - other[j] * a for s, a in row.items()} for other in rows]
+    column = {support[-1]: ring.one}
+    for j, row in reversed(pivots):
+        column[j] = -ring.total(a * column[s] for s, a in row.items())
+    scale = Function(ring, ring.product(common_denominator(column.values())), {})
+    return {j: a * scale for j, a in column.items()}
+
+
+def _quotient(
+    column: dict[int, Function], right: dict[int, Function], left: dict[int, Function]
+) -> OperatorQuotient:
+    """A = sum(T^-j*a_j) for the column a. Each term of B comes from the series that is known far enough for it."""
+    denominator = Operator({(0, 0, -j): a.shifted(-j) for j, a in column.items()})
+    m, order = max(right), -min(right)
+    upper, lower = (Operator({(0, 0, k): a for k, a in series.items()}) for series in (right, left))
+    numerator = upper.times(denominator, range(-order, m + 1))
+    return OperatorQuotient(numerator + lower.times(denominator, range(-order - m, -order)), denominator)
