@@ -60,6 +60,10 @@ class OnLine:
         """The time derivative, which has one term less."""
         return OnLine(self.line, [k * a % self.line.modulus for k, a in enumerate(self.series) if k])
 
+    def at_start(self) -> "OnLine":
+        """The values at t = 0 alone, with which products are quicker."""
+        return OnLine(self.line, self.series[:1])
+
     def inverse(self) -> "OnLine":
         """The first term is a^(p - 2), by Fermat's theorem."""
         a, p = self.series, self.line.modulus

@@ -4,6 +4,8 @@ Each is a column, which has a function under each key. The key is a place in an 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from random import Random
 from typing import Any, TypeVar
 
 from ...algebra.elimination import Vector
@@ -15,6 +17,8 @@ from ...calculus.monomials import Terms
 from ...calculus.operators import Operator
 
 _Key = TypeVar("_Key")
+_LONG = 5_000  # terms, in all the columns
+_SLICES, _FREE = 4, 2  # that are tried, and the variables that are left in each
 
 
 def numerators(columns: Sequence[Mapping[Any, Function]]) -> tuple[list[dict[Any, Any]], dict[Any, Terms]]:
@@ -37,8 +41,32 @@ def kernel_of(columns: Iterable[Mapping[Any, Any]], prime: Ideal) -> list[Vector
 
 
 def vanishing(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[Vector]:
-    """That basis for columns of functions."""
+    """That basis for columns of functions.
+
+    Long ones are first restricted to a few slices, where most sites are numbers. That can only add solutions, so the
+    basis is right as soon as its combinations of the whole columns are zero.
+    """
+    values = [value for column in columns for value in column.values()]
+    if sum(len(value.top) for value in values) > _LONG and not values[0].ring.roots:
+        chance, rows = Random(0), [dict[Any, Any]() for _ in columns]
+        for number in range(_SLICES):
+            with suppress(ZeroDivisionError):
+                for own, more in zip(rows, numerators(_sliced(columns, chance))[0], strict=True):
+                    own |= {(number, key): c for key, c in more.items()}
+                vectors = kernel_of(rows, prime)
+                if not any(combined(vector, columns) for vector in vectors):
+                    return vectors
     return kernel_of(numerators(columns)[0], prime)
+
+
+def _sliced(columns: Sequence[Mapping[Any, Function]], chance: Random) -> list[dict[Any, Function]]:
+    """The columns with numbers for all but a few of the variables under each key. Raises ZeroDivisionError at a pole."""
+    numbers = {}
+    for key in sorted({key for column in columns for key in column}):
+        used = sorted(set().union(*(column[key].variables() for column in columns if key in column)))
+        fixed = chance.sample(used, max(0, len(used) - _FREE))
+        numbers[key] = dict(zip(fixed, chance.sample(range(2, 10 * len(used)), len(fixed)), strict=True))
+    return [{key: value.at(numbers[key]) for key, value in column.items()} for column in columns]
 
 
 def independent(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[int]:

@@ -53,7 +53,7 @@ def is_invertible(operator: Operator[Function], ring: FunctionRing) -> bool:
 
 
 def left_quotient(divisor: Operator[Function], dividend: Operator[Function]) -> Operator[Function]:
-    """Q with divisor*Q = dividend, if there is one. That is not checked. The divisor has a single entry, on the diagonal."""
+    """Q with divisor*Q = dividend, if there is one. That is not checked. The divisor has one diagonal entry."""
     (field, _, top), lead = max(divisor.nonzero().terms.items(), key=lambda term: term[0])
     quotient, rest, inverse = Operator[Function]({}), dividend.nonzero(), lead.inverse()
     shifts = [k for _, _, k in rest.terms] or [0]

@@ -50,7 +50,7 @@ class RationalRecursion:
             WeaklyNonlocal(Operator({}), [(left, right)])
             for (right, _), left in product(self.gradients, symmetries)
         ]
-        found = []
+        found: list[WeaklyNonlocal[Function]] = []
         for support in line.dependencies(self._conditions(trials, line)):
             found += self._solutions([trials[k] for k in support])
         return [operator for operator in found if not is_constant(operator)]

@@ -62,7 +62,7 @@ def _symmetries_among(setting: Setting, trials: list[FieldVector]) -> list[Field
     """A random line shows which trials each symmetry has, and their coefficients are then found exactly."""
     ring, line = setting.ring, Line(setting.ring, len(trials), 1)
     trials = [trials[k] for k in line.independent(trials)]
-    linearised = Operator({place: line.of(f) for place, f in setting.linearised.terms.items()})
+    linearised = Operator({place: line.of(f).at_start() for place, f in setting.linearised.terms.items()})
     columns = (flow_residual({i: line.of(a) for i, a in trial.items()}, linearised) for trial in trials)
     found = []
     for support in line.dependencies(columns):

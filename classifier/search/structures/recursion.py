@@ -28,7 +28,7 @@ from .skew_pairs import skew_quotient
 _NOT_DUE = "not sought, as it is no candidate, and has no two higher symmetries"
 _RATIONAL = (
     f"{FORM_SEARCHED}, where G is the lattice's flow, its next symmetry or a quadratic one of one site, g the gradient "
-    "of one of its lowest densities, and p, off the diagonal of T^0, a sum of terms of G*g and of the linearisation of G"
+    "of one of its lowest densities, and p, off the diagonal of T^0, a sum of terms of G*g and of G's linearisation"
 )
 
 

@@ -25,7 +25,7 @@ from ..rational.ansatz import MOST_TRIALS, SmallAnsatz
 from ..weights import find_weights
 
 BLOCKS = 20_000  # of one ansatz of monomials
-_TERMS = 100_000  # of one fraction
+_TERMS = 1_000_000  # of one fraction
 _CANONICAL = 2  # densities from each end
 
 

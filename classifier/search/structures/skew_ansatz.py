@@ -23,8 +23,7 @@ from .poisson import invariance_residual, is_upper, skew_part
 from .setting import Setting
 
 _SPARSE, _DENSE = 5_000, 600  # the most terms, for a polynomial lattice and for any other
-_DEGREE = 8  # the highest, if the lattice is not polynomial
-_CUSTOMARY = 4  # the degree that is not given up for a longer reach
+_DEGREE = 4  # if the lattice is not polynomial; twice that with one field, as in p(u[n])*p(u[n+1])
 
 
 class SkewForm(NamedTuple):
@@ -50,8 +49,8 @@ def polynomial_form(setting: Setting) -> SkewForm:
         top = 1 + max(len(monomial) for rate in setting.lattice.rates for monomial in rate)
         forms = [SkewForm(top, reach + 1, 1), SkewForm(top, reach + 1, 0)]
     else:
-        top = _DEGREE
-        forms = [SkewForm(degree, reach + 1, 0) for degree in range(top, _CUSTOMARY - 1, -1)]
+        top = _DEGREE * (2 if len(setting.ring.fields) == 1 else 1)
+        forms = [SkewForm(degree, reach + 1, 0) for degree in range(top, _DEGREE - 1, -1)]
     forms += [SkewForm(degree, reach, 0) for degree in range(top, -1, -1)]
     most = min(_SPARSE if setting.is_polynomial else _DENSE, setting.options.max_blocks)
     for form in forms:
@@ -142,12 +141,10 @@ def _fractions(setting: Setting, form: SkewForm) -> tuple[int, list[dict[Place, 
 
 def _sampled(setting: Setting, trials: list[dict[Place, Function]]) -> list[Operator[Function]]:
     line = Line(setting.ring, len(trials), 1)
-
-    def on_line(terms: dict[Place, Function]) -> Operator[Any]:
-        return Operator({place: line.of(a) for place, a in terms.items()})
-
-    linearised, found = on_line(setting.linearised.terms), []
-    for support in line.dependencies(invariance_residual(on_line(x), linearised) for x in trials):
+    linearised = Operator({place: line.of(f).at_start() for place, f in setting.linearised.terms.items()})
+    halves = (Operator({place: line.of(a) for place, a in trial.items()}) for trial in trials)
+    found = []
+    for support in line.dependencies(invariance_residual(half, linearised) for half in halves):
         terms = [trials[k] for k in support]
         residuals = [invariance_residual(Operator(x), setting.linearised) for x in terms]
         found += [skew_part(Operator(combined(x, terms))) for x in vanishing(residuals, setting.prime)]
