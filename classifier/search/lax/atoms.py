@@ -1,0 +1,54 @@
+"""The irreducible polynomials, up to shifts, whose products are tried as the coefficients of a spectral problem.
+
+They are the fields; the factors of the right sides, of their partial derivatives and of the determinants at each end
+of the linearisation; the factors of the derivatives of those; and the Darboux polynomials, which divide their own time
+derivative, among the factors of d(a*b)/dt for linear a and b. All but the fields move with a change of variables.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations_with_replacement
+
+from ...calculus.factors import factors_of
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.operators import Operator, linearisation
+from .matrices import characteristic
+
+_TERMS = 24  # of an atom
+_FACTORED = 2_000  # terms of a function whose factors are taken
+_ATOMS = 24
+_LINEAR = 4  # atoms whose products are differentiated
+
+
+def atoms_of(ring: FunctionRing) -> list[Function]:
+    """The atoms, with the shortest first. The lowest site of each is n."""
+    linearised = linearisation(ring)
+    fields = map(ring.generator, (*ring.fields, *ring.radicands))
+    sources = [*map(ring.rate, ring.fields), *linearised.terms.values(), *_determinants(linearised, ring)]
+    found = _distinct_factors([*sources, *map(ring.radicand, ring.radicands)])
+    short = [atom for atom in found if len(atom.sites()) <= 2]
+    found = _distinct_factors([*found, *(atom.partial(x) for atom in short for x in sorted(atom.sites()))])
+    found = _distinct_factors([*found, *fields])
+    found = _distinct_factors([*found, *_darboux_polynomials(found, ring)])
+    return sorted(found, key=lambda atom: (len(atom.numerator()), len(atom.sites())))[:_ATOMS]
+
+
+def _distinct_factors(sources: Iterable[Function]) -> list[Function]:
+    factors = (q for source in sources if len(source.top) <= _FACTORED for q, _ in factors_of(source))
+    return list({str(q.top): q for q in factors if len(q.numerator()) <= _TERMS}.values())
+
+
+def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterator[Function]:
+    number = {field: k for k, field in enumerate(ring.fields)}
+    for end in linearised.reach if len(number) > 1 else ():
+        matrix = {(number[i], number[j], 0): x for (i, j, k), x in linearised.terms.items() if k == end}
+        yield characteristic(Operator(matrix), ring.one, len(number))[0][-1]
+
+
+def _darboux_polynomials(atoms: list[Function], ring: FunctionRing) -> Iterator[Function]:
+    if ring.equations.below:
+        return
+    linear = [atom for atom in atoms if len(atom.sites()) == 1 and max(map(len, atom.numerator())) == 1]
+    pairs = combinations_with_replacement(linear[:_LINEAR], 2)
+    for factor in _distinct_factors((a * b.shifted(k)).rate() for a, b in pairs for k in (-1, 0, 1)):
+        if not factor.log_rate().moving_factors():
+            yield factor

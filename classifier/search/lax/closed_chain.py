@@ -1,0 +1,146 @@
+"""Functions on a closed chain of sites, modulo a prime, with their derivatives along one direction.
+
+The prime has 31 bits, so that NumPy can work on thousands of functions at once. A sum over the chain whose time
+derivative is not zero there is not conserved. All else that the values suggest is checked exactly afterwards.
+"""
+
+from collections.abc import Sequence
+from functools import cache, reduce
+from operator import add, mul
+from random import Random
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+
+from ...algebra.modular import random_point
+from ...algebra.ring import Poly
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.monomials import field_of, shift_of, variable
+from ...calculus.sampling import NoRoots, random_sites
+
+Array: TypeAlias = Any  # of residues, as 64-bit integers
+_BITS = 30
+_PRIMES = 8  # that are tried for values at which every radicand is a square
+
+
+def inverses(values: Array, modulus: int) -> Array:
+    """The inverse of each residue, by Fermat's theorem. That of zero is zero."""
+    result = np.ones_like(values)
+    for bit in bin(modulus - 2)[2:]:
+        result = result * result % modulus
+        result = result * values % modulus if bit == "1" else result
+    return result
+
+
+class Dual:
+    """The dual numbers value + change*e, with e^2 = 0. The last axis of each array runs round the chain."""
+
+    __slots__ = ("change", "modulus", "value")
+
+    def __init__(self, value: Array, change: Array, modulus: int) -> None:
+        self.value, self.change, self.modulus = value % modulus, change % modulus, modulus
+
+    def __neg__(self) -> "Dual":
+        return Dual(-self.value, -self.change, self.modulus)
+
+    def __add__(self, other: "Dual") -> "Dual":
+        return Dual(self.value + other.value, self.change + other.change, self.modulus)
+
+    def __mul__(self, other: "Dual") -> "Dual":
+        change = self.value * other.change % self.modulus + self.change * other.value
+        return Dual(self.value * other.value, change, self.modulus)
+
+    def plus(self, others: Sequence["Dual"]) -> "Dual":
+        parts = [self, *others]
+        return Dual(sum(x.value for x in parts), sum(x.change for x in parts), self.modulus)
+
+    def scaled(self, number: Any) -> "Dual":
+        """The multiple by a rational number, or by an array of residues."""
+        if isinstance(number, fmpq | int):
+            number = int(fmpq(number).p) * pow(int(fmpq(number).q), -1, self.modulus) % self.modulus
+        return Dual(self.value * number, self.change * number, self.modulus)
+
+    def shifted(self, shift: int) -> "Dual":
+        if not shift:
+            return self
+        return Dual(np.roll(self.value, -shift, -1), np.roll(self.change, -shift, -1), self.modulus)
+
+    def inverse(self) -> "Dual":
+        inverse = inverses(self.value, self.modulus)
+        return Dual(inverse, -(inverse * inverse % self.modulus) * self.change, self.modulus)
+
+    def log_change(self) -> Array:
+        """The derivative of its logarithm."""
+        return self.change * inverses(self.value, self.modulus) % self.modulus
+
+    def summed(self) -> "Dual":
+        """The sum round the chain."""
+        return Dual(self.value.sum(-1), self.change.sum(-1), self.modulus)
+
+    def __getitem__(self, index: Any) -> "Dual":
+        return Dual(self.value[index], self.change[index], self.modulus)
+
+
+class ClosedChain:
+    """Random states of a chain of so many `sites`, along the second last axis. The direction is that of time."""
+
+    def __init__(self, ring: FunctionRing, sites: int, states: int) -> None:
+        self.ring, self.sites = ring, sites
+        self.chance = chance = Random(f"{ring.equations.rates} {ring.prime} {sites}")
+        places = range(sites)
+        for left in reversed(range(_PRIMES)):
+            self.point = random_point(ring.prime, chance, _BITS)
+            try:
+                numbers = [
+                    random_sites(ring, self.point, chance, places, places, lambda site: site % sites)
+                    for _ in range(states)
+                ]
+                break
+            except NoRoots:
+                if not left:
+                    raise
+        self.modulus = self.point.modulus
+        self.values = {
+            field: np.array([[state[variable(field, site)] for site in places] for state in numbers])
+            for field in (*ring.fields, *ring.radicands)
+        }
+        self.parameters: list[Array] = [np.array([[value]]) for value in self.point.values]
+        self._changes: dict[int, Array] = dict.fromkeys(ring.fields, np.zeros((1, sites), np.int64))
+        self._generator, self._inverse = cache(self._new_generator), cache(self._new_inverse)
+        self.direct({field: self(ring.rate(field)).value for field in ring.fields})
+
+    def direct(self, changes: dict[int, Array]) -> None:
+        """From now on, derivatives are taken along these changes of the free fields."""
+        self._changes = changes
+        self._generator.cache_clear()
+        self._inverse.cache_clear()
+
+    def __call__(self, function: Function) -> Dual:
+        below = (self._inverse(factor) for factor, power in function.below.items() for _ in range(power))
+        return reduce(mul, below, self._polynomial(function.top))
+
+    def _polynomial(self, poly: Poly) -> Dual:
+        zero = np.zeros_like(self.values[self.ring.fields[0]])
+        one = Dual(zero + 1, zero, self.modulus)
+        terms = (
+            reduce(mul, (self._generator(k) for k, e in enumerate(powers) if e for _ in range(e)), one.scaled(c))
+            for powers, c in poly.terms()
+        )
+        return reduce(add, terms, one.scaled(0))
+
+    def _new_inverse(self, factor: int) -> Dual:
+        return self._polynomial(self.ring.factors[factor]).inverse()
+
+    def _new_generator(self, place: int) -> Dual:
+        ring, modulus = self.ring, self.modulus
+        if place >= len(ring.variables):
+            value = self.parameters[ring.parameters[place - len(ring.variables)]]
+            return Dual(value, 0 * value, modulus)
+        field = field_of(ring.variables[place])
+        value = self.values[field]
+        if field in ring.radicands:
+            change = self(ring.radicand(field)).change * inverses(2 * value % modulus, modulus)
+        else:
+            change = self._changes[field]
+        return Dual(value, change, modulus).shifted(shift_of(ring.variables[place]))
