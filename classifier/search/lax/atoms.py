@@ -2,7 +2,8 @@
 
 They are the fields; the factors of the right sides, of their partial derivatives and of the determinants at each end
 of the linearisation; the factors of the derivatives of those; and the Darboux polynomials, which divide their own time
-derivative, among the factors of d(a*b)/dt for linear a and b. All but the fields move with a change of variables.
+derivative, among the factors of d(a*b)/dt for linear a and b, and among atoms with one field shifted against another.
+All but the fields themselves follow a rescaling or a translation of the fields.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,10 +11,11 @@ from itertools import combinations_with_replacement
 
 from ...calculus.factors import factors_of
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.monomials import field_of, variable
 from ...calculus.operators import Operator, linearisation
 from .matrices import characteristic
 
-_TERMS = 24  # of an atom
+_TERMS = 12  # of an atom
 _FACTORED = 2_000  # terms of a function whose factors are taken
 _ATOMS = 24
 _LINEAR = 4  # atoms whose products are differentiated
@@ -45,10 +47,16 @@ def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterato
 
 
 def _darboux_polynomials(atoms: list[Function], ring: FunctionRing) -> Iterator[Function]:
-    if ring.equations.below:
-        return
     linear = [atom for atom in atoms if len(atom.sites()) == 1 and max(map(len, atom.numerator())) == 1]
     pairs = combinations_with_replacement(linear[:_LINEAR], 2)
-    for factor in _distinct_factors((a * b.shifted(k)).rate() for a, b in pairs for k in (-1, 0, 1)):
-        if not factor.log_rate().moving_factors():
+    rates = [(a * b.shifted(k)).rate() for a, b in pairs for k in (-1, 0, 1)]
+    moved = [_moved_apart(atom, k) for atom in atoms if len(atom.sites()) == 2 for k in (-1, 1)]
+    for factor in _distinct_factors([*rates, *moved]):
+        if len(factor.sites()) <= 2 and factor.inverse().below.keys().isdisjoint(factor.log_rate().below):
             yield factor
+
+
+def _moved_apart(atom: Function, shift: int) -> Function:
+    """The atom with its last field shifted against the others, as u[n] - v[n+1] for u[n] - v[n]."""
+    ring, last = atom.ring, max(map(field_of, atom.variables()))
+    return ring.of(atom.numerator(), lambda x: ring.generator(x + variable(0, shift * (field_of(x) == last))))

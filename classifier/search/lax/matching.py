@@ -53,8 +53,8 @@ class PencilSearch:
         self.lags = sorted(range(-order, order), key=lambda lag: (lag < 0, abs(lag)))
         self.sources: list[AtomProduct] = []
         self.tried = 0  # problems
-        # By direction: each product's number, and its defect and its sum at the first state.
-        self._filed: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        # By direction: each product's number, its defect at the first state, and its sums.
+        self._filed: dict[int, list[tuple[int, int, list[int]]]] = defaultdict(list)
         self._singles: list[int] = []
         self._fluxes: list[Function] = []  # as sources they have the numbers -1, -2, ...
         self._sampled = cache(self._new_sample)
@@ -87,19 +87,24 @@ class PencilSearch:
         return list(np.where(defects.any(1), ratios[:, 0] * self.modulus + ratios[:, 1], -1).tolist())
 
     def _file(self, block: Evaluated) -> Iterator[tuple[int, int, int]]:
-        """Files the products, and gives each new f, g and c for which f + c*g is conserved and no total difference."""
+        """Files the products, and gives each new f, g and c for which f + c*g is conserved and not trivial."""
         modulus, first = self.modulus, len(self.sources)
         self.sources += block.products
         defects = (block.values * block.log_rates % modulus).sum(-1) % modulus
-        sums = (block.values[:, 0].sum(-1) % modulus).tolist()
+        sums = (block.values.sum(-1) % modulus).tolist()
         rows = zip(self._directions(defects), defects[:, 0].tolist(), sums, strict=True)
         for g, (direction, defect, own) in enumerate(rows, first):
             if direction < 0:
-                self._singles.append(g)
+                self._singles += [g] * bool(np.ptp(block.values[g - first]))
             elif len(alike := self._filed[direction]) < _ALIKE:
-                if all((other * defect - known * own) % modulus for _, known, other in alike):
-                    yield from ((f, g, -known * pow(defect, -1, modulus) % modulus) for f, known, _ in alike)
-                    alike.append((g, defect, own))
+                is_new = True
+                for f, known, other in alike:
+                    scale = -known * pow(defect, -1, modulus) % modulus
+                    totals = {(x + scale * y) % modulus for x, y in zip(other, own, strict=True)}
+                    is_new = is_new and totals != {0}
+                    if is_new and len(totals) > 1:
+                        yield f, g, scale
+                alike += [(g, defect, own)] * is_new
         for step in STEPS:
             self._add_fluxes(block, first, step)
 
@@ -145,7 +150,7 @@ class PencilSearch:
                     extended += [
                         (*guesses, Guess(power, lag, source, shift, scale))
                         for lag in self.lags
-                        if pencil_order([*lags, lag]) <= self.order
+                        if lag not in lags and 1 < pencil_order([*lags, lag]) <= self.order
                         for shift in _SHIFTS
                     ]
             yield from extended

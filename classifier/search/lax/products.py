@@ -10,7 +10,7 @@ A block is all the products with so many shifts of each atom above and below the
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from heapq import heapify, heappop, heappush
-from itertools import combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, product
 from math import comb, prod
 from operator import mul
 from typing import NamedTuple, TypeAlias
@@ -28,6 +28,7 @@ AtomProduct: TypeAlias = tuple[Factor, ...]
 SITES, STATES = 11, 3  # of the closed chain on which products are compared
 MOST_FACTORS = 10
 _GAUGES = 8  # atoms that are in no conserved logarithm, of which a product has at most two
+_CHUNK = 2_000
 _OVERHEAD = 60  # what a block costs, in products
 
 
@@ -57,6 +58,10 @@ class Products:
         self._in_logs = [any(powers[k] for powers in totals) for k in range(len(atoms))]
         gauges = [k for k, is_in in enumerate(self._in_logs) if not is_in][:_GAUGES]
         self._used = [k for k, is_in in enumerate(self._in_logs) if is_in or k in gauges]
+        self._odds = [
+            1 if is_in else 2 ** len(atom.sites()) * max(map(len, atom.numerator())) ** 2
+            for atom, is_in in zip(atoms, self._in_logs, strict=True)
+        ]
         plain = (
             tuple(map(chosen.count, range(len(atoms))))
             for size in (1, 2)
@@ -72,7 +77,19 @@ class Products:
         heapify(self._waiting)
 
     def more(self, work: int) -> Iterator[Evaluated]:
-        """Further blocks, until about so many products have been formed in all."""
+        """Further products, some thousands at a time, until about so many have been formed in all."""
+        blocks: list[Evaluated] = []
+        size = 0
+        for block in chain(self._blocks(work), [None]):
+            if block:
+                blocks.append(block)
+                size += len(block.products)
+            if blocks and (size > _CHUNK or not block):
+                products, *arrays = zip(*blocks, strict=True)
+                yield Evaluated([*chain(*products)], *map(np.concatenate, arrays))
+                blocks, size = [], 0
+
+    def _blocks(self, work: int) -> Iterator[Evaluated]:
         while self._waiting and self.work + self._size(self._waiting[0][1]) <= work:
             _, block = heappop(self._waiting)
             self.work += self._size(block) + _OVERHEAD
@@ -98,8 +115,9 @@ class Products:
         return prod(comb(n + e - 1, e) for n, pair in zip(places, block.counts, strict=True) for e in pair if e)
 
     def _cost(self, block: ProductBlock) -> int:
-        gauges = sum(any(pair) and not is_in for pair, is_in in zip(block.counts, self._in_logs, strict=True))
-        return (self._size(block) + _OVERHEAD) * 2 ** (sum(map(sum, block.counts)) + 2 * gauges)
+        """Its work, over a guess at the chance that it is the one: wide, long and unusual products are less likely."""
+        odds = prod(own for pair, own in zip(block.counts, self._odds, strict=True) if any(pair))
+        return (self._size(block) + _OVERHEAD) * odds * 2 ** (sum(map(sum, block.counts)) + block.window)
 
     def _successors(self, block: ProductBlock) -> Iterator[ProductBlock]:
         counts, window, is_corner = block
@@ -151,9 +169,9 @@ class Products:
 
 def _conserved_totals(atoms: Sequence[Function]) -> Iterator[tuple[int, ...]]:
     """The small vectors e, zero among them, for which sum(e[k]*log(atoms[k])) is conserved at random states."""
-    chain = ClosedChain(atoms[0].ring, SITES, len(atoms) + 2)
-    modulus, size = chain.modulus, len(atoms)
-    rates = [(chain(atom).log_change().sum(-1) % modulus).tolist() for atom in atoms]
+    sampled = ClosedChain(atoms[0].ring, SITES, len(atoms) + 2)
+    modulus, size = sampled.modulus, len(atoms)
+    rates = [(sampled(atom).log_change().sum(-1) % modulus).tolist() for atom in atoms]
     echelon, rank = nmod_mat(rates, modulus).transpose().rref()
     rows = [[int(x) for x in row] for row in echelon.tolist()[:rank]]
     pivots = [row.index(1) for row in rows]
