@@ -20,13 +20,14 @@ if TYPE_CHECKING:
     from .api.scan import classify, scan
     from .api.sympy_branch import Branch
     from .api.verify import verify
-    from .findings.verification import Verification
+    from .findings.verification import LaxVerification, Verification
     from .reading.formats.catalogue import catalogue
 
 __all__ = [
     "Branch",
     "Family",
     "InputError",
+    "LaxVerification",
     "Result",
     "SweepStopped",
     "Verification",
@@ -42,6 +43,7 @@ __all__ = [
 _MODULES = {
     "Branch": "api.sympy_branch",
     "Family": "api.family",
+    "LaxVerification": "findings.verification",
     "Result": "api.result",
     "Verification": "findings.verification",
     "catalogue": "reading.formats.catalogue",

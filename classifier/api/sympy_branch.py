@@ -10,6 +10,7 @@ import sympy
 from ..errors import InputError, excerpt, located, suggestion
 from ..findings.records import BranchRecord, MemberRecord, RecursionRecord
 from ..findings.saved import Saved
+from ..findings.structures import MatrixRecord, OperatorTerm
 from ..reading.family.values import exact
 from ..reading.notation.names import plain_name
 from ..reading.notation.parser import parse_saved
@@ -35,6 +36,11 @@ class Branch:
     symmetries: list[dict[str, Any]]  # each field's flow
     recursion_operators: list[dict[str, Any]] = field(default_factory=list)  # laid out as in results.json
     maps: list[dict[str, Any]] = field(default_factory=list)  # likewise
+    lax_pairs: list[dict[str, Any]] = field(default_factory=list)  # likewise, with U and V as SymPy matrices
+    hamiltonian_structures: list[dict[str, Any]] = field(default_factory=list)
+    recursion_quotients: list[dict[str, Any]] = field(default_factory=list)
+    lax_search: str = ""  # what was tried
+    hamiltonian_search: str = ""
 
 
 def branch_of(saved: Saved, index: int, number: int) -> Branch:
@@ -52,9 +58,15 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     def each(texts: Mapping[str, str]) -> dict[str, Any]:
         return {name: read(text) for name, text in texts.items()}
 
+    def local(terms: list[OperatorTerm]) -> list[dict[str, Any]]:
+        return [{**term, "coefficient": read(term["coefficient"])} for term in terms]
+
+    def matrix(rows: MatrixRecord) -> Any:
+        return sympy.ImmutableMatrix([[*map(read, row)] for row in rows])
+
     def operator(record: RecursionRecord) -> dict[str, Any]:
         return {
-            "local": [{**term, "coefficient": read(term["coefficient"])} for term in record["local"]],
+            "local": local(record["local"]),
             "nonlocal": [
                 {"left": each(term["left"]), "right": each(term["right"])} for term in record["nonlocal"]
             ],
@@ -78,6 +90,20 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
             {**entry, "substitution": each(entry["substitution"]), "lattice": each(entry["lattice"])}
             for entry in maps
         ],
+        [
+            {**pair, "spectral": read(pair["spectral"]), "U": matrix(pair["U"]), "V": matrix(pair["V"])}
+            for pair in branch.get("lax_pairs", [])
+        ],
+        [
+            {**entry, "operator": local(entry["operator"]), "hamiltonian": read(entry["hamiltonian"])}
+            for entry in branch.get("hamiltonian_structures", [])
+        ],
+        [
+            {**entry, "numerator": local(entry["numerator"]), "denominator": local(entry["denominator"])}
+            for entry in branch.get("recursion_quotients", [])
+        ],
+        branch.get("lax_search", ""),
+        branch.get("hamiltonian_search", ""),
     )
 
 

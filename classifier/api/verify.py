@@ -1,13 +1,14 @@
-"""Testing a density of the user's own."""
+"""Testing a density or a Lax matrix of the user's own."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, overload
 
 from ..errors import InputError, located
-from ..findings.verification import Verification
+from ..findings.verification import LaxVerification, Verification
 from ..lattice.recast.building import member_lattice
 from ..reading.description import Description, require_one_member
 from ..reading.family.density import read_density
+from ..reading.family.matrix import read_matrix
 from ..reading.family.values import expression_text
 from ..search.verification.solutions import verification_of
 from ..search.verification.trials import trials_of
@@ -16,7 +17,17 @@ from .family import FamilyLike, described, options_of
 __all__ = ["verify"]
 
 
-def verify(family: FamilyLike, density: Any = None, *, set: Mapping[Any, Any] | None = None) -> Verification:
+@overload
+def verify(
+    family: FamilyLike, density: Any = None, *, set: Mapping[Any, Any] | None = None, lax: None = None
+) -> Verification: ...
+@overload
+def verify(
+    family: FamilyLike, *, set: Mapping[Any, Any] | None = None, lax: str | Iterable[Any]
+) -> LaxVerification: ...
+def verify(
+    family: FamilyLike, density: Any = None, *, set: Mapping[Any, Any] | None = None, lax: Any = None
+) -> Verification | LaxVerification:
     """Test `density`, which may have fractions, roots, logarithms and unknown coefficients c1, c2, ...
 
     By default it is the one that the family's file gives, as `density` or `formrho`.
@@ -25,7 +36,14 @@ def verify(family: FamilyLike, density: Any = None, *, set: Mapping[Any, Any] | 
     'u[n]*v[n-1]'
     >>> verify("toda-parameterised", "c1*u[n]^2 + v[n]").solutions[0].conditions
     ['alpha*beta - 1']
+
+    With `lax`, a matrix U as text, nested lists or a SymPy matrix, it finds V with dU/dt = V[n+1]*U - U*V instead.
+
+    >>> verify("volterra", lax="[[z, u[n]], [-1, 0]]").V
+    [['z^2 + u[n]', 'z*u[n]'], ['-z', 'u[n-1]']]
     """
+    if lax is not None:
+        return verify_lax(described(family, set), lax, density)
     return verify_described(described(family, set), density)
 
 
@@ -38,3 +56,15 @@ def verify_described(family: Description, density: Any) -> Verification:
         with located("density"):
             written = read_density(expression_text(density), family.model, fields)
             return verification_of(trials_of(*written, family.model, options_of(family).max_blocks))
+
+
+def verify_lax(family: Description, matrix: Any, density: Any = None) -> LaxVerification:
+    from ..search.lax.given import lax_verification  # here, as NumPy would slow the start of every command
+
+    if density is not None:
+        raise InputError("give a density or a Lax matrix to test, not both")
+    with located(family.source):
+        require_one_member(family.model, "verify")
+        fields = member_lattice(family.model).fields
+        with located("lax"):
+            return lax_verification(*read_matrix(matrix, family.model, fields), family.model)

@@ -11,7 +11,7 @@ from typing import Any
 from ..api.family import described, options_of
 from ..api.result import load
 from ..api.running import run_command
-from ..api.verify import verify_described
+from ..api.verify import verify_described, verify_lax
 from ..errors import InputError, excerpt, located
 from ..findings.saved import read_json
 from ..lattice.recast.building import member_lattice
@@ -80,6 +80,13 @@ def _densities(arguments: Namespace) -> int:
 
 def _verify(arguments: Namespace) -> int:
     family = _family(arguments)
+    if (matrix := vars(arguments).get("matrix")) is not None:
+        pair = verify_lax(family, matrix, arguments.density)
+        _tell(warnings_about(family))
+        _print(
+            _listing(arguments, family, member_lattice(family.model).fields, "input").lax_verification(pair)
+        )
+        return DONE if pair else NOT_CONSERVED
     answer = verify_described(family, arguments.density)
     _tell(warnings_about(family))
     _print(_listing(arguments, family, member_lattice(family.model).fields, "input").verification(answer))

@@ -70,7 +70,7 @@ _ON_A_FAMILY = {
         "print weights, conditions, densities and fluxes",
         f"--rank {_SEARCH} --format --blocks --system",
     ),
-    "verify": ("test whether a density is conserved", "--density --set --format"),
+    "verify": ("test a conserved density, or the matrix U of a Lax pair", "--density --set --format"),
     "export": (
         "print one rank's ansatz and linear system",
         "--rank --to --set --span --zero-degree --max-blocks",
@@ -91,14 +91,15 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     parser = _Parser(
         prog="lattice-classifier",
         description="Finds the parameter values at which a nonlinear lattice keeps a sequence of conservation laws.",
-        epilog="Exit status: 0 done; 1 not conserved; 2 bad input; 3 some member undecided or invalid.",
+        epilog="Exit status: 0 done; 1 not conserved, or no true Lax pair; 2 bad input; "
+        "3 some member undecided or invalid.",
     )
     parser.add_argument("--version", action="version", version=f"lattice-classifier {VERSION}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def add(name: str, purpose: str) -> argparse.ArgumentParser:
         return commands.add_parser(
-            name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", allow_abbrev=False
         )
 
     for name, (purpose, flags) in _ON_A_FAMILY.items():
@@ -110,6 +111,12 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
         )
         for flag in flags.split():
             command.add_argument(flag, **_FLAGS[flag])
+    commands.choices["verify"].add_argument(
+        "--lax",
+        dest="matrix",
+        metavar="MATRIX",
+        help="the matrix U, as in '[[z, u[n]], [-1, 0]]'; V is found",
+    )
     add("list", "show the catalogue")
     choose = add("filter", "print the branches of a saved result that pass some tests")
     rebuild = add("report", "write the report of a saved result again, without searching")

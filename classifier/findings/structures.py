@@ -1,10 +1,11 @@
-"""The typed records of Lax pairs, Hamiltonian structures and quotients of operators. docs/structures.md explains them."""
+"""The typed records of Lax pairs, Hamiltonian structures and quotients of operators."""
 
 from typing import TypeAlias, TypedDict
 
 MatrixRecord: TypeAlias = list[list[str]]  # by rows
 
 NOT_SOUGHT = "not sought"  # `lax_search` and `hamiltonian_search` begin so if there was no search
+UNFINISHED = f"{NOT_SOUGHT}, as the work on this branch stopped short of it"
 
 
 class OperatorTerm(TypedDict):

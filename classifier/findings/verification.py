@@ -1,8 +1,8 @@
-"""The answer of `verify`: whether a given density is conserved, for which coefficients, and under which conditions."""
+"""The answer of `verify`: whether a density is conserved or a matrix is half of a Lax pair, and on what terms."""
 
 from dataclasses import dataclass
 
-__all__ = ["Solution", "Verification"]
+__all__ = ["LaxSolution", "LaxVerification", "Solution", "Verification"]
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,40 @@ class Verification:
 
     def __bool__(self) -> bool:
         return self.conserved
+
+
+@dataclass(frozen=True)
+class LaxSolution:
+    """A matrix V with dU/dt = V[n+1]*U - U*V, on one set of parameter values. Entries are text in the input syntax."""
+
+    conditions: list[str]  # the reduced Gröbner basis; empty for general parameters
+    solved: list[str]  # the same conditions as people write them
+    spectral: str
+    U: list[list[str]]
+    V: list[list[str]]
+    integrals: dict[str, int]  # how many the monodromy gives, by the number of sites of a ring
+    fake: bool  # whether that number does not grow
+
+
+@dataclass(frozen=True)
+class LaxVerification:
+    """The answer of `verify` for a matrix U. It is true if general parameters give a pair that is not fake."""
+
+    solutions: list[LaxSolution]
+    holds: bool  # whether there is a V for general parameters
+    has_parameters: bool = False
+
+    @property
+    def V(self) -> list[list[str]] | None:
+        return self.solutions[0].V if self.holds else None
+
+    @property
+    def integrals(self) -> dict[str, int] | None:
+        return self.solutions[0].integrals if self.holds else None
+
+    @property
+    def fake(self) -> bool:
+        return self.holds and any(solution.fake for solution in self.solutions)
+
+    def __bool__(self) -> bool:
+        return self.holds and not self.fake

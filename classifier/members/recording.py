@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from ..algebra.ideal import Ideal
 from ..algebra.ring import as_number, factors, integral
 from ..findings.records import BranchRecord, Findings, Inclusion, MemberExtent, Outcome, Remarks, Verdict
+from ..findings.structures import UNFINISHED
 from ..identify.maps import name_remark
 from ..identify.presentation import copies, form_remark
 from ..identify.subsystems import subsystem_remark
@@ -16,6 +17,7 @@ from ..lattice.writing import Writer, parameter_text
 from ..search.formal.outcome import formal_remark
 from ..search.options import Options
 from ..search.published_basis import published_basis
+from ..search.structures.hamiltonian import hamiltonian_remark
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
 from ..syntax.printer import as_texts
@@ -93,8 +95,18 @@ class Recorder:
         if self.options.recursion:
             record["recursion_operators"] = []
             remarks += [recursion_record] * finished
+        if self.options.hamiltonian:
+            record |= {"hamiltonian_structures": [], "hamiltonian_search": UNFINISHED}
+            remarks += [hamiltonian_remark] * finished
+        if self.options.lax:
+            from ..search.lax.search import lax_remark  # here, as NumPy would slow the start of every worker
+
+            record |= {"lax_pairs": [], "lax_search": UNFINISHED}
+            remarks += [lax_remark] * finished
         for remark in remarks:
             record = {**record, **remark(self.lattice, prime, record, self.options)}
+        if record.get("hamiltonian_structures"):
+            record["lattice"] = self.equations(prime)
         return record
 
     @cached_property

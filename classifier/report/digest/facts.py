@@ -16,6 +16,7 @@ from ...findings.records import (
     ranks_of,
 )
 from ...findings.saved import Saved
+from .structures import counts_of
 
 _UNNAMED = (
     "A candidate with neither a name nor a map may still be known: the catalogue is short, and only some changes "
@@ -202,8 +203,7 @@ def findings(branch: BranchRecord) -> str:
         parts.append(counted(logs, "logarithmic density", "logarithmic densities"))
     if orders:
         parts.append(f"symmetries of {listed('order', orders)}")
-    if operators := len(branch.get("recursion_operators", [])):
-        parts.append(counted(operators, "recursion operator"))
+    parts += [counted(count, name) for name, count in counts_of(branch).items() if count]
     return "; ".join(parts)
 
 

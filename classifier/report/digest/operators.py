@@ -1,12 +1,29 @@
-"""A saved recursion operator as a matrix of sums of operator products, in any notation."""
+"""A saved operator as a matrix of sums of operator products, and a matrix as lines, in any notation."""
 
 from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
-from ...findings.records import RecursionRecord
+from ...findings.records import NonlocalTerm, RecursionRecord
+from ...findings.structures import OperatorTerm
 from ...syntax.notations import Latex, Mathematica, MathML, Subscripts
 from ...syntax.printer import POWER, PRODUCT, Printer
 from ...syntax.tree import ONE, Name, Node, Number, Power, Product, Sum
+
+
+class Display(NamedTuple):
+    """symbol = a matrix, whose entries are in some notation. `labels` name its rows and its columns."""
+
+    symbol: str
+    rows: list[list[str]]
+    labels: list[str]
+    is_of_functions: bool = False  # whether it has several rows, and no shift in them
+    is_narrow: bool = False  # whether it fits across a page
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether a page sets it as a matrix, and not entry by entry."""
+        return self.is_of_functions and self.is_narrow
 
 
 def shift_letter(taken: Collection[str]) -> str:
@@ -16,8 +33,22 @@ def shift_letter(taken: Collection[str]) -> str:
 def entries(
     operator: RecursionRecord, read: Callable[[str], Node], notation: Printer, letter: str
 ) -> list[list[str]]:
-    """The rows of the matrix."""
-    shift, fields = Name(letter), list(operator["gives"])
+    """The rows of the matrix of a recursion operator."""
+    return local_entries(
+        operator["local"], list(operator["gives"]), read, notation, letter, operator["nonlocal"]
+    )
+
+
+def local_entries(
+    local: Sequence[OperatorTerm],
+    fields: Sequence[str],
+    read: Callable[[str], Node],
+    notation: Printer,
+    letter: str,
+    tails: Sequence[NonlocalTerm] = (),
+) -> list[list[str]]:
+    """The rows of the matrix of a local operator, to which nonlocal `tails` may be added."""
+    shift = Name(letter)
     inverse = Power(Sum(((1, shift), (-1, ONE))), Sum(((-1, ONE),)))
 
     def power(k: int) -> list[Node]:
@@ -27,12 +58,10 @@ def entries(
     def entry(row: str, column: str) -> str:
         terms = [
             [read(term["coefficient"]), *power(term["shift"])]
-            for term in operator["local"]
+            for term in local
             if (term["row"], term["column"]) == (row, column)
         ]
-        sides = (
-            (term["left"].get(row, "0"), term["right"].get(column, "0")) for term in operator["nonlocal"]
-        )
+        sides = ((term["left"].get(row, "0"), term["right"].get(column, "0")) for term in tails)
         terms += [[read(left), inverse, read(right)] for left, right in sides if "0" not in (left, right)]
         return _sum(terms, notation) if terms else notation.integer(0)
 
@@ -60,15 +89,18 @@ def _binding(factor: Node, notation: Printer, count: int) -> int:
     return POWER if is_loose and count > 1 else PRODUCT
 
 
-def operator_lines(rows: Sequence[Sequence[str]], fields: Sequence[str], notation: Printer) -> list[str]:
+def display_lines(display: Display, notation: Printer) -> list[str]:
+    symbol, rows, labels = display[:3]
     if len(rows) == 1:
-        return [f"R = {rows[0][0]}"]
+        return [f"{symbol} = {rows[0][0]}"]
     if isinstance(notation, Latex):
-        return [r"R = \begin{pmatrix} " + r" \\ ".join(map(" & ".join, rows)) + r" \end{pmatrix}"]
+        return [symbol + r" = \begin{pmatrix} " + r" \\ ".join(map(" & ".join, rows)) + r" \end{pmatrix}"]
     if isinstance(notation, Mathematica):
-        return ["R = {" + ", ".join("{" + ", ".join(row) + "}" for row in rows) + "}"]
+        return [symbol + " = {" + ", ".join("{" + ", ".join(row) + "}" for row in rows) + "}"]
+    if display.is_of_functions:
+        return [symbol + " = [" + ", ".join("[" + ", ".join(row) + "]" for row in rows) + "]"]
     return [
-        f"R[{a}, {b}] = {text}"
-        for a, row in zip(fields, rows, strict=True)
-        for b, text in zip(fields, row, strict=True)
+        f"{symbol}[{a}, {b}] = {text}"
+        for a, row in zip(labels, rows, strict=True)
+        for b, text in zip(labels, row, strict=True)
     ]

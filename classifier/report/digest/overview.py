@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, BranchRecord, Extent, MemberRecord, formal_of
 from ...findings.saved import Saved
+from ...findings.structures import NOT_SOUGHT
 from .coverage import Coverage, Hypotheses
 from .facts import (
     assignments,
@@ -21,6 +22,7 @@ from .facts import (
     verdict_of,
 )
 from .notes import Notes
+from .structures import extent_lines, searches_of
 
 
 class Overview(NamedTuple):
@@ -55,6 +57,8 @@ def overview(saved: Saved, most: int) -> Overview:
         "substitution": {},
         "searched": {},
         "recursion": {},
+        "Lax pair": {},
+        "Hamiltonian structure": {},
     }
     unfinished: list[tuple[int, MemberRecord]] = []
     dropped = only_symmetries = n_searched = 0
@@ -73,6 +77,8 @@ def overview(saved: Saved, most: int) -> Overview:
             is_tested = is_tested or formal_of(branch) in ("passes", "fails")
             if branch.get("recursion_search", "").startswith((FORM_SEARCHED, FORM_TOO_LARGE)):
                 distinct["recursion"][branch["recursion_search"]] = None
+            for name, text in searches_of(branch).items():
+                distinct[name] |= {} if text.startswith(NOT_SOUGHT) else {text: None}
             if is_unnamed(branch):
                 remarks.general[unnamed_note(saved, member)] = None
             if is_survivor(branch):
@@ -188,6 +194,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         lines["Recursion"] = "; or ".join(
             [*(form.partition(", where")[0] for form in forms[:-1]), *forms[-1:]]
         ) or ("no operator was sought: that takes a polynomial candidate, or two higher symmetries")
+    lines |= extent_lines(options, seen.distinct)
     if options.get("symmetries"):
         lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"
     return {name: text for name, text in lines.items() if text}

@@ -15,6 +15,7 @@ from ..digest import claims, facts
 from ..digest.entries import Entry, entries_of, is_class
 from ..digest.operators import shift_letter
 from ..digest.overview import Overview, extent, notes, overview
+from ..digest.structures import miss_sentence
 from ..text.graph import node_name
 from .graph_picture import MARKS, branches_to_draw, graph_svg, substitutions_svg
 from .grid_map import grid_map
@@ -89,6 +90,7 @@ def _templates() -> Environment:
         claims=claims,
         extent_of=extent,
         notes=notes,
+        miss_sentence=miss_sentence,
         partial=partial,
         marks=MARKS,
     )

@@ -1,22 +1,24 @@
 """Saved expressions as MathML for the page, within a budget of bytes."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from ...errors import InputError, excerpt
-from ...findings.records import RecursionRecord
+from ...findings.records import BranchRecord
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.notations import Latex, MathML
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, site_at
-from ..digest.operators import entries as operator_entries
+from ..digest.operators import Display
+from ..digest.structures import StructureWriter
 
 _LONG = 160  # characters of input syntax, beyond which an expression is folded
 LONGEST = 12_000  # beyond which it is left to densities.csv
+_SHORT_STRUCTURE = 1_000  # characters of a structure that even a page with no room for densities shows
 
 _mathml, _latex = MathML(), Latex()
 
@@ -49,22 +51,18 @@ class Typesetter:
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
 
-    def operator(self, operator: RecursionRecord, read: Callable[[str], Node], letter: str) -> list[Markup]:
-        """Each entry as an equation."""
-        rows, fields = (
-            operator_entries(operator, read, _mathml, letter),
-            [*map(_mathml.name, operator["gives"])],
-        )
-        return [
-            _joined(
-                [
-                    (f"<msub><mi>R</mi><mrow>{a}{b}</mrow></msub>" if fields[1:] else "<mi>R</mi>")
-                    + f"<mo>=</mo>{cell}"
-                ]
-            )
-            for a, row in zip(fields, rows, strict=True)
-            for b, cell in zip(fields, row, strict=True)
-        ]
+    def structures(
+        self, branch: BranchRecord, read: Callable[[str], Node], letter: str
+    ) -> Iterator[tuple[str, list[Markup]]]:
+        """The title and the equations of each Hamiltonian structure, recursion operator and Lax pair.
+
+        One for which the page has no room has no equations.
+        """
+        for title, displays, length in StructureWriter(read, _mathml, letter).every(branch):
+            has_room = length <= max(self.longest, _SHORT_STRUCTURE) and self.budget >= 0
+            lines = [line for display in displays for line in _equations(display)] * has_room
+            self.budget -= sum(len(line.encode()) for line in lines)
+            yield title, lines
 
     def expression(self, text: str) -> Markup:
         return self._sides([text])
@@ -111,3 +109,19 @@ def _parsed(text: str, fields: tuple[str, ...]) -> Node:
 
 def _joined(pieces: list[str]) -> Markup:
     return Markup("<wbr>".join(f"<math>{piece}</math>" for piece in pieces))
+
+
+def _equations(display: Display) -> list[Markup]:
+    """A narrow matrix of functions is set as a table, and any other entry by entry, so that lines can break."""
+    symbol, labels = f"<mi>{display.symbol}</mi>", [*map(_mathml.name, display.labels)]
+    if display.is_grid:
+        rows = ("".join(f"<mtd>{cell}</mtd>" for cell in row) for row in display.rows)
+        table = "".join(f"<mtr>{row}</mtr>" for row in rows)
+        return [_joined([f'{symbol}<mo>=</mo><mtable class="matrix">{table}</mtable>'])]
+    return [
+        _joined(
+            [(f"<msub>{symbol}<mrow>{a}{b}</mrow></msub>" if labels[1:] else symbol) + f"<mo>=</mo>{cell}"]
+        )
+        for a, row in zip(labels, display.rows, strict=True)
+        for b, cell in zip(labels, row, strict=True)
+    ]

@@ -4,14 +4,16 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ...findings.records import FORM_SEARCHED, BranchRecord, MemberRecord, WrittenSystem
 from ...findings.saved import Saved
-from ...findings.verification import Verification
+from ...findings.structures import NOT_SOUGHT
+from ...findings.verification import LaxVerification, Verification
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.building import plus, times
 from ...syntax.notations import NOTATIONS, Mathematica
 from ...syntax.tree import Name, Node, site_at
 from ..digest import facts
-from ..digest.operators import entries, operator_lines, shift_letter
+from ..digest.operators import Display, display_lines, shift_letter
+from ..digest.structures import StructureWriter, Titled, counts_of, integrals, searches_of
 
 
 class LawListing:
@@ -60,6 +62,7 @@ class LawListing:
                 yield from (f"    {name}: {self.show(flow)}" for name, flow in symmetry["flow"].items())
             if "recursion_operators" in branch:
                 yield from self.operators(saved, branch)
+            yield from self.structures(saved, branch)
 
     def law(self, density: str, flux: str) -> Iterator[str]:
         nodes, names = [parse_saved(text, self.fields) for text in (density, flux)], dict[str, Node]()
@@ -70,18 +73,38 @@ class LawListing:
         for name, node in names.items():
             yield f"      where {self.notation(site_at(name))} = {self.notation(node)}"
 
+    def _writer(self, parameters: Collection[str] = ()) -> StructureWriter:
+        letter = shift_letter({*self.fields, *parameters})
+        return StructureWriter(lambda text: parse_saved(text, self.fields), self.notation, letter)
+
+    def _displayed(self, displays: Sequence[Display]) -> Iterator[str]:
+        return (f"    {line}" for display in displays for line in display_lines(display, self.notation))
+
+    def _titled(self, item: Titled, remark: str = "") -> Iterator[str]:
+        yield f"  {item.title.replace('Recursion', 'recursion')}{remark}"
+        yield from self._displayed(item.displays)
+
     def operators(self, saved: Saved, branch: BranchRecord) -> Iterator[str]:
-        letter = shift_letter({*self.fields, *saved.heading.get("parameters", [])})
-        for operator in branch["recursion_operators"]:
-            rows = entries(operator, lambda text: parse_saved(text, self.fields), self.notation, letter)
-            yield f"  recursion operator, with the shift {letter}"
-            yield from (
-                f"    {line}" for line in operator_lines(rows, list(operator["gives"]), self.notation)
-            )
+        writer = self._writer(saved.heading.get("parameters", []))
+        shift = f", with the shift {writer.letter}"
+        for operator, item in zip(branch["recursion_operators"], writer.recursion(branch), strict=True):
+            yield from self._titled(item, shift)
             yield "    applied to the lattice's own flow, it gives the symmetry"
             yield from (f"      {name}: {self.show(flow)}" for name, flow in operator["gives"].items())
-        if not branch["recursion_operators"] and (searched := branch.get("recursion_search")):
+        for item in writer.quotients(branch):
+            yield from self._titled(item, shift)
+        if not counts_of(branch)["recursion operator"] and (searched := branch.get("recursion_search")):
             yield f"  no recursion operator{' of the form ' if searched.startswith(FORM_SEARCHED) else ': '}{searched}"
+
+    def structures(self, saved: Saved, branch: BranchRecord) -> Iterator[str]:
+        writer = self._writer(saved.heading.get("parameters", []))
+        for item in writer.hamiltonian(branch):
+            yield from self._titled(item, f"; {writer.letter} is the shift")
+        for item in writer.lax(branch):
+            yield from self._titled(item)
+        for name, searched in searches_of(branch).items():
+            if not counts_of(branch)[name]:
+                yield f"  no {name}{': ' if searched.startswith(NOT_SOUGHT) else '; tried: '}{searched}"
 
     def system(self, system: WrittenSystem, with_rows: bool) -> Iterator[str]:
         letter = next(
@@ -123,3 +146,17 @@ class LawListing:
             if solution.trivial:
                 yield "  but trivial: it is a constant or a total difference"
             yield from self.law(solution.density, solution.flux)
+
+    def lax_verification(self, answer: LaxVerification) -> Iterator[str]:
+        if not answer.holds:
+            general = " for general parameters" * answer.has_parameters
+            yield f"no Lax pair{general}: no local V solves dU/dt = V[n+1]*U - U*V"
+        for solution in answer.solutions:
+            condition = f" if {self.equations(solution.solved)}" * bool(solution.conditions)
+            yield f"a {'fake' if solution.fake else 'true'} Lax pair{condition}"
+            if solution.conditions:
+                yield f"  Gröbner basis: {', '.join(map(self.show, solution.conditions))}"
+            growth = "does not grow" if solution.fake else "grows"
+            yield f"  its monodromy gives {integrals(solution.integrals)}, so their number {growth}"
+            writer = self._writer()
+            yield from self._displayed([writer.matrix("U", solution.U), writer.matrix("V", solution.V)])

@@ -14,9 +14,9 @@ from ...syntax.notations import Latex
 from ...syntax.tree import Name, Node, site_at
 from ..digest import claims, facts
 from ..digest.entries import Entry, entries_of, is_class
-from ..digest.operators import entries as operator_entries
-from ..digest.operators import shift_letter
+from ..digest.operators import Display, display_lines, shift_letter
 from ..digest.overview import Overview, chance_of_error, overview
+from ..digest.structures import StructureWriter, extent_lines, miss_sentence
 
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
@@ -67,6 +67,8 @@ def _lines(saved: Saved) -> Iterator[str]:
     yield from _open(saved, seen)
     if chance := chance_of_error(seen):
         yield _words(f"{chance.capitalize()}.")
+    for label, text in extent_lines(saved.options, seen.distinct).items():
+        yield rf"\par\smallskip\noindent\textbf{{{label}:}} {_words(text)}."
     if not entries:
         return
     yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"
@@ -81,7 +83,7 @@ def _lines(saved: Saved) -> Iterator[str]:
 
 
 def _unlisted(saved: Saved, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
-    """A single lattice that is excluded or degenerate."""
+    """A single lattice that is neither a candidate nor a survivor."""
     fields = facts.fields_of(saved, member)
     if branch["verdict"] in ("excluded", "degenerate"):
         rates = [_evolution(name, rate, fields) for name, rate in branch.get("lattice", {}).items()]
@@ -92,6 +94,8 @@ def _unlisted(saved: Saved, member: MemberRecord, branch: BranchRecord) -> Itera
             if "degenerate" in branch
             else claims.formal_sentence(saved, member, branch, subject="").lstrip()
         )
+    for line in _structures(saved, Entry(0, 0, 0, member, branch, [], False)):
+        yield rf"\par\smallskip\noindent {line}"
 
 
 def _open(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -133,17 +137,30 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
         new = {*fields, *target["substitution"]}
         change = _equations(entry.substitution(target, fields), new)
         yield f"The substitution {change} gives the {_words(target['to'])}."
+    yield from _structures(saved, entry)
+
+
+def _structures(saved: Saved, entry: Entry) -> Iterator[str]:
+    fields = facts.fields_of(saved, entry.member)
     letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
-    for operator in branch.get("recursion_operators", []):
-        rows = operator_entries(operator, lambda text: entry.in_its_parameters(text, fields), _latex, letter)
-        cells = [
-            (f"_{{{i}{j}}}" * (len(rows) > 1), x)
-            for i, row in enumerate(rows, 1)
-            for j, x in enumerate(row, 1)
-        ]
-        yield (
-            "Recursion operator: " + ", ".join(_formula(f"R{place} = {cell}") for place, cell in cells) + "."
-        )
+    writer = StructureWriter(lambda text: entry.in_its_parameters(text, fields), _latex, letter)
+    for item in writer.every(entry.branch):
+        formulas = (_formula(text) for display in item.displays for text in _formulas(display))
+        yield f"{_words(item.title)}: {', '.join(formulas)}."
+    if missed := miss_sentence(entry.branch):
+        yield missed
+
+
+def _formulas(display: Display) -> list[str]:
+    """A matrix that is too wide for a page, or has operators in it, is given entry by entry."""
+    if display.is_grid or len(display.rows) == 1:
+        return display_lines(display, _latex)
+    comma = "," * (len(display.rows) > 9)
+    return [
+        f"{display.symbol}_{{{i}{comma}{j}}} = {cell}"
+        for i, row in enumerate(display.rows, 1)
+        for j, cell in enumerate(row, 1)
+    ]
 
 
 def _equations(texts: list[str], fields: Collection[str]) -> str:

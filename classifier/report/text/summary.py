@@ -10,6 +10,7 @@ from ...syntax.printer import as_text
 from ..digest import claims, facts
 from ..digest.entries import entries_of, is_class
 from ..digest.overview import Overview, extent, notes, overview
+from .structure_lines import structure_lines, unlisted_lines
 
 _MOST = 12  # lines of one kind
 _SURVIVORS = 60
@@ -73,6 +74,7 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
         yield from _described(saved, "higher symmetries but no polynomial density", member, branch)
     if seen.only_symmetries > len(special):
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
+    yield from unlisted_lines(saved)
     yield from _statement(saved, seen)
 
 
@@ -106,6 +108,7 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
             f"; {claims.formal_sentence(saved, entry.member, branch, 'it')}" if "formal" in branch else ""
         )
         lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}".removesuffix("."))
+        lines += structure_lines(saved, entry.member, branch, entry.is_simplified)
         lines.append(
             f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
         )
@@ -183,6 +186,7 @@ def _described(saved: Saved, label: str, member: MemberRecord, branch: BranchRec
     yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
     if "formal" in branch and label != "degenerate":
         yield f"    {claims.formal_sentence(saved, member, branch)}"
+    yield from (f"    {line}" for line in structure_lines(saved, member, branch))
 
 
 def _readings(member: MemberRecord, branch: BranchRecord, remark: str = "") -> Iterator[str]:

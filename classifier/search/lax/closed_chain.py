@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache, reduce
 from operator import add, mul
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from flint import fmpq
@@ -16,10 +16,10 @@ from flint import fmpq
 from ...algebra.modular import random_point
 from ...algebra.ring import Poly
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.lines import Array
 from ...calculus.monomials import field_of, shift_of, variable
 from ...calculus.sampling import NoRoots, random_sites
 
-Array: TypeAlias = Any  # of residues, as 64-bit integers
 _BITS = 30
 _PRIMES = 8  # that are tried for values at which every radicand is a square
 
@@ -124,7 +124,9 @@ class ClosedChain:
         zero = np.zeros_like(self.values[self.ring.fields[0]])
         one = Dual(zero + 1, zero, self.modulus)
         terms = (
-            reduce(mul, (self._generator(k) for k, e in enumerate(powers) if e for _ in range(e)), one.scaled(c))
+            reduce(
+                mul, (self._generator(k) for k, e in enumerate(powers) if e for _ in range(e)), one.scaled(c)
+            )
             for powers, c in poly.terms()
         )
         return reduce(add, terms, one.scaled(0))

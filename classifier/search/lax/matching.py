@@ -16,11 +16,13 @@ import numpy as np
 
 from ...algebra.nullspace import matrix_of, nullspace
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.lines import Array
 from ...calculus.summation import summed, trial_solutions
 from .atoms import atoms_of
-from .closed_chain import Array, Dual, inverses
+from .closed_chain import Dual, inverses
 from .pencils import PencilTerm, densities, pencil_order
 from .products import SITES, AtomProduct, Evaluated, Products
+from .zero_curvature import quotient
 
 HIGHEST_POWER = 3  # of 1/z in a term
 STEPS = 1, 2
@@ -190,6 +192,6 @@ class PencilSearch:
                 vectors = nullspace(matrix_of(ring.columns(residuals), ring.prime.size), ring.prime)
                 if len(vectors) != 1 or len(vectors[0]) != 2:
                     return None
-                value *= ring.constant(vectors[0][1]) * ring.constant(vectors[0][0]).inverse()
+                value *= quotient(ring, vectors[0][1], vectors[0][0])
             terms.append(PencilTerm(power, lag, value))
         return terms

@@ -36,6 +36,8 @@ def _count(matrix: Square, ring: FunctionRing, spectral: int, sites: int) -> int
     chain.direct({field: directions[:, k * sites : (k + 1) * sites] for k, field in enumerate(ring.fields)})
     values = entrywise(chain, matrix)
     factors = [Operator({place: x[..., site] for place, x in values.terms.items()}) for site in range(sites)]
-    coefficients, _ = characteristic(reduce(mul, reversed(factors)), chain(ring.one)[..., 0], order_of(matrix))
+    coefficients, _ = characteristic(
+        reduce(mul, reversed(factors)), chain(ring.one)[..., 0], order_of(matrix)
+    )
     gradients = np.concatenate([np.broadcast_to(x.change, (size, size)) for x in coefficients])
     return int(nmod_mat(gradients.tolist(), chain.modulus).rank())

@@ -10,7 +10,7 @@ A block is all the products with so many shifts of each atom above and below the
 from collections.abc import Iterator, Sequence
 from functools import cache, reduce
 from heapq import heapify, heappop, heappush
-from itertools import chain, combinations_with_replacement, product
+from itertools import chain, combinations_with_replacement, compress, product
 from math import comb, prod
 from operator import mul
 from typing import NamedTuple, TypeAlias
@@ -19,8 +19,9 @@ import numpy as np
 from flint import nmod_mat
 
 from ...calculus.functions import Function
+from ...calculus.lines import Array
 from ...calculus.monomials import shift_of
-from .closed_chain import Array, ClosedChain, Dual
+from .closed_chain import ClosedChain, Dual
 
 Factor: TypeAlias = tuple[int, int, int]  # an atom's number, its shift, and 1 above the line or -1 below it
 AtomProduct: TypeAlias = tuple[Factor, ...]
@@ -56,6 +57,7 @@ class Products:
         self._sides, self._patterns = cache(self._new_sides), cache(self._new_patterns)
         totals = list(_conserved_totals(atoms))
         self._in_logs = [any(powers[k] for powers in totals) for k in range(len(atoms))]
+        self.atoms_in_logs = list(compress(atoms, self._in_logs))
         gauges = [k for k, is_in in enumerate(self._in_logs) if not is_in][:_GAUGES]
         self._used = [k for k, is_in in enumerate(self._in_logs) if is_in or k in gauges]
         self._odds = [
@@ -112,7 +114,9 @@ class Products:
 
     def _size(self, block: ProductBlock) -> int:
         places = (block.window - width + 1 for width in self._widths)
-        return prod(comb(n + e - 1, e) for n, pair in zip(places, block.counts, strict=True) for e in pair if e)
+        return prod(
+            comb(n + e - 1, e) for n, pair in zip(places, block.counts, strict=True) for e in pair if e
+        )
 
     def _cost(self, block: ProductBlock) -> int:
         """Its work, over a guess at the chance that it is the one: wide, long and unusual products are less likely."""
@@ -145,7 +149,10 @@ class Products:
             value, log_rate = self._sides(atom)[way]
             sites = (column[:, None] + np.arange(SITES)) % SITES
             values = values * value.value[:, sites].swapaxes(0, 1) % modulus
-            rates, seconds = rates + log_rate.value[:, sites].swapaxes(0, 1), seconds + log_rate.change[0, sites]
+            rates, seconds = (
+                rates + log_rate.value[:, sites].swapaxes(0, 1),
+                seconds + log_rate.change[0, sites],
+            )
         products = [tuple((atom, s, way) for s, way in zip(own, ways, strict=True)) for own in found]
         ends = np.stack([(shifts == end).any(1) for end in (places[0], places[-1])], 1)
         return Evaluated(products, values, rates, seconds), ends
@@ -153,8 +160,9 @@ class Products:
     def _evaluated(self, block: ProductBlock) -> Evaluated | None:
         """The products of a block that fill its window, so that none is a shift of another."""
         tables = [self._patterns(k, *pair, block.window) for k, pair in enumerate(block.counts) if any(pair)]
-        choices = np.indices([len(ends) for _, ends in tables]).reshape(len(tables), -1)
-        choices = choices[:, sum(ends[own] for (_, ends), own in zip(tables, choices, strict=True)).all(1)]
+        choices: Array = np.indices([len(ends) for _, ends in tables]).reshape(len(tables), -1)
+        reached = np.any([ends[own] for (_, ends), own in zip(tables, choices, strict=True)], 0)
+        choices = choices[:, reached.all(1)]
         if not choices.size:
             return None
         modulus, picks = self.chain.modulus, [(x, own) for (x, _), own in zip(tables, choices, strict=True)]

@@ -1,20 +1,47 @@
-"""A Lax pair as a record."""
+"""A Lax pair as a record, with V in the time of the user's equations."""
 
 from collections.abc import Mapping
 
+from ...calculus.functions import Function
 from ...findings.structures import LaxRecord
-from ...lattice.lattice import Lattice
 from ...lattice.writing import Writer
+from ...syntax.building import plus, times
 from ...syntax.printer import as_text
-from .matrices import Square, order_of, rows_of
+from ...syntax.tree import ONE, ZERO, Node
+from .matrices import Square, entrywise, order_of, rows_of
 
 
-def lax_record(u: Square, v: Square, counts: Mapping[int, int], lattice: Lattice, spectral: int) -> LaxRecord:
+def in_true_time(v: Square) -> Square:
+    """V over the denominator in the parameters, which a polynomial lattice keeps apart from its rates."""
+
+    def divided(value: Function) -> Function:
+        return value * value.ring.constant(value.ring.equations.denominator).inverse()
+
+    return entrywise(divided, v)
+
+
+def lax_record(u: Square, v: Square, counts: Mapping[int, int], writer: Writer, spectral: int) -> LaxRecord:
     """V gets back the factor that was taken out of the lattice's rates."""
-    writer, order, ring = Writer(lattice), order_of(u), next(iter(u.terms.values())).ring
+    order, ring, scale = order_of(u), next(iter(u.terms.values())).ring, writer.lattice.time_scale
+
+    def timed(node: Node) -> Node:
+        return node if node == ZERO or scale == ONE else times(scale, node)
+
     return {
-        "spectral": lattice.parameters[spectral],
-        "U": [[as_text(writer.function(x)) for x in row] for row in rows_of(u, order, ring)],
-        "V": [[as_text(writer.timed(writer.function(x))) for x in row] for row in rows_of(v, order, ring)],
+        "spectral": writer.lattice.parameters[spectral],
+        "U": [[as_text(_entry(x, writer, spectral)) for x in row] for row in rows_of(u, order, ring)],
+        "V": [[as_text(timed(_entry(x, writer, spectral))) for x in row] for row in rows_of(v, order, ring)],
         "integrals": {str(sites): count for sites, count in counts.items()},
     }
+
+
+def _entry(value: Function, writer: Writer, spectral: int) -> Node:
+    """The function by falling powers of the spectral parameter, each in lowest terms."""
+    ring, top, parts = value.ring, value.top, list[Function]()
+    place = len(ring.variables) + ring.parameters.index(spectral)
+    z = ring.context.gen(place)
+    for power in range(top.degrees()[place] + 1):
+        top, rest = divmod(top, z)
+        if rest:
+            parts.append(Function(ring, *ring.cancelled(rest * z**power, value.below, value.below)))
+    return plus(map(writer.function, reversed(parts))) if parts else ZERO

@@ -1,8 +1,9 @@
 """The search for a Lax pair on one branch, at its generic point.
 
-A scalar spectral problem is sought for the lattice itself, and for those that substitutions lead to. It is written as
-a matrix U, V is solved for, and the pair is kept if its integrals grow with the ring. The search runs in rounds of
-more and more work, which is counted and not timed, and ends at the first pair.
+A scalar spectral problem is sought for the lattice itself, for those that substitutions lead to, and over square roots
+that split its factors. The problem is written as a matrix U, V is solved for, and the pair is kept if its integrals
+grow with the ring. The search runs in rounds of more and more work, which is counted and not timed. It ends at the
+first pair.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,27 +14,31 @@ from ...algebra.ideal import Ideal
 from ...algebra.ring import polynomial_ring
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, shift_of
+from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots, Sample
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.records import BranchRecord, Remarks, formal_of
 from ...findings.structures import NOT_SOUGHT, LaxRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
+from ...lattice.writing import Writer
 from ..options import Options
 from ..rational.substitutions import MOST_MONOMIALS, substitutions
-from .matching import HIGHEST_POWER, PencilSearch
+from .matching import HIGHEST_POWER, STEPS, PencilSearch
 from .matrices import Square, order_of
 from .monodromy import grows, integral_counts
 from .pencils import companion, with_unit_step
-from .recording import lax_record
+from .products import MOST_FACTORS
+from .recording import in_true_time, lax_record
+from .splitting import splitting_squares, with_square_roots
 from .variables import aligned, pulled_back, with_parameter
 from .zero_curvature import NoRationalPoints, ZeroCurvature, is_lax_pair
 
-_ROUNDS = 3_000, 20_000, 150_000  # products, in each set of variables
+_ROUNDS = 5_000, 30_000, 120_000  # products, in each set of variables
 _TERMS = 50_000  # of a fraction on the way
 _TARGETS = 3  # substitutions that are followed
 _ATTEMPTS = 8  # problems that are worked out exactly, in each round and set of variables
-_HIGHEST_ORDER = 6
+_HIGHEST_ORDER = 8
 
 
 def lax_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
@@ -48,28 +53,35 @@ def lax_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Op
 
 
 def lax_pairs(lattice: Lattice, spectral: str) -> tuple[list[LaxRecord], str]:
+    """The first pair that is found for a lattice, if any, and a sentence on what was tried."""
     try:
         search = LaxSearch(with_parameter(lattice, spectral), spectral)
     except InputError as error:
         return [], f"{NOT_SOUGHT}, as {error}"
-    for work in _ROUNDS:
-        if pair := search.run(work):
-            return [pair], "found"
-    return [], "none"
+    pair = next(filter(None, (each.run(work) for work in _ROUNDS for each in search.with_widened())), None)
+    searched = (
+        f"matrices from psi[n+k] = psi[n] + sum(z^-h*w*psi[n-k*s]) of order up to {search.own.order} in T^k, "
+        f"with k <= {STEPS[-1]} and h <= {HIGHEST_POWER}, where each w is a flux or a product of up to "
+        f"{MOST_FACTORS} shifted factors that the equations suggest, in the given or in substituted fields"
+    )
+    if pair:
+        return [pair], searched
+    obstacles = [text for each in search.with_widened() for text in each.obstacles]
+    return [], f"{searched}{''.join(dict.fromkeys(obstacles))}; none was found, which proves nothing"
 
 
 def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:
     low, high = lattice.extent
-    far = 3 * (high - low) + 20 * stretch
+    far = 4 * (high - low) + 24 * stretch
     return FunctionRing(lattice, lattice.everywhere, -far, far, _TERMS, all_parameters=True)
 
 
 class _Target:
     """A lattice that is searched. If a substitution leads to it, `fields` are what its fields stand for."""
 
-    def __init__(self, ring: FunctionRing, fields: Sequence[Function] = ()) -> None:
-        self.ring, self.fields = ring, fields
-        low, high = ring.equations.extent
+    def __init__(self, lattice: Lattice, fields: Sequence[Function] = ()) -> None:
+        self.ring, self.fields = _ring_of(lattice), fields
+        low, high = lattice.extent
         self.order = min(max(3, 1 - low, 1 + high), _HIGHEST_ORDER)
         self.widest = max(4, high - low + 2)
 
@@ -78,62 +90,81 @@ class _Target:
         return PencilSearch(self.ring, self.order, self.widest)
 
     def pulled_back(self, matrix: Square) -> Square:
-        if not self.fields:
+        if not (fields := self.fields):
             return matrix
-        return pulled_back(matrix, self.fields[0].ring, lambda x: self.fields[field_of(x)].shifted(shift_of(x)))
+        return pulled_back(matrix, fields[0].ring, lambda x: fields[field_of(x)].shifted(shift_of(x)))
 
 
 class LaxSearch:
     """The search on a lattice that has the spectral parameter among its own."""
 
-    def __init__(self, lattice: Lattice, spectral: str) -> None:
-        self.lattice, self.place = lattice, lattice.parameters.index(spectral)
+    def __init__(self, lattice: Lattice, spectral: str, substitutes: bool = True) -> None:
+        self.lattice, self.place, self.substitutes = lattice, lattice.parameters.index(spectral), substitutes
         self.aligned = aligned(lattice)
-        self.ring = _ring_of(self.aligned.lattice)
-        self.own = _Target(self.ring)
+        self.own = _Target(self.aligned.lattice)
+        self.obstacles: list[str] = []  # clauses that say what was left undone
 
-    @cached_property
-    def substituted(self) -> list[_Target]:
-        names = [f"v{k}" for k in self.ring.fields]
-        targets = []
-        try:
-            found = substitutions(self.aligned.lattice, Sample(self.ring, MOST_MONOMIALS + 2), names)
-            proper = (x for x in found if any(len(f.sites()) > 1 or f.below or self.ring.roots for f in x.fields))
-            for fields, target in islice(proper, _TARGETS):
-                scale = self.ring.constant(target.denominator)
-                targets.append(_Target(_ring_of(target), fields))
-        except (TooLarge, NoRoots):
-            pass
-        return targets
-
-    def _targets(self) -> Iterator[_Target]:
-        yield self.own
-        yield from self.substituted
+    def with_widened(self) -> Iterator["LaxSearch"]:
+        """This search, and then the one over more square roots, if they split a factor."""
+        yield self
+        yield from self._widened
 
     def run(self, work: int) -> LaxRecord | None:
         for target in self._targets():
+            z = target.ring.constant(polynomial_ring(target.ring.prime.size).gen(self.place))
             try:
                 for terms, step in islice(target.search.pencils(work), _ATTEMPTS):
-                    z = target.ring.constant(polynomial_ring(target.ring.prime.size).gen(self.place))
                     if pair := self._pair(target, companion(terms, z), step):
                         return pair
-            except (TooLarge, NoRoots, NoRationalPoints):
-                continue
+            except TooLarge:
+                self.obstacles.append("; a fraction grew too large on the way")
+            except (NoRoots, NoRationalPoints):
+                self.obstacles.append("; no numbers were found that suit its square roots")
         return None
 
+    def _targets(self) -> Iterator[_Target]:
+        yield self.own
+        yield from self._substituted if self.substitutes else ()
+
+    @cached_property
+    def _substituted(self) -> list[_Target]:
+        ring, targets = self.own.ring, list[_Target]()
+        names = [f"v{field}" for field in ring.fields]
+        try:
+            found = substitutions(self.aligned.lattice, Sample(ring, MOST_MONOMIALS + 2), names)
+            proper = (x for x in found if ring.roots or not all(map(_is_affine, x.fields)))
+            targets.extend(_Target(target, fields) for fields, target in islice(proper, _TARGETS))
+        except (TooLarge, NoRoots):
+            self.obstacles.append("; not every substitution was tried")
+        return targets
+
+    @cached_property
+    def _widened(self) -> list["LaxSearch"]:
+        try:
+            squares = splitting_squares(self.own.search.products.atoms_in_logs)
+        except (TooLarge, NoRoots):
+            return []
+        spectral = self.lattice.parameters[self.place]
+        return [LaxSearch(with_square_roots(self.lattice, squares), spectral, False)] if squares else []
+
     def _pair(self, target: _Target, u: Square, step: int) -> LaxRecord | None:
-        counts = integral_counts(with_unit_step(target.pulled_back(u), Square({}), step)[0], self.ring, self.place)
+        whole, _ = with_unit_step(target.pulled_back(u), Operator({}), step)
+        counts = integral_counts(whole, self.own.ring, self.place)
         if not grows(counts) or (v := ZeroCurvature(u, order_of(u), target.ring, step).solution()) is None:
             return None
         stretch = self.aligned.stretch
         ring = _ring_of(self.lattice, stretch)
         u, v = (
-            pulled_back(target.pulled_back(x), ring, lambda x: ring.generator(self.aligned.original(x)))
-            for x in (u, v)
+            pulled_back(target.pulled_back(matrix), ring, lambda x: ring.generator(self.aligned.original(x)))
+            for matrix in (u, in_true_time(v))
         )
         u, v = with_unit_step(u, v, step * stretch)
         if not is_lax_pair(u, v):
             raise CheckFailed("a Lax pair failed its exact check")
         # A ring of k*N sites of a lattice that is stretched by k is k separate rings of N sites.
-        counts = {stretch * sites: stretch * count for sites, count in counts.items()}
-        return lax_record(u, v, counts, self.lattice, self.place)
+        counts = {stretch * sites: stretch * number for sites, number in counts.items()}
+        return lax_record(u, v, counts, Writer(self.lattice), self.place)
+
+
+def _is_affine(field: Function) -> bool:
+    return len(field.sites()) == 1 and not field.moving_factors() and max(map(len, field.numerator())) == 1

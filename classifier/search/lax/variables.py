@@ -9,13 +9,11 @@ from itertools import product
 from math import gcd, prod
 from typing import NamedTuple
 
-from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly, moved_to, polynomial_ring
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, shift_of, variable, variables_of
 from ...lattice.lattice import Lattice
 from ...lattice.numbering import renumbered
-from ...lattice.writing import parameter_text
 from .matrices import Square, entrywise
 
 _ALIGNMENTS = 2_000  # that are compared
@@ -38,7 +36,9 @@ def aligned(lattice: Lattice) -> Aligned:
     if lattice.relations or (2 * (high - low) + 1) ** (size - 1) > _ALIGNMENTS:
         narrow, stretch = lattice.unstretched()
         return Aligned(narrow, [0] * size, stretch)
-    links = {(k % size, field_of(x), shift_of(x)) for k, p in enumerate(lattice.parts) for x in variables_of(p)}
+    links = {
+        (k % size, field_of(x), shift_of(x)) for k, p in enumerate(lattice.parts) for x in variables_of(p)
+    }
 
     def measure(offsets: Sequence[int]) -> tuple[int, int, int]:
         shifts = [shift - offsets[other] + offsets[own] for own, other, shift in links]
@@ -47,7 +47,9 @@ def aligned(lattice: Lattice) -> Aligned:
 
     best = min(product([0], *[range(low - high, high - low + 1)] * (size - 1)), key=measure)
     stretch = measure(best)[2]
-    return Aligned(lattice.with_parts(renumbered(lattice.parts, range(size), best, 1, stretch)), best, stretch)
+    return Aligned(
+        lattice.with_parts(renumbered(lattice.parts, range(size), best, 1, stretch)), best, stretch
+    )
 
 
 def pulled_back(matrix: Square, ring: FunctionRing, generator: Callable[[int], Function]) -> Square:

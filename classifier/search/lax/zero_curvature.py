@@ -15,6 +15,7 @@ from flint import fmpq
 
 from ...algebra.elimination import Matrix
 from ...algebra.nullspace import matrix_of, nullspace
+from ...algebra.ring import Poly
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import shift_of, variable
 from ...calculus.operators import Operator, lax_residual
@@ -33,7 +34,8 @@ class NoRationalPoints(InputError):
 
     def __init__(self) -> None:
         super().__init__(
-            "V is found only if each square root holds one site and no parameter, and is rational at some simple numbers"
+            "V is found only if each square root holds one site and no parameter, "
+            "and is rational at some simple numbers"
         )
 
 
@@ -52,10 +54,14 @@ class ZeroCurvature:
         shifts = [shift_of(x) for m in (u, self.rate) for value in m.terms.values() for x in value.sites()]
         self.low, self.last = min(shifts, default=0), max(shifts, default=0) - step  # the sites of V
         self.shifts = range(0, self.last - self.low + 1, step)
-        self.places = list(product(range(order), repeat=2))[:-1]  # a multiple of the identity is left out of K
+        self.places = list(product(range(order), repeat=2))[
+            :-1
+        ]  # a multiple of the identity is left out of K
         self.chance, self.points = Random(0), _rational_points(ring) if ring.roots else []
         width = self.last - self.low + step
-        self.far = next(x for x in self._numbers(self.last + 1, self.last + 4 * width + 1) if self._is_regular(x))
+        self.far = next(
+            x for x in self._numbers(self.last + 1, self.last + 4 * width + 1) if self._is_regular(x)
+        )
 
     def solution(self) -> Square | None:
         """V, which is unique up to a constant that commutes with U, or None if there is none."""
@@ -147,15 +153,30 @@ class ZeroCurvature:
 
     def _led_back(self, vector: Mapping[int, Any]) -> Square:
         ring = self.ring
-        scale = ring.constant(vector[len(self.places)]).inverse()
+        last = vector[len(self.places)]
         v = Operator(
-            {(*place, 0): ring.constant(vector[k]) * scale for k, place in enumerate(self.places) if k in vector}
+            {
+                (i, j, 0): quotient(ring, vector[k], last)
+                for k, (i, j) in enumerate(self.places)
+                if k in vector
+            }
         )
         for shift in reversed(self.shifts):
             u, inverse, rate = (self._at(m, self.far, shift) for m in (self.u, self.inverse, self.rate))
             v = inverse * (v * u - rate)
-        corner = v.terms.get((self.order - 1, self.order - 1, 0), ring.zero)
-        return (v + scalar(corner.without_constant() - corner, self.order)).nonzero()
+        # The multiple of the identity is the one that takes the constant term out of the last entry.
+        top, bottom = ring.parts(v.terms.get((self.order - 1, self.order - 1, 0), ring.zero))
+        if (lead := next(iter(bottom))) in top:
+            v += scalar(-quotient(ring, top[lead], bottom[lead]), self.order)
+        return v.nonzero()
+
+
+def quotient(ring: FunctionRing, top: Poly, bottom: Poly) -> Function:
+    """The quotient of two polynomials in the parameters, in lowest terms, with no root of a number below the line."""
+    cofactor, bottom = ring.prime.extension.rationalised(bottom)
+    top = ring.prime.reduce(top * cofactor)
+    shared = top.gcd(bottom)
+    return ring.constant(top / shared) * ring.constant(bottom / shared).inverse()
 
 
 def _moved(numbers: SiteValues, shift: int) -> SiteValues:
@@ -169,7 +190,9 @@ def _rational_points(ring: FunctionRing) -> list[dict[int, fmpq]]:
     points, chance = dict[str, dict[int, fmpq]](), Random(0)
     for _ in range(40 * _HEIGHT**2 if shifts == {0} else 0):
         height = chance.randint(2, _HEIGHT) ** 2
-        point = {field: fmpq(chance.randint(-height, height), chance.randint(1, height)) for field in ring.fields}
+        point = {
+            field: fmpq(chance.randint(-height, height), chance.randint(1, height)) for field in ring.fields
+        }
         for field, radicand in radicands.items():
             square = radicand.at(point).top
             number = square.leading_coefficient() if square and square.is_constant() else fmpq(-1)

@@ -1,0 +1,154 @@
+"""A branch's Lax pairs, Hamiltonian structures and recursion operators, as the formulas that every output shows."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from ...findings.records import BranchRecord
+from ...findings.structures import NOT_SOUGHT, MatrixRecord, OperatorTerm
+from ...syntax.printer import Printer
+from ...syntax.tree import Node
+from .operators import Display, entries, local_entries
+
+_WIDE = 110  # characters of input syntax across a matrix that is set as one
+_COLUMNS = 10  # that LaTeX allows
+_EXTENTS = (  # the option, its label, the name of what it seeks, and the identity
+    (
+        "hamiltonian",
+        "Hamiltonian",
+        "Hamiltonian structure",
+        "du/dt is P applied to the variational derivative of H",
+    ),
+    ("lax", "Lax pairs", "Lax pair", "dU/dt = V[n+1]*U - U*V"),
+)
+
+
+class Titled(NamedTuple):
+    title: str
+    displays: list[Display]
+    length: int  # of its formulas, in the input syntax
+
+
+class StructureWriter(NamedTuple):
+    """`read` parses a saved expression, and `letter` names the shift."""
+
+    read: Callable[[str], Node]
+    notation: Printer
+    letter: str
+
+    def every(self, branch: BranchRecord) -> list[Titled]:
+        return [
+            *self.hamiltonian(branch),
+            *self.recursion(branch),
+            *self.quotients(branch),
+            *self.lax(branch),
+        ]
+
+    def lax(self, branch: BranchRecord) -> Iterator[Titled]:
+        for pair in branch.get("lax_pairs", []):
+            title = (
+                f"Lax pair, with the spectral parameter {pair['spectral']} and {integrals(pair['integrals'])}"
+            )
+            displays = [self.matrix("U", pair["U"]), self.matrix("V", pair["V"])]
+            yield Titled(title, displays, len(str([pair["U"], pair["V"]])))
+
+    def hamiltonian(self, branch: BranchRecord) -> Iterator[Titled]:
+        structures = branch.get("hamiltonian_structures", [])
+        for number, structure in enumerate(structures, 1):
+            others = " and ".join(str(k + 1) for k in structure["compatible_with"])
+            title = (
+                f"Hamiltonian structure{f' {number}' * (len(structures) > 1)}, with the operator P and the density H"
+                + (others and f", compatible with {others}")
+            )
+            displays = [
+                *self._operators(branch, P=structure["operator"]),
+                self.matrix("H", [[structure["hamiltonian"]]]),
+            ]
+            yield Titled(title, displays, _length(structure["operator"]) + len(structure["hamiltonian"]))
+
+    def recursion(self, branch: BranchRecord) -> Iterator[Titled]:
+        for operator in branch.get("recursion_operators", []):
+            display = Display("R", entries(operator, *self), list(operator["gives"]))
+            yield Titled(
+                "Recursion operator", [display], _length(operator["local"]) + len(str(operator["nonlocal"]))
+            )
+
+    def quotients(self, branch: BranchRecord) -> Iterator[Titled]:
+        for quotient in branch.get("recursion_quotients", []):
+            top, bottom = quotient["numerator"], quotient["denominator"]
+            displays = self._operators(branch, A=top, B=bottom)
+            yield Titled(
+                "Recursion operator, as A times the inverse of B", displays, _length([*top, *bottom])
+            )
+
+    def matrix(self, symbol: str, rows: MatrixRecord) -> Display:
+        width = sum(max(map(len, column)) for column in zip(*rows, strict=False))
+        cells = [[self.notation(self.read(text)) for text in row] for row in rows]
+        labels = [str(k) for k in range(1, len(rows) + 1)]
+        return Display(symbol, cells, labels, len(rows) > 1, width <= _WIDE and len(rows) <= _COLUMNS)
+
+    def _operators(self, branch: BranchRecord, **operators: Sequence[OperatorTerm]) -> list[Display]:
+        """The rows and columns are those of the fields that some term has, since a square root has none."""
+        used = [
+            name for terms in operators.values() for term in terms for name in (term["row"], term["column"])
+        ]
+        fields = [name for name in dict.fromkeys([*branch.get("lattice", {}), *used]) if name in used]
+        return [
+            Display(symbol, local_entries(terms, fields, *self), fields)
+            for symbol, terms in operators.items()
+        ]
+
+
+def integrals(counts: Mapping[str, int]) -> str:
+    """The integrals that a monodromy gives.
+
+    >>> integrals({"12": 7, "18": 10})
+    '7 and 10 independent integrals on rings of 12 and 18 sites'
+    """
+    return f"{' and '.join(map(str, counts.values()))} independent integrals on rings of {' and '.join(counts)} sites"
+
+
+def counts_of(branch: BranchRecord) -> dict[str, int]:
+    """How many of each structure were found, by its name."""
+    recursion = len(branch.get("recursion_operators", [])) + len(branch.get("recursion_quotients", []))
+    return {
+        "recursion operator": recursion,
+        "Hamiltonian structure": len(branch.get("hamiltonian_structures", [])),
+        "Lax pair": len(branch.get("lax_pairs", [])),
+    }
+
+
+def searches_of(branch: BranchRecord) -> dict[str, str]:
+    """What was tried, by the name of each structure that a search was asked for."""
+    texts = {"Hamiltonian structure": branch.get("hamiltonian_search"), "Lax pair": branch.get("lax_search")}
+    return {name: text for name, text in texts.items() if text}
+
+
+def misses(branch: BranchRecord) -> dict[str, str]:
+    """What was tried for each structure that was sought and not found."""
+    counts = counts_of(branch)
+    return {
+        k: text
+        for k, text in searches_of(branch).items()
+        if not counts[k] and not text.startswith(NOT_SOUGHT)
+    }
+
+
+def miss_sentence(branch: BranchRecord) -> str:
+    names = " and no ".join(misses(branch))
+    return names and f"No {names} was found, which proves nothing."
+
+
+def extent_lines(options: Mapping[str, object], tried: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """For the extent of a search: the identity that each structure obeys, and the forms that were `tried`."""
+    lines = {}
+    for option, label, name, identity in _EXTENTS:
+        if options.get(option):
+            # A form is left out if a longer one says all that it does.
+            forms = [a for a in tried[name] if not any(a != b and b.startswith(a) for b in tried[name])]
+            text = ". Elsewhere: ".join(sorted(forms, key=len, reverse=True)[:2])
+            lines[label] = f"{identity}. Tried: {text}" if forms else "not sought on any branch"
+    return lines
+
+
+def _length(terms: Sequence[OperatorTerm]) -> int:
+    return sum(len(term["coefficient"]) + 4 for term in terms)

@@ -1,0 +1,42 @@
+"""A branch's Hamiltonian structures, recursion operators and Lax pairs, as lines of the terminal summary."""
+
+from collections.abc import Iterator
+
+from ...findings.records import BranchRecord, MemberRecord
+from ...findings.saved import Saved
+from ...syntax.printer import as_text
+from ..digest import facts
+from ..digest.entries import Entry
+from ..digest.operators import display_lines, shift_letter
+from ..digest.structures import StructureWriter, miss_sentence
+
+_LONGEST = 700  # characters of a line
+
+
+def structure_lines(
+    saved: Saved, member: MemberRecord, branch: BranchRecord, is_simplified: bool = False
+) -> Iterator[str]:
+    """`is_simplified` says that the lattice is listed without its free scales."""
+    entry, fields = Entry(0, 0, 0, member, branch, [], is_simplified), facts.fields_of(saved, member)
+    letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
+    for item in StructureWriter(lambda text: entry.in_its_parameters(text, fields), as_text, letter).every(
+        branch
+    ):
+        yield f"{item.title}:"
+        for line in (line for display in item.displays for line in display_lines(display, as_text)):
+            is_short = len(line) <= _LONGEST
+            yield (
+                f"  {line}"
+                if is_short
+                else f"  {line.partition(' = ')[0]} is too long to print; see results.json"
+            )
+    if missed := miss_sentence(branch):
+        yield missed
+
+
+def unlisted_lines(saved: Saved) -> Iterator[str]:
+    """Those of a lone lattice to which the summary of a scan gives no lines of its own."""
+    if len(saved.members) == 1 and len((member := saved.members[0])["branches"]) == 1:
+        (branch,) = member["branches"]
+        if branch["verdict"] in ("none", "excluded") and not facts.has_only_symmetries(branch):
+            yield from (f"    {line}" for line in structure_lines(saved, member, branch))

@@ -1,0 +1,132 @@
+"""Testing a user's matrix U: is there a local V, under which conditions on the parameters, and is the pair fake?
+
+Where there is no V for general parameters, the linear system for it is split into cases at one value of the spectral
+parameter. That gives every set on which V exists, and perhaps others. Each is then tried for all values.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ...algebra.ideal import Ideal, largest_first
+from ...algebra.nullspace import strata
+from ...algebra.worklist import Worklist
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.monomials import Expansion
+from ...calculus.sampling import NoRoots
+from ...errors import InputError, MemberError, excerpt
+from ...findings.verification import LaxSolution, LaxVerification
+from ...lattice.model import Model
+from ...lattice.recast.building import member_with, with_expander
+from ...lattice.recast.draft import Draft
+from ...lattice.recast.expansion import RECIPROCAL, Expander
+from ...lattice.recast.quotients import evaluated, ring_for
+from ...lattice.writing import Writer
+from ...syntax.printer import as_text
+from ...syntax.tree import Node
+from ..published_basis import published_basis
+from .matrices import Square, from_rows
+from .monodromy import grows, integral_counts
+from .recording import in_true_time, lax_record
+from .zero_curvature import ZeroCurvature
+
+_LONGEST_STRETCH = 6  # by which the rings are made longer
+
+
+def lax_verification(
+    rows: Sequence[Sequence[Node]], unknowns: Sequence[str], in_new_fields: bool, model: Model
+) -> LaxVerification:
+    """The last of `unknowns` is the spectral parameter, and the others are treated as the family's parameters are."""
+    model = replace(model, parameters=(*model.parameters, *unknowns))
+    nodes = [node for row in rows for node in row]
+
+    def build(expander: Expander) -> _Given:
+        if in_new_fields:
+            lattice = member_with(model, expander).lattice
+            expander.fields = list(lattice.fields)
+            entries = list(map(expander.expand, nodes))
+        else:
+            lattice, entries = member_with(model, expander, nodes)
+        for atom in map(expander.atom_at, Draft(expander, {}, entries, {}).atoms()):
+            if atom.function != RECIPROCAL:
+                raise InputError(
+                    f"{excerpt(as_text(atom.node))} cannot stand in it; write the entries as rational functions of "
+                    f"{unknowns[-1]} and of the lattice's fields"
+                )
+        lattice = replace(lattice, nonzero=(*lattice.nonzero, *expander.divisors))
+        writer = Writer(lattice, bool(lattice.origins) and not in_new_fields)
+        return _Given(writer, expander, entries, len(rows), lattice.parameters.index(unknowns[-1]))
+
+    return with_expander(model, 0, build).verification()
+
+
+class _Given:
+    def __init__(
+        self, writer: Writer, expander: Expander, entries: list[Expansion], order: int, spectral: int
+    ) -> None:
+        self.writer, self.lattice, self.expander = writer, writer.lattice, expander
+        self.entries, self.order, self.spectral = entries, order, spectral
+
+    def verification(self) -> LaxVerification:
+        found = dict(self._solutions())
+        kept = [
+            prime
+            for prime in largest_first(found)
+            if not any(prime != other and prime.lies_in(other) for other in found)
+        ]
+        is_general = all(prime in found for prime in self.lattice.components)
+        return LaxVerification(
+            [found[prime] for prime in kept], is_general, self.lattice.everywhere.dimension > 1
+        )
+
+    def _solutions(self) -> Iterator[tuple[Ideal, LaxSolution]]:
+        lattice, solved = self.lattice, list[Ideal]()
+        for prime in (waiting := Worklist(lattice.components, is_distinct=True)):
+            if any(map(prime.lies_in, solved)) or not (equation := self._equation(prime)):
+                continue
+            if (v := equation.solution()) is not None:
+                solved.append(prime)
+                yield prime, self._solution(prime, equation, v)
+            elif prime.dimension > 1:
+                system, value = equation.whole_system(), {self.spectral: 101 + 2 * waiting.done}
+                system = system._replace(entries=[entry.subs(value) for entry in system.entries])
+                waiting.add(reversed(largest_first(strata(system, prime, lattice.nonzero))))
+
+    def _equation(self, prime: Ideal) -> ZeroCurvature | None:
+        """None on a special set where the lattice or the inverse of U is not defined."""
+        lattice, order = self.lattice, self.order
+        near = ring_for(lattice, self.expander, self.entries, prime)
+        ring = FunctionRing(lattice, prime, 2 * near.low, 2 * near.high, near.most, all_parameters=True)
+        try:
+            values = [evaluated(ring, self.expander, entry) for entry in self.entries]
+            if prime in lattice.components and not any(map(self._has_spectral, values)):
+                name = lattice.parameters[self.spectral]
+                raise InputError(f"the matrix has no spectral parameter, since {name} cancels")
+            in_true_time(from_rows([[ring.rate(field) for field in ring.fields]]))
+            return ZeroCurvature(from_rows([values[k * order :][:order] for k in range(order)]), order, ring)
+        except (ZeroDivisionError, MemberError) as error:
+            if prime not in lattice.components:
+                return None
+            if isinstance(error, MemberError):
+                raise
+            raise InputError(
+                "the matrix is singular: its determinant is zero, and U must be invertible"
+            ) from None
+
+    def _has_spectral(self, value: Function) -> bool:
+        ring = value.ring
+        polys = [value.top, *(ring.factors[factor] for factor in value.below)]
+        return any(poly.degrees()[len(ring.variables) + self.spectral] > 0 for poly in polys)
+
+    def _solution(self, prime: Ideal, equation: ZeroCurvature, v: Square) -> LaxSolution:
+        stretch = self.lattice.unstretched()[1]
+        try:
+            counts = integral_counts(
+                equation.u, equation.ring, self.spectral, stretch if stretch <= _LONGEST_STRETCH else 1
+            )
+        except NoRoots:
+            raise InputError(
+                "its integrals cannot be counted, as no state of a ring suits the square roots"
+            ) from None
+        record = lax_record(equation.u, in_true_time(v), counts, self.writer, self.spectral)
+        conditions = published_basis(prime, self.lattice)
+        return LaxSolution(conditions, list(self.writer.solved(prime)), **record, fake=not grows(counts))
