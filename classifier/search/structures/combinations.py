@@ -15,9 +15,16 @@ from ...algebra.ring import leading_number
 from ...calculus.functions import Function, common_denominator
 from ...calculus.monomials import Terms
 from ...calculus.operators import Operator
+from ...errors import TooLarge
 
 _Key = TypeVar("_Key")
-_LONG = 5_000  # terms, in all the columns
+_LONG, _LONGEST = (
+    5_000,
+    200_000,
+)  # terms in all the columns, from which they are sliced, and up to which they are not
+_DENSE = (
+    12  # columns, if there are parameters; a slice has dense rows, whose entries swell in the elimination
+)
 _SLICES, _FREE = 4, 2  # that are tried, and the variables that are left in each
 
 
@@ -47,7 +54,8 @@ def vanishing(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[V
     basis is right as soon as its combinations of the whole columns are zero.
     """
     values = [value for column in columns for value in column.values()]
-    if sum(len(value.top) for value in values) > _LONG and not values[0].ring.roots:
+    size = sum(len(value.top) for value in values)
+    if size > _LONG and not values[0].ring.roots and (len(columns) <= _DENSE or not prime.dimension):
         chance, rows = Random(0), [dict[Any, Any]() for _ in columns]
         for number in range(_SLICES):
             with suppress(ZeroDivisionError):
@@ -56,6 +64,8 @@ def vanishing(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[V
                 vectors = kernel_of(rows, prime)
                 if not any(combined(vector, columns) for vector in vectors):
                     return vectors
+    if size > _LONGEST:
+        raise TooLarge("a linear system has too many terms")
     return kernel_of(numerators(columns)[0], prime)
 
 

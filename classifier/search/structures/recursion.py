@@ -53,7 +53,7 @@ def recursion_record(lattice: Lattice, prime: Ideal, branch: BranchRecord, optio
             ]
             record["recursion_search"] = _RATIONAL
         except (InputError, NoRoots):
-            return record | {"recursion_search": FORM_TOO_LARGE}
+            return record | {"recursion_search": f"{FORM_TOO_LARGE}; --max-blocks may help"}
     if not record["recursion_operators"]:
         try:
             for searched, quotient in _quotients(setting or Setting(own, options)):

@@ -9,11 +9,13 @@ So the lattice must have such a scaling, about zero or any other constant.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
 
 from flint import fmpq
 
 from ...calculus.functions import Function, FunctionRing, common_denominator
-from ...calculus.monomials import shift_of, stretched
+from ...calculus.monomials import stretched
 from ...calculus.operators import Operator, linearisation
 from ...calculus.sampling import Sample
 from ..formal.exact import FormalSymmetry
@@ -25,58 +27,95 @@ _ORDER = 6  # the highest, of the denominator
 _TERMS = 20_000  # of one fraction
 
 
+class Homogeneity(NamedTuple):
+    """The rate is homogeneous in u - centre, of degree weight + 1."""
+
+    centre: Function
+    weight: fmpq
+
+
 def highest_order(setting: Setting) -> int:
     """That of the denominators which are tried, or 0 if the method does not apply."""
     low, high = setting.linearised.reach
-    applies = len(setting.lattice.fields) == 1 and high == -low and _scaling(setting.ring)
+    applies = len(setting.lattice.fields) == 1 and high == -low and _homogeneity(setting)
     return min(setting.reach**2 + 2, _ORDER) * setting.unit if applies else 0
 
 
 def series_quotient(setting: Setting) -> OperatorQuotient | None:
-    """The quotient whose denominator has the lowest order."""
-    lattice, top, m = setting.lattice, highest_order(setting), setting.linearised.reach[1]
-    far, most = 2 * top + 4 * m, min(_TERMS, setting.options.max_blocks)
-    ring, mirror = (FunctionRing(x, setting.prime, -far, far, most) for x in (lattice, lattice.reflected()))
-    linearised, sample = linearisation(ring), Sample(ring, 1)
+    """The quotient whose denominator has the lowest order. It is sought about the centre, where it is shortest."""
+    if not (top := highest_order(setting)) or not (homogeneity := _homogeneity(setting)):
+        return None
+    centre, weight = homogeneity
+    above, below = setting.ring.parts(_moved(setting.flow[0], centre))
+    centred = replace(setting.lattice, rates=(above,), below=(below,))
+    far, most = 2 * top + 4 * setting.linearised.reach[1], min(_TERMS, setting.options.max_blocks)
+    ring, mirror = (FunctionRing(x, setting.prime, -far, far, most) for x in (centred, centred.reflected()))
+    linearised = linearisation(ring)
+    for found in _trials(ring, mirror, weight, top, setting.unit):
+        product = linearised * found.denominator - found.denominator.rate()
+        if is_recursion(found, linearised, left_quotient(found.denominator, product), ring):
+            own = FunctionRing(setting.lattice, setting.prime, -far, far, setting.ring.most)
+            back = -_carried(centre, own)
+            parts = (Operator({p: _moved(a, back) for p, a in part.terms.items()}) for part in found)
+            return OperatorQuotient(*parts)
+    return None
+
+
+def _homogeneity(setting: Setting) -> Homogeneity | None:
+    """From F(u - centre) = (weight + 1)*rate, which is Euler's identity."""
+    ring, linearised, rate = setting.ring, setting.linearised, setting.flow[0]
+    columns = [linearised({0: -ring.one}), {0: -rate}, {0: linearised({0: ring.generator(0)})[0] - rate}]
+    for vector in vanishing(columns, ring.prime):
+        if vector.get(1) and vector.get(2):
+            centre, weight = (
+                ring.constant(vector.get(k, 0)) * ring.constant(vector[2]).inverse() for k in (0, 1)
+            )
+            return Homogeneity(centre, weight.top.leading_coefficient())
+    return None
+
+
+def _carried(value: Function, ring: FunctionRing, way: int = 1) -> Function:
+    """The function in another ring. With `way` = -1 it is reflected too."""
+    above, below = (ring.of(stretched(part, way)) for part in value.ring.parts(value))
+    return above * below.inverse()
+
+
+def _moved(value: Function, constant: Function) -> Function:
+    """The function of u + constant, in the ring of the constant."""
+    ring = constant.ring
+    above, below = (ring.of(part, lambda x: ring.generator(x) + constant) for part in value.ring.parts(value))
+    return above * below.inverse()
+
+
+def _trials(
+    ring: FunctionRing, mirror: FunctionRing, weight: fmpq, top: int, unit: int
+) -> Iterator[OperatorQuotient]:
+    """For each order up to `top` and either sign of the left series, the quotient that the two series allow."""
+    sample, m = Sample(ring, 1), linearisation(ring).reach[1]
     right, left = dict[int, Function](), dict[int, Function]()
-    for k, a, b in zip(range(m, -top - 1, -1), _series(ring), _series(mirror), strict=False):
-        above, below = (ring.of(stretched(part, -1)) for part in mirror.parts(b))
-        right[k], left[-k] = a, above * below.inverse()
-        for sign in (-1, 1) if k < 0 and not k % setting.unit else ():
+    for k, a, b in zip(range(m, -top - 1, -1), _series(ring, weight), _series(mirror, weight), strict=False):
+        right[k], left[-k] = a, _carried(b, ring, -1)
+        for sign in (-1, 1) if k < 0 and not k % unit else ():
             other = {s: value.scaled(sign) for s, value in left.items()}
             difference = {s: right.get(s, ring.zero) - other.get(s, ring.zero) for s in range(k, 1 - k)}
-            if column := _annihilated(difference, range(0, 1 - k, setting.unit), sample):
-                found = _quotient(column, right, other)
-                product = linearised * found.denominator - found.denominator.rate()
-                if is_recursion(found, linearised, left_quotient(found.denominator, product), ring):
-                    return found
-    return None
+            if column := _annihilated(difference, range(0, 1 - k, unit), sample):
+                yield _quotient(column, right, other)
 
 
-def _scaling(ring: FunctionRing) -> Function | None:
-    """The flow a*u + b along which the lattice has the weight 1."""
-    u, rate, linearised = ring.generator(0), ring.rate(0), linearisation(ring)
-    columns = [linearised({0: ring.one}), {0: linearised({0: u})[0] - rate}, {0: -rate}]
-    for vector in vanishing(columns, ring.prime):
-        b, a, weight = (ring.constant(vector.get(k, 0)) for k in range(3))
-        if weight:
-            return (a * u + b) * weight.inverse()
-    return None
+def _series(ring: FunctionRing, weight: fmpq) -> Iterator[Function]:
+    """The coefficients of the formal symmetry of this degree, from that of T^m down, until a condition fails.
 
-
-def _series(ring: FunctionRing) -> Iterator[Function]:
-    """The coefficients of the formal symmetry of weight 1, from that of T^m down, until a condition fails.
-
-    The free term of the coefficient of T^k has the weight k/m, and so can be told from the rest.
+    The free term of the coefficient of T^k has k/m times that degree, and so can be told from the rest.
     """
-    linearised, scaling = linearisation(ring), _scaling(ring)
-    assert scaling is not None
+    linearised = linearisation(ring)
     symmetry = FormalSymmetry(linearised)
     yield from (linearised.terms.get((0, 0, k), ring.zero) for k in range(symmetry.m, 0, -1))
     while not symmetry.advance():
         terms, place = symmetry.solutions[0].terms, (0, 0, symmetry.level)
         y = terms[place]
-        excess = ring.total(y.partial(x) * scaling.shifted(shift_of(x)) for x in sorted(y.sites())) - y
+        excess = (
+            ring.total(y.partial(x) * ring.generator(x) for x in sorted(y.sites())).scaled(1 / weight) - y
+        )
         terms[place] = y + excess.scaled(fmpq(symmetry.m, symmetry.m - symmetry.level))
         yield terms[place] + linearised.terms.get(place, ring.zero)
 

@@ -25,7 +25,6 @@ from ..rational.ansatz import MOST_TRIALS, SmallAnsatz
 from ..weights import find_weights
 
 BLOCKS = 20_000  # of one ansatz of monomials
-_TERMS = 1_000_000  # of one fraction
 _CANONICAL = 2  # densities from each end
 
 
@@ -37,7 +36,7 @@ class Setting:
         self.options = replace(options, span=None, max_blocks=min(options.max_blocks, BLOCKS))
         self.is_polynomial = not lattice.is_rational and not lattice.relations
         far = 5 * max(map(abs, lattice.extent)) + 5
-        self.ring = FunctionRing(lattice, self.prime, -far, far, min(options.max_blocks, _TERMS))
+        self.ring = FunctionRing(lattice, self.prime, -far, far, options.max_blocks)
         self.flow = {field: self.ring.rate(field) for field in self.ring.fields}
         self.linearised = linearisation(self.ring)
         supports = [
