@@ -9,6 +9,7 @@ All but the fields themselves follow a rescaling or a translation of the fields.
 from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement
 
+from ...algebra.ring import polynomial_ring
 from ...calculus.factors import factors_of
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, variable
@@ -60,3 +61,12 @@ def _moved_apart(atom: Function, shift: int) -> Function:
     """The atom with its last field shifted against the others, as u[n] - v[n+1] for u[n] - v[n]."""
     ring, last = atom.ring, max(map(field_of, atom.variables()))
     return ring.of(atom.numerator(), lambda x: ring.generator(x + variable(0, shift * (field_of(x) == last))))
+
+
+def split_atoms(atoms: Iterable[Function], ring: FunctionRing) -> list[Function]:
+    """The atoms in a ring that has more square roots among its parameters. Those in one variable are factored again."""
+    space, found = polynomial_ring(ring.prime.size), list[Function]()
+    for atom in atoms:
+        moved = ring.of({m: c.project_to_context(space) for m, c in atom.numerator().items()})
+        found += _distinct_factors([moved]) if len(moved.variables()) == 1 else [moved]
+    return found

@@ -15,10 +15,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...algebra.nullspace import matrix_of, nullspace
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function
 from ...calculus.lines import Array
 from ...calculus.summation import summed, trial_solutions
-from .atoms import atoms_of
 from .closed_chain import Dual, inverses
 from .pencils import PencilTerm, densities, pencil_order
 from .products import SITES, AtomProduct, Evaluated, Products
@@ -49,8 +48,8 @@ Guesses: TypeAlias = tuple[Guess, ...]
 class PencilSearch:
     """Problems of order up to `order`, with coefficients on at most `widest` sites."""
 
-    def __init__(self, ring: FunctionRing, order: int, widest: int) -> None:
-        self.order, self.products = order, Products(atoms_of(ring), widest)
+    def __init__(self, atoms: Sequence[Function], order: int, widest: int) -> None:
+        self.order, self.products = order, Products(atoms, widest)
         self.modulus = self.products.chain.modulus
         self.lags = sorted(range(-order, order), key=lambda lag: (lag < 0, abs(lag)))
         self.sources: list[AtomProduct] = []

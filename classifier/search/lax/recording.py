@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from ...calculus.functions import Function
 from ...findings.structures import LaxRecord
 from ...lattice.writing import Writer
-from ...syntax.building import plus, times
+from ...syntax.building import plus, signed_sum, signed_terms, times
 from ...syntax.printer import as_text
 from ...syntax.tree import ONE, ZERO, Node
 from .matrices import Square, entrywise, order_of, rows_of
@@ -25,7 +25,13 @@ def lax_record(u: Square, v: Square, counts: Mapping[int, int], writer: Writer, 
     order, ring, scale = order_of(u), next(iter(u.terms.values())).ring, writer.lattice.time_scale
 
     def timed(node: Node) -> Node:
-        return node if node == ZERO or scale == ONE else times(scale, node)
+        if node == ZERO or scale == ONE:
+            return node
+        (sign, term), *others = signed_terms(node)
+        if others:
+            return times(scale, node)
+        scaled = scale if term == ONE else times(scale, term)
+        return signed_sum([(sign * own, part) for own, part in signed_terms(scaled)])
 
     return {
         "spectral": writer.lattice.parameters[spectral],

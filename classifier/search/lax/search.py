@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import count, islice
 
 from ...algebra.ideal import Ideal
-from ...algebra.ring import polynomial_ring
+from ...algebra.ring import complexity, polynomial_ring
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, shift_of
 from ...calculus.operators import Operator
@@ -24,6 +24,7 @@ from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
 from ..options import Options
 from ..rational.substitutions import MOST_MONOMIALS, substitutions
+from .atoms import atoms_of, split_atoms
 from .matching import HIGHEST_POWER, STEPS, PencilSearch
 from .matrices import Square, order_of
 from .monodromy import grows, integral_counts
@@ -79,15 +80,18 @@ def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:
 class _Target:
     """A lattice that is searched. If a substitution leads to it, `fields` are what its fields stand for."""
 
-    def __init__(self, lattice: Lattice, fields: Sequence[Function] = ()) -> None:
-        self.ring, self.fields = _ring_of(lattice), fields
+    def __init__(
+        self, lattice: Lattice, fields: Sequence[Function] = (), unsplit: Sequence[Function] = ()
+    ) -> None:
+        self.ring, self.fields, self.unsplit = _ring_of(lattice), fields, unsplit
         low, high = lattice.extent
         self.order = min(max(3, 1 - low, 1 + high), _HIGHEST_ORDER)
         self.widest = max(4, high - low + 2)
 
     @cached_property
     def search(self) -> PencilSearch:
-        return PencilSearch(self.ring, self.order, self.widest)
+        atoms = split_atoms(self.unsplit, self.ring) if self.unsplit else atoms_of(self.ring)
+        return PencilSearch(atoms, self.order, self.widest)
 
     def pulled_back(self, matrix: Square) -> Square:
         if not (fields := self.fields):
@@ -96,16 +100,19 @@ class _Target:
 
 
 class LaxSearch:
-    """The search on a lattice that has the spectral parameter among its own."""
+    """The search on a lattice that has the spectral parameter among its own.
 
-    def __init__(self, lattice: Lattice, spectral: str, substitutes: bool = True) -> None:
-        self.lattice, self.place, self.substitutes = lattice, lattice.parameters.index(spectral), substitutes
+    If square roots have been added to its parameters, `unsplit` are the atoms that it had before.
+    """
+
+    def __init__(self, lattice: Lattice, spectral: str, unsplit: Sequence[Function] = ()) -> None:
+        self.lattice, self.place = lattice, lattice.parameters.index(spectral)
         self.aligned = aligned(lattice)
-        self.own = _Target(self.aligned.lattice)
+        self.own = _Target(self.aligned.lattice, unsplit=unsplit)
         self.obstacles: list[str] = []  # clauses that say what was left undone
 
     def with_widened(self) -> Iterator["LaxSearch"]:
-        """This search, and then the one over more square roots, if they split a factor."""
+        """This search, and then those over square roots that split a factor: one at a time, and all together."""
         yield self
         yield from self._widened
 
@@ -124,7 +131,7 @@ class LaxSearch:
 
     def _targets(self) -> Iterator[_Target]:
         yield self.own
-        yield from self._substituted if self.substitutes else ()
+        yield from () if self.own.unsplit else self._substituted
 
     @cached_property
     def _substituted(self) -> list[_Target]:
@@ -144,8 +151,9 @@ class LaxSearch:
             squares = splitting_squares(self.own.search.products.atoms_in_logs)
         except (TooLarge, NoRoots):
             return []
-        spectral = self.lattice.parameters[self.place]
-        return [LaxSearch(with_square_roots(self.lattice, squares), spectral, False)] if squares else []
+        spectral, atoms = self.lattice.parameters[self.place], self.own.search.products.atoms
+        choices = [[square] for square in sorted(squares, key=complexity)] + [squares] * (len(squares) > 1)
+        return [LaxSearch(with_square_roots(self.lattice, chosen), spectral, atoms) for chosen in choices]
 
     def _pair(self, target: _Target, u: Square, step: int) -> LaxRecord | None:
         whole, _ = with_unit_step(target.pulled_back(u), Operator({}), step)

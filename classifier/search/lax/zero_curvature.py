@@ -174,9 +174,9 @@ class ZeroCurvature:
 def quotient(ring: FunctionRing, top: Poly, bottom: Poly) -> Function:
     """The quotient of two polynomials in the parameters, in lowest terms, with no root of a number below the line."""
     cofactor, bottom = ring.prime.extension.rationalised(bottom)
-    top = ring.prime.reduce(top * cofactor)
+    top, bottom = (ring.reduced(ring.constant(poly).top) for poly in (top * cofactor, bottom))
     shared = top.gcd(bottom)
-    return ring.constant(top / shared) * ring.constant(bottom / shared).inverse()
+    return Function(ring, top / shared, {}) * Function(ring, bottom / shared, {}).inverse()
 
 
 def _moved(numbers: SiteValues, shift: int) -> SiteValues:
