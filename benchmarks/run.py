@@ -20,6 +20,8 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+import structures
+
 HERE = Path(__file__).resolve().parent
 FAMILIES = HERE.parent / "families"
 PEER_SAMPLE = 100  # the peer takes every hundredth member of the grid; all would take half an hour
@@ -172,15 +174,19 @@ def recursion() -> list[Row]:
     return rows
 
 
+def lax_pairs() -> list[Row]:
+    return structures.lax_pairs(whole_command, within)
+
+
+def lax_coverage() -> list[Row]:
+    return structures.lax_coverage(whole_command)
+
+
 def literature() -> list[Row]:
     """Published lattices, as they are printed. Those with a sequence of laws should be candidates, and no other."""
     rows, right = [], Counter()
     for case in json.loads((HERE.parent / "tests/data/literature.json").read_text(encoding="utf-8")):
-        equations = "; ".join(
-            f"""{key.rstrip("'")}{"'" * max(1, key.count("'"))} = {rate}"""
-            for key, rate in case["equations"].items()
-        )
-        (branch,), seconds, _ = whole_command("scan", equations)
+        (branch,), seconds, _ = whole_command("scan", structures.equations_of(case))
         is_right = (branch["verdict"] == "candidate") == case["has_sequence"]
         right[case["has_sequence"], is_right and seconds <= 60] += 1
         if not is_right or case["name"] in ("gyl-modified-sawada-kotera", "ablowitz-ramani-segur"):
@@ -261,6 +267,8 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         classes,
         literature,
         recursion,
+        lax_pairs,
+        lax_coverage,
         two_jobs,
         scale,
         imports,

@@ -84,6 +84,9 @@ class SimpleForm(TypedDict):
     lattice: Expressions
     conditions: list[str]
     parameters: Expressions
+    time: NotRequired[
+        str
+    ]  # the factor by which the branch's right sides exceed these, and so its V and Hamiltonians
 
 
 class Copy(TypedDict):

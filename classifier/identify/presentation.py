@@ -17,10 +17,11 @@ from ..findings.records import STRETCHED, BranchRecord, Remarks, SimpleForm
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow, renumbered
 from ..lattice.restriction import own_lattice
-from ..lattice.writing import Writer, parameter_text
+from ..lattice.writing import Writer, parameter_expression, parameter_text
 from ..search.options import Options
 from ..search.verdicts import is_promising
-from ..syntax.printer import as_texts
+from ..syntax.multiples import rescaled
+from ..syntax.printer import as_text, as_texts
 from .moebius import is_scaled_image
 from .scaling import are_rescaled
 
@@ -62,6 +63,8 @@ def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
         ],
         "parameters": values,
     }
+    if options.lax or options.hamiltonian:
+        form["time"] = as_text(rescaled(own.time_scale, parameter_expression(scale, ())))
     return {"simple_form": form}
 
 

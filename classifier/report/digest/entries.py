@@ -6,10 +6,12 @@ from typing import NamedTuple
 from ...findings.records import BranchRecord, MapRecord, MemberRecord, SimpleForm
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
-from ...syntax.printer import as_text
+from ...syntax.multiples import rescaled
+from ...syntax.printer import Printer, as_text
 from ...syntax.tree import ONE, Name, Node, Power, Product, children, rebuilt, replaced
 from . import facts
 from .overview import Overview
+from .structures import StructureWriter
 
 _CLASS = 6  # symbolic parameters, from which the lattices say more than their conditions do
 
@@ -45,6 +47,16 @@ class Entry(NamedTuple):
             old: ONE if new == "1" else Name(new) for old, new in self.form["parameters"].items()
         }
         return _without_ones(replaced(parse_saved(text, fields), values))
+
+    def structure_writer(self, fields: Collection[str], notation: Printer, letter: str) -> StructureWriter:
+        """Writes the branch's structures in the parameters and in the time of the listed lattice."""
+        time = parse_saved(self.form.get("time", "1"), ())
+        return StructureWriter(
+            lambda text: self.in_its_parameters(text, fields),
+            notation,
+            letter,
+            lambda text: as_text(rescaled(parse_saved(text, fields), time, -1)),
+        )
 
     def substitution(self, entry: MapRecord, fields: Collection[str]) -> list[str]:
         return [

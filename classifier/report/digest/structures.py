@@ -29,11 +29,13 @@ class Titled(NamedTuple):
 
 
 class StructureWriter(NamedTuple):
-    """`read` parses a saved expression, and `letter` names the shift."""
+    """`read` parses a saved expression, `letter` names the shift, and `timed` restates a V or a Hamiltonian in the
+    time of the lattice that is shown."""
 
     read: Callable[[str], Node]
     notation: Printer
     letter: str
+    timed: Callable[[str], str] = str
 
     def every(self, branch: BranchRecord) -> list[Titled]:
         return [
@@ -48,7 +50,10 @@ class StructureWriter(NamedTuple):
             title = (
                 f"Lax pair, with the spectral parameter {pair['spectral']} and {integrals(pair['integrals'])}"
             )
-            displays = [self.matrix("U", pair["U"]), self.matrix("V", pair["V"])]
+            displays = [
+                self.matrix("U", pair["U"]),
+                self.matrix("V", [[*map(self.timed, row)] for row in pair["V"]]),
+            ]
             yield Titled(title, displays, len(str([pair["U"], pair["V"]])))
 
     def hamiltonian(self, branch: BranchRecord) -> Iterator[Titled]:
@@ -61,13 +66,15 @@ class StructureWriter(NamedTuple):
             )
             displays = [
                 *self._operators(branch, P=structure["operator"]),
-                self.matrix("H", [[structure["hamiltonian"]]]),
+                self.matrix("H", [[self.timed(structure["hamiltonian"])]]),
             ]
             yield Titled(title, displays, _length(structure["operator"]) + len(structure["hamiltonian"]))
 
     def recursion(self, branch: BranchRecord) -> Iterator[Titled]:
         for operator in branch.get("recursion_operators", []):
-            display = Display("R", entries(operator, *self), list(operator["gives"]))
+            display = Display(
+                "R", entries(operator, self.read, self.notation, self.letter), list(operator["gives"])
+            )
             yield Titled(
                 "Recursion operator", [display], _length(operator["local"]) + len(str(operator["nonlocal"]))
             )
@@ -93,7 +100,7 @@ class StructureWriter(NamedTuple):
         ]
         fields = [name for name in dict.fromkeys([*branch.get("lattice", {}), *used]) if name in used]
         return [
-            Display(symbol, local_entries(terms, fields, *self), fields)
+            Display(symbol, local_entries(terms, fields, self.read, self.notation, self.letter), fields)
             for symbol, terms in operators.items()
         ]
 

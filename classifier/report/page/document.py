@@ -2,7 +2,7 @@
 
 from base64 import b64encode
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -91,7 +91,6 @@ def _templates() -> Environment:
         extent_of=extent,
         notes=notes,
         miss_sentence=miss_sentence,
-        partial=partial,
         marks=MARKS,
     )
     return environment

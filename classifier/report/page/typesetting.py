@@ -1,20 +1,19 @@
 """Saved expressions as MathML for the page, within a budget of bytes."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from markupsafe import Markup
 
 from ...errors import InputError, excerpt
-from ...findings.records import BranchRecord
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.notations import Latex, MathML
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, site_at
+from ..digest.entries import Entry
 from ..digest.operators import Display
-from ..digest.structures import StructureWriter
 
 _LONG = 160  # characters of input syntax, beyond which an expression is folded
 LONGEST = 12_000  # beyond which it is left to densities.csv
@@ -51,14 +50,14 @@ class Typesetter:
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
 
-    def structures(
-        self, branch: BranchRecord, read: Callable[[str], Node], letter: str
-    ) -> Iterator[tuple[str, list[Markup]]]:
+    def structures(self, entry: Entry, letter: str) -> Iterator[tuple[str, list[Markup]]]:
         """The title and the equations of each Hamiltonian structure, recursion operator and Lax pair.
 
         One for which the page has no room has no equations.
         """
-        for title, displays, length in StructureWriter(read, _mathml, letter).every(branch):
+        for title, displays, length in entry.structure_writer(self.fields, _mathml, letter).every(
+            entry.branch
+        ):
             has_room = length <= max(self.longest, _SHORT_STRUCTURE) and self.budget >= 0
             lines = [line for display in displays for line in _equations(display)] * has_room
             self.budget -= sum(len(line.encode()) for line in lines)

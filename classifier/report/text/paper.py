@@ -16,7 +16,7 @@ from ..digest import claims, facts
 from ..digest.entries import Entry, entries_of, is_class
 from ..digest.operators import Display, display_lines, shift_letter
 from ..digest.overview import Overview, chance_of_error, overview
-from ..digest.structures import StructureWriter, extent_lines, miss_sentence
+from ..digest.structures import extent_lines, miss_sentence
 
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
@@ -143,7 +143,7 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
 def _structures(saved: Saved, entry: Entry) -> Iterator[str]:
     fields = facts.fields_of(saved, entry.member)
     letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
-    writer = StructureWriter(lambda text: entry.in_its_parameters(text, fields), _latex, letter)
+    writer = entry.structure_writer(fields, _latex, letter)
     for item in writer.every(entry.branch):
         formulas = (_formula(text) for display in item.displays for text in _formulas(display))
         yield f"{_words(item.title)}: {', '.join(formulas)}."

@@ -8,7 +8,7 @@ from ...syntax.printer import as_text
 from ..digest import facts
 from ..digest.entries import Entry
 from ..digest.operators import display_lines, shift_letter
-from ..digest.structures import StructureWriter, miss_sentence
+from ..digest.structures import miss_sentence
 
 _LONGEST = 700  # characters of a line
 
@@ -19,9 +19,7 @@ def structure_lines(
     """`is_simplified` says that the lattice is listed without its free scales."""
     entry, fields = Entry(0, 0, 0, member, branch, [], is_simplified), facts.fields_of(saved, member)
     letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
-    for item in StructureWriter(lambda text: entry.in_its_parameters(text, fields), as_text, letter).every(
-        branch
-    ):
+    for item in entry.structure_writer(fields, as_text, letter).every(branch):
         yield f"{item.title}:"
         for line in (line for display in item.displays for line in display_lines(display, as_text)):
             is_short = len(line) <= _LONGEST

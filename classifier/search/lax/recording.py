@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from ...calculus.functions import Function
 from ...findings.structures import LaxRecord
 from ...lattice.writing import Writer
-from ...syntax.building import plus, signed_sum, signed_terms, times
+from ...syntax.building import plus
+from ...syntax.multiples import rescaled
 from ...syntax.printer import as_text
-from ...syntax.tree import ONE, ZERO, Node
+from ...syntax.tree import ZERO, Node
 from .matrices import Square, entrywise, order_of, rows_of
 
 
@@ -23,20 +24,13 @@ def in_true_time(v: Square) -> Square:
 def lax_record(u: Square, v: Square, counts: Mapping[int, int], writer: Writer, spectral: int) -> LaxRecord:
     """V gets back the factor that was taken out of the lattice's rates."""
     order, ring, scale = order_of(u), next(iter(u.terms.values())).ring, writer.lattice.time_scale
-
-    def timed(node: Node) -> Node:
-        if node == ZERO or scale == ONE:
-            return node
-        (sign, term), *others = signed_terms(node)
-        if others:
-            return times(scale, node)
-        scaled = scale if term == ONE else times(scale, term)
-        return signed_sum([(sign * own, part) for own, part in signed_terms(scaled)])
-
     return {
         "spectral": writer.lattice.parameters[spectral],
         "U": [[as_text(_entry(x, writer, spectral)) for x in row] for row in rows_of(u, order, ring)],
-        "V": [[as_text(timed(_entry(x, writer, spectral))) for x in row] for row in rows_of(v, order, ring)],
+        "V": [
+            [as_text(rescaled(_entry(x, writer, spectral), scale)) for x in row]
+            for row in rows_of(v, order, ring)
+        ],
         "integrals": {str(sites): count for sites, count in counts.items()},
     }
 
