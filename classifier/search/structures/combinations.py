@@ -70,7 +70,7 @@ def vanishing(columns: Sequence[Mapping[Any, Function]], prime: Ideal) -> list[V
 
 
 def _sliced(columns: Sequence[Mapping[Any, Function]], chance: Random) -> list[dict[Any, Function]]:
-    """The columns with numbers for all but a few of the variables under each key. Raises ZeroDivisionError at a pole."""
+    """The columns with numbers for all but a few variables under each key. Raises ZeroDivisionError at a pole."""
     numbers = {}
     for key in sorted({key for column in columns for key in column}):
         used = sorted(set().union(*(column[key].variables() for column in columns if key in column)))

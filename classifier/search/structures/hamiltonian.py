@@ -25,7 +25,7 @@ from .poisson import are_compatible
 from .setting import Setting
 from .skew_ansatz import local_solutions
 
-_NO_PROOF = "; none was found, which does not prove that there is none"
+_NO_PROOF = "; none was found, which proves nothing"
 
 
 def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:

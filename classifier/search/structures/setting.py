@@ -35,15 +35,19 @@ class Setting:
         self.lattice, self.prime = lattice, lattice.everywhere
         self.options = replace(options, span=None, max_blocks=min(options.max_blocks, BLOCKS))
         self.is_polynomial = not lattice.is_rational and not lattice.relations
-        far = 5 * max(map(abs, lattice.extent)) + 5
-        self.ring = FunctionRing(lattice, self.prime, -far, far, options.max_blocks)
-        self.flow = {field: self.ring.rate(field) for field in self.ring.fields}
-        self.linearised = linearisation(self.ring)
-        supports = [
+        parts = [
             [(x,) for x in variables_of([*rate, *(lattice.below[field] if lattice.below else ())])]
             for field, rate in enumerate(lattice.rates)
         ]
-        self.frame = min(frames(supports, lattice.relations), key=lambda frame: max(self._distances(frame)))
+        choices = frames(parts, lattice.relations)
+        spread = max(max(frame) - min(frame) for frame in choices)
+        far = (
+            5 * (max(map(abs, lattice.extent)) + lattice.unstretched()[1]) + spread
+        )  # room for the Jacobi identity
+        self.ring = FunctionRing(lattice, self.prime, -far, far, options.max_blocks)
+        self.flow = {field: self.ring.rate(field) for field in self.ring.fields}
+        self.linearised = linearisation(self.ring)
+        self.frame = min(choices, key=lambda frame: max(self._distances(frame)))
         self.unit = gcd(*self._distances(self.frame)) or 1  # by which the lattice is stretched
         self.reach = max(self._distances(self.frame)) // self.unit
 
@@ -82,7 +86,7 @@ class Setting:
     def _is_narrow(self, density: Density[Function]) -> bool:
         """Whether the ring has room for an operator's image of its variational derivative."""
         shifts = [shift_of(x) for x in density.sites()]
-        return bool(shifts) and 2 * (max(shifts) - min(shifts)) <= self.ring.high
+        return bool(shifts) and 3 * (max(shifts) - min(shifts)) <= self.ring.high
 
     def _by_weights(self) -> Iterator[Density[Function]]:
         """A constant operator has the heaviest Hamiltonian, whose weight is that of d/dt and two fields."""

@@ -91,8 +91,8 @@ def test_a_branch_with_free_parameters():
 
 def test_where_there_is_none_the_output_says_what_was_searched(cli):
     assert only_branch("standard-nls", recursion=True)["recursion_operators"] == []
-    out = cli("densities", "extended-lotka-volterra", "--set", "k=3", "--ranks", 4, "--recursion").out
-    assert "no recursion operator of the form sum(p*T^k)" in out
+    out = cli("densities", "extended-lotka-volterra", "--set", "k=4", "--ranks", 4, "--recursion").out
+    assert "no recursion operator of the form sum(p*T^k)" in out and "a denominator of order up to 6" in out
 
 
 @pytest.mark.parametrize(
