@@ -85,6 +85,8 @@ def local_solutions(setting: Setting) -> tuple[list[Operator[Function]], str]:
     if setting.is_polynomial:
         return [operator for operator, _ in sparse_solutions(setting, form)], searched
     found = _sampled(setting, [{place: setting.ring.of({m: 1})} for place, m in _blocks(setting, form)])
+    if found and len(setting.ring.fields) > 1:
+        return found, searched  # a system can afford only fractions of low degree, which seldom add a second
     degree, fractions = _fractions(setting, form)
     if fractions:
         found += _sampled(setting, fractions)
