@@ -11,7 +11,18 @@ from rings import gives_the_lattice, obeys_jacobi
 from classifier import Family
 from classifier.calculus.functions import FunctionRing
 from classifier.calculus.operators import Operator
+from classifier.lattice.writing import Writer
+from classifier.search.options import Options
+from classifier.search.structures.hamiltonian import hamiltonian_remark
 from classifier.search.structures.poisson import are_compatible, skew_part
+from classifier.syntax.printer import as_texts
+
+
+def searched(family):
+    """The keys of a branch, without the search for densities and names that a scan would make first."""
+    lattice = lattice_of(Family(family) if isinstance(family, dict) else family)
+    record = hamiltonian_remark(lattice, lattice.everywhere, {"verdict": "candidate"}, Options())
+    return {"lattice": as_texts(Writer(lattice).equations()), **record}
 
 
 def checked(branch):
@@ -52,7 +63,7 @@ def upper(structure):
     ids=str,
 )
 def test_the_known_structures_are_found(family, count):
-    structures = checked(only_branch(family, hamiltonian=True))
+    structures = checked(searched(family))
     assert [len(structure["compatible_with"]) for structure in structures] == [count - 1] * count
 
 
@@ -67,7 +78,7 @@ def test_volterras_are_the_published_ones():
 
 
 def test_heisenbergs_is_the_published_one():
-    (structure,) = checked(only_branch("heisenberg", hamiltonian=True))
+    (structure,) = checked(searched("heisenberg"))
     assert upper(structure) == {("u", "v", 0): expr("(u[n] - v[n])^2")}
     assert expr(structure["hamiltonian"]) == expr("log(u[n] - v[n]) - log(u[n+1] - v[n])")
 

@@ -48,7 +48,7 @@ def test_rational_lattices(family, reach, tails):
 
 
 def test_a_scan_lists_the_operator_of_a_rational_lattice():
-    branch = only_branch("heisenberg", recursion=True)
+    branch = only_branch({"u": "1/(u[n+1] - u[n-1])"}, recursion=True)
     (operator,) = branch["recursion_operators"]
     assert is_recursion_operator(branch["lattice"], operator)
     assert not is_recursion_operator(branch["lattice"], operator | {"nonlocal": []})
