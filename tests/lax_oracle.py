@@ -27,7 +27,7 @@ def is_pair(equations, u, v, values=None):
 
 
 def integral_count(u, fields, sites, spectral="z"):
-    """The rank of the gradients of tr(M^k) at many values of the spectral parameter, for a U with no other parameter."""
+    """The rank of the gradients of tr(M^k) at many values of the spectral parameter, which is the only one."""
     u, chance, field = matrix(u), random.Random(4), sp.GF(2**61 - 1)
     state = {(name, k): chance.randint(2, 10**6) for name in fields for k in range(sites)}
     variables, order = sorted(u.atoms(sp.Indexed), key=str), u.shape[0]

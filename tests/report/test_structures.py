@@ -28,12 +28,9 @@ def rows(text):
 
 
 def test_all_is_short_for_five_options():
-    assert (
-        Family("u' = u[n+1]^2", all=True, lax=False).to_dict().items()
-        >= {"symmetries": 2, "logs": True}.items()
-    )
     keys = Family("u' = u[n+1]^2", all=True, lax=False).to_dict()
     assert keys["hamiltonian"] and keys["recursion"] and "lax" not in keys
+    assert keys["logs"] and keys["symmetries"] == 2
 
 
 def test_the_page_and_the_paper(folder):
@@ -88,7 +85,7 @@ def test_a_quotient_is_shown(folder, tmp_path):
     (tmp_path / "results.json").write_text(json.dumps(data), encoding="utf-8")
     result = load(tmp_path)
     result.write(tmp_path)
-    assert "B[u, v] = " in result.summary() and "2 recursion operators" in result.summary()
+    assert "B[u, v] = " in str(result) and "2 recursion operators" in str(result)
     assert "B_{12} = " in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
     assert "<msub><mi>B</mi>" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert result.branch(0).recursion_quotients[0]["denominator"][0]["coefficient"] == expr(
@@ -103,7 +100,7 @@ def test_a_listed_lattice_has_its_structures_in_its_own_time(cli, tmp_path):
     for entry in entries:
         rate, u, v = (re.search(rf"{left} = (.*)", entry)[1] for left in ("u'", " U", " V"))
         assert is_pair({"u": rate}, rows(u), rows(v)) and not matrix(rows(v)).has(*sp.symbols("a1:7"))
-    assert "no Lax pair was found, which proves nothing" in out.replace("No Lax", "no Lax")
+    assert "No Lax pair was found, which proves nothing" in out
 
 
 def test_a_lone_lattice_that_is_no_candidate_shows_its_hamiltonian(cli, tmp_path):

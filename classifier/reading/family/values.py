@@ -39,7 +39,7 @@ def expression_text(value: Any) -> str:
 
 def _unwrapped(value: Any) -> Any:
     """The number in a NumPy array of no dimensions."""
-    return value[()] if getattr(value, "shape", None) == () and hasattr(value, "__len__") else value
+    return value[()] if hasattr(value, "__len__") and getattr(value, "shape", None) == () else value
 
 
 def exact(value: Any) -> Fraction:

@@ -88,7 +88,7 @@ def test_a_lattice_with_a_square_root():
     ("name", "counts"), [("volterra", {"12": 7, "18": 10}), ("toda", {"12": 13, "18": 19})]
 )
 def test_counts_of_integrals(name, counts):
-    """The trace has a coefficient for each 2 sites of Volterra's ring and each 1 of Toda's; the determinant is one more."""
+    """The trace has N/2 coefficients on Volterra's ring of N sites, and N on Toda's. The determinant is one more."""
     (pair,) = only_branch(name, lax=True)["lax_pairs"]
     assert pair["integrals"] == counts
     assert integral_count(pair["U"], equations_of(name), 12) == counts["12"]
