@@ -1,6 +1,6 @@
 """The typed records of Lax pairs, Hamiltonian structures and quotients of operators."""
 
-from typing import TypeAlias, TypedDict
+from typing import NotRequired, TypeAlias, TypedDict
 
 MatrixRecord: TypeAlias = list[list[str]]  # by rows
 
@@ -24,6 +24,9 @@ class LaxRecord(TypedDict):
     U: MatrixRecord
     V: MatrixRecord
     integrals: dict[str, int]
+    omits: NotRequired[
+        list[str]
+    ]  # fields that U does not hold, so that the pair says nothing of their equations
 
 
 class HamiltonianRecord(TypedDict):

@@ -50,6 +50,7 @@ class StructureWriter(NamedTuple):
             title = (
                 f"Lax pair, with the spectral parameter {pair['spectral']} and {integrals(pair['integrals'])}"
             )
+            title += f"; it says nothing of {', '.join(pair['omits'])}" if "omits" in pair else ""
             displays = [
                 self.matrix("U", pair["U"]),
                 self.matrix("V", [[*map(self.timed, row)] for row in pair["V"]]),

@@ -129,4 +129,5 @@ class _Given:
             ) from None
         record = lax_record(equation.u, in_true_time(v), counts, self.writer, self.spectral)
         conditions = published_basis(prime, self.lattice)
-        return LaxSolution(conditions, list(self.writer.solved(prime)), **record, fake=not grows(counts))
+        pair = record["spectral"], record["U"], record["V"], record["integrals"]
+        return LaxSolution(conditions, list(self.writer.solved(prime)), *pair, fake=not grows(counts))

@@ -8,7 +8,7 @@ from ...lattice.writing import Writer
 from ...syntax.building import plus
 from ...syntax.multiples import rescaled
 from ...syntax.printer import as_text
-from ...syntax.tree import ZERO, Node
+from ...syntax.tree import Node, Product
 from .matrices import Square, entrywise, order_of, rows_of
 
 
@@ -44,4 +44,5 @@ def _entry(value: Function, writer: Writer, spectral: int) -> Node:
         top, rest = divmod(top, z)
         if rest:
             parts.append(Function(ring, *ring.cancelled(rest * z**power, value.below, value.below)))
-    return plus(map(writer.function, reversed(parts))) if parts else ZERO
+    nodes = map(writer.function, reversed(parts))
+    return plus(x.factors[0][1] if isinstance(x, Product) and len(x.factors) == 1 else x for x in nodes)

@@ -171,7 +171,11 @@ class LaxSearch:
             raise CheckFailed("a Lax pair failed its exact check")
         # A ring of k*N sites of a lattice that is stretched by k is k separate rings of N sites.
         counts = {stretch * sites: stretch * number for sites, number in counts.items()}
-        return lax_record(u, v, counts, Writer(self.lattice), self.place)
+        record = lax_record(u, v, counts, Writer(self.lattice), self.place)
+        held = {field_of(x) for entry in u.terms.values() for x in entry.sites()}
+        if omitted := [self.lattice.fields[field] for field in ring.fields if field not in held]:
+            record["omits"] = omitted
+        return record
 
 
 def _is_affine(field: Function) -> bool:

@@ -107,6 +107,11 @@ def test_no_pair_is_made_up(name):
     assert pairs == [] and tried.endswith("none was found, which proves nothing")
 
 
+def test_a_pair_of_one_part_says_so():
+    pair = checked_pair({"u": "u[n]*(u[n+1] - u[n-1])", "v": "v[n]*(v[n+1] + 3*u[n])"})
+    assert pair["omits"] == ["v"] and "omits" not in checked_pair(equations_of("toda"))
+
+
 def test_every_branch_has_the_keys():
     found = branches({"z": "z[n]*(z[n+1] + a*z[n-1])"}, lax=True)
     ((pair,), lattice), *others = (
