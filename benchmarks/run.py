@@ -20,6 +20,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+import operators
 import structures
 
 HERE = Path(__file__).resolve().parent
@@ -182,6 +183,14 @@ def lax_coverage() -> list[Row]:
     return structures.lax_coverage(whole_command)
 
 
+def hamiltonian() -> list[Row]:
+    return operators.hamiltonian_rows(whole_command, within)
+
+
+def recursion_coverage() -> list[Row]:
+    return operators.recursion_rows(whole_command)
+
+
 def literature() -> list[Row]:
     """Published lattices, as they are printed. Those with a sequence of laws should be candidates, and no other."""
     rows, right = [], Counter()
@@ -269,6 +278,8 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         recursion,
         lax_pairs,
         lax_coverage,
+        hamiltonian,
+        recursion_coverage,
         two_jobs,
         scale,
         imports,

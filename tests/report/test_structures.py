@@ -100,7 +100,7 @@ def test_a_listed_lattice_has_its_structures_in_its_own_time(cli, tmp_path):
     for entry in entries:
         rate, u, v = (re.search(rf"{left} = (.*)", entry)[1] for left in ("u'", " U", " V"))
         assert is_pair({"u": rate}, rows(u), rows(v)) and not matrix(rows(v)).has(*sp.symbols("a1:7"))
-    assert "No Lax pair was found, which proves nothing" in out
+    assert "no Lax pair was found, which proves nothing" in out
 
 
 def test_a_lone_lattice_that_is_no_candidate_shows_its_hamiltonian(cli, tmp_path):

@@ -35,7 +35,7 @@ def test_true_pairs(name, u):
 
 def test_the_oracle_refuses_a_wrong_pair():
     u, v = [["z", "u[n]"], ["-1", "0"]], [["z^2 + u[n]", "z*u[n]"], ["-z", "u[n-1]"]]
-    assert is_pair(equations_of("volterra"), u, v) and verify("volterra", lax=u).solutions[0].V == v
+    assert is_pair(equations_of("volterra"), u, v) and v == verify("volterra", lax=u).solutions[0].V
     assert not is_pair(equations_of("volterra"), u, [v[0], ["-z", "u[n]"]])
 
 
