@@ -3,7 +3,8 @@
 A function's defect is the time derivative of its sum round a closed chain, at three random states. Products are filed
 under the direction of their defects. So the pairs f, g for which some f + c*g is conserved are found without trying
 each pair, and so is a product that cancels the defect of a later density. The first density is such a pair, or one
-conserved product, or the flux of a conserved logarithm. Each constant c is then found exactly, by linear algebra.
+conserved product, or the flux of a conserved logarithm, or the difference of a short product.
+Each constant c is then found exactly, by linear algebra.
 """
 
 from collections import defaultdict
@@ -53,11 +54,12 @@ class PencilSearch:
         self.modulus = self.products.chain.modulus
         self.lags = sorted(range(-order, order), key=lambda lag: (lag < 0, abs(lag)))
         self.sources: list[AtomProduct] = []
-        self.tried = 0  # problems
         # By direction: each product's number, its defect at the first state, and its sums.
         self._filed: dict[int, list[tuple[int, int, list[int]]]] = defaultdict(list)
         self._singles: list[int] = []
-        self._fluxes: list[Function] = []  # as sources they have the numbers -1, -2, ...
+        # First densities that are no products: differences, and then fluxes. As sources they are -1, -2, ...
+        self._others = list(_differences(self.products.atoms_in_logs))
+        self._most_others = len(self._others) + _FLUXES
         self._sampled = cache(self._new_sample)
 
     def pencils(self, work: int) -> Iterator[tuple[list[PencilTerm], int]]:
@@ -66,7 +68,7 @@ class PencilSearch:
         for step in STEPS:
             starts = (
                 (Guess(1, lag, source),)
-                for source in (*self._singles, *range(-len(self._fluxes), 0))
+                for source in (*self._singles, *range(-len(self._others), 0))
                 for lag in self.lags
                 if lag >= 0  # the adjoint problem has -1 - s for each lag s
             )
@@ -114,13 +116,13 @@ class PencilSearch:
         g, second = block.values[:, 0], block.second_log_rates
         left, right = ((g[:, k - step] - 2 * g[:, k] + g[:, k + step]) % self.modulus for k in (0, 1))
         is_closed = ((second[:, 0] * right - second[:, 1] * left) % self.modulus == 0) & (second[:, 0] != 0)
-        for k in np.flatnonzero(is_closed).tolist()[: _FLUXES - len(self._fluxes)]:
+        for k in np.flatnonzero(is_closed).tolist()[: self._most_others - len(self._others)]:
             rate = self._function(first + k).log_rate()
             if flux := trial_solutions(rate.ring.one, [rate], step)[0][0].without_constant():
-                self._fluxes.append(flux)
+                self._others.append(flux)
 
     def _function(self, source: int) -> Function:
-        return self.products.function(self.sources[source]) if source >= 0 else self._fluxes[-source - 1]
+        return self.products.function(self.sources[source]) if source >= 0 else self._others[-source - 1]
 
     def _new_sample(self, source: int) -> Dual:
         if source < 0:
@@ -137,7 +139,6 @@ class PencilSearch:
     def _continued(self, waiting: Iterator[Guesses], power: int, step: int) -> Iterator[Guesses]:
         """Each problem whose density at this power is conserved, perhaps with one more term."""
         while batch := list(islice(waiting, _BATCH)):
-            self.tried += len(batch)
             defects, varies = self._last_densities(batch, power, step)
             directions, extended = self._directions(defects), list[Guesses]()
             for guesses, direction, defect, moves in zip(
@@ -194,3 +195,10 @@ class PencilSearch:
                 value *= quotient(ring, vectors[0][1], vectors[0][0])
             terms.append(PencilTerm(power, lag, value))
         return terms
+
+
+def _differences(atoms: Sequence[Function]) -> Iterator[Function]:
+    """w[n+1] - w[n] for short products w. With step 2 these serve where (-1)^n*w would be a coefficient with step 1."""
+    for atom in atoms[:_FLUXES]:
+        for w in (atom, atom * atom, atom * atom.shifted(1)):
+            yield w.shifted(1) - w

@@ -62,7 +62,7 @@ def lax_pairs(lattice: Lattice, spectral: str) -> tuple[list[LaxRecord], str]:
     pair = next(filter(None, (each.run(work) for work in _ROUNDS for each in search.with_widened())), None)
     searched = (
         f"matrices from psi[n+k] = psi[n] + sum(z^-h*w*psi[n-k*s]) of order up to {search.own.order} in T^k, "
-        f"with k <= {STEPS[-1]} and h <= {HIGHEST_POWER}, where each w is a flux or a product of up to "
+        f"with k <= {STEPS[-1]} and h <= {HIGHEST_POWER}, where each w is a flux, a difference or a product of up to "
         f"{MOST_FACTORS} shifted factors that the equations suggest, in the given or in substituted fields"
     )
     if pair:

@@ -60,6 +60,8 @@ def test_published_lattices(name):
         {"p": "3*(q[n+3] - q[n+5])", "q": "(q[n] - 4)*(p[n-5] - p[n-3])/2"},
         # The Belov-Chaltikian lattice, reflected, with u + 1 for u and 5*v for v.
         {"u": "(u[n] + 1)*(u[n-1] - u[n+1]) + 5*(v[n+1] - v[n])", "v": "v[n]*(u[n-2] - u[n+1])"},
+        # A higher flow of the potential Volterra lattice, with (-1)^n*u for u.
+        {"u": "(u[n+2] - u[n-2])*(u[n] + u[n-1])*(u[n+1] + u[n])"},
         {"u": "(a - b)/c*(u[n] + b)*(u[n+1] - u[n-1])"},
         {"u": "(a*u[n]^2 + b*u[n] + c)*(u[n+1] - u[n-1])"},
         {"u": "a*u[n]^2*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) + b*u[n]*(u[n+1] - u[n-1])"},
