@@ -33,8 +33,8 @@ FAMILIES = """ablowitz-ladik ablowitz-ladik-weighted belov-chaltikian blaszak-ma
     modified-volterra potential-volterra quadratic-five-point quadratic-three-point relativistic-toda
     relativistic-toda-parameterised salerno self-dual-network shabat-yamilov-hamiltonian shabat-yamilov-volterra
     standard-nls toda toda-exponential toda-parameterised volterra
-    chen-lee-liu cubic-five-point five-point-to-degree-3 frenkel-kontorova heisenberg hertz hirota-network kaup-
-    kupershmidt kaup-newell krichever-novikov modified-bogoyavlensky quadratic-nine-point quadratic-seven-point
+    chen-lee-liu cubic-five-point five-point-to-degree-3 frenkel-kontorova heisenberg hertz hirota-network
+    kaup-kupershmidt kaup-newell krichever-novikov modified-bogoyavlensky quadratic-nine-point quadratic-seven-point
     quartic-five-point rational-toda ruijsenaars-toda schwarzian-volterra toda-class two-field-lotka-volterra
     yamilov-v2"""
 COLUMNS = {

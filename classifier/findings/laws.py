@@ -9,7 +9,8 @@ from ..calculus.operators import Operator
 from ..lattice.lattice import Lattice
 from ..lattice.writing import Writer
 from ..syntax.printer import as_text
-from .records import Expressions, LawRecord, OperatorTerm
+from .records import Expressions, LawRecord
+from .structures import OperatorTerm
 
 
 def law_record(law: Law[Any], lattice: Lattice) -> LawRecord:

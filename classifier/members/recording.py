@@ -18,6 +18,7 @@ from ..findings.records import (
     formal_of,
     is_excluded,
 )
+from ..findings.structures import UNFINISHED
 from ..identify.maps import name_remark
 from ..identify.presentation import copies, form_remark
 from ..identify.subsystems import triangular_record
@@ -28,6 +29,7 @@ from ..search.formal.outcome import formal_record
 from ..search.options import Options
 from ..search.published_basis import published_basis
 from ..search.rational.passing_systems import is_cut_short, linearisable_remark, with_canonical_laws
+from ..search.structures.hamiltonian import hamiltonian_remark
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
 from ..syntax.printer import as_texts
@@ -111,8 +113,18 @@ class Recorder:
         if self.options.recursion:
             record["recursion_operators"] = []
             remarks += [recursion_record] * finished
+        if self.options.hamiltonian:
+            record |= {"hamiltonian_structures": [], "hamiltonian_search": UNFINISHED}
+            remarks += [hamiltonian_remark] * finished
+        if self.options.lax:
+            from ..search.lax.search import lax_remark  # here, as NumPy would slow the start of every worker
+
+            record |= {"lax_pairs": [], "lax_search": UNFINISHED}
+            remarks += [lax_remark] * finished
         for remark in remarks:
             record = {**record, **remark(self.lattice, prime, record, self.options)}
+        if record.get("hamiltonian_structures"):
+            record["lattice"] = self.equations(prime)
         return record
 
     def _tested(self, prime: Ideal, found: Findings, judged: Verdict) -> tuple[Findings, Verdict]:

@@ -1,0 +1,182 @@
+"""The search for a Lax pair on one branch, at its generic point.
+
+A scalar spectral problem is sought for the lattice itself, for those that substitutions lead to, and over square roots
+that split its factors. The problem is written as a matrix U, V is solved for, and the pair is kept if its integrals
+grow with the ring. The search runs in rounds of more and more work, which is counted and not timed. It ends at the
+first pair.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import count, islice
+
+from ...algebra.ideal import Ideal
+from ...algebra.ring import complexity, polynomial_ring
+from ...calculus.functions import Function, FunctionRing
+from ...calculus.monomials import field_of, shift_of
+from ...calculus.operators import Operator
+from ...calculus.sampling import NoRoots, Sample
+from ...errors import CheckFailed, InputError, TooLarge
+from ...findings.records import BranchRecord, Remarks, formal_of
+from ...findings.structures import NOT_SOUGHT, LaxRecord
+from ...lattice.lattice import Lattice
+from ...lattice.restriction import own_lattice
+from ...lattice.writing import Writer
+from ..options import Options
+from ..rational.substitutions import MOST_MONOMIALS, substitutions
+from .atoms import atoms_of, split_atoms
+from .matching import HIGHEST_POWER, STEPS, PencilSearch
+from .matrices import Square, order_of
+from .monodromy import grows, integral_counts
+from .pencils import companion, with_unit_step
+from .products import MOST_FACTORS
+from .recording import in_true_time, lax_record
+from .splitting import splitting_squares, with_square_roots
+from .variables import aligned, pulled_back, with_parameter
+from .zero_curvature import NoRationalPoints, ZeroCurvature, is_lax_pair
+
+_ROUNDS = 5_000, 30_000, 120_000  # products, in each set of variables
+_TERMS = 50_000  # of a fraction on the way
+_TARGETS = 3  # substitutions that are followed
+_ATTEMPTS = 8  # problems that are worked out exactly, in each round and set of variables
+_HIGHEST_ORDER = 8
+
+
+def lax_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+    """The pairs, and what was searched or why nothing was."""
+    is_due = branch["verdict"] == "candidate" or formal_of(branch) == "passes"
+    if not is_due or branch["verdict"] in ("degenerate", "excluded"):
+        return {"lax_pairs": [], "lax_search": f"{NOT_SOUGHT}, as it is neither a candidate nor a survivor"}
+    taken = {*lattice.fields, *lattice.parameters}
+    spectral = next(name for k in count() if (name := f"z{k or ''}") not in taken)
+    pairs, searched = lax_pairs(own_lattice(lattice, prime), spectral)
+    return {"lax_pairs": pairs, "lax_search": searched}
+
+
+def lax_pairs(lattice: Lattice, spectral: str) -> tuple[list[LaxRecord], str]:
+    """The first pair that is found for a lattice, if any, and a sentence on what was tried."""
+    try:
+        search = LaxSearch(with_parameter(lattice, spectral), spectral)
+    except InputError as error:
+        return [], f"{NOT_SOUGHT}, as {error}"
+    pair = next(filter(None, (each.run(work) for work in _ROUNDS for each in search.with_widened())), None)
+    searched = (
+        f"matrices from psi[n+k] = psi[n] + sum(z^-h*w*psi[n-k*s]) of order up to {search.own.order} in T^k, "
+        f"with k <= {STEPS[-1]} and h <= {HIGHEST_POWER}, where each w is a flux, a difference or a product of up to "
+        f"{MOST_FACTORS} shifted factors that the equations suggest, in the given or in substituted fields"
+    )
+    if pair:
+        return [pair], searched
+    obstacles = [text for each in search.with_widened() for text in each.obstacles]
+    return [], f"{searched}{''.join(dict.fromkeys(obstacles))}; none was found, which proves nothing"
+
+
+def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:
+    low, high = lattice.extent
+    far = 4 * (high - low) + 24 * stretch
+    return FunctionRing(lattice, lattice.everywhere, -far, far, _TERMS, all_parameters=True)
+
+
+class _Target:
+    """A lattice that is searched. If a substitution leads to it, `fields` are what its fields stand for."""
+
+    def __init__(
+        self, lattice: Lattice, fields: Sequence[Function] = (), unsplit: Sequence[Function] = ()
+    ) -> None:
+        self.ring, self.fields, self.unsplit = _ring_of(lattice), fields, unsplit
+        low, high = lattice.extent
+        self.order = min(max(3, 1 - low, 1 + high), _HIGHEST_ORDER)
+        self.widest = max(4, high - low + 2)
+
+    @cached_property
+    def search(self) -> PencilSearch:
+        atoms = split_atoms(self.unsplit, self.ring) if self.unsplit else atoms_of(self.ring)
+        return PencilSearch(atoms, self.order, self.widest)
+
+    def pulled_back(self, matrix: Square) -> Square:
+        if not (fields := self.fields):
+            return matrix
+        return pulled_back(matrix, fields[0].ring, lambda x: fields[field_of(x)].shifted(shift_of(x)))
+
+
+class LaxSearch:
+    """The search on a lattice that has the spectral parameter among its own.
+
+    If square roots have been added to its parameters, `unsplit` are the atoms that it had before.
+    """
+
+    def __init__(self, lattice: Lattice, spectral: str, unsplit: Sequence[Function] = ()) -> None:
+        self.lattice, self.place = lattice, lattice.parameters.index(spectral)
+        self.aligned = aligned(lattice)
+        self.own = _Target(self.aligned.lattice, unsplit=unsplit)
+        self.obstacles: list[str] = []  # clauses that say what was left undone
+
+    def with_widened(self) -> Iterator["LaxSearch"]:
+        """This search, and then those over square roots that split a factor: one at a time, and all together."""
+        yield self
+        yield from self._widened
+
+    def run(self, work: int) -> LaxRecord | None:
+        for target in self._targets():
+            z = target.ring.constant(polynomial_ring(target.ring.prime.size).gen(self.place))
+            try:
+                for terms, step in islice(target.search.pencils(work), _ATTEMPTS):
+                    if pair := self._pair(target, companion(terms, z), step):
+                        return pair
+            except TooLarge:
+                self.obstacles.append("; a fraction grew too large on the way")
+            except (NoRoots, NoRationalPoints):
+                self.obstacles.append("; no numbers were found that suit its square roots")
+        return None
+
+    def _targets(self) -> Iterator[_Target]:
+        yield self.own
+        yield from () if self.own.unsplit else self._substituted
+
+    @cached_property
+    def _substituted(self) -> list[_Target]:
+        ring, targets = self.own.ring, list[_Target]()
+        names = [f"v{field}" for field in ring.fields]
+        try:
+            found = substitutions(self.aligned.lattice, Sample(ring, MOST_MONOMIALS + 2), names)
+            proper = (x for x in found if ring.roots or not all(map(_is_affine, x.fields)))
+            targets.extend(_Target(target, fields) for fields, target in islice(proper, _TARGETS))
+        except (TooLarge, NoRoots):
+            self.obstacles.append("; not every substitution was tried")
+        return targets
+
+    @cached_property
+    def _widened(self) -> list["LaxSearch"]:
+        try:
+            squares = splitting_squares(self.own.search.products.atoms_in_logs)
+        except (TooLarge, NoRoots):
+            return []
+        spectral, atoms = self.lattice.parameters[self.place], self.own.search.products.atoms
+        choices = [[square] for square in sorted(squares, key=complexity)] + [squares] * (len(squares) > 1)
+        return [LaxSearch(with_square_roots(self.lattice, chosen), spectral, atoms) for chosen in choices]
+
+    def _pair(self, target: _Target, u: Square, step: int) -> LaxRecord | None:
+        whole, _ = with_unit_step(target.pulled_back(u), Operator({}), step)
+        counts = integral_counts(whole, self.own.ring, self.place)
+        if not grows(counts) or (v := ZeroCurvature(u, order_of(u), target.ring, step).solution()) is None:
+            return None
+        stretch = self.aligned.stretch
+        ring = _ring_of(self.lattice, stretch)
+        u, v = (
+            pulled_back(target.pulled_back(matrix), ring, lambda x: ring.generator(self.aligned.original(x)))
+            for matrix in (u, in_true_time(v))
+        )
+        u, v = with_unit_step(u, v, step * stretch)
+        if not is_lax_pair(u, v):
+            raise CheckFailed("a Lax pair failed its exact check")
+        # A ring of k*N sites of a lattice that is stretched by k is k separate rings of N sites.
+        counts = {stretch * sites: stretch * number for sites, number in counts.items()}
+        record = lax_record(u, v, counts, Writer(self.lattice), self.place)
+        held = {field_of(x) for entry in u.terms.values() for x in entry.sites()}
+        if omitted := [self.lattice.fields[field] for field in ring.fields if field not in held]:
+            record["omits"] = omitted
+        return record
+
+
+def _is_affine(field: Function) -> bool:
+    return len(field.sites()) == 1 and not field.moving_factors() and max(map(len, field.numerator())) == 1
