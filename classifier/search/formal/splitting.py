@@ -8,8 +8,10 @@ from contextlib import suppress
 from functools import partial
 from math import gcd
 
+from flint import fmpq_mat
+
 from ...algebra.chart import Chart
-from ...algebra.ring import Poly, complexity, monic
+from ...algebra.ring import Poly, complexity, monic, terms
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.operators import Operator
 from ...errors import CheckFailed, InputError, TooLarge
@@ -31,7 +33,7 @@ from .random_test import failure_at_random
 from .reach import reach_of
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
-_RINGS, _RING_TERMS = 3, 3_000  # the longest ring that gives a system its first equations, and their terms
+_RINGS, _RING_TERMS = 4, 3_000  # the longest ring that gives a system its first equations, and their terms
 _OUTER_TERMS = 150  # at each end of a trace on a ring, whose coefficients are taken as equations
 _EARLY, _FEW_TERMS = (
     2,
@@ -70,10 +72,13 @@ def _examine_system(
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
         return [Settled(chart, "triangular")], []
-    if (smaller := _by_first_condition(case)) is not None:
-        return [], smaller
-    if equations := _by_rings(case):
-        return [], case.where_zero(equations)
+    equations, unsafe = _first_equations(case)
+    if not _is_easy(chart, easiest := _easiest(chart, equations)):
+        easiest = _by_rings(case, equations)
+    if easiest and (not unsafe or _is_easy(chart, easiest)):
+        return [], case.where_zero(easiest)
+    if unsafe:
+        return [], [*case.where_zero(unsafe[:1]), case.where_not_zero(unsafe[:1])]
     if is_triangular(lattice, chart.prime):
         return [Settled(chart, "triangular")], []
     if not (parts := fastest_parts(lattice, chart.prime)):
@@ -95,28 +100,31 @@ def _examine_system(
 
 
 def _by_first_condition(case: Case) -> list[Case] | None:
-    chart = case.chart
-    equations, unsafe = [], []
+    equations, unsafe = _first_equations(case)
+    if equations:
+        equations = simplest(case.chart, equations)
+        if not unsafe or len(case.chart.open_factors(equations[0])) <= 1:
+            return case.where_zero(equations)
+    return [*case.where_zero(unsafe[:1]), case.where_not_zero(unsafe[:1])] if unsafe else None
+
+
+def _first_equations(case: Case) -> tuple[list[Poly], list[Poly]]:
+    """Equations of the first condition, and leading coefficients that must be nonzero for there to be more."""
+    chart, equations, unsafe = case.chart, [], []
     for _, leading in leading_polynomials(case.lattice, chart.prime):
         lead = leading.phi[leading_monomial(leading.phi)]
         if not chart.open_factors(lead):
             equations += first_equations(leading, chart.prime, _POOL)
         elif first_equations(leading, chart.prime, most=1):
             unsafe.append(lead)
-    if equations:
-        equations = _chosen(case, equations)
-        if not unsafe or len(chart.open_factors(equations[0])) <= 1:
-            return case.where_zero(equations)
-    if unsafe:
-        return [*case.where_zero(unsafe[:1]), case.where_not_zero(unsafe[:1])]
-    return None
+    return equations, unsafe
 
 
-def _by_rings(case: Case) -> list[Poly]:
-    """Equations from the first condition on short rings. They hold at every passing point, even if it is slower."""
+def _by_rings(case: Case, known: list[Poly]) -> list[Poly]:
+    """The easiest of the known equations and those of short rings, which hold even where the lattice is slower."""
     far = 2 * len(case.lattice.free_fields) * max(map(abs, case.lattice.extent))
     ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
-    cycles, equations = list[Operator[Function]](), list[Poly]()
+    cycles, equations = list[Operator[Function]](), list(known)
     for end in (0, 1) if not ring.roots else ():
         with suppress(InputError):
             grading = graded(linearisation_at(ring, end), ring.fields)
@@ -125,13 +133,9 @@ def _by_rings(case: Case) -> list[Poly]:
         for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
             with suppress(InputError, ZeroDivisionError):
                 equations += ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
-        if (
-            length > 1
-            and (easiest := _easiest(case.chart, equations))
-            and _hardness(case.chart, easiest[0])[0] <= 1
-        ):
+        if length > 1 and _is_easy(case.chart, easiest := _easiest(case.chart, equations)):
             return easiest
-    return _easiest(case.chart, equations)
+    return _easiest(case.chart, equations + _interreduced(equations))
 
 
 def _by_expansion(case: Case, part: FastestPart, failure: Failure, most: int | None) -> list[Case]:
@@ -186,7 +190,31 @@ def simplest(chart: Chart, equations: list[Poly]) -> list[Poly]:
 
 
 def _chosen(case: Case, equations: list[Poly]) -> list[Poly]:
-    return (simplest if case.lattice.is_scalar else _easiest)(case.chart, equations)
+    if case.lattice.is_scalar:
+        return simplest(case.chart, equations)
+    easiest = _easiest(case.chart, equations)
+    return (
+        easiest
+        if _is_easy(case.chart, easiest)
+        else _easiest(case.chart, equations + _interreduced(equations))
+    )
+
+
+def _is_easy(chart: Chart, equations: list[Poly]) -> bool:
+    return bool(equations) and _hardness(chart, equations[0])[0] <= 1
+
+
+def _interreduced(equations: list[Poly]) -> list[Poly]:
+    """Combinations with numbers for coefficients, in echelon form. They are often far shorter."""
+    rows = [dict(terms(poly)) for poly in sorted(equations, key=len)[: 30 * _BATCH]]
+    monomials = sorted({m for row in rows for m in row}, key=lambda m: (sum(m), m), reverse=True)
+    if not rows or len(monomials) > 100 * _BATCH:
+        return []
+    matrix, rank = fmpq_mat([[row.get(m, 0) for m in monomials] for row in rows]).rref()
+    return [
+        equations[0].context().from_dict({m: c for m, c in zip(monomials, row, strict=True) if c})
+        for row in matrix.tolist()[:rank]
+    ]
 
 
 def _easiest(chart: Chart, equations: list[Poly]) -> list[Poly]:
@@ -196,7 +224,7 @@ def _easiest(chart: Chart, equations: list[Poly]) -> list[Poly]:
     for bound in ((1, 1), (1, 99)):
         if easy := [poly for poly in ordered if _hardness(chart, poly)[:2] <= bound]:
             return simplest(chart, easy[: None if bound == (1, 1) else _BATCH])
-    return ordered[:1]
+    return simplest(chart, ordered)
 
 
 def _hardness(chart: Chart, poly: Poly) -> tuple[int, int, int]:
