@@ -11,6 +11,7 @@ TERMS = 20_000  # of one expression, once expanded
 STEPS = 200_000  # products of terms, and summands, while expanding one lattice
 SHIFT = 100
 FIELDS = 32
+CELL = 16  # sites after which periodic coefficients repeat
 ROOTS = 6  # different square roots of fields, and of primes
 PARAMETERS = 500
 RANK = 100

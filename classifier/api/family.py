@@ -16,7 +16,7 @@ class Family:
 
     `equations` maps each field to its time derivative, as a string or a SymPy expression. It may also be whole
     equations: a string, a SymPy `Eq`, or a list of those. The keyword arguments are
-    the other keys of a family file: `name`, `nonzero`, `weights`, `grid`, `set`, `ranks`, ...
+    the other keys of a family file: `name`, `periods`, `nonzero`, `weights`, `grid`, `set`, `ranks`, ...
 
     >>> family = Family({"u": "u[n]*(u[n+1] + a*u[n-1] + b)"}, grid={"b": [0, "1/2"]})
     >>> family.fields, family.parameters, family.size

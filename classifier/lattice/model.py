@@ -45,6 +45,11 @@ class Model:
     weighted: tuple[str, ...] = ()  # parameters that carry a weight
     constraints: tuple[Node, ...] = ()  # each is zero
     imaginary: str = ""  # the name under which sqrt(-1) is printed
+    cell: int = 1  # the user's sites in one site of this model; more than 1 for periodic coefficients
+    cell_fields: Mapping[str, tuple[str, ...]] = field(
+        default_factory=dict
+    )  # for each of the user's, in order
+    periods: Mapping[str, int] = field(default_factory=dict)  # of the coefficients that became parameters
 
     @cached_property
     def fields(self) -> tuple[str, ...]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Model
+from .family.cells import cell_notes
 from .family.modelling import model_of
 from .family.option_values import READERS, read_options
 from .family.sections import LABELS, checked_sections
@@ -19,6 +20,7 @@ KEYS = (
     "equations",
     "constraints",
     "imaginary",
+    "periods",
     "nonzero",
     "weights",
     "weighted",
@@ -100,4 +102,4 @@ def require_one_member(model: Model, purpose: str) -> None:
 
 def warnings_about(family: Description) -> list[str]:
     """What the reader wants to tell the user, though it does not stop the search."""
-    return list(dict.fromkeys([*family.notes, *doubts_about_names(family.model)]))
+    return list(dict.fromkeys([*family.notes, *cell_notes(family.model), *doubts_about_names(family.model)]))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from flint import fmpz
 
-from .tree import Call, Loop, Name, Node, Number, Power, Product, Site, Sum
+from .tree import ALTERNATING, ONE, Call, Loop, Name, Node, Number, Periodic, Power, Product, Site, Sum
 
 SUM, PRODUCT, POWER, TIGHT = range(4)
 
@@ -21,6 +21,8 @@ def binding(node: Node) -> int:
                 TIGHT if len(factors) == 1 and binding(factors[0][1]) < POWER else PRODUCT
             )  # it has brackets
         case Power():
+            return POWER
+        case Periodic(name) if name == ALTERNATING:
             return POWER
     return TIGHT
 
@@ -48,6 +50,11 @@ class Printer:
                     signs[sign] + self(part, PRODUCT) for sign, part in shift.terms
                 )
                 return self.site(name, index, order)
+            case Periodic(name, shift) if name == ALTERNATING:
+                exponent = Sum(((1, Name("n")), *shift.terms)) if shift.terms else Name("n")
+                return self.power(Sum(((-1, ONE),)), exponent)
+            case Periodic(name, shift):
+                return self(Site(name, shift))
             case Sum(terms):
                 first, later = {1: "", -1: self.negative}, {1: self.plus, -1: self.minus}
                 return "".join(

@@ -1,7 +1,7 @@
 """The syntax tree of an expression. It is data: nothing in it is ever run as code."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -25,6 +25,14 @@ class Site:
     name: str
     shift: "Sum"
     order: int = 0
+
+
+@dataclass(frozen=True)
+class Periodic:
+    """The coefficient `name` at n + shift. Only the reader sees it: a `Model` is written on its cell."""
+
+    name: str  # ALTERNATING for (-1)^n
+    shift: "Sum"
 
 
 @dataclass(frozen=True)
@@ -58,10 +66,11 @@ class Loop:
     high: "Node"
 
 
-Node: TypeAlias = Number | Name | Site | Sum | Product | Power | Call | Loop
+Node: TypeAlias = Number | Name | Site | Periodic | Sum | Product | Power | Call | Loop
 
 
 ZERO, ONE = Number(Fraction(0)), Number(Fraction(1))
+ALTERNATING = "-1"
 IMAGINARY_UNIT = Call("sqrt", Sum(((-1, ONE),)))
 
 
@@ -77,7 +86,7 @@ def children(node: Node) -> list[Node]:
     match node:
         case Sum(parts) | Product(parts):
             return [part for _, part in parts]
-        case Site(_, child) | Call(_, child):
+        case Site(_, child) | Periodic(_, child) | Call(_, child):
             return [child]
         case Power(base, exponent):
             return [base, exponent]
@@ -126,9 +135,9 @@ def rebuilt(node: Node, parts: list[Node]) -> Node:
     match node:
         case Sum(marked) | Product(marked):
             return type(node)(tuple((mark, part) for (mark, _), part in zip(marked, parts, strict=True)))
-        case Site(name, _, order):
+        case Site() | Periodic():
             assert isinstance(parts[0], Sum)
-            return Site(name, parts[0], order)
+            return replace(node, shift=parts[0])
         case Power():
             return Power(*parts)
         case Call(function):
@@ -157,7 +166,7 @@ def steps_of(shift: Sum) -> int | None:
 
 
 def shifted_node(node: Node, steps: int) -> Node:
-    if not isinstance(node, Site):
+    if not isinstance(node, Site | Periodic):
         return rebuilt(node, [shifted_node(child, steps) for child in children(node)])
     shift = Sum(node.shift.terms + shift_by(steps).terms)
-    return Site(node.name, shift if (total := steps_of(shift)) is None else shift_by(total), node.order)
+    return replace(node, shift=shift if (total := steps_of(shift)) is None else shift_by(total))

@@ -111,7 +111,7 @@ def test_a_greek_key_needs_no_quotes(write):
         ("alpha*v[n-1]", r"\alpha \vec v_n", r"command \\vec"),
         ("[grid]", "[weights]\nw = 1\n[grid]", "no 'w'"),
         ("[grid]", '"u\'" = "u"\n[grid]', "given twice"),
-        ("u[n+1]", "w[n+1]", "line 7, equation for v: column 19"),
+        ("u[n+1]", "w[n+1]", "line 7, equation for v: .*no equation"),
         ("u[n+1]", "u[n+1]^(1/3)", "line 7.*half"),
     ],
 )

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from ...errors import InputError, excerpt, suggestion
 from ...lattice.model import Model
 from ...syntax.printer import as_text
-from ...syntax.tree import IMAGINARY_UNIT, Node, Product, free_names, replaced, sites_in, walk
+from ...syntax.tree import IMAGINARY_UNIT, Node, Periodic, Product, Sum, free_names, replaced, sites_in, walk
 from ..notation.equations import read_expression
 from ..notation.mathematica import in_input_syntax
-from .modelling import natural_order, refuse_high_derivatives
+from .cells import CellWriter, cell_length
+from .modelling import natural_order, refuse_high_derivatives, require_periods
 
 
 class WrittenDensity(NamedTuple):
@@ -26,7 +27,8 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
     elif "c" not in model.fields:
         text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
     known = [*model.parameters, *model.grid, *model.fixed]
-    node = read_expression(text, sorted({*model.fields, *new_fields}), known)
+    node = read_expression(text, sorted({*model.fields, *new_fields, *model.cell_fields}), known)
+    node = _summed_over_cell(node, model)
     node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
     unknowns = sorted(free_names(node) - set(known), key=natural_order)
     for name in unknowns:
@@ -50,3 +52,21 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
     orders = {} if in_new_fields else {equation.name: equation.order for equation in model.equations}
     refuse_high_derivatives(node, orders)
     return WrittenDensity(node, unknowns, in_new_fields)
+
+
+def _summed_over_cell(node: Node, model: Model) -> Node:
+    """A density in the fields that the user typed, as one in the fields on the cell."""
+    require_periods(node, model.periods, model.fields)
+    used = {site.name for site in sites_in(node)}
+    if model.cell % cell_length([node], {}):
+        raise InputError("(-1)^n needs a cell of even length; put it in the equations too")
+    if used & model.cell_fields.keys():
+        if model.cell > 1 and (new := used - model.cell_fields.keys()):
+            raise InputError(
+                f"it mixes {', '.join(sorted(new))} with the fields as typed; use one or the other"
+            )
+        cell = CellWriter(model.cell, model.cell_fields, model.periods, model.fixed)
+        return Sum(tuple((1, copy) for copy in cell.copies(node)))
+    if any(isinstance(part, Periodic) for part in walk(node)):
+        raise InputError("beside the fields on the cell, write each coefficient as a constant")
+    return node

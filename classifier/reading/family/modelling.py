@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -10,9 +11,12 @@ from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import Equation, Model
 from ...syntax.printer import as_text
 from ...syntax.tree import (
+    ALTERNATING,
     IMAGINARY_UNIT,
     Call,
+    Name,
     Node,
+    Periodic,
     Site,
     Sum,
     calls,
@@ -26,6 +30,7 @@ from ..notation.layout import sides_of
 from ..notation.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.parser import parse
 from ..notation.words import refuse_boundary
+from .cells import CellWriter, cell_length, fields_on_cell, values_of
 from .sections import one_unit, place_of
 from .values import exact, grid_values
 
@@ -39,7 +44,13 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
     unit: dict[str, Node] = {imaginary: IMAGINARY_UNIT}
     equations = tuple(equation._replace(rate=replaced(equation.rate, unit)) for equation in equations)
     constraints = [replaced(node, unit) for node in constraints]
-    names = set().union(*map(free_names, [*(equation.rate for equation in equations), *constraints]))
+    nodes, periods = [*(equation.rate for equation in equations), *constraints], sections.get("periods", {})
+    names = _parameters(nodes, periods, fields)
+    for equation in equations:
+        with located(equation.place):
+            require_periods(equation.rate, periods, fields)
+    with located("constraints"):
+        require_periods(Sum(tuple((1, node) for node in constraints)), periods, fields)
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     refuse_twins({*names, *fields})
@@ -48,9 +59,10 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         result = {}
         for key, value in sections.get(section, {}).items():
             with located(place_of(section, key, lines) if section != "set" else f"--set {excerpt(key)}"):
-                if known is not None:
-                    _require(key, known, fields)
-                result[key] = read(value)
+                for name in values_of(key, periods):
+                    if known is not None:
+                        _require(name, known, fields)
+                    result[name] = read(value)
         return result
 
     fixed = table("set", lambda text: _in_parameters(text, names, fields, unit), names)
@@ -61,14 +73,21 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         with located(f"--set {name}"):
             grid[name] = [exact(as_text(node))]
     with located("nonzero"):
-        nonzero = [_in_parameters(text, names, fields, unit) for text in sections.get("nonzero", [])]
+        known = {*names, *periods}
+        nonzero = [_in_parameters(text, known, fields, unit) for text in sections.get("nonzero", [])]
     with located("weighted"):
-        weighted = [_require(plain_name(name), names, fields) for name in sections.get("weighted", [])]
+        weighted = [
+            _require(name, names, fields)
+            for given in sections.get("weighted", [])
+            for name in values_of(plain_name(given), periods)
+        ]
     recast = any(eq.order > 1 or any(isinstance(node, Call) for node in walk(eq.rate)) for eq in equations)
-    weights = table("weights", parse, None if recast else {*names, *fields})  # new fields have no names yet
+    length = cell_length(nodes, periods)
+    has_new_fields = recast or length > 1  # which have no names yet
+    weights = table("weights", parse, None if has_new_fields else {*names, *fields})
     parameters = sorted(names - grid.keys() - fixed.keys(), key=natural_order)
     weighted += [name for name in names if name in weights]
-    return Model(
+    model = Model(
         equations,
         tuple(parameters),
         tuple(nonzero),
@@ -78,6 +97,66 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         tuple(p for p in parameters if p in weighted),
         tuple(constraints),
         imaginary,
+    )
+    return _on_cell(model, length, periods) if periods or length > 1 else model
+
+
+def _parameters(nodes: list[Node], periods: Mapping[str, int], fields: Collection[str]) -> set[str]:
+    """A periodic coefficient is one parameter for each site of its period."""
+    names = set().union(*map(free_names, nodes))
+    names |= {part.name for node in nodes for part in walk(node) if isinstance(part, Periodic)} - {
+        ALTERNATING
+    }
+    with located("periods"):
+        for name in periods:
+            _require(name, names, fields)
+            for value in set(values_of(name, periods)) & {*names, *fields}:
+                raise InputError(
+                    f"{value} is a value of {name}[n], and also a name in the equations; rename that"
+                )
+    return {value for name in names for value in values_of(name, periods)}
+
+
+def require_periods(node: Node, periods: Collection[str], fields: Collection[str]) -> None:
+    for part in walk(node):
+        if isinstance(part, Periodic) and (name := part.name) not in (*periods, ALTERNATING):
+            for field in fields:
+                if name.endswith(field):
+                    raise InputError(
+                        f"{name} has no equation; for a product write {name.removesuffix(field)}*{field}[n]"
+                    )
+            raise InputError(
+                f"{name} is written like a field, but has no equation. If it is a coefficient that depends on the "
+                f"site, give its period, as in periods = {{{name} = 2}}, "
+                f'or end the equations with "; {name}[n+2] = {name}[n]"'
+            )
+
+
+def _on_cell(model: Model, length: int, periods: Mapping[str, int]) -> Model:
+    taken = {*model.parameters, *model.grid, *model.fixed, *periods}
+    fields = fields_on_cell(model.fields, length, taken) if length > 1 else {f: (f,) for f in model.fields}
+    single = {name: parse(str(model.grid[name][0])) for name, size in model.grid_sizes.items() if size == 1}
+    cell = CellWriter(length, fields, periods, {**model.fixed, **single})
+    equations = []
+    for name, order, rate, place in model.equations:
+        with located(place):
+            equations += [Equation(new, order, cell.at(rate, k), place) for k, new in enumerate(fields[name])]
+    with located("constraints"):
+        constraints = dict.fromkeys(copy for node in model.constraints for copy in cell.copies(node))
+    weights = {
+        new: cell.at(replaced(weight, {old: Name(parts[k]) for old, parts in fields.items()}), k)
+        for name, weight in model.weights.items()
+        for k, new in enumerate(fields.get(name, (name,)))
+    }
+    return replace(
+        model,
+        equations=tuple(equations),
+        nonzero=tuple(dict.fromkeys(copy for node in model.nonzero for copy in cell.copies(node))),
+        weights=weights,
+        constraints=tuple(constraints),
+        cell=length,
+        cell_fields=fields,
+        periods=periods,
     )
 
 
@@ -156,7 +235,10 @@ def _in_parameters(
     node = replaced(parse(text), unit)
     for name in sorted(free_names(node)):
         _require(name, names, fields)
-    if any(isinstance(part, Call) and part.function != "sqrt" for part in walk(node)):
+    if any(
+        isinstance(part, Periodic) or (isinstance(part, Call) and part.function != "sqrt")
+        for part in walk(node)
+    ):
         raise InputError(f"'{excerpt(text)}' must be a rational expression in the parameters")
     return node
 

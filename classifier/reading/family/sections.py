@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
+from ... import limits
 from ...errors import InputError, excerpt, located
 from ...lattice.model import Progression
 from ..notation.equations import Solved, TypedEquation, solved
@@ -14,10 +15,20 @@ from ..notation.layout import is_whole, without_typesetting
 from ..notation.names import RESERVED, plain_name
 from ..notation.spellings import with_primes
 from .option_values import READERS
-from .values import expression_text, grid_values
+from .values import expression_text, grid_values, whole
 
 LABELS = ("name", "description", "reference")
-_TOP_KEYS = (*LABELS, "nonzero", "weighted", "density", "constraints", "imaginary", "rank", *READERS)
+_TOP_KEYS = (
+    *LABELS,
+    "nonzero",
+    "weighted",
+    "density",
+    "constraints",
+    "imaginary",
+    "periods",
+    "rank",
+    *READERS,
+)
 _DOTS = str.maketrans({"\u0307": "'", "\u0308": "''"})  # one or two dots over a letter
 _KEY = re.compile(
     r"(?P<name>.+?)(?P<before>'*)(?:\[n\]|\(n(?:,t)?\)|_n|_\{n\})?(?P<after>'*)(?:\(t\)|\[t\])?"
@@ -39,6 +50,7 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
         "weights": (plain_name, expression_text),
         "grid": (plain_name, _grid_data),
         "set": (plain_name, expression_text),
+        "periods": (plain_name, _period),
     }
     for section, (read_key, read_value) in readers.items():
         table = data.get(section, {})
@@ -59,12 +71,19 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
     if "density" in data:
         with located("density"):
             sections["density"] = expression_text(data["density"])
+    for name, period in equations.periods.items():
+        if sections.setdefault("periods", {}).setdefault(name, _period(period)) != period:
+            raise InputError(f"periods: the equations give {name} another period, {period}")
     if equations.constraints:
         sections["constraints"] = [*sections.get("constraints", []), *equations.constraints]
     with located("imaginary"):
         if names := {_imaginary_name(data["imaginary"])} if "imaginary" in data else equations.imaginary:
             sections["imaginary"] = one_unit(names)
     return sections, equations
+
+
+def _period(value: Any) -> int:
+    return whole(value, 1, limits.CELL)
 
 
 def _entry(key: Any, value: Any, given: Mapping[Any, Any], lines: Mapping[str, int]) -> TypedEquation:

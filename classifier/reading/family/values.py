@@ -12,7 +12,7 @@ from ... import limits
 from ...errors import InputError, excerpt
 from ...lattice.model import Progression
 from ...lattice.recast.expansion import Expander
-from ...syntax.tree import free_names
+from ...syntax.tree import Periodic, free_names, walk
 from ..notation.floats import float_text
 from ..notation.from_sympy import sympy_text
 from ..notation.parser import parse
@@ -46,7 +46,11 @@ def exact(value: Any) -> Fraction:
     """The number as written: 0.1 is 1/10."""
     text = expression_text(value)
     node = parse(text)
-    number = None if free_names(node) else Expander((), ()).number(node)
+    number = (
+        None
+        if free_names(node) or any(isinstance(x, Periodic) for x in walk(node))
+        else Expander((), ()).number(node)
+    )
     if number is None:
         raise InputError(f"'{excerpt(text)}' is not an exact number, such as 2, -1/3 or 0.1")
     return Fraction(int(number.p), int(number.q))

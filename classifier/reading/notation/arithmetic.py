@@ -82,9 +82,12 @@ class Arithmetic(Cursor, ABC):
         if self.token.text == "^":
             exponent = self.exponent()
             is_exponential = isinstance(node, Name) and node.name in self.euler and has_fields(exponent)
-            node = Call("exp", exponent) if is_exponential else Power(node, exponent)
+            node = Call("exp", exponent) if is_exponential else self.raised(node, exponent)
         self.depth -= 1
         return node if sign > 0 else Sum(((-1, node),))
+
+    def raised(self, base: Node, exponent: Node) -> Node:
+        return Power(base, exponent)
 
     def exponent(self, read: Callable[[], Node] | None = None) -> Node:
         self.expect("^")

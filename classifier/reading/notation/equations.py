@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ... import limits
 from ...errors import InputError, excerpt, located
 from ...syntax.printer import as_text
-from ...syntax.tree import Node, Sum, free_names, sites_in
+from ...syntax.tree import ALTERNATING, Node, Periodic, Sum, free_names, sites_in, steps_of
 from .doubts import doubts_about_text
 from .fields import field_names
 from .layout import sides_of, statements, without_typesetting
@@ -40,6 +40,7 @@ class Solved(NamedTuple):
     constraints: list[str]
     imaginary: set[str]  # i or I, where it multiplies a time derivative
     notes: list[str]
+    periods: dict[str, int]  # those that are stated as in a[n+2] = a[n]
 
 
 def solved(entries: Sequence[TypedEquation]) -> Solved:
@@ -49,7 +50,7 @@ def solved(entries: Sequence[TypedEquation]) -> Solved:
         )
     refuse_twin_letters(" ".join(entry.text for entry in entries), any(not entry.key for entry in entries))
     fields, texts = _respelt(entries)
-    result = Solved({}, {}, [], set(), [])
+    result = Solved({}, {}, [], set(), [], {})
     orders = dict.fromkeys(fields, 1) | {entry.key[:-2]: 2 for entry in entries if entry.key.endswith("'")}
     nodes = []
     for entry, plain in texts:
@@ -68,6 +69,10 @@ def solved(entries: Sequence[TypedEquation]) -> Solved:
                 key, rate, factor = solve(*nodes.pop(0), orders=orders)
                 text = as_text(rate)
                 result.imaginary.update(free_names(factor) & {"i", "I"})
+            elif period := _period(*nodes[0]):
+                result.periods.update(period)
+                nodes.pop(0)
+                continue
             else:
                 refuse_boundary(plain, fields, has_site_n)
                 result.constraints.append(" = ".join(map(as_text, nodes.pop(0))))
@@ -78,6 +83,12 @@ def solved(entries: Sequence[TypedEquation]) -> Solved:
     if missing := [name for name in fields if not {name, name + "''"} & result.rates.keys()]:
         raise InputError(f"{excerpt(missing[0])} has a time derivative, but no equation that gives it")
     return result
+
+
+def _period(left: Node, right: Node) -> dict[str, int]:
+    if isinstance(left, Periodic) and isinstance(right, Periodic) and left.name == right.name != ALTERNATING:
+        return {left.name: abs((steps_of(left.shift) or 0) - (steps_of(right.shift) or 0))}
+    return {}
 
 
 def _right_side(entry: TypedEquation, plain: str, orders: Mapping[str, int], notes: list[str]) -> str:

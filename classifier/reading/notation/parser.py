@@ -11,7 +11,7 @@ from flint import fmpz
 
 from ... import limits
 from ...errors import InputError, excerpt
-from ...syntax.tree import ONE, Call, Loop, Node, Number, Power, Product, Sum, calls, free_names
+from ...syntax.tree import ONE, Call, Loop, Node, Number, Power, Product, Site, Sum, calls, free_names
 from .cursor import CLOSING
 from .generic import every_monomial
 from .names import LOOPS, RESERVED, TRANSPARENT, function_named, is_function
@@ -186,6 +186,10 @@ class _SavedParser(Parser):
     def number(self, token: Token) -> Number:
         """A computed coefficient has no limit, and may be too long for Python's `int` to read."""
         return Number(Fraction(int(fmpz(token.text)))) if token.text.isdecimal() else super().number(token)
+
+    def primed(self, site: Site, token: Token) -> Node:
+        """The user's own fields are not those of a lattice on its cell."""
+        return site
 
     def refuse_label(self, token: Token, name: str) -> None:
         """A family that an earlier release saved may have a(1), as a product."""

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NoReturn
 
 from ...errors import excerpt
-from ...syntax.tree import Name, Node, Power, Site, Sum, shift_by
+from ...syntax.tree import ALTERNATING, ONE, Name, Node, Periodic, Power, Site, Sum, shift_by
 from .arithmetic import Arithmetic
 from .cursor import CLOSING
 from .names import is_function
@@ -39,6 +39,11 @@ class Sites(Arithmetic):
 
     def named(self, token: Token) -> Node:
         name = token.text
+        if name not in self.fields and (self.spells("_", "n") or self.at_coefficient()):
+            site = self.site(name)
+            if site.order:
+                return self.primed(site, token)
+            return Periodic(name, site.shift)
         if self.token.text == "_" and name not in self.fields:
             name = self.subscripted(token)
         if name in self.fields and self.at_power_before_index():
@@ -63,6 +68,26 @@ class Sites(Arithmetic):
         else:
             self.refuse_label(token, name)
         return Name(name)
+
+    def at_coefficient(self) -> bool:
+        steps = 0
+        while self.ahead(steps).text in ("_", "'"):
+            steps += 1
+        self.place += steps
+        found = self.at_index()
+        self.place -= steps
+        return found
+
+    def primed(self, site: Site, token: Token) -> Node:
+        self.no_equation(token)
+
+    def raised(self, base: Node, exponent: Node) -> Node:
+        terms = _flattened(1, exponent)
+        if base == Sum(((-1, ONE),)) and (1, Name("n")) in terms:
+            self.loose.pop()
+            terms.remove((1, Name("n")))
+            return Periodic(ALTERNATING, Sum(tuple(terms)))
+        return super().raised(base, exponent)
 
     def refuse_label(self, token: Token, name: str) -> None:
         """a(1) and, in a sum over k, a(k) and a_k may each be one parameter of several."""
