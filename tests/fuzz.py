@@ -1,6 +1,6 @@
-"""Fuzzes a reader with atheris: any file must give a lattice or an InputError, and soon. Not part of CI.
+"""Fuzzes a reader with atheris: any file, or text of equations, must give a lattice or an InputError, and soon. Not part of CI.
 
-python tests/fuzz.py toml|m [libFuzzer's flags, such as -max_total_time=300]
+python tests/fuzz.py toml|m|text [libFuzzer's flags, such as -max_total_time=300]
 """
 
 import sys
@@ -12,8 +12,9 @@ import atheris
 with atheris.instrument_imports(include=["classifier"]):
     from classifier.errors import InputError
     from classifier.lattice.recast.building import member_lattice
-    from classifier.reading.description import describe_source
+    from classifier.reading.description import describe, describe_source, warnings_about
     from classifier.reading.formats.catalogue import catalogue_paths
+    from classifier.report.text.as_read import as_read
     from classifier.search.weights import find_weights
 
 SEEDS = {
@@ -29,6 +30,19 @@ SEEDS = {
         "equations = 'd^2y/dt^2 = e^{y_1-y}/(1+tan(y)) - \\sum_{k=1}^2 sqrt(y_t); (ln v)_t = v_{-1}^*'",
         "constraints = ['u^2 + v^2 = 1']\n[equations]\nu = 'v sin(u_1)'\nv = '-u sin(u_1)'",
         "weighted = ['a']\nnonzero = ['a-1']\n[equations]\nu = 'a v + u^2'\nv = 'u v'\n[weights]\nu = '2v'\na = 0.5",
+    ],
+    "text": [
+        r"\begin{align}{\dot{u}}_{n}&=\gamma_{\rm eff}u_n\Big{(}v_{n+1/2}-v_{n-\frac12}\Big{)} % c" + "\n"
+        r"\\ \dv{v_{n+1/2}}{t}&=k_+e^{u_{n+1}}/\Delta x^2, \quad n=1,\dots,N\end{align}",
+        r"\dot{\mathbf S}_j=\mathbf S_j\times(\vec S_{j+1}+\vec e_z)\langle\vec S_j,\vec h\rangle, |\mathbf S_j|=1",
+        r"(i\partial_\tau+\gamma)\psi_n+|\psi_n|^2\bar\psi_{n+1}+(-1)^n\sum_{k=1}^2\psi^*_{n-k}=0",
+        "m[n]*y'' = exp(y[n+1]-y) - sinh(y'[n-1])/a; m[n+2] = m[n]; a^2 = 2",
+        "eqs = Table[{Derivative[1][Subscript[x, j]][t] == Sum[x[j+r][t], {r, 1, 2}]}, {j, 1, 9}];",
+        "eq := diff(u(n,t), t$2) = D(u[n])(t)*add(u[n+r], r=1..2):",
+        "[Eq(Derivative(u[n], (t, 2)), monomials(a, 1..2, 1))]",
+        "D(x[i]) ~ x[i]*(x[i+1] - 1e-3)",
+        r"\frac{d}{dt}\arctan u = u^+ - u_{--}{a \over 2}uu_1 \text{ and } v_{0,t} = \sqrt{\tilde a v}",
+        "iψ̇ₙ = ½ψ̄ₙψₙ₊₁² + d²uₙ/dt²; 𝐒' = 𝐒 × 𝐒₁",
     ],
     "m": [
         "(* a (* b *) *) k = 2; u[1][n_]'[t] := Expand[aa u[1][n][t] Sum[u[1][n+r][t], {r, 1, k}]]/hh;\n"
@@ -51,6 +65,11 @@ WORDS = [
     "(*",
     "[t]",
     *("sqrt(", "tan(", "d/dt", "_t", "^*", "constraints", " step "),
+    *(
+        f"\\\\{word}"
+        for word in ("dot ", "vec ", "times ", "cdot ", "partial_t ", "left(", "right)", "quad ")
+    ),
+    *("(-1)^n", "_{n+1/2}", "periods", "vectors"),
 ]
 
 if __name__ == "__main__":
@@ -61,9 +80,18 @@ if __name__ == "__main__":
     (folder / "words").write_text("".join(f'"{word}"\n' for word in WORDS))
 
     def read(data):
-        (path := folder / f"family.{kind}").write_bytes(data)
         try:
-            model = describe_source(path).model
+            if kind == "text":
+                family = describe({"equations": data.decode(errors="ignore")}, {})
+            else:
+                (path := folder / f"family.{kind}").write_bytes(data)
+                family = describe_source(path)
+        except InputError:
+            return
+        model = family.model
+        assert [x[:3] for x in describe(family.data, {}).model.equations] == [x[:3] for x in model.equations]
+        assert [*warnings_about(family), *as_read(family.data["equations"])]
+        try:
             if all(size < 9 for size in model.grid_sizes.values()):
                 lattice = member_lattice(model)
                 lattice.is_rational or find_weights(lattice, model)

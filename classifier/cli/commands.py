@@ -25,6 +25,7 @@ from ..report.digest import facts
 from ..report.digest.overview import extent, notes, overview
 from ..report.folder import PAGE
 from ..report.text import tables
+from ..report.text.as_read import as_read
 from ..report.text.export import EXPORTS
 from ..report.text.listing import LawListing
 from ..report.text.selection import selected_rows
@@ -64,7 +65,8 @@ def _densities(arguments: Namespace) -> int:
     saved = run_command("scan", family, **keywords)
     seen = overview(saved, 1)
     _tell(notes(saved, seen))
-    _print([excerpt(saved.name, 200), *(f"  {name}: {text}" for name, text in extent(saved, seen).items())])
+    _print([excerpt(saved.name, 200), *as_read(family.data["equations"])])
+    _print(f"  {name}: {text}" for name, text in extent(saved, seen).items())
     options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
     for index, member in enumerate(saved.members):
         listing = _listing(arguments, family, facts.fields_of(saved, member))
@@ -80,7 +82,7 @@ def _densities(arguments: Namespace) -> int:
 def _verify(arguments: Namespace) -> int:
     family = _family(arguments)
     answer = verify_described(family, arguments.density)
-    _tell(warnings_about(family))
+    _tell_reading(family)
     _print(_listing(arguments, family, member_lattice(family.model).fields, "input").verification(answer))
     return DONE if answer.conserved else NOT_CONSERVED
 
@@ -99,7 +101,7 @@ def _export(arguments: Namespace) -> int:
                 f"no monomial has rank {arguments.rank} with these weights; `densities` shows them"
             )
         system = written_system(search.densities, search.densities.levels[0])
-    _tell(warnings_about(family))
+    _tell_reading(family)
     _print(EXPORTS[arguments.to](family.name, system, search.lattice.fields))
     return DONE
 
@@ -187,6 +189,12 @@ def _listing(
 
 def _print(lines: Iterable[str]) -> None:
     print("\n".join(lines))
+
+
+def _tell_reading(family: Description) -> None:
+    """On the error stream, where the output is an answer or a script and nothing else."""
+    print("\n".join(as_read(family.data["equations"])), file=sys.stderr)
+    _tell(warnings_about(family))
 
 
 def _tell(notes: Iterable[str]) -> None:

@@ -45,6 +45,7 @@ class Model:
     weighted: tuple[str, ...] = ()  # parameters that carry a weight
     constraints: tuple[Node, ...] = ()  # each is zero
     imaginary: str = ""  # the name under which sqrt(-1) is printed
+    vectors: Mapping[str, int] = field(default_factory=dict)  # each with its number of components
     cell: int = 1  # the user's sites in one site of this model; more than 1 for periodic coefficients
     cell_fields: Mapping[str, tuple[str, ...]] = field(
         default_factory=dict

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Model
 from .family.cells import cell_notes
+from .family.from_sympy import unused_assumptions
 from .family.modelling import model_of
 from .family.option_values import READERS, read_options
 from .family.sections import LABELS, checked_sections
 from .formats.files import doubting_encoding
 from .formats.sources import is_equation, read_source
 from .notation.doubts import doubts_about_names
-from .notation.from_sympy import unused_assumptions
 
 KEYS = (
     *LABELS,
@@ -21,6 +21,7 @@ KEYS = (
     "constraints",
     "imaginary",
     "periods",
+    "vectors",
     "nonzero",
     "weights",
     "weighted",

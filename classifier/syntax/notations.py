@@ -23,9 +23,11 @@ def _stem_and_mark(name: str) -> tuple[str, str]:
     return (found[1], found[2] or found[3]) if found else (name, "")
 
 
-def _is_barred(stem: str) -> bool:
-    """Whether a name is that of a conjugate, as ubar and psibar are."""
-    return stem.endswith("bar") and (len(stem) == 4 or stem[:-3] in GREEK)
+def _letter_and_accent(stem: str) -> tuple[str, str]:
+    """ubar, the name of a conjugate, is a u with a bar. Likewise psitilde and ahat."""
+    found = re.fullmatch("(.+)(bar|tilde|hat)", stem)
+    is_accented = found and stem != "hbar" and (len(found[1]) == 1 or found[1] in GREEK)
+    return (found[1], found[2]) if found and is_accented else (stem, "")
 
 
 class Subscripts(Printer):
@@ -109,10 +111,11 @@ class Latex(Typeset):
         return rf"\frac{{{top}}}{{{bottom}}}"
 
     def stem(self, stem: str) -> str:
-        if _is_barred(stem):
-            return rf"\bar{{{self.stem(stem[:-3])}}}"
+        letter, accent = _letter_and_accent(stem)
+        if accent:
+            return rf"\{accent}{{{self.stem(letter)}}}"
         word = _WORDS.get(stem, stem)
-        if word in GREEK and word not in _NOT_IN_LATEX:
+        if word == "hbar" or (word in GREEK and word not in _NOT_IN_LATEX):
             return "\\" + word
         return stem if len(stem) == 1 else r"\mathit{" + stem.replace("_", r"\_") + "}"
 
@@ -160,8 +163,13 @@ class MathML(Typeset):
         return f"<mfrac><mrow>{top}</mrow><mrow>{bottom}</mrow></mfrac>"
 
     def stem(self, stem: str) -> str:
-        if _is_barred(stem):
-            return self.call("conj", self.stem(stem[:-3]))
+        letter, accent = _letter_and_accent(stem)
+        if accent == "bar":
+            return self.call("conj", self.stem(letter))
+        if accent:
+            return (
+                f"<mover accent=true>{self.stem(letter)}<mo>{'~' if accent == 'tilde' else '^'}</mo></mover>"
+            )
         return f"<mi>{escape(GREEK.get(stem, stem))}</mi>"
 
     def name(self, name: str) -> str:

@@ -108,10 +108,10 @@ def test_a_greek_key_needs_no_quotes(write):
         ('["1/10", 1]', '"1,2,3"', "as a list"),
         ("ranks = 2", "ranks = [3, 4]", "3..5"),
         ("v =", "dv =", "write v in place of dv"),
-        ("alpha*v[n-1]", r"\alpha \vec v_n", r"command \\vec"),
+        ("alpha*v[n-1]", r"\alpha \check v_n", r"command \\check"),
         ("[grid]", "[weights]\nw = 1\n[grid]", "no 'w'"),
         ("[grid]", '"u\'" = "u"\n[grid]', "given twice"),
-        ("u[n+1]", "w[n+1]", "line 7, equation for v: .*no equation"),
+        ("u[n+1]", "w[n+1]", "line 7, equation for v: column 19"),
         ("u[n+1]", "u[n+1]^(1/3)", "line 7.*half"),
     ],
 )

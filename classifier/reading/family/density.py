@@ -8,10 +8,10 @@ from ...errors import InputError, excerpt, suggestion
 from ...lattice.model import Model
 from ...syntax.printer import as_text
 from ...syntax.tree import IMAGINARY_UNIT, Node, Periodic, Product, Sum, free_names, replaced, sites_in, walk
-from ..notation.equations import read_expression
+from ..notation.equations import read_sides
 from ..notation.mathematica import in_input_syntax
 from .cells import CellWriter, cell_length
-from .modelling import natural_order, refuse_high_derivatives, require_periods
+from .modelling import names_context, natural_order, refuse_high_derivatives
 
 
 class WrittenDensity(NamedTuple):
@@ -27,7 +27,9 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
     elif "c" not in model.fields:
         text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
     known = [*model.parameters, *model.grid, *model.fixed]
-    node = read_expression(text, sorted({*model.fields, *new_fields, *model.cell_fields}), known)
+    fields = sorted({*model.fields, *new_fields, *model.cell_fields})
+    context = names_context(fields, known, model.periods, model.vectors, bool(model.imaginary))
+    ((node, _),) = read_sides(text, context, is_relation=False)
     node = _summed_over_cell(node, model)
     node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
     unknowns = sorted(free_names(node) - set(known), key=natural_order)
@@ -56,7 +58,6 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
 
 def _summed_over_cell(node: Node, model: Model) -> Node:
     """A density in the fields that the user typed, as one in the fields on the cell."""
-    require_periods(node, model.periods, model.fields)
     used = {site.name for site in sites_in(node)}
     if model.cell % cell_length([node], {}):
         raise InputError("(-1)^n needs a cell of even length; put it in the equations too")

@@ -25,41 +25,43 @@ from ...syntax.tree import (
     replaced,
     walk,
 )
-from ..notation.equations import read_expression
-from ..notation.layout import sides_of
+from ..notation.context import Context
+from ..notation.equations import read_sides
 from ..notation.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.parser import parse
-from ..notation.words import refuse_boundary
+from ..notation.vectors import component_names, unit_vector
 from .cells import CellWriter, cell_length, fields_on_cell, values_of
 from .sections import one_unit, place_of
 from .values import exact, grid_values
 
 
 def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapping[str, str]) -> Model:
-    equations = _equations(sections["equations"], places)
+    periods, vectors = sections.get("periods", {}), sections.get("vectors", {})
+    equations = _equations(sections["equations"], places, periods)
     fields = [equation.name for equation in equations]
     with located("constraints"):
-        constraints = _constraints(sections.get("constraints", []), equations)
+        constraints = _constraints(
+            sections.get("constraints", []), equations, periods, vectors, "imaginary" in sections
+        )
     imaginary = _imaginary(sections.get("imaginary"), [*(eq.rate for eq in equations), *constraints], fields)
     unit: dict[str, Node] = {imaginary: IMAGINARY_UNIT}
     equations = tuple(equation._replace(rate=replaced(equation.rate, unit)) for equation in equations)
     constraints = [replaced(node, unit) for node in constraints]
-    nodes, periods = [*(equation.rate for equation in equations), *constraints], sections.get("periods", {})
+    nodes = [*(equation.rate for equation in equations), *constraints]
     names = _parameters(nodes, periods, fields)
-    for equation in equations:
-        with located(equation.place):
-            require_periods(equation.rate, periods, fields)
-    with located("constraints"):
-        require_periods(Sum(tuple((1, node) for node in constraints)), periods, fields)
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     refuse_twins({*names, *fields})
+    with located("vectors"):
+        for name in vectors:
+            if not unit_vector(name) and not {*component_names(name, vectors)} & {*names, *fields}:
+                _require(name, names, ())
 
     def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
         result = {}
         for key, value in sections.get(section, {}).items():
             with located(place_of(section, key, lines) if section != "set" else f"--set {excerpt(key)}"):
-                for name in values_of(key, periods):
+                for name in component_names(key, vectors) or values_of(key, periods):
                     if known is not None:
                         _require(name, known, fields)
                     result[name] = read(value)
@@ -97,6 +99,7 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         tuple(p for p in parameters if p in weighted),
         tuple(constraints),
         imaginary,
+        vectors=vectors,
     )
     return _on_cell(model, length, periods) if periods or length > 1 else model
 
@@ -115,21 +118,6 @@ def _parameters(nodes: list[Node], periods: Mapping[str, int], fields: Collectio
                     f"{value} is a value of {name}[n], and also a name in the equations; rename that"
                 )
     return {value for name in names for value in values_of(name, periods)}
-
-
-def require_periods(node: Node, periods: Collection[str], fields: Collection[str]) -> None:
-    for part in walk(node):
-        if isinstance(part, Periodic) and (name := part.name) not in (*periods, ALTERNATING):
-            for field in fields:
-                if name.endswith(field):
-                    raise InputError(
-                        f"{name} has no equation; for a product write {name.removesuffix(field)}*{field}[n]"
-                    )
-            raise InputError(
-                f"{name} is written like a field, but has no equation. If it is a coefficient that depends on the "
-                f"site, give its period, as in periods = {{{name} = 2}}, "
-                f'or end the equations with "; {name}[n+2] = {name}[n]"'
-            )
 
 
 def _on_cell(model: Model, length: int, periods: Mapping[str, int]) -> Model:
@@ -175,15 +163,33 @@ def _imaginary(given: str | None, nodes: list[Node], fields: list[str]) -> str:
     return given or next((name for name in "iI" if is_complex and name not in (*names, *fields)), "")
 
 
-def _constraints(texts: list[str], equations: tuple[Equation, ...]) -> list[Node]:
+def names_context(
+    fields: Collection[str],
+    names: Collection[str],
+    periods: Collection[str],
+    vectors: Mapping[str, int],
+    is_complex: bool,
+) -> Context:
+    """The context in which a constraint or a density of a family is read."""
+    moving = [name for name in vectors if component_names(name, vectors)[0] in fields]
+    return Context((*fields, *moving), {*names, *periods}, periods, vectors, is_complex=is_complex)
+
+
+def _constraints(
+    texts: list[str],
+    equations: tuple[Equation, ...],
+    periods: Mapping[str, int],
+    vectors: Mapping[str, int],
+    is_complex: bool,
+) -> list[Node]:
     if sum(map(len, texts)) > limits.EQUATION_CHARACTERS:
         raise InputError(f"they are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters")
     orders = {equation.name: equation.order for equation in equations}
     names = set().union(*(free_names(equation.rate) for equation in equations))
     nodes: list[Node] = []
-    for text in texts:
-        refuse_boundary(text, orders, has_site_n=False)
-        left, right = (read_expression(side, orders, names) for side in sides_of(text))
+    is_complex |= any(calls(equation.rate, "conj", "abs") for equation in equations)
+    context = names_context(orders, names, periods, vectors, is_complex)
+    for left, right in (pair for text in texts for pair in read_sides(text, context, is_relation=True)):
         nodes.append(left if as_text(right) == "0" else Sum(((1, left), (-1, right))))
         refuse_high_derivatives(nodes[-1], orders)
         _refuse_logarithms(nodes[-1])
@@ -202,7 +208,9 @@ def _refuse_logarithms(node: Node) -> None:
         raise InputError(f"{excerpt(as_text(call))} cannot be recast; only a density may have it")
 
 
-def _equations(texts: Mapping[str, str], places: Mapping[str, str]) -> tuple[Equation, ...]:
+def _equations(
+    texts: Mapping[str, str], places: Mapping[str, str], periods: Collection[str]
+) -> tuple[Equation, ...]:
     orders = {key.rstrip("'"): 2 if key.endswith("'") else 1 for key in texts}
     if len(orders) < len(texts):
         raise InputError("a field has both a first-order and a second-order equation")
@@ -214,7 +222,7 @@ def _equations(texts: Mapping[str, str], places: Mapping[str, str]) -> tuple[Equ
     for (name, order), (key, text) in zip(orders.items(), texts.items(), strict=True):
         place = places[key]
         with located(place):
-            rate = parse(text, orders)
+            rate = parse(text, orders, periods)
             refuse_high_derivatives(rate, orders)
             _refuse_logarithms(rate)
         equations.append(Equation(name, order, rate, place))

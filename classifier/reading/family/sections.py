@@ -1,7 +1,6 @@
 """The sections of a family, brought to plain, JSON-like data."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any
@@ -9,11 +8,11 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, excerpt, located
 from ...lattice.model import Progression
-from ..notation.equations import Solved, TypedEquation, solved
-from ..notation.from_sympy import refuse_two_times
-from ..notation.layout import is_whole, without_typesetting
+from ..notation.context import Context
+from ..notation.equations import Solved, TypedEquation, key_of, solved
 from ..notation.names import RESERVED, plain_name
-from ..notation.spellings import with_primes
+from ..notation.statements import is_whole
+from .from_sympy import refuse_two_times
 from .option_values import READERS
 from .values import expression_text, grid_values, whole
 
@@ -26,12 +25,9 @@ _TOP_KEYS = (
     "constraints",
     "imaginary",
     "periods",
+    "vectors",
     "rank",
     *READERS,
-)
-_DOTS = str.maketrans({"\u0307": "'", "\u0308": "''"})  # one or two dots over a letter
-_KEY = re.compile(
-    r"(?P<name>.+?)(?P<before>'*)(?:\[n\]|\(n(?:,t)?\)|_n|_\{n\})?(?P<after>'*)(?:\(t\)|\[t\])?"
 )
 
 
@@ -44,13 +40,13 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
     refuse_two_times(given)
     entries = [_entry(key, value, given, lines) for key, value in given.items()]
     _refuse_derivatives_as_keys(entries)
-    equations = solved(entries)
-    sections: dict[str, Any] = {"equations": equations.rates}
+    sections: dict[str, Any] = {}
     readers: dict[str, tuple[Callable[[str], str], Callable[[Any], Any]]] = {
         "weights": (plain_name, expression_text),
         "grid": (plain_name, _grid_data),
         "set": (plain_name, expression_text),
         "periods": (plain_name, _period),
+        "vectors": (_vector_name, lambda value: whole(value, 1, limits.FIELDS)),
     }
     for section, (read_key, read_value) in readers.items():
         table = data.get(section, {})
@@ -71,6 +67,10 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
     if "density" in data:
         with located("density"):
             sections["density"] = expression_text(data["density"])
+    equations = solved(entries, _declared(sections))
+    sections = {"equations": equations.rates, **sections} | (
+        {"vectors": equations.vectors} if equations.vectors else {}
+    )
     for name, period in equations.periods.items():
         if sections.setdefault("periods", {}).setdefault(name, _period(period)) != period:
             raise InputError(f"periods: the equations give {name} another period, {period}")
@@ -80,6 +80,19 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
         if names := {_imaginary_name(data["imaginary"])} if "imaginary" in data else equations.imaginary:
             sections["imaginary"] = one_unit(names)
     return sections, equations
+
+
+def _declared(sections: Mapping[str, Any]) -> Context:
+    """What the other keys say about the names in the equations."""
+    known = {
+        name for key in ("weights", "grid", "set", "periods", "vectors") for name in sections.get(key, ())
+    }
+    known |= {plain_name(text) for key in ("nonzero", "weighted") for text in sections.get(key, ())}
+    return Context(known=known, periods=sections.get("periods", {}), vectors=sections.get("vectors", {}))
+
+
+def _vector_name(key: str) -> str:
+    return (key_of(key) or (plain_name(key), 0))[0]
 
 
 def _period(value: Any) -> int:
@@ -159,17 +172,18 @@ def place_of(section: str, key: str, lines: Mapping[str, int]) -> str:
 
 def _equation_key(key: str) -> str:
     """u for a first derivative and u'' for a second, however the key is written."""
-    text = re.sub(r"\s", "", key).translate(str.maketrans({"′": "'", "’": "'", "″": "''", '"': "''"}))
-    if not text.rstrip("'").isidentifier():
-        text = re.sub(r"\s", "", with_primes(without_typesetting(key.replace('"', "''")), None))
-    text = unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).translate(_DOTS))
-    found = _KEY.fullmatch(text)
-    name = plain_name(found["name"]) if found else ""
-    if not found or not name.isidentifier() or name.startswith("_") or name.endswith("_"):
+    text = key.strip().replace('"', "''")
+    stem = text.rstrip("'")
+    is_name = stem.isascii() and stem.isidentifier() and not stem.endswith("_n")
+    name, order = (
+        (stem, len(text) - len(stem))
+        if is_name
+        else key_of(text) or (plain_name(stem), len(text) - len(stem))
+    )
+    if not name.isidentifier() or name.startswith("_") or name.endswith("_"):
         raise InputError("the key must be the name of a field, such as u, or \"y''\" for a second derivative")
     if name in RESERVED:
         raise InputError(f"{name} is reserved, and cannot be a field; rename it")
-    order = len(found["before"] + found["after"])
     if order > 2:
         raise InputError("only first and second time derivatives are read; add a field for the lower one")
     return name + "''" * (order == 2)

@@ -13,9 +13,9 @@ from ...errors import InputError, excerpt
 from ...lattice.model import Progression
 from ...lattice.recast.expansion import Expander
 from ...syntax.tree import Periodic, free_names, walk
-from ..notation.floats import float_text
-from ..notation.from_sympy import sympy_text
 from ..notation.parser import parse
+from .floats import float_text
+from .from_sympy import sympy_text
 
 _WITH_STEP = '"-1..1 step 0.2"'
 _DASHED = re.compile(r"\s*[-−]?\d+([./]\d+)?\s*[-–—−:]\s*[-−]?\d+([./]\d+)?\s*")  # range or difference?

@@ -80,7 +80,7 @@ class _DataFile:
 
         def expression(site: str = "n") -> Node:
             """With = it takes the constants as they are now, and with := as they are in the end."""
-            node = MathematicaParser(value, site).whole()
+            node = MathematicaParser(value, site).expression()
             self.used |= free_names(node)
             return node if delayed else self.known(node)
 

@@ -1,6 +1,7 @@
 """Finding what a FAMILY argument means, and handing it to the reader of its format."""
 
 import os
+import re
 from typing import Any, NamedTuple
 
 from ...errors import InputError, excerpt, located, suggestion
@@ -21,7 +22,8 @@ class Source(NamedTuple):
 
 
 def is_equation(source: str) -> bool:
-    return "=" in source and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
+    has_sign = re.search(r"[=⩵]|Eq\(|\).*~", source)
+    return bool(has_sign) and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
 
 
 def read_source(source: str | os.PathLike[str]) -> Source:

@@ -12,7 +12,7 @@ from .files import Contents
 # In prose, \n before a word is more likely a new line, so only these commands are kept there.
 _COMMAND = r"\\\\|\\(?=(?:%s)(?![a-zA-Z])|[^btnfruU\"\\\s]|\ +\S)"
 _LATEX_IN_PROSE = re.compile(_COMMAND % "[bf][a-z]+|tfrac|tau|theta|times|tanh?|rho|right|nu|upsilon")
-_LATEX = re.compile(_COMMAND % "[bf][a-z]+|[tnr][a-z]{2,}|nu|rm|upsilon|underline")
+_LATEX = re.compile(_COMMAND % "[bf][a-z]+|[tnr][a-z]{2,}|nu|ne|rm|upsilon|underline")
 _PROSE = re.compile(rf"\s*({'|'.join(LABELS)})\s*=")
 _PIECE = re.compile(
     r"""(?P<kept>\#[^\n]*|'''.*?'''|'[^'\n]*')

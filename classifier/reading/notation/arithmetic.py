@@ -1,133 +1,233 @@
 """The parser's first layer: numbers, signs, products, powers and brackets."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cached_property, partial
+from typing import NoReturn
 
 from ... import limits
-from ...errors import InputError, excerpt
+from ...errors import InputError
 from ...syntax.derivatives import time_derivative
-from ...syntax.tree import Call, Name, Node, Number, Power, Product, Sum, free_names, has_fields
-from .cursor import CLOSING, Cursor
-from .tokens import Token
+from ...syntax.tree import Call, Name, Node, Number, Product, Sum, free_names, has_fields, walk
+from .context import Context
+from .derivatives import UNCLEAR
+from .tex import TOO_DEEP
+from .tokens import END, TextError, Token, neighbours, parted
+from .vectors import Components, Quantity, dot, each, length, power_of, product_with_vectors, sum_of
 
 
-class Arithmetic(Cursor, ABC):
+class Arithmetic(ABC):
     """Recursive descent: sum > product > power > atom."""
 
     euler: tuple[str, ...] = ("e", "E")  # bases that mean exp where the exponent holds a field
 
-    def __init__(self, tokens: list[Token], fields: Collection[str]) -> None:
-        super().__init__(tokens)
-        self.fields = fields
-        self.depth = 0
+    def __init__(self, tokens: Sequence[Token], context: Context) -> None:
+        self.context, self.all = context, tokens
+        self.rest = [END, *reversed(tokens)]  # of the innermost bracket, with the next token last
+        self.last = END  # the token that was taken last
+        self.depth = self.size = 0
 
     @abstractmethod
-    def named(self, token: Token) -> Node:
-        """What begins with a name, or with the sign of a sum or product."""
+    def named(self, token: Token) -> Quantity:
+        """What begins with a word, or with the sign of a sum or product."""
 
-    def sum(self) -> Node:
-        terms: list[tuple[int, Node]] = []
-        while not terms or self.token.text in ("+", "-"):
+    @property
+    def token(self) -> Token:
+        return self.rest[-1]
+
+    def take(self) -> Token:
+        self.last = self.rest.pop() if len(self.rest) > 1 else self.last
+        return self.last
+
+    def accept(self, *signs: str) -> str:
+        return self.take().text if self.rest[-1].text in signs else ""
+
+    def fail(self, cause: str, token: Token | None = None) -> NoReturn:
+        token = token or self.token
+        raise TextError(cause, self.last.end if token is END else token.start)
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        token = self.token
+        if token.text == "," and self.last.kind == self.rest[-2].kind == "number":
+            self.fail(
+                "a comma between digits; write a decimal with a point, as in 0.5, and one value at a time"
+            )
+        if token.text == "=":
+            self.fail("'=' has no place here; give one expression, or one whole equation")
+        if token.kind == "operator":
+            self.fail(UNCLEAR)
+        self.fail(
+            f"expected {wanted}, but found "
+            + ("the end" if token is END else f"'{self.context.typed(token)}'")
+        )
+
+    def within(self, tokens: Sequence[Token]) -> Quantity:
+        """Read all of these tokens as a sum."""
+        outer, last, self.rest = self.rest, self.last, [END, *reversed(tokens)]
+        value = self.sum()
+        if self.token is not END:
+            self.unexpected("an operator")
+        self.rest, self.last = outer, last
+        return value
+
+    def checked(self, token: Token, make: Callable[[], Quantity]) -> Quantity:
+        """The result of a step that copies its operands, and so could double the size at every bracket."""
+        try:
+            value = make()
+        except InputError as error:
+            self.fail(str(error), token)
+        for part in value.parts if isinstance(value, Components) else [value]:
+            for _ in walk(part):
+                self.size += 1
+                if self.size > 2 * limits.STEPS:
+                    self.fail(f"writing this out takes more than the limit of {limits.STEPS:,} steps", token)
+        return value
+
+    def scalar(self, value: Quantity, token: Token) -> Node:
+        if isinstance(value, Components):
+            self.fail("a vector has no place here; write its components, or its length as in |V|", token)
+        return value
+
+    def sum(self) -> Quantity:
+        first, terms = self.token, [(self.signs(), self.product())]
+        while self.rest[-1].text in ("+", "-"):
             terms.append((self.signs(), self.product()))
-        return terms[0][1] if len(terms) == 1 and terms[0][0] > 0 else Sum(tuple(terms))
+        if len(terms) == 1 and terms[0][0] > 0:
+            return terms[0][1]
+        scalars = [(sign, x) for sign, x in terms if not isinstance(x, Components)]
+        if len(scalars) == len(terms):
+            return Sum(tuple(scalars))
+        return self.checked(first, lambda: sum_of(terms))
 
     def signs(self) -> int:
         result = 1
-        while sign := self.accept("+", "-"):
-            result *= -1 if sign == "-" else 1
+        while self.rest[-1].text in ("+", "-"):
+            result *= -1 if self.take().text == "-" else 1
         return result
 
-    def product(self) -> Node:
-        factors = [(1, self.power())]
-        while True:
-            token = self.token
-            if sign := self.accept("*", "/"):
-                factors.append((1 if sign == "*" else -1, self.power()))
-            elif self.at_factor():
-                factors.append((1, self.power()))
+    def product(self) -> Quantity:
+        first, factors = self.token, [("", self.power())]
+        while (token := self.rest[-1]).text in ("*", "/", "·", "×") or token.is_factor:
+            factors.append((self.accept("*", "/", "·", "×"), self.power()))
+            if token.is_factor:
                 self.check_unwritten_product(factors, token)
-            else:
-                return factors[0][1] if len(factors) == 1 else Product(tuple(factors))
+        if len(factors) == 1:
+            return factors[0][1]
+        scalars = [(-1 if sign == "/" else 1, x) for sign, x in factors if not isinstance(x, Components)]
+        if len(scalars) == len(factors):
+            return Product(tuple(scalars))
+        return self.checked(first, lambda: product_with_vectors(factors))
 
-    def check_unwritten_product(self, factors: list[tuple[int, Node]], token: Token) -> None:
-        (way, before), (_, after) = factors[-2:]
-        if token.kind == "number" and (isinstance(before, Number) or not token.spaced):
-            self.fail(f"an operator is missing before {excerpt(token.text)}; write * or ^", token)
+    def check_unwritten_product(self, factors: list[tuple[str, Quantity]], token: Token) -> None:
+        def varies(value: Quantity) -> bool:
+            return isinstance(value, Components) or has_fields(value)
+
+        (sign, before), (_, after) = factors[-2:]
+        if token.kind == "number" and (
+            isinstance(before, Number) or not (token.gap or self.context.is_typeset)
+        ):
+            self.fail(f"an operator is missing before {self.context.typed(token)}; write * or ^", token)
+        is_fraction = (
+            token.text == "{" and self.context.text[token.start] != "\\" and isinstance(after, Product)
+        )
         if (
             isinstance(before, Number)
-            and token.text == "{"
-            and not free_names(after)
-            and not has_fields(after)
+            and is_fraction
+            and not varies(after)
+            and not free_names(self.scalar(after, token))
         ):
             self.fail("a number before a fraction may mean a sum or a product; write + or *", token)
-        if token.text == "(" and token.spaced and isinstance(after, Number) and self.token.kind == "end":
-            self.fail("this may be the number of an equation; remove it, or write * before it", token)
-        if way > 0 or (token.spaced and isinstance(before, Number)):
+        if sign != "/" or (token.gap and isinstance(before, Number)):
             return
-        if not has_fields(after) or any(has_fields(factor) for _, factor in factors[:-1]):
+        if not varies(after) or any(varies(factor) for _, factor in factors[:-1]):
             self.fail("a/b c may mean a*c/b or a/(b*c); write * or brackets", token)
 
-    def power(self) -> Node:
+    def power(self) -> Quantity:
         self.depth += 1
         if self.depth > limits.NESTING:
-            self.fail(f"brackets and powers are nested deeper than the limit of {limits.NESTING}")
-        sign, node = self.signs(), self.atom()
-        while self.token.text == "'":
-            try:
-                node = time_derivative(node)
-            except InputError as error:
-                self.fail(str(error))
-            self.take()
-        if self.token.text == "^":
-            exponent = self.exponent()
-            is_exponential = isinstance(node, Name) and node.name in self.euler and has_fields(exponent)
-            node = Call("exp", exponent) if is_exponential else self.raised(node, exponent)
+            self.fail(TOO_DEEP)
+        sign, value = self.signs(), self.atom()
+        if self.rest[-1].text == "^":
+            value = self.raised(value)
         self.depth -= 1
-        return node if sign > 0 else Sum(((-1, node),))
+        return value if sign > 0 else each(lambda part: Sum(((-1, part),)), value)
 
-    def raised(self, base: Node, exponent: Node) -> Node:
-        return Power(base, exponent)
+    def raised(self, base: Quantity) -> Quantity:
+        caret, exponent = self.token, self.exponent()
+        if isinstance(base, Name) and base.name in self.euler and has_fields(exponent):
+            return Call("exp", exponent)
+        if not isinstance(base, Components):
+            return power_of(base, exponent)
+        if isinstance(exponent, Name) and exponent.name in tuple("xyz"[: len(base.parts)]):
+            return base.parts["xyz".index(exponent.name)]
+        return self.checked(caret, lambda: power_of(base, exponent))
 
-    def exponent(self, read: Callable[[], Node] | None = None) -> Node:
-        self.expect("^")
-        if self.spells("{", "(", "0", ")", "}"):
-            self.fail("a raised number in brackets may be a label or a power; rename the field, or write ^2")
-        return (read or self.power)()
+    def exponent(self, read: Callable[[], Quantity] | None = None) -> Node:
+        if not self.accept("^"):
+            self.unexpected("'^'")
+        token = self.token
+        if token.text == "{" and [(x.text, len(x.inside)) for x in token.inside] == [("(", 1)]:
+            self.fail(
+                f"^{self.context.typed(token)} may be a label or a power; rename the field, or drop the brackets"
+            )
+        return self.scalar((read or self.power)(), token)
 
-    def atom(self) -> Node:
-        if self.token.kind == "number":
-            return self.number(self.take())
-        if self.token.kind == "name" or self.token.text in (r"\sum", r"\prod"):
-            return self.named(self.take())
-        if self.accept(r"\frac"):
-            return Product(((1, self.group()), (-1, self.group())))
-        if self.token.text not in CLOSING:
+    def atom(self) -> Quantity:
+        token = self.rest[-1]
+        if not token.is_factor:
             self.unexpected("a number, a name or a bracket")
-        return self.group()
+        self.take()
+        if token.kind not in ("number", "group"):
+            return self.named(token)
+        return self.marked(self.number(token) if token.kind == "number" else self.group(token), token)
 
-    def group(self) -> Node:
-        closing = self.opening()
-        node = self.sum()
-        self.expect(closing)
-        return node
+    def marked(self, value: Quantity, token: Token) -> Quantity:
+        """The value of a number or a group, with the derivatives and the conjugate that hang on it."""
+        if any(part.kind != "time" or not (token.order or token.is_conjugated) for part in token.below):
+            self.fail("only a name takes a subscript or a site", token.below[0])
+        for _ in range(token.order):
+            value = self.checked(token, partial(each, time_derivative, value))
+        return each(lambda part: Call("conj", part), value) if token.is_conjugated else value
+
+    def group(self, token: Token) -> Quantity:
+        if token.text == "|":
+            return self.modulus(self.within(token.inside))
+        parts = parted(token.inside)
+        is_pair = len(parts) == 2 and all(parts) and not parts[0][-1].kind == parts[1][0].kind == "number"
+        if is_pair and token.text in ("[", r"\{"):
+            self.fail("a commutator or a Poisson bracket is not read; type matrices in components", token)
+        if is_pair and (token.text == "⟨" or self.context.vectors):
+            left, right = map(self.within, parts)
+            return self.checked(token, lambda: dot(left, right))
+        if token.text == "⟨":
+            self.fail(
+                "angle brackets are read as a scalar product, of two vectors with a comma between", token
+            )
+        return self.within(token.inside)
+
+    def modulus(self, value: Quantity) -> Node:
+        return length(value, self.context.is_complex) if isinstance(value, Components) else Call("abs", value)
 
     def number(self, token: Token) -> Number:
         digits, mark, exponent = token.text.lower().partition("e")
         if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
             self.fail(f"the number has more than the limit of {limits.DIGITS:,} digits", token)
-        letter = token.text[len(digits) :][:1]
-        if mark and (letter in self.fields or any(other[:2] == ("name", letter) for other in self.tokens)):
+        if mark and (letter := token.text[len(digits)]) in self.letters:
             self.fail(f"{token.text} may be a number or a product with {letter}; write * or a decimal", token)
-        return Number(Fraction(token.text))
+        return Number(Fraction(int(digits) if token.text.isdecimal() else token.text))
 
-    def primes(self) -> int:
-        order = 0
-        while self.accept("'"):
-            order += 1
-        return order
+    @cached_property
+    def letters(self) -> set[str]:
+        """The names, but for an e that is raised to a power in braces."""
+        names = {
+            x.text
+            for _, x, after in neighbours(self.all)
+            if not (after.text == "^" and self.context.is_typeset)
+        }
+        return names | set(self.context.fields)
 
-    def count(self) -> int:
-        if not self.token.text.isdecimal() or len(self.token.text) > 3:
-            self.unexpected("a small whole number")
-        return int(self.take().text)
+    def count(self, tokens: Sequence[Token]) -> int:
+        if len(tokens) != 1 or not tokens[0].text.isdecimal() or len(tokens[0].text) > 3:
+            self.fail("expected a small whole number", tokens[0] if tokens else self.last)
+        return int(tokens[0].text)

@@ -1,30 +1,24 @@
 """A family's equations in any form, brought to one: each field with the right side of its highest derivative."""
 
-import re
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from ... import limits
 from ...errors import InputError, excerpt, located
 from ...syntax.printer import as_text
-from ...syntax.tree import ALTERNATING, Node, Periodic, Sum, free_names, sites_in, steps_of
-from .doubts import doubts_about_text
-from .fields import field_names
-from .layout import sides_of, statements, without_typesetting
+from ...syntax.tree import ZERO, Node, Periodic, Power, free_names, sites_in, steps_of
+from .context import Context, with_site
+from .doubts import doubts_about_symbols, refuse_boundary, refuse_labels, refuse_lost_marks
+from .fields import field_names, is_complex, symbols_of, time_letter, with_plain_time, with_vectors, words_in
 from .names import refuse_twin_letters
-from .parser import parse
+from .parser import Parser, parse
 from .solving import solve
-from .spellings import (
-    is_plain,
-    refuse_other_derivatives,
-    site_letter,
-    with_conjugates,
-    with_primes,
-    with_site_n,
-    with_time_t,
-)
-from .words import refuse_boundary, refuse_lost_marks, with_products_apart, with_sites_apart
+from .staggering import on_whole_sites
+from .statements import refuse_unread, statements, tokens_of, trimmed
+from .symbols import name_of, site_of
+from .tokens import END, TextError, Token, parted, position, quoting
+from .vectors import HALF, Components, Quantity, aligned, component_names, unit_vector
 
 
 class TypedEquation(NamedTuple):
@@ -41,142 +35,297 @@ class Solved(NamedTuple):
     imaginary: set[str]  # i or I, where it multiplies a time derivative
     notes: list[str]
     periods: dict[str, int]  # those that are stated as in a[n+2] = a[n]
+    vectors: dict[str, int]
 
 
-def solved(entries: Sequence[TypedEquation]) -> Solved:
+class _Statement(NamedTuple):
+    """One equation, or one right side."""
+
+    entry: TypedEquation
+    tokens: list[Token]
+
+    def context(self, shared: Context) -> Context:
+        is_whole = not self.entry.key
+        return shared.of(self.entry.text, self.tokens)._replace(
+            is_whole=is_whole,
+            has_products=is_whole and self.entry.is_typed,
+            has_time_index=shared.has_time_index or not is_whole,
+            has_star=shared.has_star if is_whole else "*" in self.entry.text,
+        )
+
+    def symbols(self, shared: Context) -> list[Token]:
+        with self.reading():
+            return symbols_of(self.tokens, self.context(shared))
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        with located(self.entry.place), quoting(self.entry.text):
+            yield
+
+    @property
+    def place(self) -> str:
+        """For a fault that is found after the text has been rewritten."""
+        text, start = self.entry.text, self.tokens[0].start
+        quoted = f'{position(text, start)}, "{excerpt(text[start : self.tokens[-1].end], 100)}"'
+        return ", ".join(filter(None, [self.entry.place, quoted]))
+
+
+def solved(entries: Sequence[TypedEquation], declared: Context) -> Solved:
+    """`declared` has what the other keys of the family say about the names."""
     if sum(len(entry.text) for entry in entries) > limits.EQUATION_CHARACTERS:
         raise InputError(
             f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
         )
     refuse_twin_letters(" ".join(entry.text for entry in entries), any(not entry.key for entry in entries))
-    fields, texts = _respelt(entries)
-    result = Solved({}, {}, [], set(), [], {})
-    orders = dict.fromkeys(fields, 1) | {entry.key[:-2]: 2 for entry in entries if entry.key.endswith("'")}
-    nodes = []
-    for entry, plain in texts:
-        with located(entry.place):
-            result.notes.extend(doubts_about_text(plain, fields))
-            if not entry.key:
-                nodes.append([parse(side, fields) for side in sides_of(plain)])
-                for site in sites_in(Sum(((1, nodes[-1][0]), (-1, nodes[-1][1])))):
-                    orders[site.name] = max(orders[site.name], site.order)
-    has_site_n = any(re.search(r"[_\[{(]n\b", plain) for _, plain in texts)
-    for entry, plain in texts:
-        with located(entry.place):
-            if entry.key:
-                key, text = entry.key, _right_side(entry, plain, orders, result.notes)
-            elif any(site.order == orders[site.name] for side in nodes[0] for site in sites_in(side)):
-                key, rate, factor = solve(*nodes.pop(0), orders=orders)
-                text = as_text(rate)
+    result = Solved({}, {}, [], set(), [], {}, {})
+    parts = [part for entry in entries for part in _statements(entry, result.notes)]
+    shared = _shared_context(parts, declared, result.notes)
+    result.vectors.update(shared.vectors)
+    fields = [name for name in shared.fields if name not in shared.vectors]
+    whole = [
+        (part, pair) for part in parts if not part.entry.key for pair in _sides(part, shared, result.notes)
+    ]
+    sides = on_whole_sites([side for _, pair in whole for side in pair], result.notes)
+    orders = dict.fromkeys(fields, 1)
+    for name in (entry.key[:-2] for entry in entries if entry.key.endswith("'")):
+        orders |= dict.fromkeys(component_names(name, shared.vectors) or [name], 2)
+    for site in (site for side in sides for site in sites_in(side)):
+        orders[site.name] = max(orders[site.name], site.order)
+    rates: dict[int, list[tuple[str, str, str]]] = {id(part): [] for part in parts}
+    for (part, _), left, right in zip(whole, sides[::2], sides[1::2], strict=True):
+        with located(part.place):
+            if any(site.order == orders[site.name] for side in (left, right) for site in sites_in(side)):
+                key, rate, factor = solve(left, right, orders=orders)
+                rates[id(part)].append((key, as_text(rate), part.place))
                 result.imaginary.update(free_names(factor) & {"i", "I"})
-            elif period := _period(*nodes[0]):
-                result.periods.update(period)
-                nodes.pop(0)
-                continue
+            elif (
+                isinstance(left, Periodic)
+                and isinstance(right, Periodic)
+                and left.name == right.name in shared.periods
+            ):
+                _add_period(left, right, result.periods)
             else:
-                refuse_boundary(plain, fields, has_site_n)
-                result.constraints.append(" = ".join(map(as_text, nodes.pop(0))))
-                continue
-            if key in result.rates:
-                raise InputError(f"{key} is given twice")
-        result.rates[key], result.places[key] = text, entry.place
+                result.constraints.append(f"{as_text(left)} = {as_text(right)}")
+    for part in parts:
+        for key, text, place in (
+            _right_sides(part, shared, orders, result.notes) if part.entry.key else rates[id(part)]
+        ):
+            with located(place):
+                if key in result.rates:
+                    raise InputError(f"{key} is given twice")
+            result.rates[key], result.places[key] = text, place
     if missing := [name for name in fields if not {name, name + "''"} & result.rates.keys()]:
-        raise InputError(f"{excerpt(missing[0])} has a time derivative, but no equation that gives it")
+        raise InputError(
+            f"{excerpt(missing[0])} has a time derivative, but no equation that gives it; "
+            "if it is a coefficient that depends on the site, give its period under periods"
+        )
     return result
 
 
-def _period(left: Node, right: Node) -> dict[str, int]:
-    if isinstance(left, Periodic) and isinstance(right, Periodic) and left.name == right.name != ALTERNATING:
-        return {left.name: abs((steps_of(left.shift) or 0) - (steps_of(right.shift) or 0))}
-    return {}
-
-
-def _right_side(entry: TypedEquation, plain: str, orders: Mapping[str, int], notes: list[str]) -> str:
-    """As it was typed, if that reads the same, or if what looks like a derivative cannot be one."""
-    key, node = entry.key, parse(plain, orders)
-    if "''" in key and re.search(rf"{re.escape(key[:-2])}_\{{[^{{}}]*,\s*t\}}", plain):
-        raise InputError(
-            f"a subscript t may be the time or a derivative; write {key[:-1]}[n] or {key[:-2]}[n]"
-        )
-    try:
-        typed = parse(entry.text, orders)
-    except InputError:
-        return as_text(node)
-    if typed != node and any(site.order >= orders[site.name] for site in sites_in(node)):
-        notes.append(
-            f"What looks like a time derivative in the equation for {key} is read as names and products. "
-            "To mean a derivative, write the whole equation."
-        )
-        return entry.text
-    return entry.text if typed == node else as_text(node)
-
-
-def read_expression(text: str, fields: Collection[str], names: Collection[str]) -> Node:
-    """A density or a side of a constraint, in which the parameters have these `names`."""
-    text = with_primes(without_typesetting(text), fields)
-    unshifted = re.search(rf"\b(?:{'|'.join(map(re.escape, fields))})'*(?:_\{{?|\[)([i-m])(?![^\W_])", text)
-    is_alone = unshifted and not re.search(r"sum|prod|[_\[({]n\b", text)
-    text = with_site_n(
-        text, unshifted[1] if unshifted and is_alone else site_letter([text], fields, is_whole=False)
-    )
-    return parse(with_conjugates(with_products_apart(text, fields, names), fields), fields)
-
-
-def _respelt(entries: Sequence[TypedEquation]) -> tuple[list[str], list[tuple[TypedEquation, str]]]:
-    """The fields, and each equation in the one spelling that the parser knows."""
-    keys = [entry.key.rstrip("'") for entry in entries if entry.key]
-    texts: list[tuple[TypedEquation, str]] = []
-    for entry in entries:
-        with located(entry.place):
-            text = without_typesetting(entry.text)
-            parts = [text] if entry.key else [with_primes(x, None) for x in statements(with_time_t(text))]
-        texts += [(entry, part) for part in parts]
-    site = site_letter((text for _, text in texts), keys, is_whole=len(keys) < len(entries))
-    for number, (entry, text) in enumerate(texts):
+def _statements(entry: TypedEquation, notes: list[str]) -> list[_Statement]:
+    with _Statement(entry, []).reading():
         if not entry.key:
-            with located(entry.place):
-                refuse_other_derivatives(text)
-            texts[number] = entry, with_site_n(text, site)
-    whole = [with_conjugates(text, None) for entry, text in texts if not entry.key]
-    fields = list(dict.fromkeys(keys + field_names(whole)))
-    if not fields:
-        raise InputError(
-            r"no time derivative was found; write it as u', du/dt, u_t or \dot u, or in SymPy as Derivative(u[n], t)"
-        )
-    if len(fields) > limits.FIELDS:
-        raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
-    for number, (entry, text) in enumerate(texts):
-        with located(entry.place):
-            texts[number] = entry, _in_one_spelling(entry, text, fields, site)
-    _refuse_lone_site(texts, site)
-    return fields, texts
+            return [
+                _Statement(entry, with_plain_time(part, entry.text)) for part in statements(entry.text, notes)
+            ]
+        tokens = trimmed(tokens_of(entry.text, notes))
+        refuse_unread(tokens, entry.text)
+        return [_Statement(entry, tokens)]
 
 
-def _in_one_spelling(entry: TypedEquation, text: str, fields: Collection[str], site: str) -> str:
-    if not entry.key:
-        refuse_lost_marks(text, fields)
-        return with_conjugates(with_products_apart(text, fields) if entry.is_typed else text, None)
-    if is_plain(text):
-        return with_site_n(text, site)
+def _shared_context(parts: Sequence[_Statement], context: Context, notes: list[str]) -> Context:
+    """The letters and the fields. Whole equations are read once to find those, and again with that knowledge."""
+    whole = [part for part in parts if not part.entry.key]
+    keys = tuple(dict.fromkeys(part.entry.key.rstrip("'") for part in parts if part.entry.key))
+    context = context._replace(fields=keys, time="t", has_time_index=False)
     try:
-        plain = with_conjugates(
-            with_sites_apart(with_site_n(with_primes(text, fields), site), fields), fields
+        context = with_site(context, [part.tokens for part in parts], bool(whole))
+    except TextError:  # the fault is placed in its own text
+        for part in parts:
+            with part.reading():
+                with_site(context, [part.tokens], bool(whole))
+    if whole:
+        words = {word.text for part in parts for word in words_in(part.tokens)}
+        if context.site != "n" and "n" in words:
+            context = context._replace(
+                other_n=next(x for x in ("N", "nn", "n0", "n00") if x not in words or x == "n00")
+            )
+            notes.append(f"n is the site here, so the name n in the equations has become {context.other_n}.")
+        has_star = any(context.of(part.entry.text, part.tokens).has_star for part in whole)
+        context = context._replace(has_star=has_star)
+        context = context._replace(time=time_letter([(part.tokens, part.context(context)) for part in whole]))
+        symbols = [part.symbols(context._replace(fields=())) for part in whole]
+        periodic = {name_of(row[0], context) for row in symbols if _is_period(row, context)}
+        tokens = [token for row in symbols for token in (*row, END)]
+        primed = {name_of(word, context) for word in words_in(tokens) if word.order}
+        context = context._replace(periods={*context.periods, *(periodic - primed - set(keys))})
+        context = context._replace(
+            fields=tuple(dict.fromkeys([*keys, *field_names(tokens, context)])),
+            known={*context.known, *context.periods},
+            has_time_index=any(
+                x.order and any(part.text == "," for part in x.below) for x in words_in(tokens)
+            ),
         )
-        parse(plain, fields)
-    except InputError:
-        with suppress(InputError):  # what only looks like a site or a derivative may be a name
-            parse(text, fields)
-            return text
-        raise
-    return plain
+    if not context.fields:
+        raise InputError(
+            f"no time derivative was found in '{excerpt(parts[0].entry.text if parts else '')}'; "
+            r"write it as u', du/dt, u_t or \dot u, or in SymPy as Derivative(u[n], t)"
+        )
+    if len(context.fields) > limits.FIELDS:
+        raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
+    if (
+        not whole
+        and not context.vectors
+        and all(_is_plain(part.entry.text) for part in parts)
+        and context.site == "n"
+    ):
+        return context
+    tokens = [
+        x
+        for part in parts
+        for x in (*part.symbols(context._replace(time=context.time * (not part.entry.key))), END)
+    ]
+    found = with_vectors(tokens, context)
+    for name in found.vectors:
+        if unit_vector(name) and name not in found.fields:
+            notes.append(f"{name} is read as a unit vector along that axis.")
+        elif name not in context.vectors or name in found.fields:
+            notes.append(
+                f"The vector {name} has the components {', '.join(component_names(name, found.vectors))}."
+            )
+    return found._replace(is_complex=is_complex(tokens, found))
 
 
-def _refuse_lone_site(texts: Sequence[tuple[TypedEquation, str]], site: str) -> None:
-    """In a complex lattice i may be both the site and the imaginary unit."""
-    is_complex = any(re.search(r"conj|abs|\bi\b[^-+=]*'", text) for _, text in texts)
-    for entry, text in texts if site != "n" and (site != "i" or not is_complex) else ():
-        if re.search(rf"(?<![\w\\]){site}(?!\w)", text):
-            with located(entry.place):
-                raise InputError(
-                    f"{site} is the site, and stands on its own; the lattice may not depend on it"
+def _is_plain(text: str) -> bool:
+    return text.isascii() and "\\" not in text
+
+
+def _is_period(row: Sequence[Token], context: Context) -> bool:
+    names = {name_of(word, context) for word in row[::2]}
+    return (
+        len(row) == 3
+        and len(names) == 1
+        and all(site_of(word) is not END and not word.order for word in row[::2])
+    )
+
+
+def _add_period(left: Periodic, right: Periodic, periods: dict[str, int]) -> None:
+    first, second = steps_of(left.shift), steps_of(right.shift)
+    if first is None or second is None or first == second:
+        raise InputError(f"a period is a whole number, as in {left.name}[n+2] = {left.name}[n]")
+    if periods.setdefault(left.name, abs(first - second)) != abs(first - second):
+        raise InputError(f"{left.name} is given two periods")
+
+
+def _sides(part: _Statement, shared: Context, notes: list[str]) -> list[tuple[Node, ...]]:
+    symbols, context = part.symbols(shared), part.context(shared)
+    with part.reading():
+        if not any(word.order for word in words_in(symbols)) and not any(token.order for token in symbols):
+            refuse_boundary(symbols, context, shared.has_braced_sites or f"[{shared.site}" in context.text)
+        return _equated(symbols, context, notes)
+
+
+def _equated(symbols: Sequence[Token], context: Context, notes: list[str]) -> list[tuple[Node, ...]]:
+    """The two sides of each component of an equation. |V| = 1 is squared, so that it has no root."""
+    left, right, *others = [*_values(symbols, context, notes), ZERO]
+    if others[1:]:
+        raise TextError("there is more than one '='; give each equation by itself", symbols[0].start)
+    if isinstance(left, Power) and left.exponent is HALF and not isinstance(right, Components):
+        left, right = left.base, Power(right, parse("2"))
+    try:
+        return aligned([left, right])
+    except InputError as error:
+        raise TextError(str(error), symbols[0].start) from None
+
+
+def _values(symbols: Sequence[Token], context: Context, notes: list[str]) -> list[Quantity]:
+    """The value of each side."""
+    refuse_labels(symbols, context)
+    refuse_lost_marks(symbols, context)
+    parser = Parser(symbols, context)
+    values = [parser.whole(side) for side in parted(symbols, "=")]
+    notes += doubts_about_symbols(symbols, context)
+    return values
+
+
+def _right_sides(
+    part: _Statement, shared: Context, orders: Mapping[str, int], notes: list[str]
+) -> list[tuple[str, str, str]]:
+    """The key, the text and the place of each component. The text is as typed, if that reads the same."""
+    key, text, place, _ = part.entry
+    name, context = key.rstrip("'"), part.context(shared)
+    keys = [new + key[len(name) :] for new in component_names(name, shared.vectors)]
+    with part.reading():
+        value = _right_side(part, context, orders, notes)
+        if len(value.parts if isinstance(value, Components) else ()) != len(keys) and value != ZERO:
+            raise TextError(
+                f"the right side must be a {f'vector of {len(keys)} components' if keys else 'scalar'}"
+            )
+    if isinstance(value, Components) or keys:
+        return [
+            (new, as_text(row[0]), part.place)
+            for new, row in zip(keys, aligned([value, Components((ZERO,) * len(keys))]), strict=True)
+        ]
+    with suppress(InputError):
+        if _is_plain(text) and not shared.vectors and parse(text, orders, shared.periods) == value:
+            return [(key, text, place)]
+    return [(key, as_text(value), part.place)]
+
+
+def _right_side(part: _Statement, context: Context, orders: Mapping[str, int], notes: list[str]) -> Quantity:
+    """What only looks like a derivative is read as names, where it cannot be one."""
+
+    def read(context: Context, notes: list[str]) -> Quantity:
+        symbols = symbols_of(part.tokens, context)
+        for word in words_in(symbols):
+            if orders.get(word.text) == 2 and any(below.text == "," for below in word.below):
+                cure = f"write {word.text}'[{context.site}] or {word.text}[{context.site}]"
+                raise TextError(f"a subscript t may be the time or a derivative; {cure}", word.start)
+        return _values(symbols, context, notes)[0]
+
+    found: list[str] = []
+    try:
+        value = read(context, found)
+    except TextError as error:
+        try:
+            if "subscript t" not in str(error):
+                return read(context._replace(time=""), notes)
+        except TextError:
+            pass
+        raise error from None
+    if not isinstance(value, Components) and any(site.order >= orders[site.name] for site in sites_in(value)):
+        with suppress(TextError):
+            if (literal := read(context._replace(time=""), found)) != value:
+                value = literal
+                found.append(
+                    f"What looks like a time derivative in the equation for {part.entry.key} is read as names and "
+                    "products. To mean a derivative, write the whole equation."
                 )
+    notes += found
+    return value
+
+
+def read_sides(text: str, known: Context, is_relation: bool) -> list[tuple[Node, ...]]:
+    """A density, which is equated to zero, or a constraint. `known` has the names of the family."""
+    with quoting(text):
+        tokens = trimmed(tokens_of(text, []))
+        refuse_unread(tokens, text)
+        context = with_site(known, [tokens], True).of(text, tokens)._replace(time="t", has_products=True)
+        symbols = symbols_of(tokens, context)
+        if is_relation:
+            refuse_boundary(symbols, context, False)
+            return _equated(symbols, context, [])
+        parser = Parser(symbols, context)
+        return [(parser.expression(), ZERO)]
+
+
+def key_of(text: str) -> tuple[str, int] | None:
+    r"""The field and the order that a key such as du/dt or \ddot{y}_n names."""
+    with suppress(InputError):
+        context = Context(time="t", has_time_index=False, text=text, is_whole=True)
+        symbols = symbols_of(tokens_of(text, []), context)
+        while len(symbols) == 1 and len(symbols[0].inside) == 1:
+            symbols = [symbols[0].inside[0]._replace(order=symbols[0].order + symbols[0].inside[0].order)]
+        if len(symbols) == 1 and (word := symbols[0]).kind == "word" and len(site_of(word).inside) < 2:
+            return None if word.is_conjugated else (name_of(word, context), word.order)
+    return None

@@ -1,16 +1,19 @@
 """The part of Mathematica's syntax that diffdens data files use: statements, and expressions in u[i][n][t]."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ... import limits
 from ...errors import InputError, excerpt
 from ...syntax.printer import as_text
-from ...syntax.tree import IMAGINARY_UNIT, Call, Name, Node, Power, Product, Site
-from .cursor import CLOSING
+from ...syntax.tree import IMAGINARY_UNIT, Call, Name, Power, Product, Site
+from .context import Context
 from .names import RESERVED, TRANSPARENT, function_named
 from .parser import Parser
-from .tokens import TextError, Token, tokenize
+from .symbols import attached, name_of
+from .tex import grouped
+from .tokens import TextError, Token, parted
+from .vectors import Quantity
 
 _LANDMARK = re.compile(r'\(\*|\*\)|"(?:\\.|[^"\\])*"|["()\[\]{};\n]', re.DOTALL)
 _CONTINUED = re.compile(r"(?<=[\s\-+*/^=,(\[\])])\\\n")  # a backslash that joins two lines between tokens
@@ -48,7 +51,7 @@ def split_statements(text: str) -> Iterator[tuple[int, str]]:
     last = ""  # the last character before `seen` that is not white space
     for found in _LANDMARK.finditer(text):
         last, seen = text[seen : found.start()].rstrip()[-1:] or last, found.start()
-        depth += (found[0] in CLOSING) - (found[0] in CLOSING.values())
+        depth += (found[0] in "([{") - (found[0] in ")]}")
         if found[0] == ";" and depth:
             raise TextError("the brackets of this statement do not match", found.start())
         if found[0] == ";" or (found[0] == "\n" and not depth and last not in tuple("+-*/^=,−·×")):
@@ -60,7 +63,7 @@ def split_statements(text: str) -> Iterator[tuple[int, str]]:
 
 
 def in_input_syntax(text: str) -> str:
-    return as_text(MathematicaParser(text).whole())
+    return as_text(MathematicaParser(text).expression())
 
 
 class MathematicaParser(Parser):
@@ -72,33 +75,35 @@ class MathematicaParser(Parser):
         # Mathematica has no 1e-3: that is 1*e - 3.
         if found := re.search(r"(?<![\w.])[0-9.]+[eE][-+]?[0-9]", text):
             raise TextError("Mathematica does not read this as one number; write a fraction", found.start())
-        if found := re.search(r"[~&$]|[,.]\s*$", text):
+        if found := re.search(r"[~&$%|]|[,.]\s*$", text):
             raise TextError(f"'{found[0].strip()}' is not read here", found.start())
-        super().__init__(tokenize(text, ()), ())
-        self.site_name = site
+        context = Context(site="", text=text)  # with no site, every bracket is left to this parser
+        super().__init__(attached(grouped(text, as_tex=False), context), context._replace(site=site))
 
-    def sum(self) -> Node:
-        node = super().sum()
-        while self.token.text == self.ahead(1).text == "/" and self.ahead(2).text in TRANSPARENT:
-            self.place += 3
-        return node
+    def within(self, tokens: Sequence[Token]) -> Quantity:
+        while [token.text for token in tokens[-3:-1]] == ["/", "/"] and tokens[-1].text in TRANSPARENT:
+            tokens = tokens[:-3]
+        return super().within(tokens)
 
-    def accept(self, *signs: str) -> str:
-        return "" if self.token.text == self.ahead(1).text == "/" else super().accept(*signs)
-
-    def check_unwritten_product(self, factors: list[tuple[int, Node]], token: Token) -> None:
+    def check_unwritten_product(self, factors: list[tuple[str, Quantity]], token: Token) -> None:
         """Mathematica has one reading for every product."""
         if token.text in ("[", "{"):
             self.fail(f"'{token.text}' is not read here", token)
 
-    def named(self, token: Token) -> Node:
-        name = token.text
+    def named(self, token: Token) -> Quantity:
+        name = name_of(token, self.context)
+        if (
+            token.order
+            or token.is_conjugated
+            or not name.isidentifier()
+            or any(x.kind == "time" for x in token.below)
+        ):
+            self.fail(f"{self.context.typed(token)} is not read here", token)
         if self.token.text == "[":
             return self.applied(token)
-        if name == self.site_name:
-            self.loose.append(token)
+        if name == self.context.site and self.is_in_index:
             return Name("n")
-        if name in (*RESERVED, "u"):
+        if name in (*RESERVED, "u", self.context.site):
             self.fail(f"{name} stands on its own; the lattice may not depend explicitly on n or t", token)
         if name == "I":
             return IMAGINARY_UNIT
@@ -115,41 +120,27 @@ class MathematicaParser(Parser):
             )
         return Name(name)
 
-    def applied(self, token: Token) -> Node:
-        name = token.text
+    def applied(self, token: Token) -> Quantity:
+        name, arguments = token.text, parted(self.token.inside)
         if name == "u":
-            return self.field(f"u{self.label()}")
+            return self.field(f"u{self.count(self.take().inside)}")
         if name in ("c", "weightu"):
-            return Name(f"{name[-1]}{self.label()}")
-        if name in ("weight", "Rational", "Power"):
-            return self.with_arguments(name)
+            return Name(f"{name[-1]}{self.count(self.take().inside)}")
+        if name == "weight":
+            return Name(self.new_name(self.take().inside, "a parameter"))
+        if name in ("Rational", "Power") and len(arguments) == 2:
+            self.take()
+            left, right = (self.scalar(self.within(part), token) for part in arguments)
+            return Power(left, right) if name == "Power" else Product(((1, left), (-1, right)))
         is_read = name in ("Sum", "Product", *TRANSPARENT) or (name[0].isupper() and function_named(name))
         if is_read and (node := self.function(token)):
             return node
         self.fail(f"{excerpt(name)}[...] is not read; write it out with + - * / and ^", token)
 
-    def label(self) -> int:
-        self.expect("[")
-        number = self.count()
-        self.expect("]")
-        return number
-
     def field(self, name: str) -> Site:
-        if self.token.text != "[":
+        if self.token.text != "[" or self.token.order:
             self.unexpected("a site, as in u[1][n+1][t]")
-        shift = self.index(name)
-        if self.accept("["):
-            if self.token.text != "t":
-                self.unexpected("t")
-            self.take()
-            self.expect("]")
+        shift = self.index(name, self.take())
+        if self.token.text == "[" and [part.text for part in self.take().inside] != ["t"]:
+            self.fail("expected [t]", self.last)
         return Site(name, shift)
-
-    def with_arguments(self, name: str) -> Node:
-        self.expect("[")
-        node: Node = Name(self.new_name("a parameter")) if name == "weight" else self.sum()
-        if name != "weight":
-            self.expect(",")
-            node = Power(node, self.sum()) if name == "Power" else Product(((1, node), (-1, self.sum())))
-        self.expect("]")
-        return node

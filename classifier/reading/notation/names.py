@@ -35,7 +35,17 @@ _FUNCTIONS = {word: name for name, others in _SPELLINGS.items() for word in (nam
 LOOPS = dict.fromkeys(("sum", "Sum", "add"), "sum") | dict.fromkeys(
     ("prod", "Product", "product", "mul"), "prod"
 )
-TRANSPARENT = ("Expand", "ExpandAll", "Factor", "Simplify", "FullSimplify", "Together", "Evaluate", "expand")
+TRANSPARENT = (
+    "Expand",
+    "ExpandAll",
+    "Factor",
+    "Simplify",
+    "FullSimplify",
+    "Together",
+    "Evaluate",
+    "Hold",
+    "expand",
+)
 _UNREAD = re.compile(
     r"(a|ar|arc)(sin|cos|tan|cot|sec|csc|cosec|tg|ctg|sh|ch|th|cth)h?|atan2|(log|exp)[0-9]+|lg|lb|cbrt|root|surd|pow(er)?"
     r"|sign(um)?|sgn|re|im|real|imag|arg|norm|fabs|abs2|sinc|[scd]n|wp|erf[ci]?|floor|ceil(ing)?|round|heaviside|sigmoid"

@@ -3,102 +3,126 @@
 This is its last layer, for functions, sums and products. The others are arithmetic.py and sites.py.
 """
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Sequence
 from fractions import Fraction
-from functools import lru_cache
 
 from flint import fmpz
 
 from ... import limits
-from ...errors import InputError, excerpt
+from ...syntax.generic import every_monomial
 from ...syntax.tree import ONE, Call, Loop, Node, Number, Power, Product, Site, Sum, calls, free_names
-from .cursor import CLOSING
-from .generic import every_monomial
+from .context import Context
+from .fields import symbols_of
 from .names import LOOPS, RESERVED, TRANSPARENT, function_named, is_function
 from .sites import Sites
-from .tokens import TextError, Token, tokenize
+from .statements import refuse_unread, trimmed
+from .symbols import attached, name_of, site_of
+from .tex import grouped
+from .tokens import END, TextError, Token, at, parted, quoting
+from .vectors import Components, Quantity, cross, dot, each
 
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
+_OF_VECTORS = {"dot": dot, "cross": cross}
 
 
-def parse(text: str, fields: Collection[str] = ()) -> Node:
+def parse(text: str, fields: Collection[str] = (), periods: Collection[str] = ()) -> Node:
     """The syntax tree of `text`, in which the names in `fields` are fields and all others parameters."""
-    return _parsed(text, tuple(fields))
-
-
-@lru_cache(maxsize=16)  # an equation is parsed as it is solved, and again as it is modelled
-def _parsed(text: str, fields: tuple[str, ...]) -> Node:
-    try:
+    with quoting(text):
         if len(text) > limits.FILE_BYTES:
             raise TextError(f"the expression is longer than the limit of {limits.FILE_BYTES:,} characters")
-        return Parser(tokenize(text, fields), fields).whole()
-    except TextError as error:
-        near = excerpt(text[max(0, error.start - 12) : error.start + 12])
-        raise InputError(
-            f'column {error.start + 1}, near "{near}": {error}' if near else str(error)
-        ) from None
+        tokens = trimmed(grouped(text))
+        refuse_unread(tokens, text)
+        context = Context(tuple(fields), periods, periods, has_braced_sites="_{" in text).of(text, tokens)
+        return Parser(symbols_of(tokens, context), context).expression()
 
 
 def parse_saved(text: str, fields: Collection[str]) -> Node:
-    """The syntax tree of text that the search printed, however long."""
-    return _SavedParser(tokenize(text, fields), fields).whole()
+    """The syntax tree of text that the search printed, however long, or that an earlier release kept as typed."""
+    tokens, context = trimmed(grouped(text, as_tex=False)), Context(fields, has_braced_sites=True, text=text)
+    is_printed = text.isascii() and not re.search(r"_(?:n|[0-9]+)[A-Za-z]", text)
+    return _SavedParser((attached if is_printed else symbols_of)(tokens, context), context).expression()
 
 
 class Parser(Sites):
-    def named(self, token: Token) -> Node:
+    def expression(self) -> Node:
+        return self.scalar(self.whole(self.all), at(self.all, 0))
+
+    def named(self, token: Token) -> Quantity:
         name = token.text
-        if name not in self.fields and (node := self.function(token)):
-            return node
-        if name in RESERVED and name not in ("n", "t"):
+        if name not in self.context.fields and (value := self.function(token)) is not None:
+            return value
+        if name in RESERVED and name not in ("n", "t") and not token.below:
             self.fail(f"{name} is a function; write {name}(...)", token)
         return super().named(token)
 
-    def function(self, token: Token) -> Node | None:
-        name = token.text
-        if name in (r"\sum", r"\prod"):
-            return self.typeset_loop(name[1:])
+    def function(self, token: Token) -> Quantity | None:
+        name, group = token.text, self.token
+        if name in ("∑", "∏"):
+            return self.typeset_loop(token)
+        if token.below or token.order:
+            return (
+                self.fail("a function takes no subscript or prime", token)
+                if token.font and is_function(name)
+                else None
+            )
         if is_function(name):
             return self.call(token)
-        if self.token.text not in CLOSING:
+        if group.kind != "group":
             return None
         if name in TRANSPARENT:
-            return self.group()
+            return self.atom()
         if name in LOOPS:
-            return self.loop(LOOPS[name])
-        return self.monomials(token) if name == "monomials" else None
+            return self.marked(self.loop(LOOPS[name], parted(self.take().inside)), group)
+        if name.lower() in _OF_VECTORS and len(parts := parted(group.inside)) == 2:
+            self.take()
+            left, right = map(self.within, parts)
+            return self.marked(self.checked(token, lambda: _OF_VECTORS[name.lower()](left, right)), group)
+        return self.monomials(token, parted(self.take().inside)) if name == "monomials" else None
 
-    def call(self, token: Token) -> Node | None:
+    def call(self, token: Token) -> Quantity | None:
         """A function's name is a parameter only where an operator parts it from the next factor."""
-        name, is_command = token.text, token.text.startswith("\\")
-        steps = 1 + self.length_of_atom(1) if self.token.text == "^" else 0
-        if not self.at_factor(steps) and not is_command:
+        name, typed, is_command = token.text, self.context.typed(token), bool(token.font)
+        has_power = self.token.text == "^"
+        if not at(self.rest, len(self.rest) - 1 - 2 * has_power).is_factor and not is_command:
             return None
         if not (function := function_named(name)):
             self.fail(
-                f"the function {name}(...) is not read. If {name} is a parameter, write * after it", token
+                f"the function {typed}(...) is not read. If {name} is a parameter, write {name}*(...)", token
             )
-        exponent = self.exponent(self.atom) if steps else None
+        exponent = self.exponent(self.atom) if has_power else None
         if exponent and not isinstance(exponent, Number):
-            self.fail(f"this power of {name} has two readings; write it after the bracket", token)
+            self.fail(f"this power of {typed} has two readings; write it after the bracket", token)
         if function == "sqrt" and is_command and self.token.text == "[":
             self.fail("only square roots are read", token)
-        if self.token.text in CLOSING:
-            argument = self.group()
+        if (group := self.token).kind == "group" and group.text != "|":
+            argument = self.group(self.take())
         elif is_command:
-            argument = self.bare_argument(token)
+            group, argument = END, self.bare_argument(token)
         else:
             self.fail(f"{name} is a function; write {name}(...), or * after it if it is a parameter", token)
-        node = self.applied_to(function, argument, token)
-        return Power(node, exponent) if exponent else node
+        if function == "conj":
+            return self.marked(each(lambda part: Call("conj", part), argument), group)
+        node = (
+            self.modulus(argument)
+            if function == "abs"
+            else self.applied_to(function, self.scalar(argument, token), token)
+        )
+        return self.marked(Power(node, exponent) if exponent else node, group)
 
     def bare_argument(self, token: Token) -> Node:
         r"""As in \sin y_n and \cos 2y_n."""
-        factors = [self.power()]
-        if isinstance(factors[0], Number) and self.at_factor() and token.text != r"\sqrt":
-            factors.append(self.power())
-        goes_on = self.token.text in ("*", "/") or (self.at_factor() and not is_function(self.token.text))
+        factors = [self.scalar(self.power(), token)]
+        if isinstance(factors[0], Number) and self.token.is_factor and token.text != "sqrt":
+            factors.append(self.scalar(self.power(), token))
+        goes_on = self.token.text in tuple("*/·×") or (
+            self.token.is_factor and not is_function(self.token.text)
+        )
         if goes_on and not isinstance(factors[-1], Number):
-            self.fail(f"it is unclear where the argument of {token.text} ends; put it in brackets", token)
+            self.fail(
+                f"it is unclear where the argument of {self.context.typed(token)} ends; put it in brackets",
+                token,
+            )
         return Product(tuple((1, factor) for factor in factors)) if factors[1:] else factors[0]
 
     def applied_to(self, function: str, argument: Node, token: Token) -> Node:
@@ -119,67 +143,66 @@ class Parser(Sites):
             Call("log", Sum(((1, ONE), (1, argument)))) if function == "log1p" else Call(function, argument)
         )
 
-    def loop(self, function: str) -> Loop:
+    def loop(self, function: str, arguments: list[list[Token]]) -> Quantity:
         """With r, low, high, or Maple's r = low..high, or Mathematica's {r, high}."""
-        commas = [place for place, depth in self.bracketed() if depth == 1 and self.tokens[place].text == ","]
-        ahead = [token.text for place in commas[:1] for token in self.tokens[place + 1 : place + 3]]
-        closing = self.opening()
-        self.indices.append(next((text for text in ahead if text not in CLOSING), "?"))
-        body = self.sum()
-        self.indices.pop()
-        self.expect(",")
-        inner = self.opening() if self.token.text in CLOSING else ""
-        index = self.new_name(f"the index of {function}(expr, r, low, high)")
-        between = ".." if self.accept("=") else ","
-        if between == ",":
-            self.expect(",")
-        low: Node = ONE
-        high = self.sum()
-        if not inner == self.token.text == "}":
-            self.expect(between)
-            low, high = high, self.sum()
-        if self.token.text == ",":
-            self.fail("a sum or product takes no step; multiply its index")
-        for bracket in inner + closing:
-            self.expect(bracket)
-        return Loop(function, body, index, low, high)
+        start, (body, *others) = self.last, arguments
+        if len(others) == 1 and len(others[0]) == 1 and others[0][0].kind == "group":
+            others = parted(others[0][0].inside)
+            others[1:1] = [[start.made("number", "1")]] * (len(others) == 2)
+        elif len(others) == 1 and at(others[0], 1).text == "=":
+            others = [others[0][:1], *parted(others[0][2:], "..")]
+        if len(others) != 3:
+            self.fail(f"write {function}(expr, r, low, high); it takes no step, so multiply its index", start)
+        index = self.new_name(others[0], f"the index of {function}(expr, r, low, high)")
+        low, high = (self.scalar(self.within(part), start) for part in others[1:])
+        self.indices.append(index)
+        return self.looped(function, self.within(body), low, high, start)
 
-    def typeset_loop(self, function: str) -> Loop:
+    def typeset_loop(self, token: Token) -> Quantity:
         r"""\sum_{k=1}^{2}, which takes the product that follows it."""
-        start = self.token
-        if not self.accept("_") or not self.accept("{", "("):
-            self.fail(rf"give the limits, as in \{function}_{{k=1}}^{{2}}", start)
-        index = self.new_name(f"the index of the {function}")
-        self.expect("=")
-        low = self.sum()
-        self.accept("}", ")") or self.unexpected("'}'")
-        high = self.exponent(self.atom)
+        function = "sum" if token.text == "∑" else "prod"
+        if (
+            len(token.below) != 1
+            or len(sides := parted(token.below[0].inside, "=")) != 2
+            or self.token.text != "^"
+        ):
+            self.fail(rf"give the limits, as in \{function}_{{k=1}}^{{2}}", token)
+        index = self.new_name(sides[0], f"the index of the {function}")
+        low, high = (
+            self.scalar(self.within(attached(sides[1], self.context)), token),
+            self.exponent(self.atom),
+        )
         self.indices.append(index)
         body = self.product()
-        self.indices.pop()
         if function == "prod" and isinstance(body, Product) and index not in free_names(body.factors[-1][1]):
-            self.fail("it is unclear where this product ends; put it in brackets", start)
-        return Loop(function, body, index, low, high)
+            self.fail("it is unclear where this product ends; put it in brackets", token)
+        return self.looped(function, body, low, high, token)
 
-    def new_name(self, role: str) -> str:
-        if self.token.kind != "name" or self.token.text in (*RESERVED, *self.fields):
-            self.unexpected(f"a new name as {role}")
-        return self.take().text
+    def looped(self, function: str, body: Quantity, low: Node, high: Node, token: Token) -> Quantity:
+        index = self.indices.pop()
+        if isinstance(body, Components) and function == "prod":
+            self.scalar(body, token)
+        return each(lambda part: Loop(function, part, index, low, high), body)
 
-    def monomials(self, token: Token) -> Node:
-        """monomials(prefix, degree or low..high, reach)"""
-        closing = self.opening()
-        prefix = self.new_name("the prefix in monomials(a, degree, reach)")
-        self.expect(",")
-        low = self.count()
-        high = self.count() if self.accept("..") else low
-        self.expect(",")
-        reach = self.count()
-        self.expect(closing)
-        try:
-            return every_monomial(prefix, range(low, high + 1), reach, list(self.fields))
-        except InputError as error:
-            self.fail(str(error), token)
+    def new_name(self, tokens: Sequence[Token], role: str) -> str:
+        word = at(tokens, 0)
+        if (
+            len(tokens) != 1
+            or word.kind != "word"
+            or word.text in (*RESERVED, *self.context.fields, self.context.site)
+        ):
+            self.fail(f"expected a new name as {role}", word)
+        return name_of(word, self.context)
+
+    def monomials(self, token: Token, arguments: list[list[Token]]) -> Node:
+        if len(arguments) != 3 or len(degrees := parted(arguments[1], "..")) > 2:
+            self.fail("write monomials(a, degree, reach) or monomials(a, low..high, reach)", token)
+        prefix = self.new_name(arguments[0], "the prefix in monomials(a, degree, reach)")
+        low, high, reach = map(self.count, (degrees[0], degrees[-1], arguments[2]))
+        fields = [name for name in self.context.fields if name not in self.context.vectors]
+        return self.scalar(
+            self.checked(token, lambda: every_monomial(prefix, range(low, high + 1), reach, fields)), token
+        )
 
 
 class _SavedParser(Parser):
@@ -187,16 +210,17 @@ class _SavedParser(Parser):
         """A computed coefficient has no limit, and may be too long for Python's `int` to read."""
         return Number(Fraction(int(fmpz(token.text)))) if token.text.isdecimal() else super().number(token)
 
-    def primed(self, site: Site, token: Token) -> Node:
-        """The user's own fields are not those of a lattice on its cell."""
-        return site
+    def no_equation(self, token: Token, name: str) -> Quantity:
+        """A periodic coefficient, or a field that was replaced by those on a cell."""
+        site = site_of(token)
+        return Site(name, Sum(()) if site is END else self.index(name, site), token.order)
 
     def refuse_label(self, token: Token, name: str) -> None:
         """A family that an earlier release saved may have a(1), as a product."""
 
-    def call(self, token: Token) -> Node | None:
+    def call(self, token: Token) -> Quantity | None:
         """It may also have a parameter with the name of a function that it did not know."""
-        is_call = token.text.startswith("\\") or (
-            function_named(token.text) and self.token.text in (*CLOSING, "^")
+        is_call = token.font or (
+            function_named(token.text) and (self.token.kind == "group" or self.token.text == "^")
         )
         return super().call(token) if is_call else None

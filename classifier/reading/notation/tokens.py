@@ -1,44 +1,123 @@
-"""Splitting an expression into tokens, whichever program it was typed in or pasted from."""
+r"""The first stage of reading: text is split into tokens, each of which keeps its place in that text.
+
+>>> [token.text for token in tokenize(r"\left( αₙ \cdot \beta**2 \right) % a comment")]
+['(', 'α', '_', '{', 'n', '}', '·', 'beta', '^', '2', ')']
+"""
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from ...errors import InputError
+from ... import limits
+from ...errors import InputError, excerpt
 from ...syntax.letters import GREEK
 from .names import is_function, plain_name
 
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "₀₁₂₃₄₅₆₇₈₉₊₋ₙ"
-_SIGNS = (
-    {"**": "^", "″": "''", "〖": "(", "〗": ")"} | dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("·×⋅∗∙•", "*")
-)
-_SIGNS |= dict.fromkeys("÷⁄∕", "/") | dict.fromkeys("′’", "'")
-_COMMANDS = {r"\cdot": "*", r"\times": "*", r"\frac": r"\frac", r"\dfrac": r"\frac", r"\tfrac": r"\frac"}
-_COMMANDS |= {r"\{": "{", r"\}": "}", r"\sum": r"\sum", r"\prod": r"\prod"}
-_SIGNS |= {"∑": r"\sum", "∏": r"\prod"}
-_LETTER = rf"[^\W\d{_RAISED}{_LOWERED}ⁿ¼-¾⅐-⅞]"
-_STYLED = re.compile("[\U0001d400-\U0001d7ffℎ]")  # Word's italic and bold letters
+SPACE, COLUMN, LINE, QUAD, ROW = range(1, 6)  # the gaps between tokens, from the narrowest
+
+# Each gap, sign and word, with its spellings.
+_GAPS = {
+    0: r"\limits \nolimits \displaystyle \textstyle \scriptstyle \nonumber \notag \allowbreak \nobreak \relax",
+    SPACE: r"~ \, \; \: \! \> \/ \enspace \enskip \thinspace \medspace \thickspace \negthinspace \space",
+    COLUMN: r"& $ \( \) \[ \]",
+    QUAD: r"\quad \qquad \hfill",
+    ROW: r"\\ \cr \newline",
+}
+_SIGNS = {
+    "-": "− – — ‐ ‑",
+    "*": r"∗ \ast \star \dagger \dag †",
+    "·": r"⋅ ∙ • \cdot \bullet \cdotp",
+    "×": r"⨯ ∧ \times \wedge",
+    "/": r"÷ ⁄ ∕ \div \slash",
+    "^": "**",
+    "_": r"\_",
+    "'": r"′ ’ \prime",
+    "=": r"== := ⩵ \coloneqq \[Equal]",
+    "(": r"〖 \lparen",
+    ")": r"〗 \rparen",
+    "[": r"\lbrack",
+    "]": r"\rbrack",
+    r"\{": r"\lbrace",
+    r"\}": r"\rbrace",
+    "⟨": r"〈 〈 \langle \left<",
+    "⟩": r"〉 〉 \rangle \right>",
+    "|": r"∣ ‖ ∥ \| \vert \lvert \rvert \mid \Vert \lVert \rVert",
+    "∑": r"\sum",
+    "∏": r"\prod",
+    "±": r"∓ \pm \mp",
+    "<": r"> ≠ ≤ ≥ != <= >= \ne \neq \le \ge \leq \geq \leqslant \geqslant",
+    "…": r"... ⋯ \dots \ldots \cdots \dotsc \dotsb",
+    "⊥": r"\perp \bot",
+    "⫽": r"\parallel",
+    "∈": r"\in",
+    "∀": r"\forall",
+}
+_WORDS = {
+    "∂": r"∂ \partial",
+    "d": r"ⅆ \dd \diff",
+    "i": r"ⅈ \imath",
+    "l": r"\ell",
+    "hbar": r"\hbar",
+    "sqrt": "√",
+}
+_WORDS |= {"∞": r"∞ \infty", "abs": r"\norm"}
+_WIDTHS = {spelling: gap for gap, row in _GAPS.items() for spelling in row.split()}
+_MEANINGS = {
+    spelling: (kind, text)
+    for kind, table in (("sign", _SIGNS), ("word", _WORDS))
+    for text, row in table.items()
+    for spelling in row.split()
+}
+_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖₗₘₜ"
+_BOLD = "\U0001d400-\U0001d433\U0001d468-\U0001d49b\U0001d6a8-\U0001d6e1\U0001d71c-\U0001d755"
+_LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}{_BOLD}¼-¾⅐-⅞ⅆⅈ]"
 _PATTERN = re.compile(
-    rf"""(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff~&$]|\\[,;:!\ \\]
-        |\\(?:left|right|[bB]igg?[lr]?|q?quad|(?:no)?limits|nonumber|notag|displaystyle)(?![a-zA-Z]))+)
-    |(?P<fraction>\\[dt]?frac\ ?[0-9][0-9])
-    |(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
-    |(?P<vulgar>[¼-¾⅐-⅞])
-    |(?P<raised>[{_RAISED}]+)
-    |(?P<lowered>[{_LOWERED}]+)
-    |(?P<command>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\[{{}}])
-    |(?P<name>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f])*)
-    |(?P<sign>\*\*|!=|\.\.|.)""",
+    rf"""(?P<remark>\(\*(?:(?!\(\*).)*?\*\))
+    |(?P<plain>[-+()\[\]/^,_'{{}}])
+    |(?P<word>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f\u20d7])*|[{_BOLD}][\u0300-\u036f]*)
+    |(?P<number>(?<=_)[0-9]+|(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
+    |(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff]|\\(?:\s|$))+)
+    |(?P<comment>%[^\n]*)
+    |(?P<size>\\(?:left(?!<)|right(?!>)|middle|[bB]igg?[lrm]?)(?![a-zA-Z])(?:\s*\.)?)
+    |(?P<row>\\\\\*?(?:\s*\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|bp|\\[a-z]+)\s*\])?)
+    |(?P<script>[{_RAISED}]+|[{_LOWERED}]+|[¼-¾⅐-⅞″])
+    |(?P<command>\\(?:\[[A-Z][A-Za-z]+\]|left<|right>|[A-Za-z]+|.))
+    |(?P<sign>\*\*|[=:!<>]=|\.\.\.?|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_MANGLED = re.compile(
+    r"[\a\x08]|\f(?=rac)|\v(?=ar|ec)|\t(?=(?:anh?|au)(?![a-z_])|imes|heta|frac|ilde|ext)"
+    r"|\r(?=ight|angle|ho(?![a-z]))|\n(?=u\s*\\d+ot|abla|onumber)"
+)
+RAW_STRING = r'a backslash has become a control character; in Python write a raw string, as in r"\bar u"'
 
 
 class Token(NamedTuple):
-    kind: str  # number, name, sign or end
-    text: str
+    """Later stages nest tokens in groups, and hang subscripts and accents on them."""
+
+    kind: str  # number, word, command, sign, group or operator; for a subscript, label, site or time
+    text: str  # in its one spelling; for a group, its opening bracket
     start: int
-    spaced: bool = False  # whether white space comes before it
+    end: int
+    gap: int = 0  # the widest one before it
+    font: str = ""  # "bold" for a vector, and "upright" for a word that is not a product of its letters
+    inside: Sequence["Token"] = ()
+    below: tuple["Token", ...] = ()
+    order: int = 0  # of its time derivative
+    is_conjugated: bool = False
+
+    def made(self, kind: str, text: str, inside: Sequence["Token"] = ()) -> "Token":
+        """A new token that messages place where this one stands."""
+        return Token(kind, text, self.start, self.end, self.gap, inside=inside)
+
+    @property
+    def is_factor(self) -> bool:
+        return self.kind in ("word", "number", "group") or self.text in ("∑", "∏")
+
+
+END = Token("end", "", 0, 0)
 
 
 class TextError(InputError):
@@ -49,72 +128,95 @@ class TextError(InputError):
         self.start = start
 
 
-def tokenize(text: str, fields: Collection[str]) -> list[Token]:
-    text = _STYLED.sub(lambda letter: unicodedata.normalize("NFKC", letter[0]), text)
-    text = re.sub(r"(?<![.\\])[,;.][\s$]*$", "", text)  # the punctuation of a displayed equation
+def position(text: str, start: int) -> str:
+    line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
+    return f"line {line} of the text, column {column}" if line > 1 else f"column {column}"
+
+
+@contextmanager
+def quoting(text: str) -> Iterator[None]:
+    """Give a TextError the place, and the user's own words around it."""
+    try:
+        yield
+    except TextError as error:
+        near = excerpt(text[max(0, error.start - 16) : error.start + 24])
+        raise InputError(
+            f'{position(text, error.start)}, near "{near}": ' * bool(near) + str(error)
+        ) from None
+
+
+def is_typeset(text: str) -> bool:
+    r"""Whether it is LaTeX. Mathematica's \[Alpha] is not."""
+    return bool(re.search(r"\\(?!\[[A-Z][a-z])", text))
+
+
+def tokenize(text: str) -> list[Token]:
+    if mangled := _MANGLED.search(text):
+        raise TextError(RAW_STRING, mangled.start())
     tokens: list[Token] = []
-    start, spaced = 0, False
-    while found := _PATTERN.match(text, start):
-        kind, word = found.lastgroup, found[0]
-        if kind == "name":
-            word = word[: _name_length(word, fields)]
-        if kind != "space":
-            tokens += (Token(*piece, start, spaced) for piece in _pieces(kind, word, start))
-        start, spaced = start + len(word), kind == "space"
-    return [*tokens, Token("end", "", len(text), spaced)]
+    gap, has_comments = 0, "%" in text and (is_typeset(text) or "_{" in text)
+    for found in _PATTERN.finditer(text):
+        kind, typed, (start, end) = found.lastgroup or "", found[0], found.span()
+        if kind == "space":
+            gap = max(gap, LINE if "\n" in typed else SPACE)
+        elif kind == "comment" and not has_comments and not re.match(r"%+\s*[^\W\d]{3}", typed):
+            raise TextError("% may be a remainder or begin a comment; leave it out", start)
+        elif kind in ("comment", "remark", "size", "row") or typed in _WIDTHS:
+            gap = max(gap, ROW if kind == "row" else _WIDTHS.get(typed, 0))
+        elif kind == "plain" or (kind == "number" and typed.isascii()):
+            tokens.append(Token("sign" if kind == "plain" else kind, typed, start, end, gap))
+            gap = 0
+        else:
+            for meaning, spelling, font in _meanings(kind, typed, start):
+                tokens.append(Token(meaning, spelling, start, end, gap, font))
+                gap = 0
+    return tokens
 
 
-def _name_length(word: str, fields: Collection[str]) -> int:
-    """Where the first name ends, in words such as u_nv_n, a_1u_n and αu that are typeset without a gap."""
-    if plain_name(word) in fields:
-        return len(word)
-    if word.startswith("_"):
-        return found.end() if (found := re.match("_(n|[0-9]+)", word)) else len(word)
-    numbered = re.match(r"(.+?_[0-9]+)([^0-9].*)", word)
-    if numbered and re.sub(r"_(n|[0-9].*)?$", "", numbered[2]) in fields:
-        return numbered.end(1)
-    stem, mark, rest = word.partition("_n")
-    if mark and (not rest or (plain_name(stem) in fields and rest.startswith((*fields, *GREEK.values())))):
-        word = stem
-    word = word.removesuffix("_")
-    first, rest = plain_name(word[0]), plain_name(word[1:])
-    if first in GREEK.values() and (rest in fields or rest[:1] in GREEK.values()):
-        return 1
-    return len(word)
+def _meanings(kind: str, typed: str, start: int) -> list[tuple[str, str, str]]:
+    """The kind, the text and the font of each token that some characters stand for."""
+    plain = unicodedata.normalize("NFKC", typed).replace("−", "-")
+    if meaning := _MEANINGS.get(typed) or _MEANINGS.get(plain):
+        return [(*meaning, "upright")]
+    if kind == "script":
+        form = "^{%s}" if typed[0] in _RAISED else "_{%s}" if typed[0] in _LOWERED else "{%s}"
+        return [(token.kind, token.text, "") for token in tokenize(plain if typed == "″" else form % plain)]
+    if kind == "command" and typed not in (r"\{", r"\}"):
+        name = plain_name(typed).removeprefix("\\")
+        return [("word", name, "upright") if name in GREEK or is_function(name) else (kind, typed, "")]
+    if kind != "word":
+        return [("number" if kind == "number" else "sign", plain, "")]
+    if len(typed) > limits.NAME:
+        raise TextError(f"a name is longer than the limit of {limits.NAME:,} characters", start)
+    if not plain.isidentifier():
+        raise TextError(f"'{excerpt(typed)}' cannot be part of a name", start)
+    is_bold = not typed.isascii() and re.search(f"^[{_BOLD}]|\u20d7", typed)
+    return [("word", plain.replace("\u20d7", ""), "bold" if is_bold else "")]
 
 
-def _pieces(kind: str | None, word: str, start: int) -> Iterator[tuple[str, str]]:
-    plain = unicodedata.normalize("NFKC", word)
-    if word in (r"\pm", r"\mp", "±", "∓"):
-        raise TextError(f"{word} stands for two lattices; choose a sign, or write a parameter for it", start)
-    if word in ("!=", "≠", r"\ne", r"\neq", "<", ">", "≤", "≥", r"\leq", r"\geq"):
-        raise TextError("an inequality is not read; list what may not vanish under nonzero", start)
-    if kind == "number":
-        yield "number", word.replace("−", "-")
-    elif kind == "fraction":
-        yield from (token[:2] for token in tokenize(rf"\frac{{{word[-2]}}}{{{word[-1]}}}", ())[:-1])
-    elif kind in ("raised", "lowered", "vulgar"):
-        if kind != "vulgar":
-            yield "sign", "^" if kind == "raised" else "_"
-        yield "sign", "{"
-        yield from (token[:2] for token in tokenize(plain, ())[:-1])
-        yield "sign", "}"
-    elif kind == "name":
-        if plain.startswith("_"):
-            yield "sign", "_"
-        if name := plain.removeprefix("_"):
-            if not name.isidentifier() and not name.isalnum():
-                raise TextError(f"'{word}' cannot be part of a name", start)
-            yield "name", name
-    elif kind == "command" and word in _COMMANDS:
-        yield "sign", _COMMANDS[word]
-    elif kind == "command":
-        name = plain_name(word).removeprefix("\\")
-        if name not in (*GREEK, "hbar") and not is_function(name):
-            raise TextError(f"the command {word} is not read; write it in plain syntax", start)
-        yield "name", word if is_function(name) else name
-    elif word == "√":
-        yield "name", r"\sqrt"
-    else:
-        sign = _SIGNS.get(word) or _SIGNS.get(plain) or plain
-        yield from (("sign", part) for part in (sign if sign == "''" else [sign]))
+def rows(tokens: Sequence[Token]) -> Iterator[Sequence[Token]]:
+    """The tokens, and then those inside each group at any depth."""
+    yield tokens
+    for token in tokens:
+        if token.inside:
+            yield from rows(token.inside)
+
+
+def neighbours(tokens: Sequence[Token]) -> Iterator[tuple[Token, Token, Token]]:
+    """Every token at any depth, between the one before it and the one after it."""
+    for row in rows(tokens):
+        yield from zip([END, *row], row, [*row[1:], END], strict=False)
+
+
+def parted(tokens: Sequence[Token], sign: str = ",") -> list[list[Token]]:
+    parts: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.text == sign:
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return parts
+
+
+def at(tokens: Sequence[Token], place: int) -> Token:
+    return tokens[place] if 0 <= place < len(tokens) else END

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from ...errors import excerpt
 from ...findings.records import BranchRecord, MemberRecord
 from ...findings.saved import Saved
-from ...reading.notation.parser import parse_saved
-from ...syntax.printer import as_text
 from ..digest import claims, facts
 from ..digest.entries import entries_of, is_class
 from ..digest.overview import Overview, extent, notes, overview
+from .as_read import as_read
 
 _MOST = 12  # lines of one kind
 _SURVIVORS = 60
@@ -29,7 +28,7 @@ def summary(saved: Saved) -> str:
     ]
     if stop := claims.cut_short(seen):
         lines[0] += f"; but {stop}"
-    lines += [f"  {'' if k else 'Read as:':13}{text}" for k, text in enumerate(_as_read(saved))]
+    lines += as_read(saved.heading["family"].get("equations", {}))
     tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
     details = {
         name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
@@ -37,14 +36,6 @@ def summary(saved: Saved) -> str:
     }
     lines += [f"  {name + ':':13}{text}" for name, text in (details | extent(saved, seen)).items() if text]
     return "\n".join([*lines, *(f"Note: {note}" for note in notes(saved, seen))])
-
-
-def _as_read(saved: Saved) -> Iterator[str]:
-    """The equations with every product and site written out, so that a misreading shows."""
-    equations = saved.heading["family"].get("equations", {})
-    for key, rate in equations.items():
-        text = as_text(parse_saved(rate, [name.rstrip("'") for name in equations]))
-        yield f"""{key if key.endswith("'") else key + "'"} = {excerpt(text, 200)}"""
 
 
 def _answer(saved: Saved, seen: Overview) -> Iterator[str]:

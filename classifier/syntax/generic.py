@@ -4,9 +4,9 @@ from fractions import Fraction
 from itertools import combinations_with_replacement, groupby
 from math import comb
 
-from ... import limits
-from ...errors import InputError
-from ...syntax.tree import Name, Node, Number, Power, Product, Site, Sum, shift_by
+from .. import limits
+from ..errors import InputError
+from .tree import Name, Node, Number, Power, Product, Site, Sum, shift_by
 
 
 def every_monomial(prefix: str, degrees: range, reach: int, fields: list[str]) -> Node:

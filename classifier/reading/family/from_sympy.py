@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...errors import InputError, excerpt
+from ..notation.names import function_named
 from .floats import float_text
-from .names import function_named
 
 _NAME = re.compile(r"\\?\w+(_\{[\w+\- ]+\})?")
 
