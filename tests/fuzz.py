@@ -1,4 +1,4 @@
-"""Fuzzes a reader with atheris: any file, or text of equations, must give a lattice or an InputError, and soon. Not part of CI.
+"""Fuzzes a reader with atheris: any file or text must give a lattice or an InputError, and soon. Not part of CI.
 
 python tests/fuzz.py toml|m|text [libFuzzer's flags, such as -max_total_time=300]
 """
@@ -94,7 +94,7 @@ if __name__ == "__main__":
         try:
             if all(size < 9 for size in model.grid_sizes.values()):
                 lattice = member_lattice(model)
-                lattice.is_rational or find_weights(lattice, model)
+                kind == "text" or lattice.is_rational or find_weights(lattice, model)
         except InputError:
             pass
 

@@ -167,7 +167,8 @@ class Arithmetic(ABC):
         if not self.accept("^"):
             self.unexpected("'^'")
         token = self.token
-        if token.text == "{" and [(x.text, len(x.inside)) for x in token.inside] == [("(", 1)]:
+        is_bracketed = token.text == "{" and [(x.text, len(x.inside)) for x in token.inside] == [("(", 1)]
+        if is_bracketed and (self.context.is_whole or token.inside[0].inside[0].kind == "number"):
             self.fail(
                 f"^{self.context.typed(token)} may be a label or a power; rename the field, or drop the brackets"
             )

@@ -85,18 +85,18 @@ def with_site(context: Context, texts: Iterable[Sequence[Token]], is_shown: bool
                     elif len(part) == 1:
                         plain.add((before.text, part[0].text))
         lone += _lone_sites(tokens, context.fields) if is_shown else []
-    heads = {letter for _, letter in plain}
-    letters = [
-        word
-        for head, word, bracket in shifted
-        if word.text not in indices
-        and (head == "_" or (word.text not in owners and len(word.text) == 1 and word.text.islower()))
-        and (
-            head == "_"
-            or bracket == "["
-            or (is_shown and ((head, word.text) in plain or word.text in heads & set("ijklm")))
+    bare = {letter for _, letter in plain}
+
+    def is_site(head: str, letter: str, bracket: str) -> bool:
+        """After a subscript any word is one. In a bracket, a + 1 may be a factor."""
+        is_likely = (
+            (bracket == "[" and letter in bare)
+            or (len(letter) == 1 and (head, letter) in plain)
+            or (letter in set("ijklm") and (bracket == "[" or letter in bare))
         )
-    ]
+        return head == "_" or (is_likely and letter not in owners and (is_shown or bracket == "["))
+
+    letters = [x for head, x, bracket in shifted if x.text not in indices and is_site(head, x.text, bracket)]
     if not has_n and (delay := next((word for word in letters if word.text == "t"), None)):
         raise TextError("t is the time; a delay is not read, and a site needs another letter", delay.start)
     site = (

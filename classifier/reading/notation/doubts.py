@@ -37,7 +37,8 @@ def refuse_labels(tokens: Sequence[Token], context: Context) -> None:
         spelt = "".join(token.text + "'" * token.order for token in group.inside[:40])
         is_factor = any(x.inside or x.text in GREEK or x.text in context.known for x in group.inside)
         is_factor |= group.gap < QUAD and any(is_field(x, context) for x in group.inside) and len(spelt) < 5
-        return bool(_NUMBER.fullmatch(spelt) or (_TITLE.fullmatch(spelt) and not is_factor))
+        is_number = _NUMBER.fullmatch(spelt) and not any(token.gap for token in group.inside[1:])
+        return bool(is_number or (_TITLE.fullmatch(spelt) and not is_factor))
 
     first, before, last = at(tokens, 0), at(tokens, len(tokens) - 2), at(tokens, len(tokens) - 1)
     is_lettered = bool(re.fullmatch(r"\([a-z]\)", context.typed(first)))
@@ -65,7 +66,7 @@ def refuse_labels(tokens: Sequence[Token], context: Context) -> None:
                 f"{context.typed(word)} stands apart from the equation; remove it, or write * before it",
                 word.start,
             )
-    is_apart = last.gap or (context.is_typeset and before.kind == "group")
+    is_apart = last.gap or (context.is_typeset and context.is_whole and before.text == "(")
     if (
         is_apart
         and (before.is_factor or before.text in (",", "."))

@@ -136,7 +136,7 @@ def _without_repeats(tokens: Sequence[Token]) -> list[Token]:
 
 def _cut(row: list[Token], text: str) -> Iterator[list[Token]]:
     def fitness(place: int) -> tuple[bool, bool, int, int]:
-        return row[place - 1].text == ",", row[place].is_factor, row[place].gap // 2, place
+        return row[place - 1].text == ",", row[place].is_factor, max(row[place].gap, LINE), place
 
     start = 0
     for first, second in pairwise(place for place, token in enumerate(row) if token.text == "="):

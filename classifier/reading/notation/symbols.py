@@ -108,6 +108,8 @@ def _subscript(queue: deque[Token], context: Context) -> Token:
         raise TextError(
             f"_{both} has two readings; write _{{{both}}}, or put spaces around {sign.text}", sign.start
         )
+    if script.text == "*" and not context.is_typeset:
+        raise TextError("a name cannot end in _; rename it", script.start)
     if script.text == "-" and sign.kind == "number" and not sign.gap:
         return script.made("group", "{", [script, queue.popleft()])._replace(end=sign.end)
     return script if script.kind == "group" else script.made("group", "", [script])

@@ -30,7 +30,7 @@ _ROLES = {
     "bold": "mathbf boldsymbol bm pmb vec overrightarrow textbf mathbfit symbf vb bold",
     "upright": "mathrm mathit mathsf operatorname text textrm textit textup textnormal mbox hbox mathbb",
     "kept": "boxed ensuremath mathop mathbin mathrel mathord mathopen mathclose smash lefteqn eqalign mathnormal",
-    "dropped": "label tag hspace vspace phantom hphantom vphantom color textcolor eqno leqno",
+    "dropped": "label tag hspace vspace mspace phantom hphantom vphantom color textcolor eqno leqno",
     "environment": "begin end",
 }
 _ROLE_OF = {"\\" + name: role for role, names in _ROLES.items() for name in names.split()}
@@ -104,7 +104,8 @@ class _Commands:
         queue, done = deque(tokens), list[Token]()
         while queue:
             gap = queue[0].gap
-            if made := self.item(queue, done[-1] if done else END, depth):
+            is_raised = at(done, len(done) - 2).text == "^" and is_function(at(done, len(done) - 3).text)
+            if made := self.item(queue, at(done, len(done) - (3 if is_raised else 1)), depth):
                 done += [made[0]._replace(gap=gap) if gap > made[0].gap else made[0], *made[1:]]
             elif queue:
                 queue[0] = queue[0]._replace(gap=max(gap, queue[0].gap))
@@ -217,7 +218,7 @@ class _Commands:
         return first.made("group", "{", _nested(row, CLOSING))._replace(end=max(first.end, self.end))
 
     def braces(self, group: Token, row: list[Token], before: Token, after: Token) -> list[Token]:
-        if before.text in ("_", "^"):
+        if before.text in ("_", "^") or (is_function(before.text) and len(row) == 1 and row[0].is_factor):
             return [self.held(group, row)]
         if len(row) < 2 or not _is_balanced(row) or sum(token.text == "|" for token in row) % 2:
             return row

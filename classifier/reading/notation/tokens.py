@@ -19,7 +19,8 @@ SPACE, COLUMN, LINE, QUAD, ROW = range(1, 6)  # the gaps between tokens, from th
 
 # Each gap, sign and word, with its spellings.
 _GAPS = {
-    0: r"\limits \nolimits \displaystyle \textstyle \scriptstyle \nonumber \notag \allowbreak \nobreak \relax",
+    0: r"\limits \nolimits \displaystyle \textstyle \scriptstyle \nonumber \notag \allowbreak \nobreak"
+    r" \relax \small \footnotesize \normalsize \large \Large \protect \displaybreak",
     SPACE: r"~ \, \; \: \! \> \/ \enspace \enskip \thinspace \medspace \thickspace \negthinspace \space",
     COLUMN: r"& $ \( \) \[ \]",
     QUAD: r"\quad \qquad \hfill",
@@ -78,7 +79,7 @@ _PATTERN = re.compile(
     |(?P<plain>[-+()\[\]/^,_'{{}}])
     |(?P<word>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f\u20d7])*|[{_BOLD}][\u0300-\u036f]*)
     |(?P<number>(?<=_)[0-9]+|(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
-    |(?P<space>(?:[\s\u200b\u2060-\u2062\ufeff]|\\(?:\s|$))+)
+    |(?P<space>(?:\\(?:m?kern|[hm]skip)\s*-?[0-9.]+\s*[a-z]{{2}}|[\s\u200b\u2060-\u2062\ufeff]|\\(?:\s|$))+)
     |(?P<comment>%[^\n]*)
     |(?P<size>\\(?:left(?!<)|right(?!>)|middle|[bB]igg?[lrm]?)(?![a-zA-Z])(?:\s*\.)?)
     |(?P<row>\\\\\*?(?:\s*\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|bp|\\[a-z]+)\s*\])?)
