@@ -109,6 +109,11 @@ def notes(equations, **keys):
         ),
         (r"\dot u_n = u_{n+1}/{\Delta x}^2 + u_n/(2\Delta t)", {"u": "u[n+1]/Delta_x^2 + u/(2*Delta_t)"}),
         ("u_t = k1u + a2u^2 u_1", {"u": "k1*u + a2*u^2*u[n+1]"}),
+        (r"\dot u_n = u_n{u_{n+1} - u_{n-1}}", VOLTERRA),
+        (r"\dot u_n = {u_n u_{n+1} -} {u_n u_{n-1}}", VOLTERRA),
+        (r"\dot u_n = \sin^2{u_n + u_{n+1}} + u_n/{2a}", {"u": "sin(u + u[n+1])^2 + u/(2*a)"}),
+        (r"\dot u_n = J_\perp\mkern2mu mu_{n+1}", {"u": "J_perp*m*u[n+1]"}),
+        ("u[1][n]'[t] == u[1][n+1][t]", {"u1": "u1[n+1]"}),
         ("du_n/dt = u_n{u_{n+1} - u_{n-1}}", VOLTERRA),
         (r"\dot u_n = \bar u_{n+1}, \dot{\bar u}_n = u_n", {"u": "ubar[n+1]", "ubar": "u"}),
     ],
@@ -142,6 +147,9 @@ def test_what_has_one_reading(typed, meant):
         (r"\frac{du_j}{dt} = \alpha u_{j+1} +", "u_{j+1} +", "found the end"),
         (r"\frac{du_j}{dt} = \gamma_{\rm eff} \nabla u_j", r"\nabla", "not read"),
         (r"\frac{du_j}{dt} = u_{j+1}^{1/3}", r"\frac{du_j}{dt} = u_{j+1}^{1/3}", "exponent"),
+        (r"\dot u_n = u_n u_{n+1} \quad \text{Volterra}", "Volterra", "stands apart"),
+        (r"\dot u_n = u^2_{n+1}^3", "^3", "brackets"),
+        (r"\dot v_ = v_{n+1}", "= v_", "subscript is missing"),
         ("u' = u[n+1] % 2", "% 2", "remainder"),
     ],
     ids=lambda value: str(value)[:40],
@@ -151,6 +159,12 @@ def test_a_refusal_quotes_the_text_at_its_place(typed, quoted, words):
         meaning(typed)
     column = int(re.search(r"column (\d+)", str(caught.value))[1])
     assert quoted in str(caught.value) and abs(column - 1 - typed.rindex(quoted)) <= len(quoted)
+
+
+@pytest.mark.parametrize("piece", [r"\dot ", r"\partial_t\sin ", "{", "_1", r"\rm ", r"\frac1", "|("])
+def test_the_limits_hold_for_commands(piece):
+    with pytest.raises(InputError, match="limit"):
+        Family(r"\dot u = u" + piece * 3000 + " u")
 
 
 def test_a_place_in_several_lines():

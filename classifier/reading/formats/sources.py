@@ -1,7 +1,6 @@
 """Finding what a FAMILY argument means, and handing it to the reader of its format."""
 
 import os
-import re
 from typing import Any, NamedTuple
 
 from ...errors import InputError, excerpt, located, suggestion
@@ -22,8 +21,8 @@ class Source(NamedTuple):
 
 
 def is_equation(source: str) -> bool:
-    has_sign = re.search(r"[=⩵]|Eq\(|\).*~", source)
-    return bool(has_sign) and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
+    has_sign = any(sign in source for sign in ("=", "⩵", "Eq(")) or ("~" in source[1:] and "(" in source)
+    return has_sign and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
 
 
 def read_source(source: str | os.PathLike[str]) -> Source:

@@ -32,7 +32,7 @@ def is_whole(text: str) -> bool:
     try:
         return any(token.text == "=" for token in _unwrapped(tokens_of(text, [])))
     except InputError:
-        return "=" in re.sub(r"[({\[][^=]*=[^=]*[])}]", "", text)
+        return "=" in text
 
 
 def tokens_of(text: str, notes: list[str]) -> list[Token]:

@@ -40,13 +40,23 @@ def attached(tokens: Sequence[Token], context: Context) -> list[Token]:
         elif token.text not in ("_", "'", "^") or not done or not done[-1].is_factor:
             done.append(token)
         elif token.text == "'":
+            _refuse_second_superscript(done, token)
             done[-1] = done[-1]._replace(order=done[-1].order + 1, end=token.end)
         elif token.text == "^":
             done += _raised(token, done, queue, context)
         elif queue:  # Mathematica's pattern n_ has nothing after it
-            place = _owner(done, True)
+            place = _owner(done, context.is_typeset or at(done, len(done) - 3).text in context.fields)
             done[place] = _lowered(done[place], _subscript(queue, context), context)
+            if place == -3 and at(queue, 0).text == "^":
+                _refuse_second_superscript(done, queue[0])
     return done
+
+
+def _refuse_second_superscript(done: Sequence[Token], mark: Token) -> None:
+    if done[-1].kind == "number" or (at(done, len(done) - 2).text == "^" and done[-1].text == "{"):
+        raise TextError(
+            "this would belong to a number or an exponent; put what it belongs to in brackets", mark.start
+        )
 
 
 def unbraced(group: Token) -> Token:
@@ -66,12 +76,12 @@ def unbraced(group: Token) -> Token:
     )
 
 
-def _owner(done: Sequence[Token], is_subscript: bool) -> int:
+def _owner(done: Sequence[Token], takes_letter: bool) -> int:
     """The place of the token that a subscript or a site belongs to. A power may stand between, as in u^2_n."""
     if len(done) < 3 or done[-2].text != "^" or not done[-3].is_factor:
         return -1
     is_letter = (
-        is_subscript and done[-1].kind == "word" and done[-3].text not in ("e", "E") and not done[-3].below
+        takes_letter and done[-1].kind == "word" and done[-3].text not in ("e", "E") and not done[-3].below
     )
     return (
         -3
@@ -108,8 +118,8 @@ def _subscript(queue: deque[Token], context: Context) -> Token:
         raise TextError(
             f"_{both} has two readings; write _{{{both}}}, or put spaces around {sign.text}", sign.start
         )
-    if script.text == "*" and not context.is_typeset:
-        raise TextError("a name cannot end in _; rename it", script.start)
+    if not script.is_factor and script.text not in (*"+-⊥⫽", "*" * context.is_typeset):
+        raise TextError("a subscript is missing after _", script.start)
     if script.text == "-" and sign.kind == "number" and not sign.gap:
         return script.made("group", "{", [script, queue.popleft()])._replace(end=sign.end)
     return script if script.kind == "group" else script.made("group", "", [script])
@@ -145,8 +155,10 @@ def _raised(caret: Token, done: list[Token], queue: deque[Token], context: Conte
     script, after, owner = at(queue, 0), at(queue, 1), done[-1]
     marks = list(script.inside) if script.text == "{" else [script]
     if marks and all(mark.text in ("+", "-") for mark in marks) and owner.kind == "word":
-        is_exponent = after.kind == "number" or (
-            after.is_factor and script.text == "-" and "^+" not in context.text
+        is_exponent = (
+            (script.gap and not context.is_typeset)
+            or after.kind == "number"
+            or (after.is_factor and script.text == "-" and "^+" not in context.text)
         )
         if (
             script.text == "{"
@@ -158,6 +170,7 @@ def _raised(caret: Token, done: list[Token], queue: deque[Token], context: Conte
     count = next((place for place, mark in enumerate(marks) if mark.text not in ("*", "'")), len(marks))
     if not count:
         return [caret]
+    _refuse_second_superscript(done, caret)
     stars = sum(mark.text == "*" for mark in marks[:count])
     is_conjugated = owner.is_conjugated ^ bool(stars % 2)
     done[-1] = owner._replace(

@@ -1,6 +1,6 @@
 r"""The second stage of reading: commands take their arguments as in TeX, and brackets become groups.
 
-Braces that TeX does not show are dropped. What a command holds together is a group with the bracket "{".
+Braces that change nothing are dropped. What a command holds together is a group with the bracket "{".
 
 >>> [(token.text, token.order) for token in grouped(r"{\dot{u}}_{n} = \boxed{\Big{(} a \Big{)}}")]
 [('u', 1), ('_', 0), ('{', 0), ('=', 0), ('(', 0)]
@@ -40,7 +40,7 @@ TOO_DEEP = f"brackets and powers are nested deeper than the limit of {limits.NES
 
 
 def grouped(text: str, notes: list[str] | None = None, as_tex: bool = True) -> list[Token]:
-    """In text that is not LaTeX, braces around a sum are brackets."""
+    """In text that is not LaTeX, braces around any operator are brackets."""
     tokens = tokenize(text)
     if "{" in text or not text.isascii() or "\\" in text:
         expander = _Commands(text, as_tex and is_typeset(text), [] if notes is None else notes)
@@ -218,39 +218,41 @@ class _Commands:
         return first.made("group", "{", _nested(row, CLOSING))._replace(end=max(first.end, self.end))
 
     def braces(self, group: Token, row: list[Token], before: Token, after: Token) -> list[Token]:
+        """Braces stay where they hold an argument or a list, or where dropping them would change the value."""
         if before.text in ("_", "^") or (is_function(before.text) and len(row) == 1 and row[0].is_factor):
             return [self.held(group, row)]
         if len(row) < 2 or not _is_balanced(row) or sum(token.text == "|" for token in row) % 2:
             return row
         held = self.held(group, row)
-        signs = {token.text for token in held.inside if token.kind == "sign"}
-        is_closed = _ends_factor(held.inside) and (held.inside[0].is_factor or row[0].text in ("+", "-"))
-        if is_closed and (
-            (before.text == "/" and not (self.is_tex and signs & {"+", "-", "="}))
-            or (before.kind == "word" and is_function(before.text))
-            or (after.text == "^" and "^" in signs and not signs & {"+", "-", "="})
+        inside, signs = held.inside, {token.text for token in held.inside if token.kind == "sign"}
+        if not _ends_factor(inside) or not (inside[0].is_factor or inside[0].text in ("+", "-")):
+            return row
+        is_bracket = not self.is_tex and (signs - {"_", "^", "'"} or before.text == "/")
+        if (
+            is_bracket
+            or is_function(before.text)
             or (before.text == "," and "," in signs and "=" not in signs)
-            or (not self.is_tex and (signs - {"_", "^", "'"} or after.text == "^"))
         ):
             return [held]
+        bare = [
+            x for k, x in enumerate(inside) if at(inside, k - 1).text not in ("_", "^") and x.text != "Delta"
+        ]
+        is_sum = any(x.text in ("+", "-") for x in bare[1:]) and "=" not in signs
+        is_product = sum(x.is_factor for x in bare) > 1 and "=" not in signs and bare[0].is_factor
         is_factor = (
-            _ends_factor([before])
-            or before.text in (*"-*/·×)",)
-            or after.is_factor
-            or after.text in (*"^*/·×(",)
+            before.is_factor or after.is_factor or before.text in (*"-*/·×)",) or after.text in (*"^*/·×(",)
         )
-        is_product = sum(token.is_factor for token in held.inside) > 1 + sum(
-            token.text in "_^" for token in held.inside
-        )
-        if is_closed and (
-            (is_factor and signs & {"+", "-"})
-            or (after.text == "^" and is_product and row[0].text != "Delta")
+        typed = excerpt(self.text[group.start : group.end])
+        if (is_sum and is_factor and bare[0].is_factor) or (
+            is_product and (before.text == "/" or after.text == "^")
         ):
+            self.notes.append(f"The braces of {typed} are read as brackets, though TeX does not show them.")
+            return [held]
+        if not bare[0].is_factor and "=" not in signs and is_factor:
             self.notes.append(
-                f"The braces of {excerpt(self.text[group.start : group.end])} are not read as brackets, "
-                "since TeX does not show them; write ( ) if brackets are meant."
+                f"{typed} is read as TeX sets it, with no brackets; write ( ) if they are meant."
             )
-        return row
+        return [held] if after.text == "^" and "^" in signs and not is_sum else row
 
 
 def _fraction(command: Token, top: Token, bottom: Token) -> Token:
