@@ -6,19 +6,22 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, excerpt, located, suggestion
 from ..lattice.model import Model
+from .family.cells import cell_notes
+from .family.from_sympy import unused_assumptions
 from .family.modelling import model_of
 from .family.option_values import READERS, read_options
 from .family.sections import LABELS, checked_sections
 from .formats.files import doubting_encoding
 from .formats.sources import is_equation, read_source
 from .notation.doubts import doubts_about_names
-from .notation.from_sympy import unused_assumptions
 
 KEYS = (
     *LABELS,
     "equations",
     "constraints",
     "imaginary",
+    "periods",
+    "vectors",
     "nonzero",
     "weights",
     "weighted",
@@ -100,4 +103,4 @@ def require_one_member(model: Model, purpose: str) -> None:
 
 def warnings_about(family: Description) -> list[str]:
     """What the reader wants to tell the user, though it does not stop the search."""
-    return list(dict.fromkeys([*family.notes, *doubts_about_names(family.model)]))
+    return list(dict.fromkeys([*family.notes, *cell_notes(family.model), *doubts_about_names(family.model)]))

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import Model
 from ...syntax.tree import IMAGINARY_UNIT, Node, free_names, replaced, sites_in
-from ..notation.equations import read_expression
 from .modelling import natural_order, refuse_high_derivatives
 from .values import expression_text
 

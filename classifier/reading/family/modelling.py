@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -10,9 +11,12 @@ from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import Equation, Model
 from ...syntax.printer import as_text
 from ...syntax.tree import (
+    ALTERNATING,
     IMAGINARY_UNIT,
     Call,
+    Name,
     Node,
+    Periodic,
     Site,
     Sum,
     calls,
@@ -21,36 +25,46 @@ from ...syntax.tree import (
     replaced,
     walk,
 )
-from ..notation.equations import read_expression
-from ..notation.layout import sides_of
+from ..notation.context import Context
+from ..notation.equations import read_sides
 from ..notation.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.parser import parse
-from ..notation.words import refuse_boundary
+from ..notation.vectors import component_names, unit_vector
+from .cells import CellWriter, cell_length, fields_on_cell, values_of
 from .sections import one_unit, place_of
 from .values import exact, grid_values
 
 
 def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapping[str, str]) -> Model:
-    equations = _equations(sections["equations"], places)
+    periods, vectors = sections.get("periods", {}), sections.get("vectors", {})
+    equations = _equations(sections["equations"], places, periods)
     fields = [equation.name for equation in equations]
     with located("constraints"):
-        constraints = _constraints(sections.get("constraints", []), equations)
+        constraints = _constraints(
+            sections.get("constraints", []), equations, periods, vectors, "imaginary" in sections
+        )
     imaginary = _imaginary(sections.get("imaginary"), [*(eq.rate for eq in equations), *constraints], fields)
     unit: dict[str, Node] = {imaginary: IMAGINARY_UNIT}
     equations = tuple(equation._replace(rate=replaced(equation.rate, unit)) for equation in equations)
     constraints = [replaced(node, unit) for node in constraints]
-    names = set().union(*map(free_names, [*(equation.rate for equation in equations), *constraints]))
+    nodes = [*(equation.rate for equation in equations), *constraints]
+    names = _parameters(nodes, periods, fields)
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     refuse_twins({*names, *fields})
+    with located("vectors"):
+        for name in vectors:
+            if not unit_vector(name) and not {*component_names(name, vectors)} & {*names, *fields}:
+                _require(name, names, ())
 
     def table(section: str, read: Callable[[str], Any], known: Collection[str] | None) -> dict[str, Any]:
         result = {}
         for key, value in sections.get(section, {}).items():
             with located(place_of(section, key, lines) if section != "set" else f"--set {excerpt(key)}"):
-                if known is not None:
-                    _require(key, known, fields)
-                result[key] = read(value)
+                for name in component_names(key, vectors) or values_of(key, periods):
+                    if known is not None:
+                        _require(name, known, fields)
+                    result[name] = read(value)
         return result
 
     fixed = table("set", lambda text: _in_parameters(text, names, fields, unit), names)
@@ -61,14 +75,21 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         with located(f"--set {name}"):
             grid[name] = [exact(as_text(node))]
     with located("nonzero"):
-        nonzero = [_in_parameters(text, names, fields, unit) for text in sections.get("nonzero", [])]
+        known = {*names, *periods}
+        nonzero = [_in_parameters(text, known, fields, unit) for text in sections.get("nonzero", [])]
     with located("weighted"):
-        weighted = [_require(plain_name(name), names, fields) for name in sections.get("weighted", [])]
+        weighted = [
+            _require(name, names, fields)
+            for given in sections.get("weighted", [])
+            for name in values_of(plain_name(given), periods)
+        ]
     recast = any(eq.order > 1 or any(isinstance(node, Call) for node in walk(eq.rate)) for eq in equations)
-    weights = table("weights", parse, None if recast else {*names, *fields})  # new fields have no names yet
+    length = cell_length(nodes, periods)
+    has_new_fields = recast or length > 1  # which have no names yet
+    weights = table("weights", parse, None if has_new_fields else {*names, *fields})
     parameters = sorted(names - grid.keys() - fixed.keys(), key=natural_order)
     weighted += [name for name in names if name in weights]
-    return Model(
+    model = Model(
         equations,
         tuple(parameters),
         tuple(nonzero),
@@ -78,6 +99,52 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         tuple(p for p in parameters if p in weighted),
         tuple(constraints),
         imaginary,
+        vectors=vectors,
+    )
+    return _on_cell(model, length, periods) if periods or length > 1 else model
+
+
+def _parameters(nodes: list[Node], periods: Mapping[str, int], fields: Collection[str]) -> set[str]:
+    """A periodic coefficient is one parameter for each site of its period."""
+    names = set().union(*map(free_names, nodes))
+    names |= {part.name for node in nodes for part in walk(node) if isinstance(part, Periodic)} - {
+        ALTERNATING
+    }
+    with located("periods"):
+        for name in periods:
+            _require(name, names, fields)
+            for value in set(values_of(name, periods)) & {*names, *fields}:
+                raise InputError(
+                    f"{value} is a value of {name}[n], and also a name in the equations; rename that"
+                )
+    return {value for name in names for value in values_of(name, periods)}
+
+
+def _on_cell(model: Model, length: int, periods: Mapping[str, int]) -> Model:
+    taken = {*model.parameters, *model.grid, *model.fixed, *periods}
+    fields = fields_on_cell(model.fields, length, taken) if length > 1 else {f: (f,) for f in model.fields}
+    single = {name: parse(str(model.grid[name][0])) for name, size in model.grid_sizes.items() if size == 1}
+    cell = CellWriter(length, fields, periods, {**model.fixed, **single})
+    equations = []
+    for name, order, rate, place in model.equations:
+        with located(place):
+            equations += [Equation(new, order, cell.at(rate, k), place) for k, new in enumerate(fields[name])]
+    with located("constraints"):
+        constraints = dict.fromkeys(copy for node in model.constraints for copy in cell.copies(node))
+    weights = {
+        new: cell.at(replaced(weight, {old: Name(parts[k]) for old, parts in fields.items()}), k)
+        for name, weight in model.weights.items()
+        for k, new in enumerate(fields.get(name, (name,)))
+    }
+    return replace(
+        model,
+        equations=tuple(equations),
+        nonzero=tuple(dict.fromkeys(copy for node in model.nonzero for copy in cell.copies(node))),
+        weights=weights,
+        constraints=tuple(constraints),
+        cell=length,
+        cell_fields=fields,
+        periods=periods,
     )
 
 
@@ -96,15 +163,33 @@ def _imaginary(given: str | None, nodes: list[Node], fields: list[str]) -> str:
     return given or next((name for name in "iI" if is_complex and name not in (*names, *fields)), "")
 
 
-def _constraints(texts: list[str], equations: tuple[Equation, ...]) -> list[Node]:
+def names_context(
+    fields: Collection[str],
+    names: Collection[str],
+    periods: Collection[str],
+    vectors: Mapping[str, int],
+    is_complex: bool,
+) -> Context:
+    """The context in which a constraint or a density of a family is read."""
+    moving = [name for name in vectors if component_names(name, vectors)[0] in fields]
+    return Context((*fields, *moving), {*names, *periods}, periods, vectors, is_complex=is_complex)
+
+
+def _constraints(
+    texts: list[str],
+    equations: tuple[Equation, ...],
+    periods: Mapping[str, int],
+    vectors: Mapping[str, int],
+    is_complex: bool,
+) -> list[Node]:
     if sum(map(len, texts)) > limits.EQUATION_CHARACTERS:
         raise InputError(f"they are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters")
     orders = {equation.name: equation.order for equation in equations}
     names = set().union(*(free_names(equation.rate) for equation in equations))
     nodes: list[Node] = []
-    for text in texts:
-        refuse_boundary(text, orders, has_site_n=False)
-        left, right = (read_expression(side, orders, names) for side in sides_of(text))
+    is_complex |= any(calls(equation.rate, "conj", "abs") for equation in equations)
+    context = names_context(orders, names, periods, vectors, is_complex)
+    for left, right in (pair for text in texts for pair in read_sides(text, context, is_relation=True)):
         nodes.append(left if as_text(right) == "0" else Sum(((1, left), (-1, right))))
         refuse_high_derivatives(nodes[-1], orders)
         _refuse_logarithms(nodes[-1])
@@ -123,7 +208,9 @@ def _refuse_logarithms(node: Node) -> None:
         raise InputError(f"{excerpt(as_text(call))} cannot be recast; only a density may have it")
 
 
-def _equations(texts: Mapping[str, str], places: Mapping[str, str]) -> tuple[Equation, ...]:
+def _equations(
+    texts: Mapping[str, str], places: Mapping[str, str], periods: Collection[str]
+) -> tuple[Equation, ...]:
     orders = {key.rstrip("'"): 2 if key.endswith("'") else 1 for key in texts}
     if len(orders) < len(texts):
         raise InputError("a field has both a first-order and a second-order equation")
@@ -135,7 +222,7 @@ def _equations(texts: Mapping[str, str], places: Mapping[str, str]) -> tuple[Equ
     for (name, order), (key, text) in zip(orders.items(), texts.items(), strict=True):
         place = places[key]
         with located(place):
-            rate = parse(text, orders)
+            rate = parse(text, orders, periods)
             refuse_high_derivatives(rate, orders)
             _refuse_logarithms(rate)
         equations.append(Equation(name, order, rate, place))
@@ -156,7 +243,10 @@ def _in_parameters(
     node = replaced(parse(text), unit)
     for name in sorted(free_names(node)):
         _require(name, names, fields)
-    if any(isinstance(part, Call) and part.function != "sqrt" for part in walk(node)):
+    if any(
+        isinstance(part, Periodic) or (isinstance(part, Call) and part.function != "sqrt")
+        for part in walk(node)
+    ):
         raise InputError(f"'{excerpt(text)}' must be a rational expression in the parameters")
     return node
 

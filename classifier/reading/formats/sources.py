@@ -21,7 +21,8 @@ class Source(NamedTuple):
 
 
 def is_equation(source: str) -> bool:
-    return "=" in source and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
+    has_sign = any(sign in source for sign in ("=", "⩵", "Eq(")) or ("~" in source[1:] and "(" in source)
+    return has_sign and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
 
 
 def read_source(source: str | os.PathLike[str]) -> Source:
