@@ -114,14 +114,6 @@ def lax_residual(
     return operator.rate(powers) - commutator(linearised, operator, powers)
 
 
-def residue(series: Operator[Value], power: int = 1) -> dict[tuple[int, int], Value]:
-    """The matrix that multiplies T^0 in a power of a series in 1/T. Only the terms that lead to it are multiplied."""
-    result, m = series, series.reach[1]
-    for left in reversed(range(power - 1)):
-        result = series.times(result, range(-left * m, (power - left) * m + 1) if left else {0})
-    return {(row, column): value for (row, column, k), value in result.terms.items() if not k}
-
-
 def partial_derivatives(vector: Iterable[tuple[int, Exact]]) -> Iterator[tuple[Place, Exact]]:
     """The terms of the linearisation of a vector, one at a time. Some may be zero."""
     for row, value in vector:

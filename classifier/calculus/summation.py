@@ -63,7 +63,8 @@ def _part(vector: Mapping[int, Extended], roots: frozenset[int]) -> Components:
     return {k: value[roots] for k, value in vector.items() if roots in value}
 
 
-def _antidifferences(terms: Sequence[Function], m: int) -> list[Function]:
+def antidifferences(terms: Sequence[Function], m: int) -> list[Function]:
+    """For each b, a solution y of T^m(y) - y = b if there is one. They are linear in b, and are not checked."""
     ring = terms[0].ring
     forced, _ = trial_solutions(Operator({(0, 0, m): ring.one}), [{0: -b} for b in terms], ring.one)
     return [y.get(0, ring.zero) for y in forced]
@@ -77,14 +78,14 @@ def summed(terms: Sequence[Exact]) -> list[tuple[Exact, Exact]]:
     if isinstance(terms[0], Polynomial):
         ring = terms[0].ring
         return [(-ring.of(flux), -ring.of(rest)) for flux, rest in (telescope(b.terms) for b in terms)]
-    return [(y, y.shifted(1) - y - b) for y, b in zip(_antidifferences(terms, 1), terms, strict=True)]
+    return [(y, y.shifted(1) - y - b) for y, b in zip(antidifferences(terms, 1), terms, strict=True)]
 
 
 def antidifference(term: Exact, m: int = 1) -> Exact:
     """A solution y of T^m(y) - y = term, if there is one. That is not checked. A polynomial needs m = 1."""
     if isinstance(term, Polynomial):
         return summed([term])[0][0]
-    return _antidifferences([term], m)[0]
+    return antidifferences([term], m)[0]
 
 
 class _FarPoint:

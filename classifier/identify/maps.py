@@ -19,6 +19,7 @@ from ..search.options import Options
 from ..search.rational.substitutions import MOST_MONOMIALS, substitutions
 from ..search.verdicts import is_promising
 from ..syntax.printer import as_text
+from ..syntax.tree import sites_in
 from .names import Recognition, known_as, named_lattices, stands_for
 
 _TERMS = 20_000  # of a fraction on the way
@@ -32,6 +33,7 @@ def name_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
     own = own_lattice(lattice, prime) if is_thorough or lattice.parameters else lattice
     name = known_as(own if lattice.parameters else lattice, is_thorough)
     taken = {*lattice.fields, *lattice.parameters}
+    taken |= {site.name for origin in lattice.origins for site in sites_in(origin.expression)}
     letters = (name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken)
     names = tuple(islice(letters, len(own.free_fields)))
     found = _maps(own, names, name) if is_thorough else []

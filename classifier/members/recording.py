@@ -17,6 +17,7 @@ from ..findings.records import (
     Verdict,
     formal_of,
     is_excluded,
+    ranks_of,
 )
 from ..findings.structures import UNFINISHED
 from ..identify.maps import name_remark
@@ -28,7 +29,7 @@ from ..lattice.writing import Writer, parameter_text
 from ..search.formal.outcome import formal_record
 from ..search.options import Options
 from ..search.published_basis import published_basis
-from ..search.rational.passing_systems import is_cut_short, linearisable_remark, with_canonical_laws
+from ..search.rational.passing_systems import is_default, linearisable_remark, with_canonical_laws
 from ..search.structures.hamiltonian import hamiltonian_remark
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
@@ -59,7 +60,7 @@ class Recorder:
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice = lattice
         self.options = options
-        self.is_lone = model.size == 1 and not lattice.has_branches
+        self.is_grid = model.size > 1
         self.writer = Writer(lattice)
         self.solved = cache(self.writer.solved)
         self.equations = cache(lambda prime: as_texts(self.writer.equations(prime)))
@@ -132,11 +133,16 @@ class Recorder:
         lattice, depth = self.lattice, self.options.depth
         is_due = (
             judged == "candidate"
-            or self.is_lone
+            or not (self.is_grid or lattice.has_branches)
             or (lattice.is_rational and lattice.is_scalar and judged != "degenerate")
         )
         # A system whose ansatz stopped early may still pass, and then gets its canonical densities.
-        is_short = judged == "partial" and not lattice.is_scalar and is_cut_short(found, self.options)
+        is_short = (
+            judged == "partial"
+            and not (lattice.is_scalar or self.is_grid)
+            and is_default(found, self.options)
+        )
+        is_short &= len(ranks_of(found)) >= 2 or prime in lattice.components
         if not (is_due or is_short):
             return found, judged
         if judged != "degenerate":

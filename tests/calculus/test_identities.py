@@ -1,7 +1,5 @@
 """The laws of the calculus, on seeded random functions in each exact kernel."""
 
-from functools import reduce
-from operator import mul
 from random import Random
 
 import pytest
@@ -20,7 +18,6 @@ from classifier.calculus.operators import (
     flow_residual,
     linearisation,
     partial_derivatives,
-    residue,
 )
 from classifier.calculus.sampling import Sample
 from classifier.calculus.series import Series, inverse_series
@@ -120,11 +117,10 @@ def test_operators_form_an_algebra_with_an_adjoint(kernel, seed):
 @seeds
 def test_the_residue_of_a_commutator_has_a_difference_for_its_trace(kernel, seed):
     make = Maker(kernel, seed)
-    a, b = make.operator(), make.operator()
-    diagonal = [value for (row, column), value in residue(commutator(a, b)).items() if row == column]
-    assert make.is_difference(make.ring.total(diagonal))
-    cube = Operator({(*place, 0): value for place, value in residue(a, 3).items()})
-    assert not cube - reduce(mul, [a] * 2).times(a, {0})
+    residue = commutator(make.operator(), make.operator(), {0}).entries()
+    assert make.is_difference(
+        make.ring.total(value for (row, column), value in residue.items() if row == column)
+    )
 
 
 @kernels

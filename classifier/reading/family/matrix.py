@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import Model
 from ...syntax.tree import IMAGINARY_UNIT, Node, free_names, replaced, sites_in
-from .modelling import natural_order, refuse_high_derivatives
+from ..notation.equations import read_sides
+from .modelling import names_context, natural_order, refuse_high_derivatives
 from .values import expression_text
 
 _ORDER = 12  # the most rows
@@ -30,12 +31,13 @@ def read_matrix(value: Any, model: Model, new_fields: Collection[str]) -> Writte
     """`new_fields` are those of the member's lattice, which recasting may have brought in."""
     known, fields = [*model.parameters, *model.grid, *model.fixed], sorted({*model.fields, *new_fields})
     names = [*known, *(name for name in _USUAL if name not in fields)]
+    context = names_context(fields, names, {}, {}, bool(model.imaginary))
     rows: list[list[Node]] = []
     for i, cells in enumerate(cells_of(value), 1):
         rows.append([])
         for j, text in enumerate(cells, 1):
             with located(f"row {i}, column {j}"):
-                node = read_expression(text, fields, names)
+                ((node, _),) = read_sides(text, context, is_relation=False)
             rows[-1].append(replaced(node, {model.imaginary: IMAGINARY_UNIT}))
     nodes = [node for row in rows for node in row]
     unknowns = sorted(set().union(*map(free_names, nodes)) - set(known), key=natural_order)

@@ -102,16 +102,16 @@ def _consequence(side: str, hypotheses: Hypotheses) -> str:
         ", provided that a root which becomes rational has the same sign at every site, that the root of a number is "
         "its principal value, and that equal radicands have equal roots"
     )
-    part = f"in its fastest part at {side}{' end' * side.startswith('the ')}, " * bool(hypotheses.scope)
+    subject = "its fastest part there" if hypotheses.scope else "it"
     regular = (
-        ", and whose leading matrix there is invertible, and diagonalisable relative to the lattice's own"
+        ", and whose leading matrix is invertible, and diagonalisable relative to the lattice's own"
     ) * (hypotheses.scope == "regular")
     void = (
-        " Where one cycle through all the fields is fastest, that part is the whole lattice, and the proviso on the "
-        "matrix always holds."
+        " Where one cycle through all the fields is fastest, the fastest part is the whole lattice, and the proviso "
+        "on the matrix always holds."
     )
     return (
-        f"{part}it has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
+        f"{subject} has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
         f"among those that are local and depend on neither n nor t{regular}{signs * hypotheses.root_signs}."
     ) + void * hypotheses.is_system_class
 

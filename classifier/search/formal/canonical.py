@@ -5,8 +5,9 @@ determinant of its leading matrix. Where that matrix splits, a formal symmetry o
 same holds for its product with each power. Where one cycle of the fields leads, eigenfunction.py is quicker.
 """
 
-from collections.abc import Iterator
-from itertools import accumulate, count
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from itertools import count
 from math import gcd
 from operator import mul
 from typing import TypeAlias
@@ -15,7 +16,7 @@ from ...calculus.factors import log_density
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.laws import Density, Law, law_of
 from ...calculus.operators import Operator, linearisation
-from ...calculus.series import Series
+from ...calculus.series import Series, series_sum
 from .eigenfunction import Obstructed, Undetermined, eigenfunction_laws, summed_or_obstructed
 from .exact import ExactSymmetry
 from .fastest import fastest_part
@@ -37,7 +38,7 @@ def canonical_sequences(ring: FunctionRing) -> Iterator[Iterator[Laws]]:
 
 
 def residue_laws(ring: FunctionRing, end: int) -> Iterator[Laws]:
-    """The laws from the powers of the formal symmetry at one end, step by step."""
+    """The laws from the powers of the formal symmetry at one end. Each part of a split matrix has steps of its own."""
     if not (part := fastest_part(ring, end)):
         raise Undetermined("no disturbance travels that way")
     symmetry = ExactSymmetry(part)
@@ -45,42 +46,44 @@ def residue_laws(ring: FunctionRing, end: int) -> Iterator[Laws]:
     yield list(filter(None, [law_of(log_density(part.determinant))]))
     for power in count(1):
         try:
-            yield _traces(symmetry, power, (1 - power) * symmetry.p)
+            yield [_main_law(symmetry, power, (1 - power) * symmetry.p)]
         except Obstructed:  # a constant that only a later condition fixes
             if symmetry.has_failed:
                 raise
             try:
-                yield _traces(symmetry, power, -power * symmetry.p)
+                yield [_main_law(symmetry, power, -power * symmetry.p)]
             except Obstructed as obstacle:
                 if len(symmetry.solutions) > 1 and not symmetry.has_failed:
                     raise Undetermined(_OPEN_CONSTANT, obstacle.equations) from None
                 raise
+        if power > 1 and (others := [h for h in symmetry.solutions[1:] if h.get(0)]):
+            yield list(filter(None, (law_of(_residue(symmetry, _series(h), power - 1)) for h in others)))
 
 
-def _traces(symmetry: ExactSymmetry, power: int, level: int) -> Laws:
-    ring, zero, p = symmetry.ring, symmetry.zero, symmetry.p
+def _main_law(symmetry: ExactSymmetry, power: int, level: int) -> Law[Function]:
     while symmetry.level > level:
         if equations := symmetry.advance():
             raise Obstructed(equations)
-    main, *others = symmetry.solutions
-    g = Series(zero, p, lambda place: symmetry.fast[place] + main.get(p - place, zero))
-    powers = [
-        Series(zero, 0, lambda place: zero if place else symmetry.power(0)),
-        *accumulate([g] * power, mul),
-    ]
+    density = _residue(symmetry, _main_series(symmetry), power - 1)
+    return Law(density, -summed_or_obstructed(density.rate(), 1))
 
-    def trace(first: Series[Operator[Function]], second: Series[Operator[Function]]) -> Function:
-        """Only the diagonal of the last product is made."""
-        return ring.total(
-            a * b.shifted(k)
-            for degree in range(-second.degree, first.degree + 1)
-            for (i, j, k), a in first.at(degree).terms.items()
-            if (b := second.at(-degree).terms.get((j, i, -k)))
-        ).without_constant()
 
-    density = trace(g, powers[-2])
-    laws = [Law(Density(density), -summed_or_obstructed(density.rate(), 1))]
-    for h in (h for h in others if h.get(0) and max(h) >= 0 and power > 1):
-        part = Series(zero, max(h), lambda place, h=h: h.get(max(h) - place, zero))  # type: ignore[misc]
-        laws += filter(None, [law_of(Density(trace(part, powers[-2])))])
-    return laws
+def _series(terms: Mapping[int, Operator[Function]]) -> Series[Operator[Function]]:
+    zero, degree = Operator[Function]({}), max(terms)
+    return Series(zero, degree, lambda place: terms.get(degree - place, zero))
+
+
+def _main_series(symmetry: ExactSymmetry) -> Series[Operator[Function]]:
+    return series_sum(symmetry.zero, symmetry.p, [symmetry.fast, _series(symmetry.solutions[0])])
+
+
+def _residue(symmetry: ExactSymmetry, first: Series[Operator[Function]], power: int) -> Density[Function]:
+    """The trace of the term of degree 0 in first*G^power. Only the diagonal of the last product is made."""
+    second = reduce(mul, [_main_series(symmetry)] * power, _series({0: symmetry.power(0)}))
+    terms = (
+        a * b.shifted(k)
+        for degree in range(-second.degree, first.degree + 1)
+        for (i, j, k), a in first.at(degree).terms.items()
+        if (b := second.at(-degree).terms.get((j, i, -k)))
+    )
+    return Density(symmetry.ring.total(terms).without_constant())

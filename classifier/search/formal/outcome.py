@@ -12,6 +12,7 @@ from ...calculus.operators import linearisation
 from ...errors import InputError
 from ...findings.records import Remarks
 from ...lattice.lattice import Lattice
+from ...lattice.stereographic import stereographic
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import Call
@@ -54,6 +55,12 @@ def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
     """The result of the conditions at the generic point of `prime`. It is open if they cannot be tested."""
     chart = generic_chart(prime)
     own = lattice.carried_to(chart).primitive()[0]
+    if own.below and (
+        projected := stereographic(own, chart.prime)
+    ):  # the same test, on far smaller functions
+        record = formal_record(projected, projected.everywhere, depth)
+        record.pop("obstruction", None)
+        return record
     try:
         reach = reach_of(own, chart.prime)
         depth = depth or default_depth(reach, lattice.n_independent)

@@ -18,7 +18,7 @@ import numpy as np
 from ...algebra.nullspace import matrix_of, nullspace
 from ...calculus.functions import Function
 from ...calculus.lines import Array
-from ...calculus.summation import summed, trial_solutions
+from ...calculus.summation import antidifference, summed
 from .closed_chain import Dual, inverses
 from .pencils import PencilTerm, densities, pencil_order
 from .products import SITES, AtomProduct, Evaluated, Products
@@ -118,7 +118,7 @@ class PencilSearch:
         is_closed = ((second[:, 0] * right - second[:, 1] * left) % self.modulus == 0) & (second[:, 0] != 0)
         for k in np.flatnonzero(is_closed).tolist()[: self._most_others - len(self._others)]:
             rate = self._function(first + k).log_rate()
-            if flux := trial_solutions(rate.ring.one, [rate], step)[0][0].without_constant():
+            if flux := antidifference(rate, step).without_constant():
                 self._others.append(flux)
 
     def _function(self, source: int) -> Function:

@@ -12,9 +12,10 @@ from ...calculus.functions import FunctionRing
 from ...calculus.monomials import Terms
 from ...calculus.sampling import Sample
 from ...errors import InputError
-from ...findings.records import BranchRecord, Findings, Remarks, formal_of, ranks_of
+from ...findings.records import BranchRecord, Findings, Remarks, formal_of
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
+from ...lattice.stereographic import stereographic
 from ..formal.canonical import residue_laws
 from ..formal.eigenfunction import Obstructed, Undetermined
 from ..options import Options
@@ -28,18 +29,14 @@ _LINEARISABLE = (
 )
 
 
-def is_cut_short(found: Findings, options: Options) -> bool:
-    """Whether the default search found densities at two ranks, and so may only have stopped too early."""
-    return len(ranks_of(found)) >= 2 and _is_default(found, options)
-
-
-def _is_default(found: Findings, options: Options) -> bool:
+def is_default(found: Findings, options: Options) -> bool:
+    """Whether the user has left the ranks and the ansatz of this branch to us."""
     return not options.ranks and options.span is None and "searched_to" not in found
 
 
 def with_canonical_laws(lattice: Lattice, prime: Ideal, found: Findings, options: Options) -> Findings:
     """The canonical densities in place of a polynomial system's own, if they make it a candidate."""
-    if lattice.is_scalar or "searched" in found or "triangular" in found or not _is_default(found, options):
+    if lattice.is_scalar or "searched" in found or "triangular" in found or not is_default(found, options):
         return found
     own = own_lattice(lattice, prime)
     scale: Terms = {(): own.denominator}
@@ -57,6 +54,7 @@ def linearisable_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, op
     if lattice.is_scalar or formal_of(branch) != "passes" or "triangular" in branch:
         return {}
     own = own_lattice(lattice, prime)
+    own = (stereographic(own, own.everywhere) if own.below else None) or own
     far = (_STEPS + 4) * max(map(abs, own.extent))
     ring = FunctionRing(own, own.everywhere, -far, far, _TERMS)
     found = no_laws(own, Sample(ring, 12))

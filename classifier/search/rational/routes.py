@@ -9,13 +9,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from math import floor
+from typing import Any
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly
 from ...calculus.factors import log_density
-from ...calculus.functions import FunctionRing
+from ...calculus.functions import Function, FunctionRing
 from ...calculus.independence import Independent
-from ...calculus.laws import Density, Law, law_of, logarithm
+from ...calculus.laws import Density, Law, checked_law, law_of, logarithm
+from ...calculus.monomials import field_of, shift_of
 from ...calculus.polynomials import Polynomial
 from ...calculus.sampling import Sample
 from ...errors import InputError, TooLarge
@@ -24,6 +26,7 @@ from ...findings.records import Findings
 from ...lattice.degeneracy import plain_degeneracy
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
+from ...lattice.stereographic import stereographic
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ..densities.search import DensitySearch
@@ -66,7 +69,12 @@ class Routes:
         self.degeneracy = plain_degeneracy(lattice, prime)
         far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
         self.ring = FunctionRing(lattice, prime, -far, far, options.max_blocks)
-        if not self.degeneracy:
+        is_one_lattice = lattice.is_generic or not prime.dimension
+        projected = stereographic(lattice, prime) if is_one_lattice and not self.degeneracy else None
+        self.projected = (
+            Routes(projected, projected.everywhere, options) if projected and projected.is_rational else None
+        )
+        if not self.degeneracy and not self.projected:
             self.sample = Sample(self.ring, MOST_MONOMIALS + 2)
             self.found = no_laws(self.lattice, self.sample)
             self._search()
@@ -75,6 +83,11 @@ class Routes:
         record: Findings = {"counts": {}, "densities": [], "weights": {}}
         if self.degeneracy:
             return record | {"degenerate": self.degeneracy}
+        if self.projected:
+            record = self.projected.findings()
+            for entry in record["densities"]:
+                entry["density"], entry["flux"] = entry.pop("original_density"), entry.pop("original_flux")
+            return record | {"searched": f"in stereographic coordinates, {record.get('searched')}"}
         lowest = self.options.ranks[0] if self.options.ranks else 0
         laws = sorted((law for law in self.found.laws if law.rank >= lowest), key=lambda law: law.rank)
         record["counts"] = dict(Counter(str(law.rank) for law in laws))
@@ -118,6 +131,12 @@ class Routes:
             self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
             self._canonical()
+        if (
+            not self.lattice.is_scalar
+            and not self.obstacles
+            and len(self.found.ranks) < self.options.min_ranks
+        ):
+            self._by_substitution()
         try:
             ansatz = SmallAnsatz(self.ring)
             for law in ansatz.laws(self.sample):
@@ -130,7 +149,9 @@ class Routes:
 
     def _by_substitution(self) -> None:
         try:
-            for substitution in islice(substitutions(self.lattice, self.sample, "v"), _SUBSTITUTIONS):
+            for substitution in islice(
+                substitutions(self.lattice, self.sample, [f"v{k}" for k in self.ring.fields]), _SUBSTITUTIONS
+            ):
                 found = no_laws(self.lattice, self.sample)
                 found.offer(1, law_of(log_density(substitution.fields[0])))
                 for step, laws in enumerate(self._substituted(substitution), 2):
@@ -139,7 +160,9 @@ class Routes:
                     for law in laws:
                         found.offer(step, law)
                     if self._is_enough(found, step):
-                        text = as_text(Writer(self.lattice).factored_function(substitution.fields[0]))
+                        text = ", ".join(
+                            as_text(Writer(self.lattice).factored_function(x)) for x in substitution.fields
+                        )
                         self.found, self.steps, self.has_sequence = found, step, True
                         self.routes.append(
                             f"the densities of the polynomial lattice for {text}, to step {step}"
@@ -148,17 +171,17 @@ class Routes:
         except TooLarge:
             pass
 
-    def _substituted(self, substitution: Substitution) -> Iterator[list[Law[Polynomial]]]:
-        (field,), target = substitution
+    def _substituted(self, substitution: Substitution) -> Iterator[list[Law[Any]]]:
+        fields, target = substitution
         if plain_degeneracy(target, self.prime):
-            text = as_text(Writer(self.lattice, original=True).function(field))
+            text = ", ".join(as_text(Writer(self.lattice, original=True).function(field)) for field in fields)
             self.linear_in = min(self.linear_in or text, text, key=len)
         else:
             options = replace(
                 self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
             )
             for laws in DensitySearch(target, find_weights(target, Model((), ())), options).generic_laws():
-                yield [law._replace(through=field) for law in laws]
+                yield [_pulled_back(law, fields) for law in laws]
 
     def _canonical(self) -> None:
         """Each further sequence is needed only if those before it give too few."""
@@ -207,3 +230,13 @@ def no_laws(lattice: Lattice, sample: Sample) -> Independent:
         [logarithm(ring.constant(k), ring.generator(f)) for f, k in x.items()] for x in lattice.trivial_logs
     )
     return Independent(sample, [Density(ring.zero, logs) for logs in sums])
+
+
+def _pulled_back(law: Law[Polynomial], fields: list[Function]) -> Law[Any]:
+    """A law of a substituted lattice as one of the lattice itself. With one field it is not written out."""
+    if len(fields) == 1:
+        return law._replace(through=fields[0])
+    density = fields[0].ring.of(
+        law.density.part.numerator(), lambda x: fields[field_of(x)].shifted(shift_of(x))
+    )
+    return checked_law(Density(density))

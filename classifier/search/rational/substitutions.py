@@ -71,8 +71,12 @@ def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Ite
 
 
 def _guesses_for_systems(ring: FunctionRing) -> Iterator[Sequence[Function]]:
-    """Differences of the fields; and, as in the Toda lattice, what has a conserved logarithm, with that one's flux."""
+    """Reciprocals of denominators; differences; and what has a conserved logarithm, with that one's flux."""
     own = [ring.generator(field) for field in ring.fields]
+    poles = _pool(Function(ring, ring.factors[factor], {}) for x in own for factor in x.rate().below)
+    yield from islice(
+        combinations([*own, *(pole.inverse() for pole in poles[: _FACTORS // 2])], len(own)), 1, None
+    )
     yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
     sources = [*own, *linearisation(ring).terms.values(), *map(ring.rate, ring.fields)]
     factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().below]

@@ -15,7 +15,7 @@ from ...calculus.functions import Function
 from ...calculus.laws import euler_terms, variational_derivative
 from ...calculus.lines import Line, OnLine
 from ...calculus.operators import Operator, Place, partial_derivatives
-from ...calculus.summation import trial_solutions
+from ...calculus.summation import antidifferences
 from .combinations import combined, in_order, scaled, unit_scale, vanishing
 from .nonlocal_operators import FieldVector, WeaklyNonlocal, is_constant, recursion_residual
 from .rational_symmetries import next_symmetries, point_symmetries
@@ -135,7 +135,7 @@ class RationalRecursion:
         (i, j, k), m = min(cycles.items(), key=lambda cycle: abs(cycle[1]))
         sides = zip(differences((i, j, k)), tree[i][1], tree[j][1], strict=True)
         terms = [(e + a - b.shifted(k)).shifted(-tree[i][0]) for e, a, b in sides]  # T^m(y) - y
-        sums, _ = trial_solutions(ring.one, terms if m > 0 else [-b.shifted(-m) for b in terms], abs(m))
+        sums = antidifferences(terms if m > 0 else [-b.shifted(-m) for b in terms], abs(m))
         return [
             Operator({(f, f, 0): y.without_constant().shifted(p) + c[number] for f, (p, c) in tree.items()})
             for number, y in enumerate(sums)

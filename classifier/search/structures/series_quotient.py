@@ -18,7 +18,8 @@ from ...calculus.functions import Function, FunctionRing, common_denominator
 from ...calculus.monomials import stretched
 from ...calculus.operators import Operator, linearisation
 from ...calculus.sampling import Sample
-from ..formal.conditions import FormalSymmetry
+from ..formal.exact import ExactSymmetry
+from ..formal.fastest import fastest_part
 from .combinations import vanishing
 from .quotients import OperatorQuotient, is_recursion, left_quotient
 from .setting import Setting
@@ -108,15 +109,17 @@ def _series(ring: FunctionRing, weight: fmpq) -> Iterator[Function]:
     The free term of the coefficient of T^k has k/m times that degree, and so can be told from the rest.
     """
     linearised = linearisation(ring)
-    symmetry = FormalSymmetry(linearised)
-    yield from (linearised.terms.get((0, 0, k), ring.zero) for k in range(symmetry.m, 0, -1))
+    if not (part := fastest_part(ring, 0)):
+        return
+    symmetry = ExactSymmetry(part)
+    yield from (linearised.terms.get((0, 0, k), ring.zero) for k in range(symmetry.p, 0, -1))
     while not symmetry.advance():
-        terms, place = symmetry.solutions[0].terms, (0, 0, symmetry.level)
-        y = terms[place]
+        terms, place = symmetry.solutions[0][symmetry.level].terms, (0, 0, symmetry.level)
+        y = terms.get(place, ring.zero)
         excess = (
             ring.total(y.partial(x) * ring.generator(x) for x in sorted(y.sites())).scaled(1 / weight) - y
         )
-        terms[place] = y + excess.scaled(fmpq(symmetry.m, symmetry.m - symmetry.level))
+        terms[place] = y + excess.scaled(fmpq(symmetry.p, symmetry.p - symmetry.level))
         yield terms[place] + linearised.terms.get(place, ring.zero)
 
 

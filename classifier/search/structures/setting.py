@@ -107,6 +107,6 @@ class Setting:
     def _canonical(self) -> Iterator[Density[Function]]:
         for sequence in canonical_sequences(self.ring) if self.reach else ():
             with suppress(Obstructed, Undetermined):
-                yield from (law.density for law in islice(sequence, _CANONICAL) if law)
+                yield from (law.density for laws in islice(sequence, _CANONICAL) for law in laws)
             if len(self.ring.fields) == 1:
                 break  # the other end gives the same densities

@@ -1,0 +1,206 @@
+"""Lattices with several fields: the formal test, closed parts, canonical densities, and whole classes."""
+
+import json
+
+import pytest
+import sympy as sp
+from helpers import DATA, TODA, by_conditions, lattice_of, members, only_branch
+from oracle import ddt, expr, holds_numerically, same_ideal
+
+from classifier import Family, classify, scan
+from classifier.algebra.chart import Chart
+from classifier.search.formal.exact import exact_symmetry
+from classifier.search.formal.fastest import fastest_parts
+from classifier.search.formal.outcome import formal_record
+from classifier.search.formal.random_test import failure_at_random
+
+PUBLISHED = [
+    case
+    for case in json.loads((DATA / "literature.json").read_text(encoding="utf-8"))
+    if len(case["equations"]) > 1
+    or any("''" in key or "conj" in rate or "abs" in rate for key, rate in case["equations"].items())
+]
+DNLS = "i*q' = q[n+1] + q[n-1] + abs(q)^2*q"
+FPU = "y'' = y[n+1] - 2*y + y[n-1] + (y[n+1] - y)^2 - (y - y[n-1])^2"
+SPOILT_TODA = "u' = v[n-1] - v + u^2; v' = v*(u - u[n+1])"
+SLOW_FIELD = "u' = u*(u[n+1] - u[n-1] + v); v' = u - v"
+
+
+def formal_of(equations):
+    lattice = lattice_of(Family(equations))
+    return formal_record(lattice, lattice.everywhere, None)
+
+
+def changed(equations, forward, backward):
+    """The system for the new fields `forward`, where `backward` gives the old ones. Both are at one site."""
+    n = sp.Symbol("n")
+    old = {
+        sp.IndexedBase(f)[n + k]: expr(x).subs(n, n + k) for f, x in backward.items() for k in range(-2, 3)
+    }
+    return {name: str(sp.factor(ddt(expr(text), equations).xreplace(old))) for name, text in forward.items()}
+
+
+@pytest.mark.parametrize("case", PUBLISHED, ids=lambda case: case["name"])
+def test_a_published_system_passes_just_if_it_has_a_sequence(case):
+    assert formal_of(case["equations"])["formal"]["result"] == ("passes" if case["has_sequence"] else "fails")
+
+
+@pytest.mark.parametrize(
+    ("equations", "condition", "speed", "scope"),
+    [
+        (FPU, 1, "1/2", None),
+        ("y'' = y[n+1] - 2*y + y[n-1] - y^3", 3, "1/2", None),
+        (DNLS, 2, "1", "regular"),
+        (SLOW_FIELD, 1, "1", "fastest"),
+    ],
+)
+def test_the_condition_that_fails_and_its_scope(equations, condition, speed, scope):
+    record = formal_of(equations)
+    assert (record["formal"]["condition"], record["speeds"][1], record.get("scope")) == (
+        condition,
+        speed,
+        scope,
+    )
+
+
+@pytest.mark.parametrize(
+    "equations", [TODA, DNLS, FPU, SPOILT_TODA, SLOW_FIELD, "u' = v[n+1] + u^2; v' = u[n+1]*(1 + v)"], ids=str
+)
+def test_the_random_test_agrees_with_expansion(equations):
+    lattice = lattice_of(Family(equations))
+    parts = fastest_parts(lattice, lattice.everywhere)
+    chart = Chart(len(lattice.parameters), prime=lattice.everywhere)
+    series = {end: exact_symmetry(part, chart, end, 3) for end, part in parts.items()}
+    exact = next(((k, end) for k in (1, 2, 3) for end in series if series[end].advance()), None)
+    assert failure_at_random(parts, 3) == exact and (exact is None) == (equations == TODA)
+
+
+def test_the_sentence_has_the_provisos_that_the_lattice_needs():
+    whole, matrix = (repr(classify(Family(text), jobs=1)) for text in (FPU, DNLS))
+    assert "Hence it has no conservation laws" in whole and "fastest" not in whole
+    assert "Hence its fastest part there has no" in matrix and "invertible, and diagonalisable" in matrix
+
+
+@pytest.mark.parametrize(
+    ("equations", "forward", "backward"),
+    [
+        (TODA, {"u": "u[n] + v[n]", "v": "u[n] - v[n]"}, {"u": "(u[n] + v[n])/2", "v": "(u[n] - v[n])/2"}),
+        (TODA, {"u": "u[n]", "v": "u[n]*v[n]"}, {"v": "v[n]/u[n]"}),
+        (
+            {"u": "(1 + u[n]*v[n])*(u[n+1] + u[n-1])", "v": "-(1 + u[n]*v[n])*(v[n+1] + v[n-1])"},
+            {"u": "u[n]", "v": "1/v[n]"},
+            {"v": "1/v[n]"},
+        ),
+    ],
+    ids=["mixed", "product", "reciprocal"],
+)
+def test_a_published_system_stays_a_candidate_in_other_fields(equations, forward, backward):
+    equations = changed(equations, forward, backward)
+    branch = only_branch(equations)
+    assert (branch["verdict"], branch["formal"]["result"]) == (
+        "candidate",
+        "passes",
+    ) and "triangular" not in branch
+    assert all(holds_numerically(equations, law["density"], law["flux"]) for law in branch["densities"][:4])
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "y'' = y'[n]*(y'[n+1]/(y[n+1] - y[n]) - y'[n-1]/(y[n] - y[n-1]))",
+        "q' = exp(p)*(1 + exp(q[n+1] - q)); p' = exp(p + q[n+1] - q) - exp(p[n-1] + q - q[n-1])",
+        r"\dot{\vec S}_n = \vec S_n \times (\vec S_{n+1}/(1 + \vec S_n \cdot \vec S_{n+1}) "
+        r"+ \vec S_{n-1}/(1 + \vec S_n \cdot \vec S_{n-1})); \vec S_n \cdot \vec S_n = 1",
+        "u' = (1 - 2*u[n+1]*u)*(1 - 2*u*u[n-1])*((a + b*(-1)^n)*u[n+2] - (a - b*(-1)^n)*u[n-2])",
+    ],
+    ids=["rational", "canonical", "spins", "periodic"],
+)
+def test_published_forms_are_candidates(equations):
+    assert by_conditions(Family(equations))[""]["verdict"] == "candidate"
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "u' = v[n+1] - v; v' = w - w[n-1]; w' = p[n+1] - p; p' = u^2 - u[n-1]^2",
+        "u'' = u[n+1]^2 - 2*u^2 + u[n-1]^2; v'' = v[n+1]^3 - 2*v^3 + v[n-1]^3",
+    ],
+)
+def test_a_system_with_enough_densities_that_fails_is_no_candidate(equations):
+    branch = only_branch(Family(equations))
+    assert len(branch["counts"]) >= 4 and branch["verdict"] == "excluded"
+
+
+def test_a_closed_part_after_a_linear_change_and_a_shift(cli):
+    equations = {
+        "u": "(u[n] + 2*v[n+1])*(u[n+1] + 2*v[n+2] - u[n-1] - 2*v[n]) - 2*v[n+1]*u[n+1]",
+        "v": "v[n]*u[n]",
+    }
+    result = scan(Family(equations), jobs=1, out="out")
+    (branch,) = result._saved.members[0]["branches"]
+    (part,) = branch["triangular"]
+    w, n = expr(part["substitution"]["w"]), sp.Symbol("n")
+    closed = expr(part["lattice"]["w"]).xreplace(
+        {sp.IndexedBase("w")[n + k]: w.subs(n, n + k) for k in (-1, 0, 1)}
+    )
+    assert sp.expand(ddt(w, equations) - closed) == 0 and part["known_as"] == "Volterra lattice"
+    assert (branch["verdict"], branch["formal"]["result"]) == ("candidate", "fails")
+    assert result.filter(coupled=True).empty and result.branches["triangular"][0].startswith("w = ")
+    assert cli("filter", "out", "--coupled").out == "No branch matches.\n"
+
+
+def test_the_real_form_of_a_complex_lattice_is_two_separate_ones():
+    real = "u' = u*(u[n+1] - u[n-1]) - v*(v[n+1] - v[n-1]); v' = v*(u[n+1] - u[n-1]) + u*(v[n+1] - v[n-1])"
+    (part,) = only_branch(Family(real), ranks=1)["triangular"]
+    assert part["substitution"] == {"w": "u[n] + sqrt(-1)*v[n]"}
+
+
+def test_a_linear_lattice_in_disguise_gets_a_note():
+    flow = "v[n+1] - v[n-1] + u[n+1]^2 - u[n-1]^2"
+    assert (
+        "may be linearisable" in only_branch({"u": flow, "v": f"u[n+1] - u[n-1] - 2*u*({flow})"})["notes"][-1]
+    )
+    assert "linearisable" not in repr(scan("toda", jobs=1))
+
+
+def test_a_scalar_lattice_is_named_on_its_even_and_odd_sites():
+    branch = only_branch(
+        {"u": "u*(2*v + u[n+1] - 2*v[n-1] - u[n-1])", "v": "v*(u[n+1] + 2*v[n+1] - u - 2*v[n-1])"}
+    )
+    assert "Bogoyavlensky" in branch["known_as"] and branch["known_as"].endswith("on even and odd sites")
+
+
+def test_the_diatomic_toda_chain_survives_only_with_equal_masses():
+    result = classify(
+        Family("m[n]*y'' = exp(y[n+1] - y) - exp(y - y[n-1])", periods={"m": 2}), jobs=1, ranks=1
+    )
+    assert result.survivors()["conditions"].tolist() == ["m_0 - m_1"]
+    assert "neither degenerate, nor triangular, nor in a listed survivor" in repr(result)
+
+
+def test_ladder_networks_survive_with_quadratic_factors_whose_leading_terms_agree():
+    (member,) = members("nonlinear-networks", classify, ranks=1)
+    (branch,) = [b for b in member["branches"] if b["formal"]["result"] == "passes" and "degenerate" not in b]
+    assert same_ideal(branch["conditions"], ["a3", "a4", "b3", "b4", "a2 - b2"])
+
+
+def test_each_coupled_candidate_of_a_scan_lies_in_a_survivor():
+    family = Family("u' = u*(a*v - v[n-1] + c*u[n+1] - d*u[n-1]); v' = v*(u[n+1] - b*u)")
+    found, listed = scan(family, jobs=1, ranks=4), classify(family, jobs=1, ranks=1)
+    survivors = [listed.branch(number).conditions for number in listed.survivors()["branch"]]
+    candidates = [
+        found.branch(k).conditions for k in found.filter(verdict="candidate", coupled=True)["branch"]
+    ]
+    assert candidates
+    for conditions in candidates:
+        basis = sp.groebner(conditions, *sp.symbols("a b c d"))
+        assert any(all(map(basis.contains, survivor)) for survivor in survivors)
+
+
+def test_a_lattice_that_the_test_does_not_take_is_open_and_is_searched():
+    family = Family(
+        "u' = u*(v[n+1] - v[n-1]); v' = 0; w' = -w*(v[n+1] - v[n-1])", constraints=["u^2*w^2 = 1"]
+    )
+    branch = only_branch(family, command=classify, ranks=1)
+    assert branch["formal"]["result"] == "open" and "constraint" in branch["formal"]["reason"]
+    assert branch["counts"]
