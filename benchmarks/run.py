@@ -36,6 +36,14 @@ CLASSES = {  # the most that each may take, in yardsticks
     "quartic-five-point": 13,
 }
 
+SYSTEM_CLASSES = {
+    "nonlinear-networks": 0.25,
+    "exponential-chains": 0.25,
+    "two-field-lotka-volterra": 0.15,
+    "toda-class": 0.5,
+    "cubic-nls": 3,
+}
+
 SCAN = """
 import sys, time, sympy
 from classifier import scan
@@ -68,7 +76,7 @@ def python(*words: object) -> tuple[str, float, float]:
     assert process.stdout
     output = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if os.waitstatus_to_exitcode(status) not in (0, 3 * ("--timeout" in words)):
         sys.exit(f"failed: {words}")
     return (
         output,
@@ -215,15 +223,40 @@ def literature() -> list[Row]:
     ]
 
 
-def classes() -> list[Row]:
+def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
     rows = []
-    for name, most in CLASSES.items():
+    for name, most in limits.items():
         branches, seconds, memory = whole_command("classify", name)
         count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
         named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
         found = f"{count} survivors, {sum(named)} of {len(named)} candidates named or mapped, {memory:.0f} MB"
         rows.append(within(f"`classify {name}`: {found}", seconds, most))
     return rows
+
+
+def system_classes() -> list[Row]:
+    return classes(SYSTEM_CLASSES)
+
+
+def large_system_classes() -> list[Row]:
+    """Each is stopped at its limit, and is met only if no reach is still open."""
+    rows = []
+    for name, most in {"three-field-lotka-volterra": 10, "two-field-quadratic": 30}.items():
+        branches, seconds, memory = whole_command("classify", name, "--timeout", most * yardstick())
+        count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
+        rows.append(within(f"`classify {name}`: {count} survivors, {memory:.0f} MB", seconds, most))
+    return rows
+
+
+def single_systems() -> list[Row]:
+    cases = json.loads((HERE.parent / "tests/data/literature.json").read_text(encoding="utf-8"))
+    systems = [
+        case for case in cases if len(case["equations"]) > 1 or "''" in str(case) or "conj" in str(case)
+    ]
+    times = [whole_command("classify", structures.equations_of(case))[1] for case in systems]
+    return [
+        within(f"`classify` of {len(times)} published systems, at the median", statistics.median(times), 0.05)
+    ]
 
 
 def two_jobs() -> list[Row]:
@@ -274,6 +307,9 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         five_point,
         systems,
         classes,
+        system_classes,
+        large_system_classes,
+        single_systems,
         literature,
         recursion,
         lax_pairs,

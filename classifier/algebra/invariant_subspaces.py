@@ -46,7 +46,7 @@ def is_reducible(matrices: Sequence[Square], size: int, point: Point) -> bool:
 
 
 def smallest_subspaces(matrices: Sequence[Square], size: int, prime: Ideal) -> list[Subspace]:
-    """The smallest proper subspaces. Those over the field of the parameters are given if there are any."""
+    """The smallest proper subspaces. Of conjugate ones, one is given."""
     chance, wide = Random(0), polynomial_ring(prime.size + 1)
     *_, theta = wide.gens()
     element: dict[tuple[int, int], Poly] = {
@@ -61,8 +61,6 @@ def smallest_subspaces(matrices: Sequence[Square], size: int, prime: Ideal) -> l
     lifted = [_lifted(poly, prime.size) for poly in prime.basis]
     found: list[Subspace] = []
     for equation in roots:
-        if found and equation.degrees()[-1] > 1:
-            break
         shifted, equation = _simplified(element, equation)
         for own in (
             minimal_primes(prime.size + 1, [*lifted, equation])
@@ -74,15 +72,24 @@ def smallest_subspaces(matrices: Sequence[Square], size: int, prime: Ideal) -> l
             rows = ({j: own.reduce(shifted[i, j]) for j in range(size)} for i in range(size))
             for vector in nullspace(matrix_of(rows, own.size), own):
                 if len(basis := _spanned(vector, matrices, own)) < size:
-                    found.append(Subspace(basis, own) if equation else _narrowed(basis, prime))
+                    is_algebraic = any(x.degrees()[-1] for row in basis for x in row.values())
+                    found.append(Subspace(basis, own) if is_algebraic else _narrowed(basis, prime))
     smallest: list[Subspace] = []
     for space in sorted(found, key=lambda space: (len(space.basis), sorted(space.basis[0]))):
-        inside = (other for other in smallest if other.prime == space.prime)
-        if all(
-            len(echelon([*space.basis, *other.basis], space.prime)) > len(space.basis) for other in inside
-        ):
+        if not any(_holds(space, other, prime) for other in smallest):
             smallest.append(space)
     return smallest
+
+
+def _holds(space: Subspace, other: Subspace, prime: Ideal) -> bool:
+    if other.prime not in (prime, space.prime):
+        return False
+    rows = (
+        other.basis
+        if other.prime == space.prime
+        else [{k: _lifted(x, prime.size) for k, x in row.items()} for row in other.basis]
+    )
+    return len(echelon([*space.basis, *rows], space.prime)) == len(space.basis)
 
 
 def _simplified(

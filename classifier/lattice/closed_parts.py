@@ -36,6 +36,8 @@ class Subsystem(NamedTuple):
 
 def closed_subsets(lattice: Lattice) -> list[list[int]]:
     """The smallest sets of the free fields, but for all of them, whose equations have no others."""
+    if len(lattice.free_fields) + len(lattice.relations) > len(lattice.fields):
+        return []  # a constraint ties the fields, and gives none of them
     needs = {
         field: {
             field_of(y)
@@ -70,7 +72,12 @@ def subsystems(lattice: Lattice) -> list[Subsystem]:
         for space in smallest_subspaces(matrices, len(offsets), lattice.everywhere):
             used = sorted(set().union(*space.basis))
             own = [offset - offsets[used[0]] for offset in offsets]
-            key = str((space, [own[field] for field in used]))
+            key = str(
+                (
+                    space,
+                    [[offsets[field] - offsets[min(row)] for field in sorted(row)] for row in space.basis],
+                )
+            )
             if len(used) > len(space.basis) and key not in seen:
                 seen.add(key)
                 found.append(_of_subspace(lattice, space, own))

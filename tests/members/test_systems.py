@@ -1,6 +1,7 @@
 """Lattices with several fields: the formal test, closed parts, canonical densities, and whole classes."""
 
 import json
+import re
 
 import pytest
 import sympy as sp
@@ -37,7 +38,8 @@ def changed(equations, forward, backward):
     old = {
         sp.IndexedBase(f)[n + k]: expr(x).subs(n, n + k) for f, x in backward.items() for k in range(-2, 3)
     }
-    return {name: str(sp.factor(ddt(expr(text), equations).xreplace(old))) for name, text in forward.items()}
+    rates = {name: str(sp.factor(ddt(expr(text), equations).xreplace(old))) for name, text in forward.items()}
+    return {name: re.sub(r"n ([+-]) ", r"n\1", rate) for name, rate in rates.items()}
 
 
 @pytest.mark.parametrize("case", PUBLISHED, ids=lambda case: case["name"])
@@ -204,3 +206,25 @@ def test_a_lattice_that_the_test_does_not_take_is_open_and_is_searched():
     branch = only_branch(family, command=classify, ranks=1)
     assert branch["formal"]["result"] == "open" and "constraint" in branch["formal"]["reason"]
     assert branch["counts"]
+
+
+def test_no_value_is_lost_where_a_denominator_vanishes_round_a_ring():
+    """At a = 1 it is the rational Toda lattice, and u[n+1] - u[n] is zero on a ring of one site."""
+    result = classify(Family("u' = v; v' = -v^2*(1/(u[n+1] - a*u) + 1/(u[n-1] - a*u))"), jobs=1, ranks=1)
+    assert "a = 1" in result.survivors()["solved"].tolist()
+
+
+def test_a_closed_pair_is_listed_once_beside_a_closed_field():
+    """u - w and v obey the Toda lattice."""
+    text = "u' = (u - w)*(v[n+1] - v) + w[n+1]^2; v' = u - w - u[n-1] + w[n-1]; w' = w[n+1]^2"
+    branch = only_branch(Family(text), command=classify, ranks=1)
+    assert [(len(part["lattice"]), part["formal"]["result"]) for part in branch["triangular"]] == [
+        (1, "fails"),
+        (2, "passes"),
+    ]
+    assert branch["verdict"] != "excluded"
+
+
+def test_a_class_that_is_triangular_throughout_gets_no_theorem():
+    text = repr(classify(Family("u' = u*(u[n+1] - a*u[n-1]); v' = u*v"), jobs=1))
+    assert text.startswith("triangular for all parameter values") and "Proved" not in text

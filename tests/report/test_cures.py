@@ -26,12 +26,13 @@ def offers(out):
     ids=["branch", "derivative", "conjugate", "logarithms", "powers", "parameter", "second", "function"],
 )
 def test_an_offered_constraint_is_accepted_and_removes_its_invariant(cli, write, equations):
-    out = cli("scan", equations, "--ranks", 2, "--jobs", 1).out
+    ranks = 3 if "2*u" in equations else 2
+    out = cli("scan", equations, "--ranks", ranks, "--jobs", 1).out
     invariants = re.findall(r"(?:: )([^:]*) is constant at each site", out)
     assert len(offers(out)) == len(invariants) > 0
     for invariant, (line, ending) in zip(invariants, offers(out), strict=True):
         for family in (equations + ending, write(f"{line}\nequations = {json.dumps(equations)}\n")):
-            status, again, _ = cli("scan", family, "--ranks", 2, "--jobs", 1)
+            status, again, _ = cli("scan", family, "--ranks", ranks, "--jobs", 1)
             assert status == 0 and f": {invariant} is constant" not in again
 
 

@@ -104,7 +104,8 @@ def _consequence(side: str, hypotheses: Hypotheses) -> str:
     )
     subject = "its fastest part there" if hypotheses.scope else "it"
     regular = (
-        ", and whose leading matrix is invertible, and diagonalisable relative to the lattice's own"
+        ", and whose leading matrix is invertible, and diagonalisable relative to the lattice's own "
+        "(for laws, that of the quotient of two Hessians)"
     ) * (hypotheses.scope == "regular")
     void = (
         " Where one cycle through all the fields is fastest, the fastest part is the whole lattice, and the proviso "
@@ -125,6 +126,10 @@ def statement(saved: Saved, seen: Overview) -> Statement | None:
 
 
 def _theorem(coverage: Coverage) -> Statement | None:
+    if coverage.is_triangular:
+        return Statement(
+            "No theorem", "Every lattice of this class is triangular. Classify its closed parts."
+        )
     if not coverage.n_covered:
         return Statement("No theorem", _unsettled(coverage))
     if not coverage.has_parameters and not (coverage.is_grid and coverage.has_failure):
@@ -292,6 +297,8 @@ def headline(saved: Saved, seen: Overview) -> str:
             )
             return text + open_count(seen)
         return (facts.counted(count, "candidate") if count else none) + open_count(seen)
+    if seen.coverage.is_triangular:
+        return "triangular for all parameter values"
     total = seen.survivors.total()
     text = facts.counted(total, "survivor") if total else "no survivor"
     if total:

@@ -73,6 +73,7 @@ class Coverage:
     open_reaches: Gaps = field(default_factory=Gaps)
     open_members: Gaps = field(default_factory=Gaps)  # unfinished ones of which nothing is settled
     varying_roots: bool = False
+    is_triangular: bool = False  # whether the one member is so at all values of its parameters
     hypotheses: Hypotheses = field(default_factory=Hypotheses)
     _first_values: tuple[str, ...] = ()
 
@@ -92,6 +93,8 @@ class Coverage:
         self.n_unfinished += not is_done
         if member["branches"]:
             self._add_nonzero(member)
+            is_class = self.is_classification and self.has_parameters and not self.is_grid
+            self.is_triangular = is_class and "triangular" in member["branches"][0]
         sets = open_sets(member)
         for gap in sets:
             self.open_sets.add(gap)

@@ -132,7 +132,10 @@ def _by_rings(case: Case, known: list[Poly]) -> list[Poly]:
     for length in range(1, _RINGS + 1):
         for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
             with suppress(InputError, ZeroDivisionError):
-                equations += ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
+                more = ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
+                # Round a ring, u[n+1] - a*u[n] may become (1 - a)*u[n], and then nothing follows at a = 1.
+                if not any(all(map(case.chart.open_factors, divisor)) for divisor in ring.divisors()):
+                    equations += more
         if length > 1 and _is_easy(case.chart, easiest := _easiest(case.chart, equations)):
             return easiest
     return _easiest(case.chart, equations + _interreduced(equations))

@@ -78,16 +78,18 @@ def test_depth():
 def test_the_words_for_a_paper(cli, write):
     status, out, _ = cli("classify", write('[equations]\nu = "u[n+1] + u[n-1]^2"'))
     assert status == 0 and "condition 1 at the left end: log(2*u[n-1]) would have to be conserved" in out
-    assert "no local conservation laws of ever wider span" in out and "ever further to the left" in out
+    assert "no conservation laws of ever wider span" in out and "ever further to the left" in out
 
 
-def test_scan_tests_its_scalar_candidates():
+def test_scan_tests_its_candidates():
     whole, volterra = members({"u": "u[n]*(u[n+1] + a*u[n-1])"})[0]["branches"]
-    assert "formal" not in whole and "formal" not in only_branch("toda")
+    assert "formal" not in whole and only_branch("toda")["formal"]["result"] == "passes"
     assert (volterra["formal"], volterra["reach"]) == ({"result": "passes", "depth": 4}, [-1, 1])
 
 
-def test_scan_is_loud_about_a_candidate_that_fails():
+def test_a_lattice_with_enough_densities_that_fails_is_excluded():
     result = scan(Family({"u": "u[n+1]^2 - u[n-1]^2"}), min_ranks=2, jobs=1)
-    assert result.candidates()["formal"].tolist() == ["fails"]
-    assert repr(result).startswith("WARNING") and 'class="warning">It fails' in result._repr_html_()
+    assert result.branches[["verdict", "formal"]].values.tolist() == [["excluded", "fails"]]
+    assert repr(result).startswith(
+        "no candidate: 1 lattice has enough densities, but the formal conditions fail"
+    )
