@@ -150,6 +150,7 @@ def test_what_has_one_reading(typed, meant):
         (r"\dot u_n = u_n u_{n+1} \quad \text{Volterra}", "Volterra", "stands apart"),
         (r"\dot u_n = u^2_{n+1}^3", "^3", "brackets"),
         (r"\dot v_ = v_{n+1}", "= v_", "subscript is missing"),
+        ("u_t = u_1; v_{0(2),t} = u", "v_{0(2),t}", "no name"),
         ("u' = u[n+1] % 2", "% 2", "remainder"),
     ],
     ids=lambda value: str(value)[:40],

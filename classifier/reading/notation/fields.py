@@ -87,7 +87,8 @@ def field_names(tokens: Sequence[Token], context: Context) -> list[str]:
             name = word.text
         elif not counts[word.text] and name[1:] in sited and name not in context.known:  # as in iu_t and mx''
             name = name[1:]
-        found.append((name, word))
+        if name.isidentifier():  # the parser refuses any other, at its place
+            found.append((name, word))
     names = {name for name, _ in found}
     plain = {name for name, word in found if not word.is_conjugated}
     return [
