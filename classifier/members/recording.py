@@ -112,7 +112,7 @@ class Recorder:
             elif not finished and "formal" in record:
                 remarks.append(form_remark)
         if self.options.recursion:
-            record["recursion_operators"] = []
+            record["recursion_operators"], record["recursion_quotients"] = [], []
             remarks += [recursion_record] * finished
         if self.options.hamiltonian:
             record |= {"hamiltonian_structures": [], "hamiltonian_search": UNFINISHED}

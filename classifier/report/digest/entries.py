@@ -41,6 +41,10 @@ class Entry(NamedTuple):
     def also(self) -> str:
         return "; ".join(dict.fromkeys(change for _, change in self.copies))
 
+    @property
+    def is_triangular(self) -> bool:
+        return "triangular" in self.branch
+
     def in_its_parameters(self, text: str, fields: Collection[str]) -> Node:
         """An expression of the branch, with the parameters that the listed lattice has."""
         values: dict[str, Node] = {
@@ -93,7 +97,7 @@ def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
             for k, own in copies.items()
         ]
     found.sort(key=_order if is_simplified else lambda entry: facts.interest(entry.branch))
-    found.sort(key=lambda entry: "triangular" in entry.branch)
+    found.sort(key=lambda entry: entry.is_triangular)
     return [entry._replace(number=number) for number, entry in enumerate(found, 1)]
 
 

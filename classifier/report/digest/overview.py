@@ -208,7 +208,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
         forms = seen.distinct["recursion"]
         lines["Recursion"] = "; or ".join(
             [*(form.partition(", where")[0] for form in forms[:-1]), *forms[-1:]]
-        ) or ("no operator was sought: that takes a polynomial candidate, or two higher symmetries")
+        ) or ("no operator was sought: that takes a candidate, or two higher symmetries")
     lines |= extent_lines(options, seen.distinct)
     if options.get("symmetries"):
         lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"

@@ -72,14 +72,22 @@ def _lines(saved: Saved) -> Iterator[str]:
     if not entries:
         return
     yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"
+    coupled = [entry for entry in entries if not entry.is_triangular]
     if is_class(saved):
-        yield f"The list has {_words(claims.list_heading(saved, seen, len(entries)))}."
-    yield r"\begin{enumerate}\raggedright"
-    for entry in entries:
-        yield r"\item " + "\\\\[2pt]\n".join(_item(saved, entry))
-    yield r"\end{enumerate}"
+        yield f"The list has {_words(claims.list_heading(saved, seen, len(coupled)))}."
+    yield from _enumerated(saved, coupled)
+    if apart := entries[len(coupled) :]:
+        yield rf"\par\noindent {claims.TRIANGULAR_HEADING}."
+        yield from _enumerated(saved, apart)
     if len(saved.members) > _MEMBERS and entries[-1].member_number == seen.best[-1][0]:
         yield rf"Only the best {_MEMBERS} members are listed; \texttt{{branches.csv}} has all."
+
+
+def _enumerated(saved: Saved, entries: list[Entry]) -> Iterator[str]:
+    if entries:
+        yield rf"\begin{{enumerate}}\raggedright\setcounter{{enumi}}{{{entries[0].number - 1}}}"
+        yield from (r"\item " + "\\\\[2pt]\n".join(_item(saved, entry)) for entry in entries)
+        yield r"\end{enumerate}"
 
 
 def _unlisted(saved: Saved, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
@@ -94,6 +102,7 @@ def _unlisted(saved: Saved, member: MemberRecord, branch: BranchRecord) -> Itera
             if "degenerate" in branch
             else claims.formal_sentence(saved, member, branch, subject="").lstrip()
         )
+    yield from (_words(f"It has a {line}.") for line in claims.closed_part_lines(branch))
     for line in _structures(saved, Entry(0, 0, 0, member, branch, [], False)):
         yield rf"\par\smallskip\noindent {line}"
 
@@ -132,6 +141,7 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
         [claims.formal_sentence(saved, entry.member, branch).removesuffix(".")] if "formal" in branch else []
     )
     words += [f"Also in the class: {entry.also}"] * bool(entry.copies)
+    words += [f"It has a {line}" for line in claims.closed_part_lines(branch)]
     yield _words(". ".join(words) + ".")
     for target in branch.get("maps", []):
         new = {*fields, *target["substitution"]}

@@ -89,7 +89,7 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
     yield from _statement(saved, seen)
-    coupled = [entry for entry in entries if "triangular" not in entry.branch]
+    coupled = [entry for entry in entries if not entry.is_triangular]
     if entries:
         yield claims.evidence(saved)
         yield f"\n{claims.list_heading(saved, seen, len(coupled))}:"
