@@ -112,8 +112,9 @@ def _is_invertible(field: Function) -> bool:
     return len(field.sites()) == 1 and all(len(m) <= 1 for part in field.ring.parts(field) for m in part)
 
 
-def _complexity(lattice: Lattice) -> tuple[int, int]:
-    return max(len(m) for rate in lattice.rates for m in rate), sum(map(len, lattice.rates))
+def _complexity(lattice: Lattice) -> tuple[int, int, int]:
+    degrees = [len(monomial) for rate in lattice.rates for monomial in rate]
+    return max(degrees), len(degrees), sum(degrees) * (not lattice.is_scalar)
 
 
 def _width(lattice: Lattice) -> int:

@@ -8,6 +8,11 @@ import pytest
 from helpers import COMMAND
 
 
+def messages(done):
+    """The lines on standard error, but for the indented ones that show how the equations were read."""
+    return [line for line in done.stderr.splitlines() if not line.startswith(b"  ")]
+
+
 def shell(words, ending, folder, **variables):
     line = f"set -o pipefail; {shlex.join([*COMMAND, *words])} {ending}"
     return subprocess.run(["bash", "-c", line], cwd=folder, capture_output=True, env=os.environ | variables)
@@ -19,14 +24,14 @@ def shell(words, ending, folder, **variables):
 )
 def test_a_reader_that_stops_does_not_change_the_status(tmp_path, words, status):
     done = shell(words.split(), "| true", tmp_path)
-    assert (done.returncode, done.stderr) == (status, b"")
+    assert (done.returncode, messages(done)) == (status, [])
 
 
 @pytest.mark.parametrize("ending", [">/dev/full", ">&-"])
 @pytest.mark.parametrize("words", ["verify toda --density u[n]", "scan toda", "--help"])
 def test_output_that_cannot_be_written_is_an_error(tmp_path, words, ending):
     done = shell(words.split(), ending, tmp_path)
-    assert done.returncode == 2 and done.stderr.count(b"\n") == 1 and b"standard output" in done.stderr
+    assert done.returncode == 2 and len(messages(done)) == 1 and b"standard output" in done.stderr
 
 
 @pytest.mark.parametrize("ending", ["2>/dev/full", "2>&-"])

@@ -82,7 +82,9 @@ def test_maps(equations, target):
 
 
 def test_the_unnamed_filter(cli):
-    family = Family({"u": "u*(u[n+1] - u[n-1] + 2*k*(u[n+2] - u[n-2]))"}, grid={"k": [0, 1]}, min_ranks=1)
+    family = Family(
+        {"u": "u*(u[n+1] - u[n-1] + 2*k*(u[n+2] - u[n-2]))"}, grid={"k": [0, 1]}, min_ranks=1, depth=1
+    )
     result = scan(family, jobs=1, out="out")
     assert len(result.candidates()) == 2 and result.filter(unnamed=True)["k"].tolist() == [1]
     status, out, err = cli("filter", "out", "--unnamed")
@@ -91,8 +93,8 @@ def test_the_unnamed_filter(cli):
 
 def test_a_driven_field_is_named_as_such():
     result = scan(Family("u_t = u (u_1 - u_{-1}); v_t = v (v_1 - 2v_{-1}) + u"), jobs=1)
-    assert "closed subsystem in u, and say nothing of v" in repr(result)
-    assert "closed subsystem" not in repr(scan("toda", jobs=1))
+    assert "closed part: u' = u[n]*(u[n+1] - u[n-1]) (Volterra lattice)" in repr(result)
+    assert "closed part" not in repr(scan("toda", jobs=1))
 
 
 def test_a_sine_is_a_substitution():

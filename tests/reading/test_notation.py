@@ -244,7 +244,10 @@ def same(text, name):
     (fields, parameters, *rest), (others, names, *more) = (
         meaning(**x.to_dict()) for x in (original, again.set(values))
     )
-    return (fields, parameters, rest) == (others, tuple(x.replace("_", "") for x in names), more)
+    ours, theirs = (
+        ["i" if x in ("I", "sqrt(-1)") else x.replace("_", "") for x in own] for own in (parameters, names)
+    )
+    return (fields, ours, rest) == (others, theirs, more)
 
 
 def latex_of(name):

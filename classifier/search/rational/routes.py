@@ -43,11 +43,11 @@ _SUBSTITUTIONS = 2  # whose lattices are searched
 _LAST_STEP = 4  # times max_blocks: the terms of a fraction in the step that would make a candidate
 _ONLY_ANSATZ = (
     "No route to a sequence of densities applies to this lattice, so only simple ones were sought, and it could not "
-    "have been a candidate. Other fields may help, such as a stereographic projection for spins."
+    "have been a candidate. Other fields may help."
 )
 _NO_ROUTE = (
-    "no route applies, as the lattice has no canonical densities here and its fractions are too large for the ansatz; "
-    "solve any constraint by new fields, such as a stereographic projection, or raise --max-blocks"
+    "no route applies, as no canonical density was reached and the fractions are too large for the ansatz; "
+    "solve any constraint by new fields, or raise --max-blocks"
 )
 
 
