@@ -9,7 +9,7 @@ import sympy as sp
 from helpers import branches, members, saved
 from oracle import expr, is_law, keeps_log_of_derivative, n
 
-from classifier import Family, InputError, classify, load
+from classifier import Family, classify, load
 
 u = sp.IndexedBase("u")
 KNOWN = [
@@ -150,9 +150,8 @@ def test_an_exponential_beside_its_inverse():
     assert [branch["conditions"] for branch in found] == [["b + 1"]]
 
 
-def test_other_families_are_sent_to_scan():
-    with pytest.raises(InputError, match="use `scan`"):
-        classify("toda")
+def test_a_system_is_classified_too():
+    assert classify("toda", jobs=1).survivors()["known_as"].tolist() == ["Toda lattice"]
 
 
 def test_the_command_and_its_files(cli, tmp_path):
@@ -178,7 +177,8 @@ def test_the_command_and_its_files(cli, tmp_path):
         ("classify", "lotka-volterra-five-point", True),
         ("classify", "u_t = u[n]*(u[n+1] - 2*u[n-1])", True),
         ("scan", "volterra", True),
-        ("scan", "toda", False),
+        ("scan", "toda", True),
+        ("scan", "u_t = u[n]*(u[n+1] - 2*u[n-1]) + a*u[n+2]", False),
     ],
 )
 def test_every_output_of_a_formal_test_states_its_chance_of_error(cli, tmp_path, command, family, is_tested):

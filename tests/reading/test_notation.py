@@ -332,7 +332,7 @@ def disguised(latex, rng):
                 next(tokens)
                 inner = row("}")
                 parts[-1] += token + rng.choice(["", " "]) + (inner if len(inner) == 1 else f"{{{inner}}}")
-            elif token in (r"\frac", r"\dot", r"\ddot", r"\sqrt"):
+            elif token in (r"\frac", r"\dot", r"\ddot", r"\sqrt", r"\overline"):
                 arguments = [next(tokens) and row("}") for _ in range(1 + (token == r"\frac"))]
                 parts.append(token + "".join(f" {x}" if len(x) == 1 else f"{{{x}}}" for x in arguments))
             elif token == r"\left(":

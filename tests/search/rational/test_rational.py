@@ -165,7 +165,7 @@ def test_a_lattice_to_which_no_route_applies_is_undecided():
     equations = "; ".join(
         f"{a}' = ({b} {c}_1 - {c} {b}_1)/(1 + x x_1 + y y_1 + z z_1)" for a, b, c in ("xyz", "yzx", "zxy")
     )
-    (member,) = members(Family(equations, constraints="x^2 + y^2 + z^2 = 2"), max_blocks=1000)
+    (member,) = members(Family(equations, constraints="x^2 + y^2 + z^2 = 2"), max_blocks=5000)
     assert member["status"] == "undecided" and "no route" in member["reason"]
 
 
