@@ -87,6 +87,7 @@ class FunctionRing:
         size = len(self.variables) + len(self.parameters)
         self.context, self._twin = (fmpq_mpoly_ctx.get((name, size), "lex") for name in "sz")
         self.place = _Places((x, index) for index, x in enumerate(self.variables))
+        self._same: dict[Any, Any] = {k: k for k in range(len(self.variables), size)}
         self._relations = [*map(self._lifted, groebner(prime.basis, [[p] for p in self.parameters]))]
         self.extension = Extension(
             {
@@ -194,8 +195,7 @@ class FunctionRing:
         if not (used := self.variables_of(poly)):
             return poly
         # FLINT ignores a mapping into the same ring, and composing is many times slower.
-        same: dict[Any, Any] = {k: k for k in range(len(self.variables), self.context.nvars())}
-        places = same | {self.place[x]: self.place[image(x)] for x in used}
+        places = self._same | {self.place[x]: self.place[image(x)] for x in used}
         back = {place: place for place in places.values()}
         return poly.project_to_context(self._twin, places).project_to_context(self.context, back)
 

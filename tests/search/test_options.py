@@ -121,7 +121,7 @@ def test_a_density_that_fails_its_check_is_never_reported(monkeypatch, first_rec
         ({"u": "u*(u[n+3] - u[n-3])"}, "Volterra lattice, stretched by 3"),
         ({"b": "b*(a[n] - a[n-1])/2", "a": "5*(b[n+1] - b)"}, "Toda lattice"),
         ({"u": "(2 - 7*u^2)*(u[n+1] - u[n-1])"}, "Discrete modified KdV equation"),
-        ({"u": "(1 + 5*u + u^2)*(u[n+1] - u[n-1])"}, None),
+        ({"u": "(1 + 5*u + u^2)*(u[n+1] - u[n-1])"}, "Discrete modified KdV equation"),
         ({"u": "2*v[n-1] - v", "v": "v*(u/2 - u[n+1])"}, None),
     ],
 )

@@ -74,7 +74,7 @@ def _examine_system(
         return [Settled(chart, "triangular")], []
     equations, unsafe = _first_equations(case)
     if not _is_easy(chart, easiest := _easiest(chart, equations)):
-        easiest = _by_rings(case, equations)
+        easiest = _by_rings(case, equations, _RINGS - bool(unsafe))
     if easiest and (not unsafe or _is_easy(chart, easiest)):
         return [], case.where_zero(easiest)
     if unsafe:
@@ -120,7 +120,7 @@ def _first_equations(case: Case) -> tuple[list[Poly], list[Poly]]:
     return equations, unsafe
 
 
-def _by_rings(case: Case, known: list[Poly]) -> list[Poly]:
+def _by_rings(case: Case, known: list[Poly], longest: int) -> list[Poly]:
     """The easiest of the known equations and those of short rings, which hold even where the lattice is slower."""
     far = 2 * len(case.lattice.free_fields) * max(map(abs, case.lattice.extent))
     ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
@@ -129,7 +129,7 @@ def _by_rings(case: Case, known: list[Poly]) -> list[Poly]:
         with suppress(InputError):
             grading = graded(linearisation_at(ring, end), ring.fields)
             cycles += filter(None, [grading and grading.cycle(ring.fields)])
-    for length in range(1, _RINGS + 1):
+    for length in range(1, longest + 1):
         for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
             with suppress(InputError, ZeroDivisionError):
                 more = ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
