@@ -19,7 +19,9 @@ from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
 from .ring import Coefficient, Poly, polynomial_ring, substitute
 
-Square: TypeAlias = Mapping[tuple[int, int], Coefficient]  # the entries that are not zero, by row and column
+SparseMatrix: TypeAlias = Mapping[
+    tuple[int, int], Coefficient
+]  # the entries that are not zero, by row and column
 
 
 class Subspace(NamedTuple):
@@ -29,7 +31,7 @@ class Subspace(NamedTuple):
     prime: Ideal
 
 
-def is_reducible(matrices: Sequence[Square], size: int, point: Point) -> bool:
+def is_reducible(matrices: Sequence[SparseMatrix], size: int, point: Point) -> bool:
     """Whether the matrices keep a proper subspace at this point. If they do not, that is proved for the generic one."""
     flat = [[point.value_of(x.get((i, j), 0)) for i in range(size) for j in range(size)] for x in matrices]
     span = [[int(i == j) for i in range(size) for j in range(size)], *flat]
@@ -45,7 +47,7 @@ def is_reducible(matrices: Sequence[Square], size: int, point: Point) -> bool:
         span = [list(map(int, (a * b).entries())) for a in basis for b in basis]
 
 
-def smallest_subspaces(matrices: Sequence[Square], size: int, prime: Ideal) -> list[Subspace]:
+def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal) -> list[Subspace]:
     """The smallest proper subspaces. Of conjugate ones, one is given."""
     chance, wide = Random(0), polynomial_ring(prime.size + 1)
     *_, theta = wide.gens()
@@ -116,7 +118,7 @@ def _simplified(
     }, theta**2 - inside
 
 
-def _spanned(vector: Vector, matrices: Sequence[Square], prime: Ideal) -> list[Vector]:
+def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], prime: Ideal) -> list[Vector]:
     basis, vectors = list[Vector](), [vector]
     while len(larger := echelon(vectors, prime)) > len(basis):
         basis, vectors = larger, list(larger)

@@ -16,21 +16,21 @@ class Summand(Protocol):
     def plus(self, others: Sequence[Self]) -> Self: ...
 
 
-Term = TypeVar("Term", bound=Summand)
+Addend = TypeVar("Addend", bound=Summand)
 
 
 class Circular(Exception):
     """A coefficient was needed to find itself."""
 
 
-class Series(Generic[Term]):
+class Series(Generic[Addend]):
     """`find` gives the coefficient that lies so many places below the power `degree`."""
 
-    def __init__(self, zero: Term, degree: int, find: Callable[[int], Term]) -> None:
+    def __init__(self, zero: Addend, degree: int, find: Callable[[int], Addend]) -> None:
         self.zero, self.degree, self.find = zero, degree, find
-        self._known: dict[int, Term | None] = {}
+        self._known: dict[int, Addend | None] = {}
 
-    def __getitem__(self, place: int) -> Term:
+    def __getitem__(self, place: int) -> Addend:
         if place < 0:
             return self.zero
         if place not in self._known:
@@ -40,19 +40,19 @@ class Series(Generic[Term]):
             raise Circular
         return value
 
-    def at(self, degree: int) -> Term:
+    def at(self, degree: int) -> Addend:
         return self[self.degree - degree]
 
-    def __mul__(self, other: "Series[Term]") -> "Series[Term]":
-        def find(place: int) -> Term:
+    def __mul__(self, other: "Series[Addend]") -> "Series[Addend]":
+        def find(place: int) -> Addend:
             return self.zero.plus([first * other[place - k] for k in range(place + 1) if (first := self[k])])
 
         return Series(self.zero, self.degree + other.degree, find)
 
-    def mapped(self, linear: Callable[[Term], Term]) -> "Series[Term]":
+    def mapped(self, linear: Callable[[Addend], Addend]) -> "Series[Addend]":
         return Series(self.zero, self.degree, lambda place: linear(self[place]))
 
-    def tail(self) -> "Series[Term]":
+    def tail(self) -> "Series[Addend]":
         """The series without its leading term."""
         return Series(self.zero, self.degree - 1, lambda place: self[place + 1])
 
@@ -75,7 +75,7 @@ def constant_series(value: Function) -> Series[Function]:
     return Series(value.ring.zero, 0, lambda place: value.ring.zero if place else value)
 
 
-def series_sum(zero: Term, degree: int, parts: Iterable[Series[Term]]) -> Series[Term]:
+def series_sum(zero: Addend, degree: int, parts: Iterable[Series[Addend]]) -> Series[Addend]:
     """The sum of series of at most this degree."""
     parts = list(parts)
     return Series(zero, degree, lambda place: zero.plus([part.at(degree - place) for part in parts]))

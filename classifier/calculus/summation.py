@@ -23,14 +23,14 @@ from .polynomials import Polynomial
 
 # A sum of functions times products of new roots. Each root is known by its place in _FarPoint.radicands.
 Extended: TypeAlias = dict[frozenset[int], Function]
-Components: TypeAlias = dict[int, Function]  # of a vector; those that are absent are zero
+SparseVector: TypeAlias = dict[int, Function]  # of a vector; those that are absent are zero
 
 _PLAIN: frozenset[int] = frozenset()
 
 
 def trial_solutions(
-    factor: Operator[Function], terms: Sequence[Components], determinant: Function
-) -> tuple[list[Components], list[Components]]:
+    factor: Operator[Function], terms: Sequence[SparseVector], determinant: Function
+) -> tuple[list[SparseVector], list[SparseVector]]:
     """`forced` for each c in `terms`, and the vectors `free`. Whether they solve the equation is not checked.
 
     `factor` is W*T^m, and `determinant` has the zeros of det(W).
@@ -59,7 +59,7 @@ def trial_solutions(
     raise AssertionError("the sequences do not end")
 
 
-def _part(vector: Mapping[int, Extended], roots: frozenset[int]) -> Components:
+def _part(vector: Mapping[int, Extended], roots: frozenset[int]) -> SparseVector:
     return {k: value[roots] for k, value in vector.items() if roots in value}
 
 
@@ -151,7 +151,7 @@ class _FarPoint:
         self,
         matrix: Mapping[tuple[int, int], Extended],
         vector: dict[int, Extended],
-        term: Components,
+        term: SparseVector,
         shift: int,
     ) -> dict[int, Extended]:
         """matrix*vector + term, with the term shifted."""

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ..algebra.groebner import widened
 from ..algebra.ideal import Ideal
-from ..algebra.invariant_subspaces import Square, Subspace, is_reducible, smallest_subspaces
+from ..algebra.invariant_subspaces import SparseMatrix, Subspace, is_reducible, smallest_subspaces
 from ..algebra.modular import random_point
 from ..algebra.ring import Coefficient, Poly, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
@@ -84,7 +84,7 @@ def subsystems(lattice: Lattice) -> list[Subsystem]:
     return found
 
 
-def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[int, ...], list[Square]]]:
+def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[int, ...], list[SparseMatrix]]]:
     """Each shift of the fields after which some combinations may be closed, with the coefficient matrices."""
     size, width = len(lattice.fields), lattice.extent[1] - lattice.extent[0]
     if lattice.relations or not 1 < size <= _MIXED:

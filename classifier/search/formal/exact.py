@@ -15,7 +15,7 @@ from ...algebra.ring import terms as terms_of
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.matrices import Entries, Minors
 from ...calculus.monomials import add_into, reduced, stencil
-from ...calculus.summation import Components, trial_solutions
+from ...calculus.summation import SparseVector, trial_solutions
 from .conditions import Continuation, FormalSymmetry
 from .fastest import FastestPart, fastest_part
 from .supports import room_for
@@ -73,13 +73,17 @@ def exact_symmetry(
     return ExactSymmetry(wider, chart.open_factors)
 
 
-def _combination(ring: FunctionRing, parts: Sequence[tuple[Function, Mapping[int, Function]]]) -> Components:
+def _combination(
+    ring: FunctionRing, parts: Sequence[tuple[Function, Mapping[int, Function]]]
+) -> SparseVector:
     places = sorted({k for _, vector in parts for k in vector})
     return {k: x for k in places if (x := ring.total(c * vector[k] for c, vector in parts if k in vector))}
 
 
 def cancelled(
-    ring: FunctionRing, residuals: Sequence[Components], open_factors: Callable[[Poly], list[Poly]] = factors
+    ring: FunctionRing,
+    residuals: Sequence[SparseVector],
+    open_factors: Callable[[Poly], list[Poly]] = factors,
 ) -> tuple[list[Coefficient], dict[int, dict[int, Function]]]:
     """Cancels each residual with constant multiples of later ones, as far as that can be done.
 
