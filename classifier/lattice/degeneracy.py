@@ -7,6 +7,7 @@ from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, leading_number
 from ..calculus.functions import FunctionRing
+from ..calculus.monomials import reduced, stencil
 from ..calculus.operators import Place, partial_derivatives
 from ..calculus.polynomials import PolynomialRing
 from .lattice import Lattice
@@ -19,6 +20,11 @@ def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
     """Why densities are cheap on `prime`, if the equations alone show it."""
     if lattice.is_rational:  # its denominators are factored only after the parameters are solved for
         lattice, prime = lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime
+    elif not lattice.relations:  # the terms show it, and every member of a grid asks
+        monomials = [monomial for rate in lattice.rates for monomial in reduced(rate, prime)]
+        if all(len(monomial) <= 1 for monomial in monomials):
+            return LINEAR
+        return None if any(stencil([monomials])) else UNCOUPLED
     ring = lattice.ring(prime)
     if not any(_second_derivatives(ring)):
         return LINEAR

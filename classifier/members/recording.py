@@ -6,9 +6,10 @@ from itertools import filterfalse
 from typing import NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import as_number, factors, integral
+from ..algebra.ring import Poly, as_number, factors, integral
 from ..findings.records import (
     BranchRecord,
+    Expressions,
     Findings,
     Inclusion,
     MemberExtent,
@@ -61,11 +62,16 @@ class Recorder:
         self.lattice = lattice
         self.options = options
         self.is_grid = model.size > 1
-        self.writer = Writer(lattice)
-        self.solved = cache(self.writer.solved)
-        self.equations = cache(lambda prime: as_texts(self.writer.equations(prime)))
         self._conditions: dict[Ideal, list[str]] = {}
         self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
+
+    @cached_property
+    def solved(self) -> Callable[[Ideal], dict[str, Poly]]:
+        return cache(Writer(self.lattice).solved)
+
+    @cached_property
+    def equations(self) -> Callable[[Ideal], Expressions]:
+        return cache(lambda prime: as_texts(Writer(self.lattice).equations(prime)))
 
     def member(self, listing: Listing) -> Outcome:
         extent, branches, parents, finished = listing
@@ -98,7 +104,7 @@ class Recorder:
 
     def branch(self, prime: Ideal, found: Findings, finished: bool) -> BranchRecord:
         judged = verdict(found, self.options.min_ranks, finished)
-        if finished and "formal" not in found:
+        if finished and "formal" not in found and (found["counts"] or not self.is_grid or self.lattice.below):
             found, judged = self._tested(prime, found, judged)
         if finished and judged in ("partial", "none") and formal_of(found) == "passes":
             found = with_canonical_laws(self.lattice, prime, found, self.options)
@@ -158,7 +164,7 @@ class Recorder:
         nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
         if polys := list(filterfalse(lattice.defines_constant, nonzero.values())):
             heading["nonzero"] = [parameter_text(integral(poly), lattice.parameters) for poly in polys]
-        if substitution := self.writer.substitution():
+        if lattice.origins and (substitution := Writer(lattice).substitution()):
             heading["substitution"] = as_texts(substitution)
         if lattice.origins:
             heading["lattice"] = self.equations(lattice.everywhere)

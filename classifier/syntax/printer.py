@@ -35,21 +35,25 @@ class Printer:
 
     def __call__(self, node: Node, least: int = SUM) -> str:
         text = self._bare(node)
-        return self.bracket(text) if binding(node) < least else text
+        return self.bracket(text) if least and not isinstance(node, Site) and binding(node) < least else text
 
     def _bare(self, node: Node) -> str:
-        match node:
+        match node:  # the commonest come first
+            case Site(name, shift, order):
+                index = self.name("n")
+                for sign, part in shift.terms:
+                    text = (
+                        self.integer(part.value.numerator)
+                        if isinstance(part, Number) and part.value.denominator == 1
+                        else self(part, PRODUCT)
+                    )
+                    index += (self.shift_plus if sign > 0 else self.shift_minus) + text
+                return self.site(name, index, order)
             case Number(value):
                 top = self.integer(value.numerator)
                 return top if value.denominator == 1 else self.fraction(top, self.integer(value.denominator))
             case Name(name):
                 return self.name(name)
-            case Site(name, shift, order):
-                signs = {1: self.shift_plus, -1: self.shift_minus}
-                index = self.name("n") + "".join(
-                    signs[sign] + self(part, PRODUCT) for sign, part in shift.terms
-                )
-                return self.site(name, index, order)
             case Periodic(name, shift) if name == ALTERNATING:
                 exponent = Sum(((1, Name("n")), *shift.terms)) if shift.terms else Name("n")
                 return self.power(Sum(((-1, ONE),)), exponent)
@@ -73,7 +77,7 @@ class Printer:
         return f"({text})"
 
     def integer(self, value: int) -> str:
-        return str(fmpz(value))  # Python refuses to print very long ones
+        return str(value if value < 1 << 64 else fmpz(value))  # Python refuses to print very long ones
 
     def fraction(self, top: str, bottom: str) -> str:
         return f"{top}/{bottom}"
