@@ -4,7 +4,8 @@ By Burnside's theorem there is none, over the complex numbers, just if the matri
 each smallest one holds an eigenvector of a random element of their algebra, and is spanned by that vector's images.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from math import prod
 from random import Random
 from typing import Any, NamedTuple, TypeAlias
@@ -45,6 +46,53 @@ def is_reducible(matrices: Sequence[SparseMatrix], size: int, point: Point) -> b
             [nmod_mat(size, size, row, point.modulus) for row in reduced_rows.tolist()[:rank]],
         )
         span = [list(map(int, (a * b).entries())) for a in basis for b in basis]
+
+
+def needs_combinations(matrices: Sequence[SparseMatrix], size: int, point: Point) -> bool:
+    """Whether some smallest subspace is not spanned by unit vectors, as far as this point shows."""
+    if not is_reducible(matrices, size, point):
+        return False
+    supports = [_support_if_plain(basis) for basis in _spans_at(matrices, size, point) if len(basis) < size]
+    if not supports or [] in supports:
+        return True
+    smallest = {tuple(own) for own in supports if not any(set(other) < set(own) for other in supports)}
+    blocks = (
+        (
+            [
+                {(own.index(i), own.index(j)): x for (i, j), x in m.items() if i in own and j in own}
+                for m in matrices
+            ],
+            len(own),
+        )
+        for own in smallest
+    )
+    return any(is_reducible(*block, point) for block in blocks)
+
+
+def _support_if_plain(basis: list[list[Any]]) -> list[int]:
+    support = sorted({k for row in basis for k, x in enumerate(row) if x != 0})
+    return support if len(support) == len(basis) else []
+
+
+def _spans_at(matrices: Sequence[SparseMatrix], size: int, point: Point) -> Iterator[list[list[Any]]]:
+    """Modulo the prime, the subspace that each eigenvector of a random element generates with its conjugates."""
+    modulus, chance = point.modulus, Random(point.modulus)
+    one, *values = (
+        nmod_mat([[point.value_of(x.get((i, j), 0)) for j in range(size)] for i in range(size)], modulus)
+        for x in [{(k, k): 1 for k in range(size)}, *matrices]
+    )
+    element = sum((x * chance.randrange(modulus) for x in values), one)
+    for factor, _ in element.charpoly().factor()[1]:
+        image = reduce(lambda total, c: total * element + one * c, reversed(factor.coeffs()), one * 0)
+        vectors, nullity = image.transpose().nullspace()
+        for vector in vectors.transpose().tolist()[:nullity]:
+            basis = [vector]
+            for _ in range(size):
+                rows, rank = nmod_mat(
+                    [row for x in (one, *values) for row in (nmod_mat(basis, modulus) * x).tolist()], modulus
+                ).rref()
+                basis = rows.tolist()[:rank]
+            yield basis
 
 
 def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal) -> list[Subspace]:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ..algebra.groebner import widened
 from ..algebra.ideal import Ideal
-from ..algebra.invariant_subspaces import SparseMatrix, Subspace, is_reducible, smallest_subspaces
+from ..algebra.invariant_subspaces import SparseMatrix, Subspace, needs_combinations, smallest_subspaces
 from ..algebra.modular import random_point
 from ..algebra.ring import Coefficient, Poly, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
@@ -105,7 +105,7 @@ def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[in
             for place, column in zip(entries, ring.columns(list(entries.values())), strict=True):
                 for monomial, value in column.items():
                     matrices.setdefault((k, monomial), {})[place] = value
-        if is_reducible([*matrices.values()], size, point):
+        if needs_combinations([*matrices.values()], size, point):
             yield offsets, [*matrices.values()]
 
 
