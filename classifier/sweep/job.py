@@ -28,6 +28,7 @@ _NO_MEMORY = (
     "cannot allocate",
     "can't start new thread",
     "bad_alloc",
+    "error return without exception set",  # Python 3.11, when it cannot grow its stack of frames
 )
 _PROBES = 20
 # With no time limit, stages are recorded only in case the search breaks off. Most members of a grid are too quick.
