@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from .ring import (
+    Coefficient,
     Exponents,
     Poly,
     integral,
@@ -193,6 +194,11 @@ def _lcm(left: Exponents, right: Exponents) -> Exponents:
 def widened(poly: Poly) -> Poly:
     """`poly` in the ring with one more variable, which comes last."""
     return poly.project_to_context(polynomial_ring(poly.context().nvars() + 1))
+
+
+def widened_value(value: Coefficient, size: int) -> Poly:
+    """A number, or a polynomial in `size` variables, in the ring with one more variable."""
+    return widened(value) if isinstance(value, Poly) else polynomial_ring(size + 1).constant(value)
 
 
 def saturate(polys: Sequence[Poly], factor: Poly) -> list[Poly]:

@@ -13,16 +13,15 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import nmod_mat
 
 from .elimination import Vector
-from .groebner import widened
+from .groebner import widened_value
 from .ideal import Ideal
 from .modular import Point
 from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
 from .ring import Coefficient, Poly, polynomial_ring, substitute
 
-SparseMatrix: TypeAlias = Mapping[
-    tuple[int, int], Coefficient
-]  # the entries that are not zero, by row and column
+# The entries that are not zero, by row and column.
+SparseMatrix: TypeAlias = Mapping[tuple[int, int], Coefficient]
 
 
 class Subspace(NamedTuple):
@@ -103,12 +102,16 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
         (i, j): theta * -int(i == j) for i in range(size) for j in range(size)
     }
     for matrix in matrices:
-        _add(element, {place: _lifted(x, prime.size) for place, x in matrix.items()}, chance.randint(1, 999))
+        _add(
+            element,
+            {place: widened_value(x, prime.size) for place, x in matrix.items()},
+            chance.randint(1, 999),
+        )
     _, pieces = prime.extension.factored(_determinant(element, list(range(size)), list(range(size))))
     roots = sorted(
         (piece for piece, _ in pieces if piece.degrees()[-1]), key=lambda piece: piece.degrees()[-1]
     )
-    lifted = [_lifted(poly, prime.size) for poly in prime.basis]
+    lifted = [widened_value(poly, prime.size) for poly in prime.basis]
     found: list[Subspace] = []
     for equation in roots:
         shifted, equation = _simplified(element, equation)
@@ -137,7 +140,7 @@ def _holds(space: Subspace, other: Subspace, prime: Ideal) -> bool:
     rows = (
         other.basis
         if other.prime == space.prime
-        else [{k: _lifted(x, prime.size) for k, x in row.items()} for row in other.basis]
+        else [{k: widened_value(x, prime.size) for k, x in row.items()} for row in other.basis]
     )
     return len(echelon([*space.basis, *rows], space.prime)) == len(space.basis)
 
@@ -174,7 +177,7 @@ def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], prime: Ideal) -> 
             for row in basis:
                 vectors.append(image := dict[int, Poly]())
                 for (i, j), x in matrix.items():
-                    _add(image, {j: row.get(i, 0)}, _lifted(x, prime.size - 1))
+                    _add(image, {j: row.get(i, 0)}, widened_value(x, prime.size - 1))
     return basis
 
 
@@ -183,10 +186,6 @@ def _narrowed(basis: list[Vector], prime: Ideal) -> Subspace:
         return x.project_to_context(polynomial_ring(prime.size)) if prime.size else x.leading_coefficient()
 
     return Subspace([{k: narrow(x) for k, x in vector.items()} for vector in basis], prime)
-
-
-def _lifted(value: Coefficient, size: int) -> Poly:
-    return widened(value) if isinstance(value, Poly) else polynomial_ring(size + 1).constant(value)
 
 
 def _determinant(entries: Mapping[tuple[int, int], Poly], rows: list[int], columns: list[int]) -> Poly:

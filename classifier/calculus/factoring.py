@@ -61,12 +61,3 @@ def without_common_factor(top: Terms, bottom: Terms, size: int) -> tuple[Terms, 
     above, below = (joined(part, size, variables) for part in (top, bottom))
     shared = above.gcd(below)
     return parted(above / shared, size, variables), parted(below / shared, size, variables)
-
-
-def exact_quotient(dividend: Terms, divisor: Terms, prime: Ideal) -> Terms | None:
-    """The quotient over the square roots of numbers that `prime` defines, or None if there is a remainder."""
-    variables = sorted({*variables_of(dividend), *variables_of(divisor)})
-    quotient = prime.extension.quotient(
-        *(joined(part, prime.size, variables) for part in (dividend, divisor))
-    )
-    return None if quotient is None else parted(quotient, prime.size, variables)

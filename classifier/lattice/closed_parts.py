@@ -12,7 +12,7 @@ from itertools import product as choices
 from random import Random
 from typing import Any, NamedTuple
 
-from ..algebra.groebner import widened
+from ..algebra.groebner import widened, widened_value
 from ..algebra.ideal import Ideal
 from ..algebra.invariant_subspaces import SparseMatrix, Subspace, needs_combinations, smallest_subspaces
 from ..algebra.modular import random_point
@@ -144,9 +144,8 @@ def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int]) -> S
         parameters += (
             next(fresh) if square.degrees()[-1] else f"sqrt({parameter_text(square, parameters)})",
         )
-        one = last**0
         lattice = lattice.mapped(
-            lambda terms: {m: widened(c) if isinstance(c, Poly) else one * c for m, c in terms.items()}
+            lambda terms: {m: widened_value(c, prime.size - 1) for m, c in terms.items()}
         )
     far = 2 * (lattice.extent[1] - lattice.extent[0]) + max(map(abs, offsets))
     whole = FunctionRing(replace(lattice, denominator=1), prime, -far, far, all_parameters=True)

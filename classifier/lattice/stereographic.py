@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from ..algebra.groebner import widened
+from ..algebra.groebner import widened, widened_value
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Poly, as_number, polynomial_ring
+from ..algebra.ring import as_number, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
 from ..calculus.monomials import Terms, field_of, shift_of
 from ..syntax.building import bracketed, over
@@ -60,7 +60,7 @@ def stereographic(lattice: Lattice, prime: Ideal) -> Lattice | None:
     values = [(w + v).scaled(1 / a) * scale, (w - v) * along.inverse() * scale, (ring.one - w * v) * scale]
 
     def image(terms: Terms) -> Function:
-        lifted = {monomial: widened(c) if isinstance(c, Poly) else c for monomial, c in terms.items()}
+        lifted = {monomial: widened_value(c, prime.size) for monomial, c in terms.items()}
         return ring.of(lifted, lambda x: values[order.index(field_of(x))].shifted(shift_of(x)))
 
     dx, dy, dz = (image(lattice.rates[f]) * image(lattice.below[f]).inverse() for f in order)

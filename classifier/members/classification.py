@@ -1,6 +1,7 @@
 """`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -112,15 +113,9 @@ class Classification:
 
     def _closed(self, settled: list[Settled]) -> Iterator[tuple[Ideal, tuple[BranchRecord, Remarks]]]:
         """The largest sets of each standing, each as a branch and with its formal result."""
-        known = [
-            case.chart.closure()
-            for prime in self.lattice.components
-            for whole in whole_cases(self.lattice, prime)
-            for case in triangular_cases(whole)
-        ]
         for standing, detail in sorted({item[1:] for item in settled}):
             charts = [item.chart for item in settled if item[1:] == (standing, detail)]
-            for prime in _largest_sets(charts, known if standing == "triangular" else []):
+            for prime in _largest_sets(charts, self._plainly_triangular if standing == "triangular" else []):
                 if standing == "triangular":
                     yield prime, (self._set_aside(prime), {})
                     continue
@@ -133,6 +128,16 @@ class Classification:
                 if standing == "still":
                     found["degenerate"] = STILL
                 yield prime, (self.recorder.branch(prime, found, False), formal)
+
+    @cached_property
+    def _plainly_triangular(self) -> list[Ideal]:
+        """The sets on which some fields evolve by themselves as they are. Those are listed from the start."""
+        return [
+            case.chart.closure()
+            for prime in self.lattice.components
+            for whole in whole_cases(self.lattice, prime)
+            for case in triangular_cases(whole)
+        ]
 
     def _passing(self, prime: Ideal) -> Remarks:
         return passing(self.lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime, self.depth)

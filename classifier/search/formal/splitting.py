@@ -35,10 +35,8 @@ from .reach import reach_of
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
 _RINGS, _RING_TERMS = 4, 3_000  # the longest ring that gives a system its first equations, and their terms
 _OUTER_TERMS = 150  # at each end of a trace on a ring, whose coefficients are taken as equations
-_EARLY, _FEW_TERMS = (
-    2,
-    600,
-)  # conditions of a system that are expanded unasked, while their fractions are this small
+# So many conditions of a system are expanded unasked, while their fractions have so few terms.
+_EARLY, _FEW_TERMS = 2, 600
 _BATCH = 12  # equations that are solved before the others are made afresh
 
 
@@ -83,10 +81,8 @@ def _examine_system(
         return [Settled(chart, "triangular")], []
     if not (parts := fastest_parts(lattice, chart.prime)):
         return [Settled(chart, "still")], []
-    for (
-        end,
-        part,
-    ) in parts.items():  # most cases fail early, and small ones are quicker to expand than to sample
+    # Most cases fail early, and small ones are quicker to expand than to sample.
+    for end, part in parts.items():
         with suppress(TooLarge):
             if (smaller := _expanded(case, part, end, min(depth, _EARLY), _FEW_TERMS)) is not None:
                 return [], smaller
@@ -167,14 +163,12 @@ def _expanded(case: Case, part: FastestPart, end: int, depth: int, most: int | N
 
 def _slower(part: FastestPart) -> list[Poly]:
     """Equations that hold wherever the speed is lower, and not at the generic point."""
-    cycle = part.grading.cycle(part.fields)
-    if part.width == 1:
-        return list(part.determinant.numerator().values())
-    lengths = (length for length in range(1, 2 * part.width + 2) if gcd(length, cycle.reach[1]) == 1)
-    for length in lengths if not part.ring.roots else ():
-        with suppress(ZeroDivisionError):
-            if trace := ring_trace(cycle, length)[0]:
-                return list(trace.numerator().values())
+    if part.width > 1 and not part.ring.roots:
+        cycle = part.grading.cycle(part.fields)
+        for length in range(1, 2 * part.width + 2):
+            with suppress(ZeroDivisionError):
+                if gcd(length, cycle.reach[1]) == 1 and (trace := ring_trace(cycle, length)[0]):
+                    return list(trace.numerator().values())
     return list(part.determinant.numerator().values())
 
 
