@@ -5,7 +5,7 @@ from functools import cached_property
 
 from .extension import Extension
 from .groebner import groebner
-from .ring import Coefficient, Poly, complexity, polynomial_ring, remainder, used_variables
+from .ring import Coefficient, Poly, complexity, poly_from_text, polynomial_ring, remainder, used_variables
 
 _LINEAR = 3
 
@@ -21,8 +21,12 @@ class Ideal:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Ideal) and (self.size, self.key) == (other.size, other.key)
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: vars(self)[name] for name in ("size", "basis", "key")}
+    def __getstate__(self) -> tuple[int, tuple[str, ...]]:
+        return self.size, self.key
+
+    def __setstate__(self, state: tuple[int, tuple[str, ...]]) -> None:
+        self.size, self.key = state
+        self.basis = tuple(poly_from_text(self.size, text) for text in self.key)
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -105,9 +109,9 @@ def largest_first(primes: Iterable[Ideal]) -> list[Ideal]:
     return sorted(set(primes), key=by_size)
 
 
-def by_size(prime: Ideal) -> tuple[int, list[int], tuple[str, ...]]:
+def by_size(prime: Ideal) -> tuple[int, tuple[int, ...], tuple[str, ...]]:
     """A key that sorts the largest sets first."""
-    return -prime.dimension, [len(poly) for poly in prime.basis], prime.key
+    return -prime.dimension, tuple(map(len, prime.basis)), prime.key
 
 
 def maximal_sets(primes: Iterable[Ideal]) -> list[Ideal]:

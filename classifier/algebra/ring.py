@@ -4,7 +4,6 @@ Variables are known here by position alone. Where there are no parameters, a coe
 `int` or `fmpq`, which is many times faster than a constant polynomial.
 """
 
-import copyreg
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -27,9 +26,6 @@ def polynomial_ring(size: int) -> Ring:
 def poly_from_text(size: int, text: str) -> Poly:
     """The inverse of `str`."""
     return fmpq_mpoly(text, polynomial_ring(size))
-
-
-copyreg.pickle(fmpq_mpoly, lambda poly: (poly_from_text, (poly.context().nvars(), str(poly))))
 
 
 def used_variables(polys: Iterable[Coefficient]) -> list[int]:

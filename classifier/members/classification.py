@@ -1,9 +1,9 @@
 """`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 from ..algebra.chart import Chart, generic_chart
 from ..algebra.ideal import Ideal, largest_first
@@ -22,34 +22,16 @@ from ..search.formal.outcome import formal_record, passing
 from ..search.formal.reach import Reach, reach_of
 from ..search.formal.splitting import examine
 from ..search.options import Options
+from .agenda import Agenda, Closed, Closing, Split, Survivor, Task
 from .recording import Listing, Recorder
 from .survivor import own_findings
 
-# Neither depends on the number of processes, so a run that resumes asks for the tasks that were saved.
+# It does not depend on the number of processes, so a run that resumes asks for the tasks that were saved.
 _STEPS = 12  # cases that one task examines
-_WAVE = 16  # tasks that are shared out at once
-
-
-class Closing(NamedTuple):
-    """The task of finding the largest sets among the passing cases of one reach."""
-
-    reach: Reach
-    settled: list[Settled]
-
-
-class Survivor(NamedTuple):
-    """The task of searching the lattice of one survivor, or of an open set."""
-
-    reach: Reach
-    prime: Ideal
-    formal: Remarks  # what the conditions said of it
-
-
-Task: TypeAlias = Case | Closing | Survivor
 
 
 class Classification:
-    """The reaches are taken from the shortest up, so a run that is cut short is complete for some of them."""
+    """What each task does, and how the answers make a listing. The agenda says which tasks there are."""
 
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice, self.model, self.options = lattice, model, options
@@ -61,14 +43,14 @@ class Classification:
         )
         self.scales = _scales(lattice)
         self.recorder = Recorder(lattice, model, options)
-        self.branches: dict[Ideal, BranchRecord] = {}
-        self.tasks = Worklist[Task]()
-        self.passed: dict[Reach, list[Settled]] = {}  # for the reaches that are still open
+        self.branches: dict[Ideal, BranchRecord] = {}  # those that are known before any task
+        self.agenda = Agenda()
+        self._lies_in = cache(Ideal.lies_in)
         self._parents: dict[Ideal, list[Ideal]] = {}
 
     @property
     def progress(self) -> str:
-        return f"{self.tasks.done:,} tasks done, {len(self.tasks.waiting):,} waiting, {len(self.passed)} reaches open"
+        return self.agenda.progress
 
     def foresee_size(self) -> None:
         """Each survivor has an ansatz of its own."""
@@ -76,12 +58,7 @@ class Classification:
     def run(self, solver: Solver) -> Iterator[None]:
         for component in self.lattice.components:
             self._begin(component)
-        while self.tasks.waiting:
-            yield
-            for task, answer in self.tasks.wave(solver, _urgency, _WAVE):
-                self._take(task, answer)
-                if not isinstance(task, Case):
-                    yield
+        yield from self.agenda.run(solver)
 
     def solve(self, task: Task) -> Any:
         match task:
@@ -89,27 +66,47 @@ class Classification:
                 found = own_findings(self.lattice, prime, self.model, self.options, formal)
                 return self.recorder.branch(prime, found, finished="reason" not in found)
             case Closing(_, settled):
-                return dict(self._closed(settled))
-        cases, passed = Worklist([task]), []
-        for case in islice(cases, _STEPS):
-            listed, parts = examine(case, self.depth, self.scales, self.options.max_blocks)
-            cases.add(parts)
-            passed += listed
-        return passed, cases.waiting
+                return self._closing(settled)
+        return self._split(task)
 
     def listing(self, finished: bool) -> Listing:
-        if self._parents.keys() != self.branches.keys():
-            order = largest_first(self.branches)
+        branches = self._all_branches()
+        if self._parents.keys() != branches.keys():
+            order = largest_first(branches)
             self._parents = {prime: nearest_larger(prime, order) for prime in order}
-        reasons = [branch["reason"] for branch in self.branches.values() if "reason" in branch]
+        reasons = [branch["reason"] for branch in branches.values() if "reason" in branch]
         extent: MemberExtent = {"weights": {}, "depth": self.depth}
         if not self.lattice.is_scalar:
             extent["scope"] = "regular"
-        if self.passed:
-            extent["open_reaches"] = [list(reach) for reach in sorted(self.passed)]
+        if self.agenda.open_reaches:
+            extent["open_reaches"] = [list(reach) for reach in self.agenda.open_reaches]
         if finished and reasons:
             extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
-        return Listing(extent, self.branches, self._parents, finished and not reasons)
+        return Listing(extent, branches, self._parents, finished and not reasons)
+
+    def _all_branches(self) -> dict[Ideal, BranchRecord]:
+        """The answers so far, taken in a fixed order. A triangular set inside an earlier one is left out."""
+        searched = self.agenda.searched
+        branches = {prime: searched.get((None, prime), branch) for prime, branch in self.branches.items()}
+        for reach in self.agenda.closed_in_order():
+            for prime, branch in self.agenda.closed[reach].items():
+                aside = (other for other in branches if "triangular" in branches[other])
+                if "triangular" not in branch or not any(self._lies_in(prime, other) for other in aside):
+                    branches[prime] = searched.get((reach, prime), branch)
+        return branches
+
+    def _split(self, case: Case) -> Split:
+        cases, passed = Worklist([case]), []
+        for part in islice(cases, _STEPS):
+            listed, parts = examine(part, self.depth, self.scales, self.options.max_blocks)
+            cases.add(parts)
+            passed += listed
+        return passed, cases.waiting, cases.done
+
+    def _closing(self, settled: list[Settled]) -> Closed:
+        found = {prime: pair for prime, pair in self._closed(settled) if prime not in self.lattice.components}
+        due = {prime: formal for prime, (branch, formal) in found.items() if "degenerate" not in branch}
+        return {prime: branch for prime, (branch, _) in found.items()}, due
 
     def _closed(self, settled: list[Settled]) -> Iterator[tuple[Ideal, tuple[BranchRecord, Remarks]]]:
         """The largest sets of each standing, each as a branch and with its formal result."""
@@ -150,9 +147,6 @@ class Classification:
             prime, {**unsearched(), **formal, **parts, "degenerate": TRIANGULAR}, finished=True
         )
 
-    def _is_set_aside(self, prime: Ideal) -> bool:
-        return any("triangular" in branch and prime.lies_in(other) for other, branch in self.branches.items())
-
     def _begin(self, everywhere: Ideal) -> None:
         lattice = self.lattice
         whole = whole_cases(lattice, everywhere)
@@ -189,33 +183,10 @@ class Classification:
         if not is_excluded(formal):
             reach = _reach_on(lattice, everywhere) if whole else (0, 0)
             settled += [reach] * lattice.is_scalar
-            self.tasks.add([Survivor(reach, everywhere, formal)])
+            self.agenda.add_component(Survivor(reach, everywhere, formal))
         for case in cases if everywhere.dimension and "triangular" not in formal else ():
             if case.reach not in settled:
-                self.tasks.add([case])
-                self.passed[case.reach] = []
-
-    def _take(self, task: Task, answer: Any) -> None:
-        match task:
-            case Survivor(_, prime, _):
-                self.branches[prime] = answer
-            case Closing(reach, _):
-                del self.passed[reach]
-                for prime, (branch, formal) in answer.items():
-                    if prime not in self.lattice.components and not (
-                        "triangular" in branch and self._is_set_aside(prime)
-                    ):
-                        self.branches[prime] = branch
-                        self.tasks.add([Survivor(reach, prime, formal)] * ("degenerate" not in branch))
-            case Case(reach=reach):
-                self.passed[reach] += answer[0]
-                self.tasks.add(answer[1])
-                if all(other.reach != reach for other in self.tasks.waiting):
-                    self.tasks.add([Closing(reach, self.passed[reach])])
-
-
-def _urgency(task: Task) -> tuple[bool, int]:
-    return isinstance(task, Case), task.reach[1] - task.reach[0]
+                self.agenda.add_case(case)
 
 
 def _reach_on(lattice: Lattice, prime: Ideal) -> Reach:

@@ -11,7 +11,7 @@ from ..algebra.chart import Chart, charts_of, generic_chart
 from ..algebra.ideal import Ideal, by_size, largest_first
 from ..algebra.nullspace import strata
 from ..algebra.ring import Coefficient
-from ..algebra.worklist import Solver, Worklist
+from ..algebra.worklist import Solver, TaskFlow
 from ..calculus.operators import linearisation
 from ..errors import TooLarge
 from ..findings.records import BranchRecord, Findings, MemberExtent
@@ -31,22 +31,24 @@ class RationalScan:
         self.lattice, self.options = lattice, options
         self.recorder = Recorder(lattice, model, options)
         self.found: dict[Ideal, Findings] = {}
-        self.sets = Worklist(lattice.components, is_distinct=True)
+        self.sets = TaskFlow[Ideal]()
+        for prime in lattice.components:
+            self.sets.add(by_size(prime), prime)
         self._branches: dict[tuple[Ideal, bool], BranchRecord] = {}
 
     @property
     def progress(self) -> str:
-        return f"{len(self.found)} sets of values done, {len(self.sets.waiting)} waiting"
+        return f"{len(self.found)} sets of values done, {len(self.sets.open)} open"
 
     def foresee_size(self) -> None:
         """A route that grows too large stops, and says so."""
 
     def run(self, solver: Solver) -> Iterator[None]:
-        while self.sets.waiting:
-            for prime, (found, special) in self.sets.wave(solver, by_size):
-                self.found[prime] = found
-                self.sets.add(special)
-                yield
+        for place, prime, (found, special) in self.sets.answers(solver):
+            self.found[prime] = found
+            for smaller in special:
+                self.sets.add(by_size(smaller), smaller, [place])
+            yield
 
     def solve(self, prime: Ideal) -> tuple[Findings, list[Ideal]]:
         chart = generic_chart(prime)

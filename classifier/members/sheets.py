@@ -3,14 +3,14 @@
 Each sheet is searched as the lattice that it is, and its branches are then listed in the member's own parameters.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple, cast
 
 from ..algebra.ideal import Ideal, by_size, largest_first, maximal_sets
-from ..algebra.worklist import Solver, Worklist
+from ..algebra.worklist import Solver, TaskFlow, TaskPlace, TimedAnswer
 from ..findings.records import BranchRecord, Extent, MemberExtent, formal_of, unsearched
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
@@ -36,6 +36,19 @@ class OnSheet(NamedTuple):
     task: Any
 
 
+class _SheetSolver(Solver):
+    """Hands the tasks of one sheet on to the solver of the whole member."""
+
+    def __init__(self, whole: Solver, lattice: Lattice) -> None:
+        self.whole, self.lattice = whole, lattice
+
+    def offer(self, place: TaskPlace, task: Any) -> None:
+        self.whole.offer(place, OnSheet(self.lattice, task))
+
+    def take(self) -> TimedAnswer:
+        return self.whole.take()
+
+
 class _OnOneSheet(NamedTuple):
     branch: BranchRecord
     minus_signs: int  # among the values of its roots
@@ -50,7 +63,9 @@ class SheetSearch:
         self.lattice, self.options, self.is_classification = lattice, options, is_classification
         self.model = replace(model, weights={}, weighted=())
         self.recorder = Recorder(lattice, model, options)
-        self.sets = Worklist(lattice.components, is_distinct=True)
+        self.sets = TaskFlow[Ideal]()
+        for prime in lattice.components:
+            self.sets.add(by_size(prime), prime)
         self.unfoldings: dict[Ideal, Unfolding] = {}
         self.begun: list[tuple[Sheet, Work]] = []
         self.done = 0  # of those
@@ -68,13 +83,13 @@ class SheetSearch:
         """Each sheet has an ansatz of its own."""
 
     def run(self, solver: Solver) -> Iterator[None]:
-        while self.sets.waiting:
-            for prime, unfolding in self.sets.wave(solver, by_size):
-                self.unfoldings[prime] = unfolding
-                self.sets.add(unfolding.smaller)
+        for place, prime, unfolding in self.sets.answers(solver):
+            self.unfoldings[prime] = unfolding
+            for smaller in unfolding.smaller:
+                self.sets.add(by_size(smaller), smaller, [place])
         for sheet in self._sheets():
             self.begun.append((sheet, search := self._search_on(sheet.lattice)))
-            yield from search.run(partial(_solved_on, solver, sheet.lattice))
+            yield from search.run(_SheetSolver(solver, sheet.lattice))
             self.done += 1
             yield
 
@@ -109,7 +124,7 @@ class SheetSearch:
                 branches[prime] = self.recorder.branch(prime, unsearched(), finished=False) | {
                     "formal": {"result": "open", "reason": unfolding.obstacle}
                 }
-        if self.sets.waiting or not all(unfolding.is_complete for unfolding in self.unfoldings.values()):
+        if self.sets.open or not all(unfolding.is_complete for unfolding in self.unfoldings.values()):
             extent["varying_roots"] = True
         if unsettled := self._unsettled():
             extent["open"] = [
@@ -200,10 +215,6 @@ class SheetSearch:
                 and not any(map(prime.lies_in, plain))
             )
         }
-
-
-def _solved_on(solver: Solver, lattice: Lattice, tasks: Sequence[Any]) -> Iterable[Any]:
-    return solver([OnSheet(lattice, task) for task in tasks])
 
 
 def _passes(branch: BranchRecord) -> bool:

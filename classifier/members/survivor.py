@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..algebra.ideal import Ideal
+from ..algebra.worklist import Solver
 from ..errors import TooLarge
 from ..findings.records import Extent, Findings, Remarks
 from ..lattice.lattice import Lattice
@@ -22,7 +23,7 @@ def own_findings(family: Lattice, prime: Ideal, model: Model, options: Options, 
     search = PolynomialScan(lattice, replace(model, weights=given, weighted=()), options)
     stopped: Extent = {}
     try:
-        for _ in search.run(lambda tasks: map(search.solve, tasks)):
+        for _ in search.run(Solver(search.solve)):
             pass
     except TooLarge as error:
         stopped = {"reason": str(error)}

@@ -29,7 +29,7 @@ class Work(Protocol):
         """The answer to one task. This may run in another process, and the task's repr is its key in a checkpoint."""
 
     def run(self, solver: Solver) -> Iterator[None]:
-        """Search, with a pause after each stage. `solver` may share out the tasks, and answers in their order."""
+        """Search, with a pause after each stage. `solver` may share out the tasks."""
 
     def listing(self, finished: bool) -> Listing:
         """What is known so far. Unless it is `finished`, whoever stops the search adds the reason."""

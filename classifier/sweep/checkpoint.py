@@ -7,7 +7,6 @@ at a time, and each line has a checksum, so a half-written or damaged one is pas
 import hashlib
 import json
 import sys
-import threading
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -26,7 +25,6 @@ class Checkpoint:
         self.key = hashlib.sha256(json.dumps([VERSION, identity]).encode()).hexdigest()[:20].encode()
         self.path = folder / f".checkpoint-{self.key.decode()}"
         self.timeout = timeout
-        self._lock = threading.Lock()
 
     def saved(self) -> tuple[dict[int, str], dict[int, Journal]]:
         """The outcomes that stand, and the journals of the other members.
@@ -74,7 +72,7 @@ class Checkpoint:
 
     def _append(self, entries: Iterable[str]) -> None:
         lines = [b"\n%b %b" % (self._checksum(entry), entry) for entry in map(str.encode, entries)]
-        with self._lock, writing_to(self.path.parent), self.path.open("ab") as file:
+        with writing_to(self.path.parent), self.path.open("ab") as file:
             file.write(b"".join(lines))  # a line begins with its line break, which ends a torn one
 
     def _checksum(self, entry: bytes) -> bytes:

@@ -1,89 +1,109 @@
-"""Batches on a Dask cluster, which may grow, shrink or vanish on the way.
+"""Work on a Dask cluster, which may grow, shrink or vanish on the way.
 
 joblib's Dask backend never hears of a failed task and fixes the number of tasks at the start, so it is not used.
 """
 
 import logging
 import pkgutil
-import queue as queues
-import sys
+import queue
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping
+import uuid
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
 from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
-from .batches import Batch, Finished, News, Order, Queue, run_batch
-from .job import NO_PROGRESS, Progress, undecided
-from .journal import packed, unpacked
+from .dispatch import Ended, Engine
+from .journal import packed, restored
+from .messages import Answered, Batch, Errand, News, Order
 
 _PATIENCE = 10  # seconds to wait for the scheduler
 _POLL = 0.5  # seconds between looks at the cluster's size
 _RELEASE = partial(pkgutil.resolve_name, "classifier.version:VERSION")  # can be sent where the package is not
+_LOST = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
 
 
-def on_cluster(queue: Queue, address: str, tell: Callable[[News], object]) -> Generator[Finished, None, None]:
-    """The outcomes as they arrive. The number of tasks follows that of the cluster's threads."""
+@contextmanager
+def cluster_engine(sweep: str, address: str) -> Iterator[Engine]:
     with _connected(address) as client:
-        arrived: queues.Queue[Any] = queues.Queue()  # futures that are done, and news
-        running: dict[Any, Order] = {}
-        known: dict[int, Progress] = {}  # of long members, in case their workers are lost
-        client.subscribe_topic(queue.blank.sweep, lambda event: arrived.put(_news_from(*event[1])))
-
-        def submit(order: Order) -> None:
-            future = client.submit(_run_remotely, VERSION, (*order,), pure=False)
-            running[future] = order
-            future.add_done_callback(arrived.put)
-
-        threads, looked = _threads(client), time.monotonic()
-        if not threads:
-            print("The cluster has no worker yet; waiting for one.", file=sys.stderr)
-        while queue.waiting or running:
-            if time.monotonic() > looked + _POLL:
-                threads, looked = _threads(client), time.monotonic()
-            # A spare task hides the delay of quick ones, but could wait behind a long one while others are idle.
-            while queue.waiting and len(running) < threads + (queue.size > 1) * (1 + threads // 4):
-                submit(queue.order(max(1, threads)))
-            try:
-                item = arrived.get(timeout=_POLL)
-            except queues.Empty:
-                continue
-            if isinstance(item, News):
-                tell(item)
-                if item.progress.so_far:
-                    known[item.member] = max(item.progress, known.get(item.member, NO_PROGRESS))
-            elif batch := _batch_of(item, order := running.pop(item), known):
-                for member, _ in batch.finished:
-                    known.pop(member, None)
-                yield queue.take_back(batch)
-            else:  # alone, the innocent members finish
-                for member in order.members:
-                    submit(queue.order_for([member]))
+        yield _Cluster(sweep, client)
 
 
-def _news_from(member: int, stage: int, text: str, so_far: str, solved: tuple[str, str] | None) -> News:
-    return News(member, Progress(stage, text, unpacked(so_far) or ""), solved)
+class _Cluster:
+    is_distant = True
 
+    def __init__(self, sweep: str, client: Any) -> None:
+        from . import remote  # it needs Dask, which is an extra
 
-def _batch_of(future: Any, order: Order, known: Mapping[int, Progress]) -> Batch | None:
-    """None if workers died under a batch of several members."""
-    from distributed import KilledWorker
+        self.sweep, self.client, self.remote = sweep, client, remote
+        self.arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()  # futures that are done, and events
+        self.running: dict[Any, Order | Errand] = {}
+        self.addresses: dict[int, str] = {}  # of the workers that have the long members
+        self.fresh: dict[int, str] = {}  # the keys of the orders of members that have had no answer since
+        self._cores, self._looked = _threads(client), time.monotonic()
+        client.register_plugin(remote.Relay(sweep, client.id))
+        client.subscribe_topic(sweep, self.arrived.put)
 
-    try:
-        return Batch(*future.result(timeout=_PATIENCE))
-    except KilledWorker:
-        reason = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
-        member, *others = order.members
-        so_far = known.get(member, NO_PROGRESS).so_far
-        return None if others else Batch([(member, undecided(so_far, reason))], [], 1)
-    except SweepStopped:
-        raise
-    except Exception as error:
-        if future.cancelled():
-            raise SweepStopped("the Dask scheduler was lost, or cancelled the work") from None
-        raise SweepStopped(f"a Dask task failed: {type(error).__name__}: {excerpt(error, 200)}") from None
+    def cores(self) -> int:
+        if time.monotonic() > self._looked + _POLL:
+            self._cores, self._looked = _threads(self.client), time.monotonic()
+        return self._cores
+
+    def start(self, work: Order | Errand) -> Hashable:
+        is_order = isinstance(work, Order)
+        key = f"{'members' if is_order else 'task'}-{uuid.uuid4().hex}"
+        future = self.client.submit(
+            self.remote.run_remotely, VERSION, packed(work), key=key, priority=int(is_order)
+        )
+        if isinstance(work, Order):
+            self.fresh |= dict.fromkeys(work.members, key)
+        self.running[future] = work
+        future.add_done_callback(self.arrived.put)
+        return future
+
+    def cancel(self, handle: Hashable) -> None:
+        del self.running[handle]
+        self.client.cancel(handle)
+
+    def post(self, member: int, answers: list[Answered]) -> None:
+        letter = packed((self.sweep, member, answers))
+        self.client.log_event(self.remote.POST.format(self.sweep), [self.addresses[member], letter])
+
+    def wait(self) -> News | Answered | Ended | None:
+        try:
+            item = self.arrived.get(timeout=_POLL)
+        except queue.Empty:
+            return None
+        if not isinstance(item, tuple | list):
+            return self._ended(item, self.running.pop(item)) if item in self.running else None
+        _, (address, _, text) = item
+        event: News | Answered = restored(text)
+        if isinstance(event, News):
+            self.addresses[event.member] = address
+        elif not event.failure and (key := self.fresh.pop(event.member, None)):
+            self.client.log_event(self.remote.SAVED.format(self.sweep), key)
+        return event
+
+    def _ended(self, future: Any, work: Order | Errand) -> Ended:
+        from distributed import KilledWorker
+
+        if isinstance(work, Errand) and future.status == "finished":  # its answer is an event
+            return Ended(future)
+        for member in work.members if isinstance(work, Order) else ():
+            self.fresh.pop(member, None)
+        try:
+            batch = future.result(timeout=_PATIENCE)
+        except KilledWorker:
+            return Ended(future, lost=_LOST)
+        except SweepStopped:
+            raise
+        except Exception as error:
+            if future.cancelled():
+                raise SweepStopped("the Dask scheduler was lost, or cancelled the work") from None
+            raise SweepStopped(f"a Dask task failed: {type(error).__name__}: {excerpt(error, 200)}") from None
+        return Ended(future, batch and Batch(*batch))
 
 
 def _threads(client: Any) -> int:
@@ -146,25 +166,3 @@ def _quiet() -> Iterator[None]:
     finally:
         for logger, level in zip(loggers, levels, strict=True):
             logger.setLevel(level)
-
-
-def _run_remotely(release: str, order: tuple[Any, ...]) -> tuple[Any, ...]:
-    """Dask cannot stop a thread, so the search watches whether its task is still wanted."""
-    from distributed import get_worker
-
-    host = get_worker()
-    if release != VERSION:
-        raise SweepStopped(f"the worker {host.address} lacks lattice-classifier {release}")
-    key, batch, sent = host.get_current_task(), Order(*order), (-1, -1)
-
-    def is_wanted() -> bool:
-        state = getattr(host.state.tasks.get(key), "state", "cancelled")
-        return state != "cancelled" and host.status.name in ("running", "paused", "closing_gracefully")
-
-    def tell(news: News) -> None:
-        nonlocal sent
-        member, (stage, text, so_far), solved = news
-        is_new, sent = (member, stage) != sent, (member, stage)
-        host.log_event(batch.sweep, [member, stage, text, packed(so_far) if is_new else "", solved])
-
-    return (*run_batch(batch, tell, is_wanted),)

@@ -3,11 +3,11 @@
 import errno
 import json
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import chain
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from ..algebra.worklist import Solver
 from ..errors import InputError, MemberError, TooLarge
@@ -42,8 +42,10 @@ class Sharing(Protocol):
     def is_elsewhere(self) -> bool:
         """Whether other processes do them all from now on. Every answer is then saved."""
 
-    def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]: ...
-    def recall_only(self) -> None: ...
+    def solver_for(self, work: Work) -> Solver: ...
+
+    def recall_only(self) -> None:
+        """From now on the work stops at the first task that has no saved answer."""
 
 
 class Job(NamedTuple):
@@ -51,7 +53,6 @@ class Job(NamedTuple):
     model: Model
     options: Options
     timeout: float | None = None
-    inner_jobs: int = 1  # processes for the tasks of one member
 
     def work(self, index: int) -> Work:
         lattice = member_lattice(self.model, index)
@@ -99,7 +100,8 @@ def search_member(
     """The member's outcome. `on_progress` gets what is known after each stage, in case it is the last.
 
     What is kept must not depend on the clock. So a search that stops after a stage with no record is run again,
-    and records every stage. `first_reason` says why it stopped.
+    and records every stage. So is one whose answers came from elsewhere, in any order. `first_reason` says why it
+    stopped.
     """
     so_far, latest = NOTHING_YET, ""  # the last record, and that of the last stage if it has one
     is_urgent = bool(first_reason or job.timeout)
@@ -111,7 +113,7 @@ def search_member(
             raise
         except InputError as error:
             return json.dumps({"status": "invalid", "reason": str(error), "weights": {}, "branches": []})
-        solver: Solver = partial(sharing.solve, work) if sharing else partial(map, work.solve)
+        solver = sharing.solver_for(work) if sharing else Solver(work.solve)
         for stage, _ in enumerate(chain([None], work.run(solver))):
             if time.monotonic() < due:
                 continue
@@ -125,11 +127,11 @@ def search_member(
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)
-    if latest or first_reason:
-        return undecided(so_far, first_reason or reason)
-    if sharing and sharing.is_elsewhere:
+    if sharing and sharing.is_elsewhere and not first_reason:
         sharing.recall_only()
         del work, solver  # memory may be what was lacking
+    elif latest or first_reason:
+        return undecided(so_far, first_reason or reason)
     return search_member(job, index, on_progress, sharing, reason)
 
 

@@ -1,19 +1,22 @@
-"""Batches on this machine, shared out with joblib."""
+"""Work on this machine: in this process, or on the threads of joblib."""
 
 import gc
-import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack
-from typing import Any
+import queue
+from collections.abc import Generator, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
 
 from joblib import Parallel, delayed
 
 from ..search.densities.packed_blocks import forget_shared
-from .batches import Finished, News, Queue, run_batch
+from .dispatch import Ended, Engine
+from .driving import carry_out, deliver
 from .job import Job, search_member
+from .messages import Answered, Errand, Finished, News, Order
 from .process import end_workers
 
 _OBJECTS = 500_000  # between collections: a search makes millions of objects, and next to no cycles
+_POLL = 0.5  # seconds; on Windows, Ctrl-C does not end a wait
 
 
 def in_this_process(job: Job, members: Iterable[int]) -> Generator[Finished, None, None]:
@@ -27,17 +30,61 @@ def in_this_process(job: Job, members: Iterable[int]) -> Generator[Finished, Non
         gc.set_threshold(*thresholds)
 
 
-def in_workers(queue: Queue, jobs: int, tell: Callable[[News], object]) -> Generator[Finished, None, None]:
-    """The outcomes as they arrive, in any order."""
+@contextmanager
+def local_engine(sweep: str, jobs: int, members: int) -> Iterator[Engine]:
+    """joblib never asks an exhausted generator again, so each of its calls takes work until the sweep is over."""
+    engine = _Threads(sweep, jobs)
+    threads = jobs + max(1, min(jobs, members))  # a member that shares its tasks keeps a thread, but no core
+    with Parallel(threads, "threading", "generator", batch_size=1, pre_dispatch="all") as parallel:
+        calls = parallel(delayed(engine.serve)() for _ in range(threads))
+        try:
+            yield engine
+        finally:
+            for _ in range(threads):
+                engine.waiting.put(None)
+            end_workers(sweep)
+            list(calls)
 
-    def calls() -> Iterator[Any]:
-        while queue.waiting:
-            yield delayed(run_batch)(queue.order(jobs), tell)
 
-    with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
-        warnings.filterwarnings("ignore", "(?s).*tasks", module="joblib")  # about those that Ctrl-C cancels
-        parallel = stack.enter_context(Parallel(jobs, "threading", "generator_unordered", batch_size=1))
-        stack.callback(end_workers, queue.blank.sweep)
-        while queue.waiting:
-            yield from map(queue.take_back, parallel(calls()))
+class _Threads:
+    is_distant = False
+
+    def __init__(self, sweep: str, jobs: int) -> None:
+        self.sweep, self.jobs = sweep, jobs
+        self.waiting: queue.SimpleQueue[tuple[int, Order | Errand] | None] = queue.SimpleQueue()
+        self.arrived: queue.SimpleQueue[News | Answered | Ended | Exception] = queue.SimpleQueue()
+        self.cancelled: set[Hashable] = set()
+        self.handles = count()
+
+    def cores(self) -> int:
+        return self.jobs
+
+    def start(self, work: Order | Errand) -> Hashable:
+        self.waiting.put((handle := next(self.handles), work))
+        return handle
+
+    def cancel(self, handle: Hashable) -> None:
+        self.cancelled.add(handle)
+
+    def post(self, member: int, answers: list[Answered]) -> None:
+        deliver(self.sweep, member, answers)
+
+    def wait(self) -> News | Answered | Ended | None:
+        with suppress(queue.Empty):
+            if isinstance(event := self.arrived.get(timeout=_POLL), Exception):
+                raise event
+            return event
+        return None
+
+    def serve(self) -> None:
+        while item := self.waiting.get():
+            self._carry_out(*item)
+
+    def _carry_out(self, handle: int, work: Order | Errand) -> None:
+        try:
+            self.arrived.put(
+                Ended(handle, carry_out(work, self.arrived.put, lambda: handle not in self.cancelled))
+            )
+        except Exception as error:
+            if handle not in self.cancelled:
+                self.arrived.put(error)

@@ -57,6 +57,7 @@ class Worker:
         self.idle_since: float | None = None
         self.is_wanted: Callable[[], bool] = lambda: True
         self._is_ready = False
+        self._stopped_for = ""
         threading.Thread(target=self._watch, daemon=True).start()
 
     def send(self, request: Any) -> None:
@@ -72,7 +73,15 @@ class Worker:
         try:
             return pickle.load(self.process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            raise Interrupted(f"its worker {self._ending()}, perhaps for lack of memory") from None
+            ending = self._ending()
+            raise Interrupted(
+                self._stopped_for or f"its worker {ending}, perhaps for lack of memory"
+            ) from None
+
+    def stop(self, reason: str) -> None:
+        """Kill the process, from any thread. Whoever drives it is told this reason."""
+        self._stopped_for = reason
+        self.process.kill()
 
     def allow(self, seconds: float | None) -> None:
         """Kill the process after so long, unless this is called again first."""
@@ -95,9 +104,8 @@ class Worker:
                     self._is_ready = True
                     return
                 last = line.strip() or last
-        raise Interrupted(
-            f"its worker {self._ending()} as it started: {excerpt(last.decode(errors='replace'), 200)}"
-        )
+        ending = f"its worker {self._ending()} as it started: {excerpt(last.decode(errors='replace'), 200)}"
+        raise Interrupted(self._stopped_for or ending)
 
     def _ending(self) -> str:
         with suppress(subprocess.TimeoutExpired):
@@ -142,6 +150,11 @@ def worker_for(sweep: str, is_wanted: Callable[[], bool] = lambda: True) -> Iter
         yield worker
     finally:
         worker.idle_since, worker.is_wanted = worker.clock, lambda: True
+
+
+def living_workers() -> list[Worker]:
+    """Those of all sweeps in this process."""
+    return [w for workers in list(_workers.values()) for w in workers if w.process.poll() is None]
 
 
 def end_workers(sweep: str) -> None:

@@ -3,16 +3,17 @@
 import pickle
 import sys
 import uuid
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 from tqdm import tqdm
 
 from ..errors import SweepStopped
-from .batches import News, Order, Queue
 from .checkpoint import Checkpoint
-from .cluster import on_cluster
+from .cluster import cluster_engine
+from .dispatch import Dispatcher
 from .job import Job
-from .local import in_this_process, in_workers
+from .local import in_this_process, local_engine
+from .messages import Answered, News, Order
 
 
 def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Checkpoint | None) -> list[str]:
@@ -25,23 +26,25 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
         print(f"Resuming: {size - len(members):,} of {size:,} members are saved{parts}.", file=sys.stderr)
     bar = tqdm(total=size, initial=size - len(members), unit=" members", disable=None, leave=False)
 
-    def tell(news: News) -> None:
-        if news.solved and checkpoint:
-            checkpoint.add_task(news.member, *news.solved)
-        if news.progress.text:
-            bar.set_postfix_str(f"member {news.member}: " * (size > 1) + news.progress.text)
+    def tell(event: News | Answered) -> None:
+        if isinstance(event, News) and event.progress.text:
+            bar.set_postfix_str(f"member {event.member}: " * (size > 1) + event.progress.text)
+        elif isinstance(event, Answered) and checkpoint:
+            checkpoint.add_task(event.member, event.key, event.text)
 
-    inner_jobs = 1 if scheduler else max(1, jobs // max(1, len(members)))
-    blank = Order(uuid.uuid4().hex, pickle.dumps(job._replace(inner_jobs=inner_jobs)), job.timeout, [], {})
-    if scheduler:
-        batches = on_cluster(Queue(blank, members, journals), scheduler, tell)
-    elif jobs > 1 or job.timeout or checkpoint:
-        batches = in_workers(Queue(blank, members, journals), max(1, min(jobs, len(members))), tell)
-    else:
-        batches = in_this_process(job, members)
+    blank = Order(uuid.uuid4().hex, pickle.dumps(job), job.timeout, [], {})
     try:
-        with bar, closing(batches):
-            for finished in batches:
+        with bar, ExitStack() as stack:
+            if scheduler or jobs > 1 or job.timeout or checkpoint:
+                engine = stack.enter_context(
+                    cluster_engine(blank.sweep, scheduler)
+                    if scheduler
+                    else local_engine(blank.sweep, jobs, len(members))
+                )
+                batches = Dispatcher(engine, blank, members, journals, tell).outcomes()
+            else:
+                batches = in_this_process(job, members)
+            for finished in stack.enter_context(closing(batches)):
                 if checkpoint:
                     checkpoint.add(finished)
                 for index, outcome in finished:

@@ -1,84 +1,101 @@
-"""The tasks of one member, its ranks or its cases: recalled if they were saved, and else shared out with joblib."""
+"""The tasks of one member, its ranks or its cases, as the process that searches the member sees them.
 
+A task is recalled if it was saved. Otherwise it is solved here, until the member proves long and the sweep has cores
+to spare. From then on every task is asked of the sweep, and this process only takes in the answers.
+"""
+
+import heapq
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from functools import cached_property
+from collections import deque
+from collections.abc import Callable
 from typing import Any
 
+from ..algebra.worklist import Solver, TaskPlace, TimedAnswer, solved
 from ..members.work import Work
 from .job import Interrupted
-from .journal import Journal, key_of, packed, unpacked
-from .process import end_workers, worker_for
+from .journal import Journal, key_of, packed, restored, unpacked
+from .messages import ASKED, COLLECT, SOLVED, TEXT, Answered, Asked
 
 _ALONE_SECONDS = 0.3  # a member that is quicker is not worth starting processes for, nor saving for a rerun
+_TEXT_SECONDS = 0.2  # between two reports of progress
 
 
-class Tasks(ExitStack):
-    """`save` gets the key and the packed answer of each task as it ends, from any thread."""
+class Tasks(Solver):
+    """`reply` sends a message to the thread that drives this process, and `receive` reads its next one."""
 
-    def __init__(
-        self, packed_job: bytes, index: int, jobs: int, journal: Journal, save: Callable[[str, str], None]
-    ) -> None:
-        super().__init__()
-        self.request = packed_job, index
-        self.jobs, self.journal, self.save = jobs, journal, save
-        self.alone_until = time.monotonic() + _ALONE_SECONDS
-        self.name = f"tasks {index} {time.monotonic_ns()}"
+    def __init__(self, journal: Journal, reply: Callable[..., None], receive: Callable[[], Any]) -> None:
+        self.journal, self.reply, self.receive = journal, reply, receive
+        self.is_elsewhere = False
         self._only_recalls = False
+        self._alone_until = self._text_due = time.monotonic() + _ALONE_SECONDS
+        self._unsaved: list[tuple[Any, TimedAnswer]] = []  # the tasks of a member that may yet prove quick
+        self._asked: dict[str, list[TaskPlace]] = {}  # by the key of the task
+        self._ready: deque[tuple[TaskPlace, Answered]] = deque()
 
-    @property
-    def is_elsewhere(self) -> bool:
-        return "_pool" in vars(self)
+    def solver_for(self, work: Work) -> Solver:
+        super().__init__(work.solve)
+        self._work = work
+        return self
 
     def recall_only(self) -> None:
-        """From now on the work stops at the first task that has no saved answer."""
         self._only_recalls = True
+        vars(self).pop("_work", None)  # memory may be what was lacking
+        vars(self).pop("solve", None)
 
-    def solve(self, work: Work, tasks: Sequence[Any]) -> Iterator[Any]:
-        known = [unpacked(self.journal.get(key_of(task), "")) if self.journal else None for task in tasks]
-        fresh = self._solved(
-            work, [task for task, answer in zip(tasks, known, strict=True) if answer is None]
-        )
-        yield from (next(fresh) if answer is None else answer for answer in known)
-        next(fresh, None)  # lets joblib finish its call
+    def take(self) -> TimedAnswer:
+        while True:
+            self._tell_progress()
+            if self.offered:
+                if result := self._begin(*heapq.heappop(self.offered)):
+                    return result
+            elif self._ready:
+                place, (_, _, text, failure) = self._ready.popleft()
+                return (
+                    TimedAnswer(place, Interrupted(failure), 0)
+                    if failure
+                    else TimedAnswer(place, *restored(text))
+                )
+            else:
+                self._collect()
 
-    def _solved(self, work: Work, waiting: list[Any]) -> Iterator[Any]:
-        if waiting and self._only_recalls:
-            raise Interrupted("no answer was saved")
-        while waiting and self._is_solved_here(len(waiting)):
-            yield self._saved(task := waiting.pop(0), work.solve(task))
-        for answer in self._pool((self._asked, (task,), {}) for task in waiting) if waiting else ():
-            if isinstance(answer, Exception):
-                raise answer
-            yield answer
+    def _begin(self, place: TaskPlace, task: Any) -> TimedAnswer | None:
+        """The answer, unless the task has been asked of the sweep."""
+        key = key_of(task) if self.journal or self.is_elsewhere else ""
+        if key in self.journal and (saved := unpacked(self.journal[key])):
+            return TimedAnswer(place, *saved)
+        if self._only_recalls:
+            return TimedAnswer(place, Interrupted("no answer was saved"), 0)
+        if self.offered and not self.is_elsewhere and self._save_if_long():
+            self.reply(COLLECT, False)
+            self.is_elsewhere, _ = self.receive()
+        if self.is_elsewhere:
+            self._asked.setdefault(key := key or key_of(task), []).append(place)
+            self.reply(ASKED, Asked(place, key, packed(task)))
+            return None
+        result = solved(self.solve, place, task)
+        if not isinstance(result.answer, Exception):
+            self._unsaved.append((task, result))
+            self._save_if_long()
+        return result
 
-    def _is_solved_here(self, waiting: int) -> bool:
-        return not self.is_elsewhere and (1 in (self.jobs, waiting) or time.monotonic() < self.alone_until)
+    def _save_if_long(self) -> bool:
+        """Whether the member is long. One that fails is written up from its answers, so the first are saved too."""
+        if time.monotonic() < self._alone_until:
+            return False
+        for task, (_, answer, seconds) in self._unsaved:
+            self.journal[key := key_of(task)] = packed((answer, seconds))
+            self.reply(SOLVED, key, self.journal[key])
+        self._unsaved.clear()
+        return True
 
-    @cached_property
-    def _pool(self) -> Any:
-        from joblib import Parallel  # slow to import, and most members never need it
+    def _collect(self) -> None:
+        self.reply(COLLECT, True)
+        for answered in self.receive()[1]:
+            if not answered.failure:
+                self.journal[answered.key] = answered.text
+            self._ready += [(place, answered) for place in self._asked.pop(answered.key, [])]
 
-        pool = self.enter_context(
-            Parallel(self.jobs, "threading", "generator", batch_size=1, pre_dispatch="all")
-        )
-        self.callback(end_workers, self.name)
-        return pool
-
-    def _asked(self, task: Any) -> Any:
-        """The answer, or an exception to be raised in its turn, so that the answers before it are kept."""
-        try:
-            with worker_for(self.name) as worker:
-                worker.send((*self.request, task))
-                (answer,) = worker.receive()
-        except Exception as error:
-            return error
-        return answer if isinstance(answer, Exception) else self._saved(task, answer)
-
-    def _saved(self, task: Any, answer: Any) -> Any:
-        # A member that is shared out is written up from its answers if it fails, and that takes the first ones too.
-        if self.jobs > 1 or time.monotonic() >= self.alone_until:
-            self.journal[key := key_of(task)] = packed(answer)
-            self.save(key, self.journal[key])
-        return answer
+    def _tell_progress(self) -> None:
+        if time.monotonic() > self._text_due:
+            self._text_due = time.monotonic() + _TEXT_SECONDS
+            self.reply(TEXT, self._work.progress)

@@ -1,14 +1,13 @@
 """The program that a worker process runs.
 
-A request is (job, members, journals, lost). The replies for each member are STARTED, any number of PROGRESS and
-SOLVED, and one FINISHED; then comes END. Or it is (job, member, task), which has one reply.
+A request is an `Order` or an `Errand`. The replies for each member of an order are STARTED, any number of messages
+about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply.
 """
 
 import gc
 import os
 import pickle
 import sys
-import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,21 +15,22 @@ from functools import lru_cache, partial
 from importlib import import_module
 from typing import Any
 
-from ..errors import InputError
+from ..algebra.worklist import solved
 from ..members.work import Work
-from .job import Interrupted, Job, ran_out_of_memory, reason_for, search_member
-from .journal import Journal
+from ..search.densities.packed_blocks import forget_shared
+from .job import OUT_OF_MEMORY, Job, ran_out_of_memory, reason_for, search_member
+from .journal import packed, restored
+from .messages import END, FINISHED, PROGRESS, STARTED, Errand, Order
 from .process import READY
 from .tasks import Tasks
 
-STARTED, PROGRESS, SOLVED, FINISHED, END = range(5)
 BATCH_SECONDS = 1.0  # after which the rest of a batch is handed back, so that finished members get saved
 
 _job = lru_cache(maxsize=1)(pickle.loads)
 
 
 def serve() -> None:
-    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    replies = os.fdopen(os.dup(1), "wb")
     for stream in (1, 2):  # from here on nothing but replies may enter the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     replies.write(READY)
@@ -40,35 +40,34 @@ def serve() -> None:
     gc.disable()  # a search makes millions of objects and next to no cycles; they are collected between batches
 
     def reply(*message: Any) -> None:
-        with lock:
-            replies.write(pickle.dumps(message))
-            replies.flush()
+        replies.write(pickle.dumps(message))
+        replies.flush()
 
     with suppress(EOFError, BrokenPipeError):
         while True:
-            packed, members, *details = pickle.load(sys.stdin.buffer)
-            if isinstance(members, int):
-                reply(_solved(packed, members, *details))
+            if isinstance(request := _receive(), Errand):
+                _run_errand(reply, request)
             else:
-                _search_all(reply, packed, members, *details)
+                _search_all(reply, request)
             gc.collect(1)
     os._exit(0)
 
 
-def _search_all(
-    reply: Callable[..., None], packed: bytes, members: list[int], journals: dict[int, Journal], lost: str
-) -> None:
-    """If `lost` says why an earlier worker ended, its work is only written up from the journals."""
-    job: Job = _job(packed)
+def _receive() -> Any:
+    return pickle.load(sys.stdin.buffer)
+
+
+def _search_all(reply: Callable[..., None], order: Order) -> None:
+    job: Job = _job(order.packed_job)
     if job.model.parameters:
         import_module("sympy")  # before any member's clock starts
     start = time.monotonic()
-    for index in members:
+    for index in order.members:
         reply(STARTED)
-        with Tasks(packed, index, job.inner_jobs, journals.get(index, {}), partial(reply, SOLVED)) as tasks:
-            if lost:
-                tasks.recall_only()
-            outcome = search_member(job, index, partial(reply, PROGRESS), tasks, lost)
+        tasks = Tasks(order.journals.get(index, {}), reply, _receive)
+        if order.lost:
+            tasks.recall_only()
+        outcome = search_member(job, index, partial(reply, PROGRESS), tasks, order.lost)
         reply(FINISHED, outcome)
         if ran_out_of_memory(outcome):
             os._exit(0)  # a library may be half loaded, so the next member gets a new process
@@ -77,17 +76,26 @@ def _search_all(
     reply(END)
 
 
-@lru_cache(maxsize=1)
-def _work(packed: bytes, index: int) -> Work:
-    job: Job = _job(packed)
+@lru_cache(maxsize=2)
+def _work(packed_job: bytes, index: int) -> Work:
+    job: Job = _job(packed_job)
+    if job.model.parameters:
+        import_module("sympy")  # before any task's clock starts
     return job.work(index)
 
 
-def _solved(packed: bytes, index: int, task: Any) -> Any:
-    """The answer, or the exception for the asker to raise."""
+def _run_errand(reply: Callable[..., None], errand: Errand) -> None:
+    """The reply is the packed answer with its CPU time, or no text and the reason."""
     try:
-        return _work(packed, index).solve(task)
-    except InputError as error:
-        return error.with_traceback(None)
+        _, answer, seconds = solved(
+            _work(errand.packed_job, errand.member).solve, (), restored(errand.packed_task)
+        )
+        if isinstance(answer, Exception):
+            raise answer
+        reply(packed((answer, seconds)))
     except Exception as error:
-        return Interrupted(reason_for(error))
+        _work.cache_clear()
+        forget_shared()
+        reply("", reason := reason_for(error))
+        if reason == OUT_OF_MEMORY:
+            os._exit(0)

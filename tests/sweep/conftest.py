@@ -1,15 +1,9 @@
 import os
-import signal
 import subprocess
 
 import pytest
-from helpers import COMMAND, members
+from helpers import COMMAND, ROOT, members
 from sweeping import GRID
-
-
-def heed_ctrl_c():
-    """A job in the background of a script ignores SIGINT, and its children inherit that."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.fixture
@@ -19,7 +13,7 @@ def start(tmp_path):
     def run(path, *flags, command="scan", **keywords):
         words = [*COMMAND, command, str(path), "--out", str(tmp_path / "out"), *flags]
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        started.append(subprocess.Popen(words, **streams | {"preexec_fn": heed_ctrl_c} | keywords))
+        started.append(subprocess.Popen(words, **streams | keywords))
         return started[-1]
 
     yield run
@@ -41,6 +35,6 @@ def customised(tmp_path):
 
     def environment(code):
         (tmp_path / "sitecustomize.py").write_text(code)
-        return os.environ | {"PYTHONPATH": str(tmp_path)}
+        return os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
 
     return environment

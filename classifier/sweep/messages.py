@@ -1,0 +1,74 @@
+"""What the parts of a sweep send to one another.
+
+The dispatcher hands an `Order` or an `Errand` to a thread, here or on a cluster. That thread drives a worker process,
+tells the dispatcher `News` and what was `Answered`, and ends an order with a `Batch`.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+from ..algebra.worklist import TaskPlace
+from .job import Progress
+from .journal import Journal
+
+Finished: TypeAlias = list[tuple[int, str]]  # each member's number and outcome
+
+# What a worker says to its thread. Only COLLECT is answered: with whether it may share its tasks, and their answers.
+STARTED, PROGRESS, TEXT, SOLVED, ASKED, COLLECT, FINISHED, END = range(8)
+
+
+class Order(NamedTuple):
+    """Members to be searched, one after another."""
+
+    sweep: str
+    packed_job: bytes
+    timeout: float | None
+    members: list[int]
+    journals: dict[int, Journal]
+    lost: str = ""  # why an earlier worker ended, if its saved work is only to be written up
+    may_share: bool = False  # whether there are cores to spare from the start
+
+
+class Batch(NamedTuple):
+    finished: Finished
+    left: list[int]  # members that were not begun
+    seconds: float
+
+
+class Asked(NamedTuple):
+    """A task that a member wants another process to solve."""
+
+    place: TaskPlace
+    key: str
+    packed_task: str
+
+
+class Errand(NamedTuple):
+    """One such task, with all that a worker needs to solve it."""
+
+    sweep: str
+    packed_job: bytes
+    member: int
+    key: str
+    packed_task: str
+
+
+class Answered(NamedTuple):
+    """The end of one task, wherever it was solved."""
+
+    member: int
+    key: str
+    text: str  # the answer and its CPU time, packed
+    failure: str = ""  # why there is none
+
+
+class News(NamedTuple):
+    """How far the search on a long member is, and perhaps a task that it asks for."""
+
+    member: int
+    progress: Progress
+    may_share: bool
+    asked: Asked | None = None
+
+
+Tell: TypeAlias = Callable[[News | Answered], object]
