@@ -36,6 +36,8 @@ CLASSES = {  # the most that each may take, in yardsticks
     "quartic-five-point": 13,
 }
 
+LARGE_CLASSES = {"cubic-seven-point": 0.8, "quadratic-eleven-point": 5, "five-point-to-degree-4": 10}
+
 SYSTEM_CLASSES = {
     "nonlinear-networks": 0.25,
     "exponential-chains": 0.25,
@@ -234,6 +236,10 @@ def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
     return rows
 
 
+def large_classes() -> list[Row]:
+    return classes(LARGE_CLASSES)
+
+
 def system_classes() -> list[Row]:
     return classes(SYSTEM_CLASSES)
 
@@ -251,7 +257,9 @@ def large_system_classes() -> list[Row]:
 def single_systems() -> list[Row]:
     cases = json.loads((HERE.parent / "tests/data/literature.json").read_text(encoding="utf-8"))
     systems = [
-        case for case in cases if len(case["equations"]) > 1 or "''" in str(case) or "conj" in str(case)
+        case
+        for case in cases
+        if len(case["equations"]) > 1 or re.search("''|conj|abs", str(case["equations"]))
     ]
     times = [whole_command("classify", structures.equations_of(case))[1] for case in systems]
     return [
@@ -307,6 +315,7 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         five_point,
         systems,
         classes,
+        large_classes,
         system_classes,
         large_system_classes,
         single_systems,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from .groebner import saturate
 from .ideal import Ideal
 from .primes import minimal_primes
-from .ring import Poly, common_factor, complexity, factors, linear_parts, monic, substitute
+from .ring import Poly, common_factor, complexity, factors_by_text, linear_parts, monic, substitute
 
 _MANY = 4  # polynomials, from which it pays to merge steps
 
@@ -30,12 +30,14 @@ class Step(NamedTuple):
     def equation(self) -> Poly:
         return self.lead * self.lead.context().gen(self.variable) + self.rest
 
+    def image(self, poly: Poly) -> Poly:
+        """The polynomial with x substituted away, up to a factor that is not zero."""
+        return substitute(poly, *self) if self.rest else poly.subs({self.variable: 0})
+
     def images(self, polys: Sequence[Poly]) -> list[Poly]:
         """The polynomials with x substituted away, all up to one factor that is not zero."""
         if self.lead.is_one():
-            if not self.rest:
-                return [poly.subs({self.variable: 0}) if poly else poly for poly in polys]
-            return [substitute(poly, *self) for poly in polys]
+            return [self.image(poly) if poly else poly for poly in polys]
         degree = max((int(poly.degrees()[self.variable]) for poly in polys), default=0)
         if degree <= 0:
             return list(polys)
@@ -77,7 +79,6 @@ class Chart:
         self.steps = steps
         self.prime = prime or Ideal(size)
         self.nonzero: dict[str, Poly] = {}  # irreducible polynomials, by their text
-        self._factors: dict[str, list[tuple[str, Poly]]] = {}
         self.dimension = self.prime.dimension - len(steps)
         for poly in nonzero:
             self.assume_nonzero(poly)
@@ -85,25 +86,14 @@ class Chart:
     def __repr__(self) -> str:
         return f"Chart({self.steps}, {self.prime}, nonzero={list(self.nonzero)})"
 
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_factors": {}}
-
     def assume_nonzero(self, poly: Poly) -> None:
-        self.nonzero.update(self._factored(poly))
+        self.nonzero.update(factors_by_text(poly))
 
     def open_factors(self, poly: Poly) -> list[Poly]:
         """The irreducible factors of a reduced, nonzero `poly` that may vanish somewhere on the chart."""
         if not self.dimension or poly.is_constant():
             return []
-        return [factor for text, factor in self._factored(poly) if text not in self.nonzero]
-
-    def _factored(self, poly: Poly) -> list[tuple[str, Poly]]:
-        text = str(poly)
-        if text in self.nonzero:
-            return []
-        if text not in self._factors:
-            self._factors[text] = [(str(factor), factor) for factor in factors(poly)]
-        return self._factors[text]
+        return [factor for text, factor in factors_by_text(poly).items() if text not in self.nonzero]
 
     def carry(self, polys: Sequence[Poly], start: int = 0) -> list[Poly]:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""
@@ -145,7 +135,7 @@ class Chart:
     def _with(self, *nonzero: Poly) -> "Chart":
         """A copy without the unsolved equations, and with more inequations."""
         copy = Chart(self.size, (), self.steps)
-        copy.nonzero, copy._factors = dict(self.nonzero), self._factors
+        copy.nonzero = dict(self.nonzero)
         for poly in nonzero:
             copy.assume_nonzero(poly)
         return copy
@@ -189,7 +179,6 @@ class Chart:
 
     def _after(self, step: Step, polys: Sequence[Poly]) -> Iterator["Chart"]:
         chart = Chart(self.size, (), (*self.steps, step))
-        chart._factors = self._factors
         for text, poly in self.nonzero.items():
             image = substitute(poly, *step)
             if not image:

@@ -5,13 +5,11 @@ from math import prod
 from random import Random
 from typing import Any, NamedTuple
 
-from flint import fmpz, fmpz_mod_poly_ctx
+from flint import fmpz, fmpz_mod_poly_ctx, nmod_mat
 
 from .groebner import groebner
 from .ideal import Ideal
 from .ring import Coefficient, Poly, terms, used_variables
-
-PRIME_BITS = 120
 
 
 class Point(NamedTuple):
@@ -19,6 +17,8 @@ class Point(NamedTuple):
     values: list[int]
 
     def value_of(self, poly: Coefficient) -> int:
+        if not poly:
+            return 0
         return sum(self.term(exponents, number) for exponents, number in terms(poly)) % self.modulus
 
     def term(self, exponents: Sequence[int], number: Any) -> int:
@@ -26,11 +26,11 @@ class Point(NamedTuple):
         return int(number.p) * pow(int(number.q), -1, self.modulus) * prod(powers)
 
 
-def random_point(prime: Ideal, chance: Random, bits: int = PRIME_BITS) -> Point:
+def random_point(prime: Ideal, chance: Random, bits: int) -> Point:
     """The free variables are random, and the others solve the equations. Primes are tried until they can.
 
     >>> from classifier.algebra.ring import polynomial_ring
-    >>> point = random_point(Ideal(1, [polynomial_ring(1).gen(0) ** 2 - 2]), Random(0))
+    >>> point = random_point(Ideal(1, [polynomial_ring(1).gen(0) ** 2 - 2]), Random(0), 60)
     >>> point.values[0] ** 2 % point.modulus
     2
     """
@@ -62,3 +62,15 @@ def _solve_for(point: Point, basis: Sequence[Poly], unsolved: list[int], chance:
     if roots:
         point.values[variable] = chance.choice(roots)
     return bool(roots)
+
+
+def modular_kernel(columns: Sequence[Sequence[Any]], modulus: int) -> dict[int, dict[int, int]]:
+    """Each column that depends on earlier ones, with the multiples of those that cancel it."""
+    matrix, rank = nmod_mat([list(column) for column in columns], modulus).transpose().rref()
+    rows = matrix.tolist()[:rank] if rank < len(columns) else []
+    pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
+    return {
+        own: {pivot: int(-row[own]) for pivot, row in pivots.items() if row[own] != 0}
+        for own in range(len(columns) if rank < len(columns) else 0)
+        if own not in pivots
+    }

@@ -5,6 +5,7 @@ Variables are known here by position alone. Where there are no parameters, a coe
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -15,9 +16,11 @@ Coefficient: TypeAlias = Any  # int, fmpq or Poly
 Exponents: TypeAlias = tuple[int, ...]
 
 _KEPT = 5_000
-_factored: dict[tuple[int, str], list[Poly]] = {}  # a case split meets the same polynomials again and again
+# A case split meets the same polynomials again and again.
+_factored: dict[tuple[Ring, str], dict[str, Poly]] = {}
 
 
+@cache
 def polynomial_ring(size: int) -> Ring:
     """The polynomials in `size` variables, in graded reverse lexicographic order."""
     return fmpq_mpoly_ctx.get(("x", size), "degrevlex")
@@ -72,14 +75,39 @@ def integral(poly: Poly) -> Poly:
 
 def factors(poly: Poly) -> list[Poly]:
     """The distinct monic irreducible factors of a nonzero polynomial, simplest first."""
-    if poly.total_degree() <= 1:
-        return [] if poly.is_constant() else [monic(poly)]
-    key = poly.context().nvars(), str(poly)
+    return list(factors_by_text(poly).values())
+
+
+def factors_by_text(poly: Poly) -> Mapping[str, Poly]:
+    """The same factors, each under its text. FLINT's polynomials cannot be keys themselves."""
+    key = poly.context(), str(poly)
     if key not in _factored:
         if len(_factored) > _KEPT:
             _factored.clear()
-        _factored[key] = sorted((monic(factor) for factor, _ in poly.factor()[1]), key=complexity)
-    return list(_factored[key])
+        found = sorted(
+            (complexity(factor), str(factor), factor) for factor in map(monic, _irreducibles(poly))
+        )
+        _factored[key] = {text: factor for _, text, factor in found}
+    return _factored[key]
+
+
+def _irreducibles(poly: Poly) -> list[Poly]:
+    """FLINT is slow in a ring of many variables. Most polynomials of a case split need only a gcd, or not even that."""
+    content = poly.term_content() if len(poly) > 1 else poly
+    found = (
+        [poly.context().gen(x) for x, e in enumerate(content.monomial(0)) if e]
+        if content.total_degree()
+        else []
+    )
+    poly = poly / content
+    while poly.total_degree() > 1 and 1 in (degrees := poly.degrees()):
+        lead = poly.derivative(variable := degrees.index(1))
+        shared = lead.gcd(poly.subs({variable: 0})) if len(lead) > 1 else poly**0
+        found.append(poly / shared)  # It is linear in that variable, with coprime coefficients.
+        poly = shared
+    if poly.total_degree() > 1:
+        return found + [factor for factor, _ in poly.factor()[1]]
+    return found if poly.is_constant() else [*found, poly]
 
 
 def complexity(poly: Poly) -> tuple[int, int]:

@@ -6,9 +6,9 @@ from math import prod
 from random import Random
 from typing import Any
 
-from flint import fmpz, nmod, nmod_mat
+from flint import fmpz, nmod
 
-from ..algebra.modular import Point, random_point
+from ..algebra.modular import Point, modular_kernel, random_point
 from ..algebra.ring import Poly
 from .functions import Function, FunctionRing
 from .monomials import Terms, add_into, field_of, shift_of, variable
@@ -77,13 +77,9 @@ class Sample:
 
     def kernel(self, columns: Sequence[Sequence[Any]]) -> list[dict[int, Any]]:
         """A basis of the combinations that vanish. Each has one column, its last, that no other has."""
-        matrix, rank = nmod_mat([list(column) for column in columns], self.point.modulus).transpose().rref()
-        rows = matrix.tolist()[:rank] if rank < len(columns) else []
-        pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
         return [
-            {pivot: -row[free] for pivot, row in pivots.items() if row[free] != 0} | {free: 1}
-            for free in range(len(columns) if rank < len(columns) else 0)
-            if free not in pivots
+            {k: self.field(x) for k, x in others.items()} | {own: 1}
+            for own, others in modular_kernel(columns, self.point.modulus).items()
         ]
 
     def _partials(self, poly: Poly) -> dict[int, Poly]:

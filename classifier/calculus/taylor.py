@@ -6,79 +6,23 @@ moment s later, with s^2 = 0, which shows how such a function changes in time.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from operator import methodcaller, mul
 from random import Random
-from typing import Any, TypeAlias
-
-from flint import fmpz, fmpz_mod_poly_ctx
+from typing import TypeAlias
 
 from ..algebra.modular import Point
 from ..algebra.ring import Poly
+from ..errors import InputError
 from .functions import Function, FunctionRing
+from .interface import total
+from .jets import HIGHEST_ORDER, Values, end_to_end
 from .monomials import Monomial, shift_of, shifted, variable
 from .operators import Operator
 from .sampling import random_sites
 
-Taylor: TypeAlias = Any  # fmpz_mod_poly
-Jet: TypeAlias = tuple[Taylor, Taylor]  # a + s*b
-
-
-class Values:
-    """One function, shifted to each site of a chain."""
-
-    __slots__ = ("jets", "order")
-
-    def __init__(self, jets: list[Jet], order: int) -> None:
-        self.jets, self.order = jets, order
-
-    def __bool__(self) -> bool:
-        return True  # it is not worth looking
-
-    def __neg__(self) -> "Values":
-        return self.mapped(lambda a: -a)
-
-    def __add__(self, other: "Values") -> "Values":
-        pairs = zip(self.jets, other.jets, strict=True)
-        return Values([(a + c, b + d if d else b) for (a, b), (c, d) in pairs], self.order)
-
-    def __mul__(self, other: "Values") -> "Values":
-        n, pairs = self.order, zip(self.jets, other.jets, strict=True)
-        return Values(
-            [
-                (a.mul_low(c, n), a.mul_low(d, n) + b.mul_low(c, n) if b or d else b)
-                for (a, b), (c, d) in pairs
-            ],
-            n,
-        )
-
-    def plus(self, others: Sequence["Values"]) -> "Values":
-        return sum(others, self)
-
-    def mapped(self, linear: Callable[[Taylor], Taylor]) -> "Values":
-        return Values([(linear(a), linear(b) if b else b) for a, b in self.jets], self.order)
-
-    def times(self, series: Taylor) -> "Values":
-        return self.mapped(lambda a: a.mul_low(series, self.order))
-
-    def inverse(self) -> "Values":
-        n = self.order
-        inverses = ((a.inverse_series_trunc(n), b) for a, b in self.jets)
-        return Values([(a, -b.mul_low(a, n).mul_low(a, n) if b else b) for a, b in inverses], n)
-
-    def root(self, modulus: int) -> "Values":
-        """Equal values get the same one of their two square roots."""
-        n, jets = self.order, []
-        for a, b in self.jets:
-            root = (a * (1 / a[0])).sqrt_trunc(n) * fmpz(int(a[0])).sqrtmod(modulus)
-            jets.append((root, b.mul_low((2 * root).inverse_series_trunc(n), n) if b else b))
-        return Values(jets, n)
-
-    def shifted(self, shift: int) -> "Values":
-        shift %= len(self.jets)
-        return Values(self.jets[shift:] + self.jets[:shift], self.order)
-
-    def rate(self) -> "Values":
-        """The time derivative, whose last Taylor coefficient is no longer right."""
-        return self.mapped(lambda a: a.derivative())
+ValueVector: TypeAlias = dict[int, Values]
+Recurrence: TypeAlias = Callable[[ValueVector], ValueVector]
 
 
 class Chain:
@@ -96,13 +40,16 @@ class Chain:
         copies: int,
         step: int,
     ) -> None:
-        self.ring, self.point, self.order, self.step = ring, point, order, step
-        self.series = series = fmpz_mod_poly_ctx(point.modulus)
+        if order > HIGHEST_ORDER:
+            raise InputError("that many conditions cannot be tested; lower --depth")
+        self.ring, self.point, self.order = ring, point, order
         spacing = -(-(len(word) + gap) // step) * step
         self.length = length = copies * spacing + 1
-        self.centres = [
-            length - k * spacing for k in range(1, copies)
-        ]  # of the other copies, going to the left
+        self._path = [-k * step % length for k in range(length + 1)]  # from site 0, round to it again
+        # The centres of the other copies, going to the left.
+        self.centres = [length - k * spacing for k in range(1, copies)]
+        self._terms: dict[str, dict[Monomial, int]] = {}
+        self._recurrence = cache(self._recurrence_along_path)
         first = {(centre + site) % length: site % length for centre in self.centres for site in word}
         own = dict.fromkeys([*(site % length for site in word), *range(length)])
 
@@ -110,75 +57,65 @@ class Chain:
             return first.get(site % length, site % length)
 
         numbers = random_sites(ring, point, chance, [s for s in own if s not in first], range(length), same)
-        self._move_to(
-            {
-                f: [(series(numbers[variable(f, same(site))]), series(0)) for site in range(length)]
-                for f in ring.fields
-            },
-            1,
-        )
-        later = {(self.centres[-1] + site) % length for site in word}
         start = {
-            f: [
-                (a, rates[site][0] if site in later else b)
-                for site, (a, b) in enumerate(self._monomials[f,].jets)
-            ]
+            f: Values.of([[numbers[variable(f, same(site))] for site in range(length)]], point.modulus, 1)
             for f in ring.fields
-            if (rates := self(ring.rate(f)).jets)
         }
         self._move_to(start, 1)
-        for known in range(1, order):  # Picard's iteration
-            changes = {f: self(ring.rate(f)).mapped(lambda a: a.integral()) for f in ring.fields}
-            self._move_to(
-                {f: (Values(start[f], 1) + change).jets for f, change in changes.items()}, known + 1
-            )
+        later = {(self.centres[-1] + site) % length for site in word}
+        for f in ring.fields:
+            (rates,) = self(ring.rate(f)).numbers
+            start[f] = start[f].delayed([rate * (site in later) for site, rate in enumerate(rates)])
+        self._move_to(start, 1)
+        for known in range(2, order + 1):  # Picard's iteration
+            changes = {f: self(ring.rate(f)).integral() for f in ring.fields}
+            self._move_to({f: start[f].to_order(known) + change for f, change in changes.items()}, known)
 
     def __call__(self, function: Function) -> Values:
-        ring = function.ring
+        if function is self.ring.one:
+            return self.one
         result = self._polynomial(function.top)
-        for factor, power in function.below.items():
-            inverse = self._polynomial(ring.factors[factor]).inverse()
-            for _ in range(power):
-                result = result * inverse
+        if function.below:
+            factors = ([self._polynomial(self.ring.factors[f])] * k for f, k in function.below.items())
+            result *= reduce(mul, (factor for power in factors for factor in power)).inverse()
         return result
 
-    def constant(self, number: int) -> Values:
-        return Values([(self.series(number), self.series(0))] * self.length, self._known_order)
+    def constants(self, numbers: Sequence[int]) -> Values:
+        """One column for each number, the same at every site."""
+        return Values.of(
+            [[number] * self.length for number in numbers], self.point.modulus, self._known_order
+        )
 
     def transported(
-        self, factor: Operator[Values], term: Mapping[int, Values], first: Mapping[int, int]
-    ) -> tuple[dict[int, Values], list[dict[int, Jet]]]:
-        """The vector y = factor(y) + term that is `first` at site 0, where `factor` is a matrix times T^step.
+        self, factor: Operator[Values], terms: Mapping[int, Values], first: Mapping[int, Values]
+    ) -> tuple[ValueVector, ValueVector]:
+        """The vectors y = factor(y) + term that are `first` at site 0, where `factor` is a matrix times T^step.
 
-        Also its values at the other centres, and last those with which it returns to site 0.
+        Also their values at the other centres, and last those with which they return to site 0.
         """
-        n, zero, site = self.order, self.series(0), 0
-        entries = [(row, column, w.jets) for (row, column), w in factor.entries().items()]
-        jets = {row: [(zero, zero)] * self.length for row, _, _ in entries}
-        now = {row: (self.series(first.get(row, 0)), zero) for row in jets}
-        for _ in range(self.length):
-            for row, jet in now.items():
-                jets[row][site] = jet
-            site = (site - self.step) % self.length
-            before, now = now, {row: term[row].jets[site] if row in term else (zero, zero) for row in jets}
-            for row, column, w in entries:
-                (a, b), (c, d), (e, f) = before[column], w[site], now[row]
-                now[row] = a.mul_low(c, n) + e, a.mul_low(d, n) + b.mul_low(c, n) + f if b or d else f
-        arrivals = [{row: own[centre] for row, own in jets.items()} for centre in self.centres]
-        return {row: Values(own, n) for row, own in jets.items()}, [*arrivals, now]
-
-    def _move_to(self, jets: Mapping[int, list[Jet]], order: int) -> None:
-        self._known_order = order
-        self._monomials: dict[Monomial, Values] = {
-            (field,): Values(own, order) for field, own in jets.items()
+        sources = {row: end_to_end([first[row].at([0]), terms[row].at(self._path[1:])]) for row in terms}
+        along = self._recurrence(factor)(sources)
+        places = sorted(range(self.length), key=self._path.__getitem__)
+        arrivals = [*(places[centre] for centre in self.centres), self.length]
+        return {row: y.at(places) for row, y in along.items()}, {
+            row: y.at(arrivals) for row, y in along.items()
         }
-        self._monomials[()] = self.constant(1)
+
+    def _recurrence_along_path(self, factor: Operator[Values]) -> Recurrence:
+        if [*factor.terms.values()] == [self.one]:
+            return lambda c: {row: x.running_sums() for row, x in c.items()}
+        entries = {(row, column, 0): w.at(self._path) for (row, column), w in factor.entries().items()}
+        return _recurrence(Operator(entries), len(self._path))
+
+    def _move_to(self, fields: ValueVector, order: int) -> None:
+        self._known_order = order
+        self._monomials: dict[Monomial, Values] = {(field,): own for field, own in fields.items()}
+        self.one = self._monomials[()] = self.constants([1])
 
     def _polynomial(self, poly: Poly) -> Values:
-        result = self.constant(0)
-        for monomial, value in self.ring.coefficients(poly).items():
-            result = result + self._monomial(monomial).times(self.series(self.point.value_of(value)))
-        return result
+        if (text := str(poly)) not in self._terms:
+            self._terms[text] = {m: self.point.value_of(c) for m, c in self.ring.coefficients(poly).items()}
+        return total([self._monomial(m).scaled(c) for m, c in (self._terms[text] or {(): 0}).items()])
 
     def _monomial(self, monomial: Monomial) -> Values:
         if monomial and (shift := shift_of(monomial[0])):
@@ -187,6 +124,30 @@ class Chain:
             self._monomials[monomial] = (
                 self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
                 if monomial[1:]
-                else self._polynomial(self.ring.radicand(monomial[0]).top).root(self.point.modulus)
+                else self._polynomial(self.ring.radicand(monomial[0]).top).root()
             )
         return self._monomials[monomial]
+
+
+def _recurrence(matrix: Operator[Values], length: int) -> Recurrence:
+    """From the c[k] to the y[k] = matrix[k]*y[k-1] + c[k] with y[0] = c[0], for k below `length`.
+
+    The y[k] with odd k satisfy such a recurrence of half the length, so all sites are done in few steps.
+    """
+    if length == 1:
+        return dict
+    paired, odd, even = slice(0, length - 1, 2), slice(1, length, 2), slice(2, length, 2)
+    at_paired, at_odd, at_even = (matrix.mapped(methodcaller("at", sites)) for sites in (paired, odd, even))
+    halved = _recurrence(at_odd * at_paired, length // 2)
+    in_turn = sorted(range(length), key=[0, *range(1, length, 2), *range(2, length, 2)].__getitem__)
+
+    def solved(c: ValueVector) -> ValueVector:
+        moved = at_odd({row: x.at(paired) for row, x in c.items()})
+        odds = halved({row: moved[row] + x.at(odd) for row, x in c.items()})
+        moved = at_even({row: y.at(slice((length - 1) // 2)) for row, y in odds.items()})
+        return {
+            row: end_to_end([x.at([0]), odds[row], moved[row] + x.at(even)]).at(in_turn)
+            for row, x in c.items()
+        }
+
+    return solved

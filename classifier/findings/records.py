@@ -185,6 +185,7 @@ class MemberExtent(Extent, total=False):
     nonzero: list[str]
     varying_roots: bool
     root_signs: bool
+    linear_changes: bool
     open_reaches: list[list[int]]
     open: list[OpenSet]
 

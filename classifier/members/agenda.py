@@ -42,7 +42,8 @@ Closed: TypeAlias = tuple[dict[Ideal, BranchRecord], dict[Ideal, Remarks]]
 class Agenda:
     """The reaches are taken from the shortest up, so a run that is cut short is complete for some of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_mirrored: bool) -> None:
+        self.is_mirrored = is_mirrored  # whether the cases of a reach stand for those of its mirror image too
         self.flow = TaskFlow[Task]()
         self.closed: dict[Reach, dict[Ideal, BranchRecord]] = {}
         self.searched: dict[
@@ -64,7 +65,7 @@ class Agenda:
 
     @property
     def open_reaches(self) -> list[Reach]:
-        return sorted(self._settled)
+        return sorted({*self._settled, *((-high, -low) for low, high in self._settled if self.is_mirrored)})
 
     def closed_in_order(self) -> list[Reach]:
         return sorted(self.closed, key=_shortest_first)

@@ -1,22 +1,32 @@
 """`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
 
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
 from typing import Any
 
-from ..algebra.chart import Chart, generic_chart
+from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal, largest_first
-from ..algebra.ring import terms
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
 from ..findings.records import BranchRecord, Findings, MemberExtent, Remarks, is_excluded, unsearched
 from ..identify.subsystems import triangular_record
 from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
+from ..lattice.invariance import invariance_of
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..search.branches import nearest_larger
-from ..search.formal.cases import Case, Settled, cases_by_reach, linear_cases, triangular_cases, whole_cases
+from ..search.formal.cases import (
+    Case,
+    Settled,
+    cases_by_reach,
+    largest_sets,
+    largest_settled,
+    linear_cases,
+    triangular_equations,
+    up_to,
+    whole_cases,
+)
 from ..search.formal.conditions import default_depth
 from ..search.formal.outcome import formal_record, passing
 from ..search.formal.reach import Reach, reach_of
@@ -41,10 +51,10 @@ class Classification:
             )
             for prime in lattice.components
         )
-        self.scales = _scales(lattice)
         self.recorder = Recorder(lattice, model, options)
         self.branches: dict[Ideal, BranchRecord] = {}  # those that are known before any task
-        self.agenda = Agenda()
+        self.invariance = invariance_of(lattice)
+        self.agenda = Agenda(is_mirrored=bool(self.invariance.reflections))
         self._lies_in = cache(Ideal.lies_in)
         self._parents: dict[Ideal, list[Ideal]] = {}
 
@@ -78,6 +88,8 @@ class Classification:
         extent: MemberExtent = {"weights": {}, "depth": self.depth}
         if not self.lattice.is_scalar:
             extent["scope"] = "regular"
+        if self.invariance.mixes:
+            extent["linear_changes"] = True
         if self.agenda.open_reaches:
             extent["open_reaches"] = [list(reach) for reach in self.agenda.open_reaches]
         if finished and reasons:
@@ -98,7 +110,7 @@ class Classification:
     def _split(self, case: Case) -> Split:
         cases, passed = Worklist([case]), []
         for part in islice(cases, _STEPS):
-            listed, parts = examine(part, self.depth, self.scales, self.options.max_blocks)
+            listed, parts = examine(part, self.depth, self.options.max_blocks)
             cases.add(parts)
             passed += listed
         return passed, cases.waiting, cases.done
@@ -110,14 +122,13 @@ class Classification:
 
     def _closed(self, settled: list[Settled]) -> Iterator[tuple[Ideal, tuple[BranchRecord, Remarks]]]:
         """The largest sets of each standing, each as a branch and with its formal result."""
-        for standing, detail in sorted({item[1:] for item in settled}):
-            charts = [item.chart for item in settled if item[1:] == (standing, detail)]
-            for prime in _largest_sets(charts, self._plainly_triangular if standing == "triangular" else []):
+        for (standing, _, reason), primes in largest_settled(settled, self.invariance).items():
+            for prime in primes:
                 if standing == "triangular":
                     yield prime, (self._set_aside(prime), {})
                     continue
                 formal: Remarks = (
-                    {"formal": {"result": "open", "reason": detail}}
+                    {"formal": {"result": "open", "reason": reason}}
                     if standing == "open"
                     else self._passing(prime)
                 )
@@ -125,16 +136,6 @@ class Classification:
                 if standing == "still":
                     found["degenerate"] = STILL
                 yield prime, (self.recorder.branch(prime, found, False), formal)
-
-    @cached_property
-    def _plainly_triangular(self) -> list[Ideal]:
-        """The sets on which some fields evolve by themselves as they are. Those are listed from the start."""
-        return [
-            case.chart.closure()
-            for prime in self.lattice.components
-            for whole in whole_cases(self.lattice, prime)
-            for case in triangular_cases(whole)
-        ]
 
     def _passing(self, prime: Ideal) -> Remarks:
         return passing(self.lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime, self.depth)
@@ -159,16 +160,20 @@ class Classification:
             cheap += [case for start in whole for case in linear_cases(start)]
         elif plain_degeneracy(lattice, everywhere):
             cheap = cases
-        for prime in _largest_sets([case.chart for case in cheap], []):
+        for prime in largest_sets(cheap, []):
             found: Findings = {
                 **unsearched(),
                 "degenerate": plain_degeneracy(lattice, prime) or LINEAR,
                 **self._passing(prime),
             }
             self.branches[prime] = self.recorder.branch(prime, found, finished=True)
-        for prime in _largest_sets(
-            [case.chart for start in whole for case in triangular_cases(start)], [*self.branches]
-        ):
+        triangular = (
+            case
+            for start in whole
+            for polys in triangular_equations(start)
+            for case in start.where_zero(polys)
+        )
+        for prime in largest_sets(triangular, [*self.branches]):
             if prime != everywhere:
                 self.branches[prime] = self._set_aside(prime)
         if everywhere in self.branches:
@@ -184,29 +189,12 @@ class Classification:
             reach = _reach_on(lattice, everywhere) if whole else (0, 0)
             settled += [reach] * lattice.is_scalar
             self.agenda.add_component(Survivor(reach, everywhere, formal))
-        for case in cases if everywhere.dimension and "triangular" not in formal else ():
-            if case.reach not in settled:
-                self.agenda.add_case(case)
+        for case in (
+            up_to(self.invariance, cases) if everywhere.dimension and "triangular" not in formal else ()
+        ):
+            if case.reach not in settled and all(outside := tuple(triangular_equations(case))):
+                self.agenda.add_case(case._replace(outside=outside))
 
 
 def _reach_on(lattice: Lattice, prime: Ideal) -> Reach:
     return reach_of(lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime)
-
-
-def _largest_sets(charts: list[Chart], known: list[Ideal]) -> list[Ideal]:
-    """The closures of those charts that lie in no other, and in none of the `known` sets."""
-    found = list(known)
-    for chart in sorted(charts, key=lambda chart: -chart.dimension):
-        if not any(chart.satisfies(prime.basis) for prime in found):
-            found.append(chart.closure())
-    return found[len(known) :]
-
-
-def _scales(lattice: Lattice) -> bool:
-    """Whether multiplying all parameters by one number keeps the allowed values, and only rescales time."""
-    groups = [
-        [value for part in parts for value in part.values()] for parts in (lattice.rates, lattice.below)
-    ]
-    groups += [[poly] for poly in (*lattice.nonzero, *lattice.conditions)]
-    groups += [list(relation.polynomial.values()) for relation in lattice.relations]
-    return all(len({sum(e) for poly in group for e, _ in terms(poly)}) <= 1 for group in groups)

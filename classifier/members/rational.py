@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from ..algebra.chart import Chart, charts_of, generic_chart
 from ..algebra.ideal import Ideal, by_size, largest_first
+from ..algebra.narrowing import easiest
 from ..algebra.nullspace import strata
 from ..algebra.ring import Coefficient
 from ..algebra.worklist import Solver, TaskFlow
@@ -20,7 +21,6 @@ from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.restriction import is_defined, without_time_scale
 from ..search.branches import hierarchy
-from ..search.formal.splitting import simplest
 from ..search.options import Options
 from ..search.rational.routes import Routes
 from .recording import Listing, Recorder
@@ -97,13 +97,13 @@ class RationalScan:
 
 def _special_equations(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:
     ring = routes.ring
-    yield simplest(chart, nonlinear_coefficients(routes.lattice, chart.prime))
-    yield from (simplest(chart, equations) for equations in routes.obstacles)
+    yield easiest(chart, nonlinear_coefficients(routes.lattice, chart.prime))
+    yield from (easiest(chart, equations) for equations in routes.obstacles)
     yield from _special_for_ansatz(routes, chart)  # before the divisors, to which it adds
     couplings = [value.top for (_, _, shift), value in linearisation(ring).terms.items() if shift]
     for poly in [*routes.divisors(), *couplings]:
         if values := list(ring.coefficients(poly).values()):
-            yield simplest(chart, values)
+            yield easiest(chart, values)
 
 
 def _special_for_ansatz(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:

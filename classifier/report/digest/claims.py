@@ -140,7 +140,10 @@ def _theorem(coverage: Coverage) -> Statement | None:
         else "the first formal-symmetry condition"
     )
     exceptions = _leaving_out(coverage)
-    kinds = ["degenerate", *["triangular"] * coverage.hypotheses.is_system_class, "in a listed survivor"]
+    listed = (
+        "in a listed survivor" + " after a constant linear change of the fields" * coverage.linear_changes
+    )
+    kinds = ["degenerate", *["triangular"] * coverage.hypotheses.is_system_class, listed]
     kinds += ["left out below"] * bool(exceptions)
     others = f"neither {', nor '.join(kinds)}," if kinds[2:] else f"neither {' nor '.join(kinds)}"
     return Statement(

@@ -73,6 +73,7 @@ class Coverage:
     open_reaches: Gaps = field(default_factory=Gaps)
     open_members: Gaps = field(default_factory=Gaps)  # unfinished ones of which nothing is settled
     varying_roots: bool = False
+    linear_changes: bool = False  # whether the survivors are listed only up to linear changes of the fields
     is_triangular: bool = False  # whether the one member is so at all values of its parameters
     hypotheses: Hypotheses = field(default_factory=Hypotheses)
     _first_values: tuple[str, ...] = ()
@@ -110,6 +111,7 @@ class Coverage:
             self.depth = max(self.depth, member.get("depth", 0))
             self.has_failure = self.has_failure or any(b["verdict"] == "excluded" for b in member["branches"])
             self.varying_roots |= member.get("varying_roots", False)
+            self.linear_changes |= member.get("linear_changes", False)
             self.hypotheses = self.hypotheses.widened(hypotheses_of(member))
 
     def _add_nonzero(self, member: MemberRecord) -> None:

@@ -1,14 +1,30 @@
 """The cases into which the parameter space of a class is split, and the first split: by reach."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import reduce
 from itertools import combinations
 from typing import Literal, NamedTuple
 
 from ...algebra.chart import Chart, charts_of
-from ...algebra.ideal import Ideal
+from ...algebra.ideal import Ideal, maximal_sets
+from ...algebra.narrowing import carried, narrowed
+from ...algebra.orbits import (
+    NO_INVARIANCE,
+    Invariance,
+    Part,
+    Slice,
+    holds_orbits,
+    image_of,
+    slice_of,
+    split_on,
+    swept,
+)
 from ...algebra.ring import Poly, polynomial_ring
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
+from ...lattice.invariance import ClassInvariance
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import is_defined
 from .reach import Reach, coefficients_at, reach_of
@@ -21,28 +37,61 @@ class Case(NamedTuple):
     lattice: Lattice  # what is left of it there
     reach: Reach  # points of a shorter reach belong to other cases
     outside: tuple[tuple[Poly, ...], ...] = ()  # the zeros of each of these belong to other cases too
+    equations: tuple[Poly, ...] = ()  # that all its passing points satisfy, and that are not solved yet
+    invariance: Invariance = NO_INVARIANCE  # of its passing points
+    slices: tuple[Slice, ...] = ()  # that it lies in, so that it stands for the orbits through it
 
     def where_zero(self, polys: Sequence[Poly]) -> list["Case"]:
-        parts, start = [], len(self.chart.steps)
-        for chart in self.chart.where_zero(polys):
-            outside = tuple(tuple(filter(None, chart.carry(group, start))) for group in self.outside)
-            if all(outside) and is_defined(lattice := self.lattice.carried_to(chart, start), chart):
-                parts.append(Case(chart, lattice, self.reach, outside))
-        return parts
+        return self._on((chart, NO_INVARIANCE) for chart in self.chart.where_zero(polys))
 
     def where_not_zero(self, polys: Sequence[Poly]) -> "Case":
         """The part on which not all of these vanish."""
         if len(polys) == 1:
-            return self._replace(chart=self.chart.where_not_zero(polys[0]))
-        return self._replace(outside=(*self.outside, tuple(polys)))
+            return self._replace(chart=self.chart.where_not_zero(polys[0]), invariance=NO_INVARIANCE)
+        return self._replace(outside=(*self.outside, tuple(polys)), invariance=NO_INVARIANCE)
+
+    def narrowed(self, equations: Sequence[Poly]) -> list["Case"]:
+        """Smaller cases that hold an image of each passing point, given equations that all of those satisfy."""
+        return self._on(narrowed(self.chart, equations, self.invariance))
+
+    def split_on(self, poly: Poly) -> list["Case"]:
+        """Smaller cases that hold an image of each passing point, and come nearer to saying whether `poly` is zero."""
+        return self._on(split_on(self.chart, poly, self.invariance))
+
+    def sliced(self) -> list["Case"] | None:
+        """Smaller cases that meet the orbit of each passing point under a flow, if there is a plain choice of those."""
+        if not (found := slice_of(self.chart, self.invariance)):
+            return None
+        return self._replace(slices=(*self.slices, found[0]))._on(found[1])
+
+    def _on(self, charts: Iterable[Part]) -> list["Case"]:
+        parts, start = [], len(self.chart.steps)
+        for chart, invariance in charts:
+            outside = [tuple(filter(None, chart.carry(polys, start))) for polys in self.outside]
+            if not all(outside) or not is_defined(lattice := self.lattice.carried_to(chart, start), chart):
+                continue
+            for polys in (polys for polys in outside if len(polys) == 1):
+                chart = chart.where_not_zero(polys[0])
+            outside = [polys for polys in outside if all(map(chart.open_factors, polys))]
+            equations = carried(self.equations, self.chart, chart)
+            parts.append(
+                Case(chart, lattice, self.reach, tuple(outside), tuple(equations), invariance, self.slices)
+            )
+        return parts
+
+
+class Standing(NamedTuple):
+    """Why a case is listed: it passes, or it is set aside."""
+
+    kind: Literal["passes", "triangular", "still", "open"]
+    speeds: tuple[Fraction, ...] = ()  # of a system that passes
+    reason: str = ""  # why it is open
 
 
 class Settled(NamedTuple):
-    """A case that is listed: one that passes, with its speeds if it is a system, or one that is set aside."""
-
     chart: Chart
-    standing: Literal["passes", "triangular", "still", "open"]
-    detail: str = ""  # the speeds, or why it is open
+    slices: tuple[Slice, ...]
+    standing: Standing
 
 
 def whole_cases(lattice: Lattice, prime: Ideal) -> list[Case]:
@@ -77,11 +126,46 @@ def linear_cases(case: Case) -> list[Case]:
     return case.where_zero(nonlinear_coefficients(case.lattice, case.chart.prime))
 
 
-def triangular_cases(case: Case) -> Iterator[Case]:
-    """The parts on which some of the fields evolve by themselves as they are. The split finds the other such parts."""
+def triangular_equations(case: Case) -> Iterator[tuple[Poly, ...]]:
+    """For each set of the fields, where it evolves by itself. The split finds the other triangular parts."""
     fields = case.lattice.free_fields
     if case.chart.dimension and 1 < len(fields) <= _SUBSETS and not case.lattice.relations:
         terms = linearisation(case.lattice.functions(case.chart.prime)).terms
         for closed in (own for size in range(1, len(fields)) for own in combinations(fields, size)):
             values = (a for (row, column, _), a in terms.items() if row in closed and column not in closed)
-            yield from case.where_zero([c for a in values for c in a.numerator().values()])
+            yield tuple(c for a in values for c in a.numerator().values())
+
+
+def up_to(invariance: ClassInvariance, cases: Sequence[Case]) -> list[Case]:
+    """The cases of a whole class with their invariance, less those whose reach is the mirror image of another's."""
+    counts = Counter(case.reach for case in cases)
+    return [
+        case._replace(invariance=invariance.of_reach(*case.reach)) if counts[case.reach] == 1 else case
+        for case in cases
+        if sum(case.reach) >= 0 or not invariance.reflections
+    ]
+
+
+def largest_sets(
+    settled: Iterable[Settled | Case], known: list[Ideal], are_swept: bool = True
+) -> list[Ideal]:
+    """The closures of those that lie in no other, and in none of the `known` sets. A slice stands for its orbits."""
+    found = list(known)
+    for item in sorted(settled, key=lambda item: -item.chart.dimension - len(item.slices) * are_swept):
+        cuts = item.slices if are_swept else ()
+        if not any(item.chart.satisfies(prime.basis) and holds_orbits(prime, cuts) for prime in found):
+            found.append(reduce(swept, reversed(cuts), item.chart.closure()))
+    return found[len(known) :]
+
+
+def largest_settled(settled: Sequence[Settled], invariance: ClassInvariance) -> dict[Standing, list[Ideal]]:
+    """The largest sets of each standing, among the settled cases and their images. The fields are not mixed."""
+    found: dict[Standing, list[Ideal]] = {}
+    for own in sorted({item.standing for item in settled}):
+        primes = largest_sets((item for item in settled if item.standing == own), [], not invariance.mixes)
+        mirrored = own._replace(speeds=tuple(-speed for speed in reversed(own.speeds)))
+        found.setdefault(own, []).extend(primes)
+        for standing, changes in ((own, invariance.exchanges), (mirrored, invariance.reflections)):
+            for change in changes:
+                found.setdefault(standing, []).extend(image_of(prime, change) for prime in primes)
+    return {standing: maximal_sets(primes) for standing, primes in sorted(found.items())}

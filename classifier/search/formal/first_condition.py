@@ -1,8 +1,8 @@
 """The first condition by shorter ways than the later ones. With one field it is dphi/dt = phi*(T^m - 1)(h).
 
 Here phi is the derivative of the right side by its last site, n + m. In a polynomial lattice h is a polynomial too.
-dphi/dt is divided by phi from the far right, where the terms have the simplest coefficients. In a class with many
-parameters those few equations are solved first, and the others are never made.
+dphi/dt is divided by phi from the highest degree and the far right, where the terms have the simplest
+coefficients. In a class with many parameters those few equations are solved first, and the others are never made.
 
 With several fields phi is the determinant of the leading matrix, and the condition also keeps the spectrum of the
 product of the leading matrices round any ring.
@@ -10,22 +10,23 @@ product of the leading matrices round any ring.
 
 from collections.abc import Iterator
 from contextlib import suppress
-from heapq import heapify, heappop, heappush
+from itertools import groupby
 from math import gcd
 from operator import methodcaller
 from typing import NamedTuple
 
 from ...algebra.ideal import Ideal
-from ...algebra.ring import Coefficient
+from ...algebra.ring import Coefficient, common_factor
+from ...calculus.division import leading_monomial, log_rate_terms, over_power
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.monomials import Monomial, Terms, divided, partial, shift_of, shifted, stencil, variable
+from ...calculus.monomials import Monomial, Terms, add_into, partial, shift_of, shifted, stencil, variable
 from ...calculus.operators import Operator
 from ...errors import InputError
 from ...lattice.lattice import Lattice
 from .fastest import fastest_part
 
 _LONGEST_RING = 12
-_LONG = 40  # terms in a coefficient of the quotient, at which the division stops if it has given equations
+_LONG = 150  # terms in a coefficient of the quotient, at which the division stops if it has given equations
 
 
 class Leading(NamedTuple):
@@ -59,42 +60,32 @@ def leading_polynomials(lattice: Lattice, prime: Ideal) -> Iterator[tuple[int, L
                 )
 
 
-def leading_monomial(terms: Terms) -> Monomial:
-    return min(terms, key=_rank)
-
-
 def first_equations(leading: Leading, prime: Ideal, most: int) -> list[Coefficient]:
     """Some of the equations, and none only if the condition holds.
 
     They are necessary wherever the leading coefficient of phi is not zero.
     """
-    lattice, phi, m = leading.lattice, dict(leading.phi), leading.m
-    lead = leading_monomial(phi)
-    scale = phi.pop(lead)
-    change = lattice.derivative(leading.phi)
-    rest = {monomial: (value, 0) for monomial, value in change.items()}  # each is value/scale^power
-    waiting = [(_rank(monomial), monomial) for monomial in rest]
-    heapify(waiting)
-    classes: dict[Monomial, tuple[Coefficient, int]] = {}  # the quotient, up to shifts by m
+    content = common_factor(leading.phi.values()) if prime.size else 1
+    phi = (
+        {monomial: value / content for monomial, value in leading.phi.items()}
+        if content != 1
+        else leading.phi
+    )
+    m, scale = leading.m, phi[leading_monomial(phi)]
     equations: list[Coefficient] = []
-    while waiting and len(equations) < most:
-        monomial = heappop(waiting)[1]
-        value, power = rest.pop(monomial)
-        if not (value := prime.reduce(value)):
-            continue
-        if (quotient := divided(monomial, lead)) is None:
-            equations.append(value)
-            continue
-        if equations and prime.size and len(value) > _LONG:
-            return equations
-        key = shifted(quotient, -(shift_of(quotient[0]) // m) * m) if quotient else ()
-        classes[key] = _sum(classes.get(key), value, power + 1, scale)
-        for term, factor in phi.items():
-            if (key := tuple(sorted(quotient + term))) not in rest:
-                heappush(waiting, (_rank(key), key))
-            rest[key] = _sum(rest.get(key), -value * factor, power + 1, scale)
-    if not waiting:
-        equations += filter(None, (prime.reduce(value) for value, _ in classes.values()))
+    terms = log_rate_terms(phi, leading.lattice.rates, prime)
+    lead_degree = max(map(len, leading.phi))
+    for _, same_degree in groupby(terms, lambda term: len(term.monomial) + lead_degree * term.is_quotient):
+        classes: dict[Monomial, dict[int, Coefficient]] = {}  # the quotient, up to shifts by m
+        for monomial, value, power, is_quotient in same_degree:
+            if is_quotient:
+                key = shifted(monomial, -(shift_of(monomial[0]) // m) * m) if monomial else ()
+                add_into(classes.setdefault(key, {}), {power: value})
+            else:
+                equations.append(value)
+            if len(equations) >= most or (equations and prime.size and len(value) > _LONG):
+                return equations
+        equations += filter(None, (prime.reduce(over_power(values, scale)[0]) for values in classes.values()))
     return equations
 
 
@@ -124,17 +115,3 @@ def ring_trace(cycle: Operator[Function], length: int) -> tuple[Function, Functi
         value, change = value * a, change * a + value * rate
     first, second = (ring.total(a for (i, j), a in x.entries().items() if i == j) for x in (value, change))
     return first, second
-
-
-def _rank(monomial: Monomial) -> tuple[float, ...]:
-    """Sorts first the highest monomial in lexicographic order, in which the far right weighs most."""
-    return (*(-x for x in reversed(monomial)), float("inf"))
-
-
-def _sum(
-    first: tuple[Coefficient, int] | None, value: Coefficient, power: int, scale: Coefficient
-) -> tuple[Coefficient, int]:
-    if first is None:
-        return value, power
-    top = max(first[1], power)
-    return first[0] * scale ** (top - first[1]) + value * scale ** (top - power), top

@@ -27,14 +27,17 @@ _SHORT = 24  # terms of a determinant that is named as the obstruction
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
 
 
-def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
-    """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there."""
+def first_failure(lattice: Lattice, prime: Ideal, depth: int, is_checked: bool = False) -> Failure | None:
+    """The lowest condition that fails at the generic point of `prime`, for a lattice that is reduced there.
+
+    A failure that `is_checked` exactly afterwards is found with less care.
+    """
     narrow, factor = lattice.unstretched()
     if factor > 1 and lattice.is_scalar:  # it has the same conditions, with empty ones between them
-        failure = first_failure(narrow, prime, -(-depth // factor))
+        failure = first_failure(narrow, prime, -(-depth // factor), is_checked)
         return failure and failure._replace(condition=(failure.condition - 1) * factor + 1)
     if not lattice.is_one_polynomial:
-        return failure_at_random(fastest_parts(lattice, prime), depth)
+        return failure_at_random(fastest_parts(lattice, prime), depth, is_checked)
     (rate,) = lattice.rates
     for end, leading in leading_polynomials(lattice, prime):
         if first_equations(leading, prime, most=1):
@@ -42,7 +45,7 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int) -> Failure | None:
     low, high = stencil([rate])
     is_small = len(rate) <= _FEW_TERMS and max(-low, high) <= _SHORT_REACH and depth <= _FEW_CONDITIONS
     if not is_small or used_variables(rate.values()):
-        return failure_at_random(fastest_parts(lattice, prime), depth)
+        return failure_at_random(fastest_parts(lattice, prime), depth, is_checked)
     chart = Chart(prime.size, prime=prime)
     ends = {
         end: exact_symmetry(part, chart, end, depth) for end, part in fastest_parts(lattice, prime).items()

@@ -1,0 +1,162 @@
+"""The changes of variables that take a class of lattices to itself, as changes of its parameters.
+
+They are found only if each parameter that changes is a coefficient by itself, as in `monomials`.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+from math import prod
+from operator import sub
+from typing import NamedTuple
+
+from flint import fmpz_mat
+
+from ..algebra.chart import Chart
+from ..algebra.orbits import Change, Invariance, ParameterFlow, along, image_of
+from ..algebra.ring import Poly, as_number, factors, polynomial_ring, terms, used_variables
+from ..calculus.monomials import Terms, add_into, field_of, reduced, shift_of, variable
+from ..calculus.polynomials import derivative_along
+from .lattice import Lattice
+
+_EXCHANGED = 4  # fields, up to which every order of them is tried
+
+
+class ClassInvariance(NamedTuple):
+    """Time may be reversed too. If the flows make SL(2) they mix two fields, and otherwise they add constants."""
+
+    reflections: list[Change]  # of the chain, perhaps with an exchange of fields
+    exchanges: list[Change]  # of the fields alone
+    flows: list[ParameterFlow]
+    mixes: bool
+
+    def of_reach(self, low: int, high: int) -> Invariance:
+        changes = self.exchanges + self.reflections * (low == -high)
+        return Invariance(tuple(changes), tuple(self.flows), self.mixes)
+
+
+def invariance_of(lattice: Lattice) -> ClassInvariance:
+    is_plain = not (lattice.relations or lattice.gaps or as_number(lattice.denominator) is None)
+    if not is_plain or not lattice.has_branches or len(lattice.components) > 1:
+        return ClassInvariance([], [], [], False)
+    fields = tuple(range(len(lattice.fields)))
+    mixings = [*_flows(lattice, 0, (1,)), *_flows(lattice, 1, (0,))] if len(fields) == 2 else []
+    mixes = len(mixings) == 2
+    orders = [*permutations(fields)] if len(fields) <= _EXCHANGED and not mixes else [fields]
+    reflections, exchanges = (
+        [*filter(None, (next(_relabellings(lattice, way, order), None) for order in own))]
+        for way, own in ((-1, orders), (1, orders[1:]))
+    )
+    flows = mixings if mixes else [flow for field in fields for flow in _flows(lattice, field, ())]
+    return ClassInvariance(reflections, exchanges, flows, mixes)
+
+
+def _relabellings(lattice: Lattice, way: int, order: Sequence[int]) -> Iterator[Change]:
+    """The change that makes field order[k] at n + way*s of field k at n + s, with time as it is and then reversed."""
+    ring = polynomial_ring(len(lattice.parameters))
+    one = ring.constant(1)
+
+    def moved(part: Terms, sign: int) -> Terms:
+        return {
+            tuple(sorted(variable(order[field_of(x)], way * shift_of(x)) for x in monomial)): sign
+            * one
+            * value
+            for monomial, value in part.items()
+        }
+
+    for sign in (1, -1):
+        wanted = [moved(lattice.rates[order.index(field)], sign) for field in range(len(order))]
+        wanted += [moved(lattice.below[order.index(field)], 1) for field in range(len(lattice.below))]
+        change = _read_off(lattice, wanted, ring.gens())
+        changed = [
+            {monomial: (one * c).compose(*change) for monomial, c in part.items()} for part in lattice.parts
+        ]
+        if changed == wanted and _keeps_allowed_values(lattice, change):
+            yield change
+
+
+def _flows(lattice: Lattice, field: int, added: tuple[int, ...]) -> Iterator[ParameterFlow]:
+    """The flow that adds c times another field, or c itself, to this field, if it keeps the class and moves it."""
+    if lattice.below or lattice.conditions or any(as_number(poly) is None for poly in lattice.nonzero):
+        return
+    size = len(lattice.parameters)
+    one = polynomial_ring(size).constant(1)
+    motion: list[Terms] = [{added: -one} if other == field else {} for other in range(len(lattice.fields))]
+    wanted = [derivative_along(motion, rate, {}) for rate in lattice.rates]
+    for other in added:
+        add_into(wanted[field], lattice.rates[other], one)
+    flow = _read_off(lattice, wanted, [0 * one] * size)
+    moved = [
+        reduced({monomial: along(flow, one * c) for monomial, c in rate.items()}) for rate in lattice.rates
+    ]
+    if any(flow) and moved == [*map(reduced, wanted)]:
+        yield flow
+
+
+def _read_off(lattice: Lattice, wanted: Sequence[Terms], otherwise: Sequence[Poly]) -> tuple[Poly, ...]:
+    """For each parameter that is a coefficient by itself, what stands in its place in `wanted`."""
+    found = list(otherwise)
+    for part, other in zip(lattice.parts, wanted, strict=True):
+        for monomial, value in part.items():
+            if isinstance(value, Poly) and len(value) == value.total_degree() == 1:
+                found[used_variables([value])[0]] = (
+                    other.get(monomial, 0 * value) / value.leading_coefficient()
+                )
+    return tuple(found)
+
+
+def _keeps_allowed_values(lattice: Lattice, change: Change) -> bool:
+    def excluded(polys: Sequence[Poly]) -> set[str]:
+        return {str(factor) for poly in polys for factor in factors(poly)}
+
+    keeps_nonzero = excluded([poly.compose(*change) for poly in lattice.nonzero]) == excluded(lattice.nonzero)
+    return keeps_nonzero and image_of(lattice.everywhere, change) == lattice.everywhere
+
+
+def scaling_boundary(lattice: Lattice, chart: Chart) -> Poly | None:
+    """If nearly all the lattices on the chart are rescalings of one, a polynomial that is zero on the others.
+
+    The lattice must be what is left on the chart. The orbit of a point is open if it has the chart's dimension, and
+    that holds wherever no more parameters are zero than all over the chart.
+    """
+    if chart.dimension > len(lattice.fields) + 2:
+        return None
+    ring, solved = polynomial_ring(chart.size), {step.variable for step in chart.steps}
+    free = [x for x in range(chart.size) if x not in solved and chart.prime.reduce(ring.gen(x))]
+    if (
+        chart.dimension
+        and _rank([row[: len(free)] for row in gradings(lattice, free, chart.prime.basis)]) < chart.dimension
+    ):
+        return None
+    return prod(map(ring.gen, free), start=ring.constant(1))
+
+
+def _rank(rows: list[list[int]]) -> int:
+    return fmpz_mat(rows).rank() if rows else 0
+
+
+def gradings(lattice: Lattice, parameters: Sequence[int], conditions: Sequence[Poly]) -> list[list[int]]:
+    """A basis of the weights of these parameters, of time and of the fields, under which all is homogeneous."""
+    fields = range(len(lattice.fields))
+
+    def weights(part: Terms) -> list[list[int]]:
+        return [
+            [
+                *(e[x] if e else 0 for x in parameters),
+                0,
+                *([*map(field_of, monomial)].count(f) for f in fields),
+            ]
+            for monomial, value in part.items()
+            for e, _ in terms(value)
+        ]
+
+    groups = [weights({(): poly}) for poly in conditions if set(used_variables([poly])) <= set(parameters)]
+    groups += [weights(relation.polynomial) for relation in lattice.relations]
+    for field, rate in enumerate(lattice.rates):
+        below = lattice.below[field] if lattice.below else {(): lattice.denominator}
+        rows = weights({(field, *monomial): value for monomial, value in below.items()})
+        for row in rows:
+            row[len(parameters)] = 1
+        groups.append(rows + weights(rate))
+    matrix = [[*map(sub, row, group[0])] for group in groups for row in group]
+    basis, count = fmpz_mat(matrix).nullspace()
+    return [[*map(int, row)] for row in basis.transpose().tolist()[:count]]
