@@ -17,6 +17,7 @@ from .version import VERSION as __version__
 if TYPE_CHECKING:
     from .api.family import Family
     from .api.result import Result, load
+    from .api.ring import PeriodicChain
     from .api.scan import classify, scan
     from .api.sympy_branch import Branch
     from .api.verify import verify
@@ -28,6 +29,7 @@ __all__ = [
     "Family",
     "InputError",
     "LaxVerification",
+    "PeriodicChain",
     "Result",
     "SweepStopped",
     "Verification",
@@ -44,6 +46,7 @@ _MODULES = {
     "Branch": "api.sympy_branch",
     "Family": "api.family",
     "LaxVerification": "findings.verification",
+    "PeriodicChain": "api.ring",
     "Result": "api.result",
     "Verification": "findings.verification",
     "catalogue": "reading.formats.catalogue",

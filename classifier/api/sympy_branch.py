@@ -1,6 +1,6 @@
 """A branch as SymPy expressions, and the branch on which a point lies."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -13,9 +13,11 @@ from ..findings.saved import Saved
 from ..findings.structures import MatrixRecord, OperatorTerm
 from ..reading.family.values import exact
 from ..reading.notation.names import plain_name
-from ..reading.notation.parser import parse_saved
 from ..report.digest import facts
-from ..syntax.tree import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
+from ..syntax.tree import Number
+from .expressions import difference, saved_expression, to_sympy
+from .point import BranchSource
+from .ring import PeriodicChain
 
 __all__ = ["Branch"]
 
@@ -41,6 +43,22 @@ class Branch:
     recursion_quotients: list[dict[str, Any]] = field(default_factory=list)
     lax_search: str = ""  # what was tried
     hamiltonian_search: str = ""
+    _source: BranchSource | None = field(default=None, repr=False, compare=False)
+
+    def on_ring(self, size: int, values: Mapping[Any, Any] | None = None) -> PeriodicChain:
+        """NumPy functions for the lattice and its integrals on a ring of `size` sites, to check a simulation.
+
+        `values` fixes the parameters that are still free, and the branch's conditions give the others. A value may be
+        any number, a float too. A periodic coefficient may be given as the list of its values.
+
+        >>> from classifier import scan
+        >>> ring = scan("volterra", ranks=2, jobs=1).branch(0).on_ring(3)
+        >>> ring.rate(0, [1, 2, 4]), ring.integrals([1, 2, 4])
+        (array([-2.,  6., -4.]), array([ 7. , 24.5]))
+        """
+        if self._source is None:
+            raise InputError("only a branch that a result gives can be put on a ring")
+        return PeriodicChain(self._source, size, {} if values is None else values)
 
 
 def branch_of(saved: Saved, index: int, number: int) -> Branch:
@@ -53,7 +71,7 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
     fields = facts.fields_of(saved, member).union(*(entry["lattice"] for entry in maps))
 
     def read(text: str) -> Any:
-        return _expression(saved, text, fields)
+        return saved_expression(saved.heading, text, fields)
 
     def each(texts: Mapping[str, str]) -> dict[str, Any]:
         return {name: read(text) for name, text in texts.items()}
@@ -104,33 +122,7 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
         ],
         branch.get("lax_search", ""),
         branch.get("hamiltonian_search", ""),
-    )
-
-
-def _expression(saved: Saved, text: str, fields: Collection[str] = ()) -> Any:
-    return to_sympy(replaced(parse_saved(text, fields), {saved.heading.get("imaginary", ""): IMAGINARY_UNIT}))
-
-
-def to_sympy(node: Node) -> Any:
-    match node:
-        case Number(value):
-            return sympy.Rational(value.numerator, value.denominator)
-        case Name(name):
-            return sympy.Symbol(name)
-        case Site(name, shift):
-            return sympy.IndexedBase(name)[sympy.Symbol("n") + to_sympy(shift)]
-        case Sum(terms):
-            return sympy.Add(*(sign * to_sympy(term) for sign, term in terms))
-        case Product(factors):
-            return sympy.Mul(*(to_sympy(factor) ** way for way, factor in factors))
-        case Power(base, exponent):
-            return to_sympy(base) ** to_sympy(exponent)
-        case Call(function, argument):
-            return getattr(sympy, {"conj": "conjugate", "abs": "Abs"}.get(function, function))(
-                to_sympy(argument)
-            )
-    raise InputError(
-        "the saved result is damaged: an expression has a sum or product that is not written out"
+        BranchSource(saved.heading, member, branch),
     )
 
 
@@ -177,7 +169,7 @@ def branch_at(saved: Saved, point: Mapping[Any, Any]) -> Branch:
 def _may_be_open(saved: Saved, member: MemberRecord, values: Mapping[str, Any]) -> bool:
     """Whether a point may lie in a part of the member that an unfinished classification has not settled."""
     return bool(member.get("open_reaches")) or any(
-        all(_vanishes(saved, f"({text.replace(' = ', ') - (')})", values) for text in entry["conditions"])
+        all(_vanishes(saved, difference(text), values) for text in entry["conditions"])
         for entry in member.get("open", [])
     )
 
@@ -189,7 +181,9 @@ def _algebraic(value: Any) -> Any:
 
 
 def _vanishes(saved: Saved, text: str, values: Mapping[str, Any]) -> bool:
-    value = sympy.expand(_expression(saved, text).xreplace({sympy.Symbol(k): v for k, v in values.items()}))
+    value = sympy.expand(
+        saved_expression(saved.heading, text).xreplace({sympy.Symbol(k): v for k, v in values.items()})
+    )
     answer = value.equals(0)
     if answer is None:
         raise InputError(f"SymPy cannot tell whether {text} is zero at this point")

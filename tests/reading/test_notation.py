@@ -9,8 +9,8 @@ import sympy as sp
 from helpers import TODA, lattice_of
 
 from classifier import Family, InputError, catalogue
+from classifier.api.expressions import to_sympy
 from classifier.api.family import described
-from classifier.api.sympy_branch import to_sympy
 from classifier.reading.description import warnings_about
 from classifier.syntax.notations import NOTATIONS
 from classifier.syntax.tree import Loop, Name, Site, children, rebuilt, site_at, sites_in

@@ -1,0 +1,48 @@
+"""The expressions of a saved result, as syntax trees and in SymPy."""
+
+from collections.abc import Collection
+from typing import Any
+
+import sympy
+
+from ..errors import InputError
+from ..findings.records import Heading
+from ..reading.notation.parser import parse_saved
+from ..syntax.tree import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
+
+
+def saved_tree(heading: Heading, text: str, fields: Collection[str] = ()) -> Node:
+    """The syntax tree of a saved expression, with sqrt(-1) in place of the name of the imaginary unit."""
+    return replaced(parse_saved(text, fields), {heading.get("imaginary", ""): IMAGINARY_UNIT})
+
+
+def saved_expression(heading: Heading, text: str, fields: Collection[str] = ()) -> Any:
+    return to_sympy(saved_tree(heading, text, fields))
+
+
+def difference(equation: str) -> str:
+    """The text of what a saved equation says is zero."""
+    return f"({equation.replace(' = ', ') - (')})"
+
+
+def to_sympy(node: Node) -> Any:
+    match node:
+        case Number(value):
+            return sympy.Rational(value.numerator, value.denominator)
+        case Name(name):
+            return sympy.Symbol(name)
+        case Site(name, shift):
+            return sympy.IndexedBase(name)[sympy.Symbol("n") + to_sympy(shift)]
+        case Sum(terms):
+            return sympy.Add(*(sign * to_sympy(term) for sign, term in terms))
+        case Product(factors):
+            return sympy.Mul(*(to_sympy(factor) ** way for way, factor in factors))
+        case Power(base, exponent):
+            return to_sympy(base) ** to_sympy(exponent)
+        case Call(function, argument):
+            return getattr(sympy, {"conj": "conjugate", "abs": "Abs"}.get(function, function))(
+                to_sympy(argument)
+            )
+    raise InputError(
+        "the saved result is damaged: an expression has a sum or product that is not written out"
+    )
