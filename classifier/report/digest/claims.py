@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import excerpt
-from ...findings.records import BranchRecord, MemberRecord
+from ...findings.records import BranchRecord, MemberRecord, formal_of
 from ...findings.saved import Saved
 from . import facts
 from .coverage import Coverage, Gap, Gaps, Hypotheses, hypotheses_of
@@ -48,9 +48,7 @@ def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, su
     if formal["result"] == "open":
         return f"{subject} was not decided: {formal['reason'].rstrip('.')}."
     if formal["result"] == "passes":
-        speeds = branch.get("speeds") or list(map(str, branch["reach"]))
-        ends = [end for end, speed in zip(("left", "right"), speeds, strict=True) if Fraction(speed)]
-        if not ends:
+        if not (ends := _tested_ends(branch)):
             return f"{subject} carries no disturbance along, and so has no conditions."
         place = "each end" if len(ends) == 2 else f"the {ends[0]} end, the only one with any"
         return f"{subject} passes {facts.counted(formal['depth'], 'formal-symmetry condition')} at {place}."
@@ -59,10 +57,53 @@ def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, su
         formal["end"],
         branch.get("obstruction", ""),
         0 if "speeds" in branch else branch["reach"][formal["end"] == "right"],
-        bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0,
+        _has_special_values(saved, branch),
         hypotheses_of(member, branch),
     )
     return f"{subject} {_fails(failure)}"
+
+
+def formal_remark(saved: Saved, member: MemberRecord, branch: BranchRecord) -> str:
+    """For a short list, the result of the formal conditions where it is not the usual pass at both ends."""
+    if "formal" not in branch:
+        return ""
+    if formal_of(branch) == "passes" and (ends := _tested_ends(branch)):
+        return f"conditions at the {ends[0]} end only" * (len(ends) == 1)
+    return formal_sentence(saved, member, branch, "it").removesuffix(".")
+
+
+def _tested_ends(branch: BranchRecord) -> list[str]:
+    speeds = branch.get("speeds") or list(map(str, branch["reach"]))
+    return [end for end, speed in zip(("left", "right"), speeds, strict=True) if Fraction(speed)]
+
+
+def lone_verdict(saved: Saved, seen: Overview, branch: BranchRecord) -> str:
+    """The answer for a lone lattice, in one line."""
+    result, is_triangular = formal_of(branch), "triangular" in branch
+    if "degenerate" in branch:
+        text = f"Degenerate, as {branch['degenerate']}"
+    elif branch["verdict"] == "candidate":
+        text = "A candidate" + ", but triangular" * is_triangular
+    elif result == "fails":
+        general = ", for general values of its parameters" * _has_special_values(saved, branch)
+        text = f"No candidate: it fails a formal-symmetry condition{general}"
+    else:
+        passes = ", though it passes the formal-symmetry conditions" * (result == "passes")
+        text = f"No candidate in the ranks searched{passes}"
+        if branch["verdict"] == "excluded":
+            text = "No candidate: each of its closed parts fails a formal-symmetry condition"
+    return text + open_count(seen)
+
+
+def lone_evidence(branch: BranchRecord) -> str:
+    """What the findings on a lone lattice do not prove; no text if they promise nothing."""
+    if facts.is_survivor(branch):
+        return _PASSING
+    return f"A candidate is {_CANDIDATE}" * (branch["verdict"] == "candidate")
+
+
+def _has_special_values(saved: Saved, branch: BranchRecord) -> bool:
+    return bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0
 
 
 def closed_part_lines(branch: BranchRecord) -> list[str]:

@@ -1,15 +1,17 @@
 """The numbered list of lattices that the summary, the page and candidates.tex all lead with."""
 
 from collections.abc import Collection
+from itertools import groupby
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord, MapRecord, MemberRecord, SimpleForm
+from ...findings.records import BranchRecord, Expressions, MapRecord, MemberRecord, SimpleForm
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
 from ...syntax.multiples import rescaled
 from ...syntax.printer import Printer, as_text
 from ...syntax.tree import ONE, Name, Node, Power, Product, children, rebuilt, replaced
 from . import facts
+from .groups import groups_of, title_of
 from .overview import Overview
 from .structures import StructureWriter
 
@@ -24,6 +26,24 @@ class Entry(NamedTuple):
     branch: BranchRecord
     copies: list[tuple[int, str]]  # the branches that are images of it, each with the change
     is_simplified: bool
+    group: str = ""  # in the list of a class, the title of the lattice that it maps to, if there is one
+
+    @property
+    def heading(self) -> str:
+        """What stands above its group in the list of a class."""
+        if self.is_triangular or not self.is_simplified:
+            return ""
+        return f"Related to the {self.group}" if self.group else "With no name and no map to a named lattice"
+
+    @property
+    def equations(self) -> Expressions:
+        """The lattice as every output lists it: each right side by its left side, such as u'[n]."""
+        return {f"{name}'[n]": rate for name, rate in self.form["lattice"].items()}
+
+    @property
+    def provisos(self) -> list[str]:
+        """The equations that follow it in the list of a class, after "with"."""
+        return facts.assignments(self.member["values"]) + self.conditions
 
     @property
     def form(self) -> SimpleForm:
@@ -74,7 +94,10 @@ def is_class(saved: Saved) -> bool:
 
 
 def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
-    """The survivors of a classification, or the candidates of a scan: the simplest first, the triangular last."""
+    """The survivors of a classification, or the candidates of a scan: the simplest first, the triangular last.
+
+    A class is listed in groups, by the lattice that its entries map to. The unnamed ones come first.
+    """
     found, is_simplified = [], is_class(saved)
     for index, member in seen.best:
         listed = {
@@ -97,8 +120,28 @@ def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
             for k, own in copies.items()
         ]
     found.sort(key=_order if is_simplified else lambda entry: facts.interest(entry.branch))
+    found = _grouped(found) if is_simplified else found
     found.sort(key=lambda entry: entry.is_triangular)
     return [entry._replace(number=number) for number, entry in enumerate(found, 1)]
+
+
+def in_groups(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
+    """The entries under their headings. Outside the list of a class there is one group, with no heading."""
+    return [(heading, list(group)) for heading, group in groupby(entries, lambda entry: entry.heading)]
+
+
+def _grouped(entries: list[Entry]) -> list[Entry]:
+    """The groups keep the order of their first entries, and the lattice that names a group leads it."""
+    coupled = [entry for entry in entries if not entry.is_triangular]
+    groups = groups_of(entry.branch for entry in coupled)
+    order = ["", *groups]
+
+    def place(entry: Entry) -> tuple[int, bool, bool]:
+        name = entry.branch.get("known_as", "")
+        return order.index(entry.group), name != entry.group, title_of(name) != entry.group
+
+    grouped = [entry._replace(group=group) for entry, group in zip(coupled, groups, strict=True)]
+    return [*sorted(grouped, key=place), *(entry for entry in entries if entry.is_triangular)]
 
 
 def _order(entry: Entry) -> tuple[int, ...]:

@@ -188,12 +188,13 @@ def listed(noun: str, numbers: list[str], plural: str = "") -> str:
     return f"{plural or noun + 's' if len(numbers) > 1 else noun} {text}"
 
 
-def findings(branch: BranchRecord) -> str:
-    """What a branch has, as in "densities at ranks 1 to 5; symmetries of orders 1 to 3"."""
+def findings(branch: BranchRecord, is_brief: bool = False) -> str:
+    """What a branch has, as in "densities at ranks 1 to 5; symmetries of orders 1 to 3", or briefly "at 5 ranks"."""
     ranks, logs, orders = ranks_of(branch), logs_of(branch), orders_of(branch)
     single = sum(branch["counts"].values()) - logs == 1
+    at = counted(len(ranks), "rank") if is_brief else listed("rank", ranks)
     parts = [
-        f"{'a density' if single else 'densities'} at {listed('rank', ranks)}"
+        f"{'a density' if single else 'densities'} at {at}"
         if ranks
         else "densities not searched"
         if branch.get("searched_to") == "0"

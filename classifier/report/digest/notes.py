@@ -9,7 +9,10 @@ from .cures import Invariant, invariant_note
 
 _MOST = 8  # different notes of the search, and different invariants
 _PLACES = 3  # that a note names
-_LONG = 80  # characters of conditions, beyond which a branch is named by its number
+_LONG, _CONDITIONS = (
+    80,
+    5,
+)  # characters and number of conditions, beyond which a branch is named by its number
 
 
 @dataclass
@@ -17,6 +20,7 @@ class _Places:
     first: list[str] = field(default_factory=list)
     count: int = 0
     whole_members: int = 0  # members on all of which the note holds
+    is_aside: bool = True  # whether it holds only where special values make the lattice degenerate
 
 
 @dataclass
@@ -47,15 +51,25 @@ class Notes:
             places = self._placed.setdefault(item, _Places())
             is_whole = len(numbers) == len(branches)
             places.whole_members += is_whole
+            places.is_aside &= not is_whole and all(
+                k and branches[k]["verdict"] == "degenerate" for k in numbers
+            )
             for part in [None] if is_whole else numbers:
                 places.count += 1
                 if len(places.first) < _PLACES:
                     places.first.append(_place(member, part))
 
-    def texts(self, saved: Saved, n_searched: int) -> list[str]:
+    @property
+    def n_aside(self) -> int:
+        """The number of notes that are only about degenerate branches."""
+        return sum(places.is_aside for places in self._placed.values())
+
+    def texts(self, saved: Saved, n_searched: int, with_asides: bool = True) -> list[str]:
         """Each note, after its places unless it holds on all of the `n_searched` members that have branches."""
         texts = list(self.general)
         for item, places in self._placed.items():
+            if places.is_aside and not with_asides:
+                continue
             text = item if isinstance(item, str) else invariant_note(saved, item)
             if places.whole_members < n_searched:
                 more = places.count - len(places.first)
@@ -71,5 +85,6 @@ def _place(member: MemberRecord, number: int | None) -> str:
     if number is None:
         return values
     conditions = ", ".join(facts.conditions_of(member["branches"][number])) or "general parameter values"
-    name = conditions if len(conditions) <= _LONG else f"branch {number}"
+    is_short = len(conditions) <= _LONG and len(member["branches"][number]["conditions"]) <= _CONDITIONS
+    name = conditions if is_short else f"branch {number}"
     return f"{name} at {values}" if values else name

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...findings.records import NonlocalTerm, RecursionRecord
+from ...findings.records import NonlocalTerm
 from ...findings.structures import OperatorTerm
 from ...syntax.notations import Latex, Mathematica, MathML, Subscripts
 from ...syntax.printer import POWER, PRODUCT, Printer
@@ -18,25 +18,16 @@ class Display(NamedTuple):
     rows: list[list[str]]
     labels: list[str]
     is_of_functions: bool = False  # whether it has several rows, and no shift in them
-    is_narrow: bool = False  # whether it fits across a page
+    width: int = 0  # in characters of the input syntax, across its widest entries
 
-    @property
-    def is_grid(self) -> bool:
-        """Whether a page sets it as a matrix, and not entry by entry."""
-        return self.is_of_functions and self.is_narrow
+
+def width_of(rows: Sequence[Sequence[str]]) -> int:
+    """The width of a matrix of texts, with a gap after each column."""
+    return sum(max(map(len, column)) + 4 for column in zip(*rows, strict=False))
 
 
 def shift_letter(taken: Collection[str]) -> str:
     return next(name for name in ("T", "S", "Sh", "Shift", "ShiftOperator") if name not in taken)
-
-
-def entries(
-    operator: RecursionRecord, read: Callable[[str], Node], notation: Printer, letter: str
-) -> list[list[str]]:
-    """The rows of the matrix of a recursion operator."""
-    return local_entries(
-        operator["local"], list(operator["gives"]), read, notation, letter, operator["nonlocal"]
-    )
 
 
 def local_entries(

@@ -215,5 +215,6 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
     return {name: text for name, text in lines.items() if text}
 
 
-def notes(saved: Saved, seen: Overview) -> list[str]:
-    return [*saved.heading.get("notes", []), *seen.notes.texts(saved, seen.n_searched)]
+def notes(saved: Saved, seen: Overview, with_asides: bool = True) -> list[str]:
+    """The asides are the notes that are only about degenerate branches."""
+    return [*saved.heading.get("notes", []), *seen.notes.texts(saved, seen.n_searched, with_asides)]

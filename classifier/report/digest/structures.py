@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord
+from ...findings.records import BranchRecord, NonlocalTerm
 from ...findings.structures import NOT_SOUGHT, MatrixRecord, OperatorTerm
-from ...syntax.printer import Printer
+from ...syntax.printer import Printer, as_text
 from ...syntax.tree import Node
-from .operators import Display, entries, local_entries
+from .operators import Display, local_entries, width_of
 
-_WIDE = 110  # characters of input syntax across a matrix that is set as one
-_COLUMNS = 10  # that LaTeX allows
 _EXTENTS = (  # the option, its label, the name of what it seeks, and the identity
     (
         "hamiltonian",
@@ -26,6 +24,13 @@ class Titled(NamedTuple):
     title: str
     displays: list[Display]
     length: int  # of its formulas, in the input syntax
+
+    @property
+    def order(self) -> str:
+        """What the rows and columns of a matrix of operators belong to; no text for anything else."""
+        first = self.displays[0]
+        is_labelled = len(first.rows) > 1 and not first.is_of_functions
+        return f", on the fields {', '.join(first.labels)}" * is_labelled
 
 
 class StructureWriter(NamedTuple):
@@ -73,9 +78,7 @@ class StructureWriter(NamedTuple):
 
     def recursion(self, branch: BranchRecord) -> Iterator[Titled]:
         for operator in branch.get("recursion_operators", []):
-            display = Display(
-                "R", entries(operator, self.read, self.notation, self.letter), list(operator["gives"])
-            )
+            display = self._operator("R", operator["local"], list(operator["gives"]), operator["nonlocal"])
             yield Titled(
                 "Recursion operator", [display], _length(operator["local"]) + len(str(operator["nonlocal"]))
             )
@@ -89,10 +92,9 @@ class StructureWriter(NamedTuple):
             )
 
     def matrix(self, symbol: str, rows: MatrixRecord) -> Display:
-        width = sum(max(map(len, column)) for column in zip(*rows, strict=False))
         cells = [[self.notation(self.read(text)) for text in row] for row in rows]
         labels = [str(k) for k in range(1, len(rows) + 1)]
-        return Display(symbol, cells, labels, len(rows) > 1, width <= _WIDE and len(rows) <= _COLUMNS)
+        return Display(symbol, cells, labels, len(rows) > 1, width_of(rows))
 
     def _operators(self, branch: BranchRecord, **operators: Sequence[OperatorTerm]) -> list[Display]:
         """The rows and columns are those of the fields that some term has, since a square root has none."""
@@ -100,10 +102,20 @@ class StructureWriter(NamedTuple):
             name for terms in operators.values() for term in terms for name in (term["row"], term["column"])
         ]
         fields = [name for name in dict.fromkeys([*branch.get("lattice", {}), *used]) if name in used]
-        return [
-            Display(symbol, local_entries(terms, fields, self.read, self.notation, self.letter), fields)
-            for symbol, terms in operators.items()
-        ]
+        return [self._operator(symbol, terms, fields) for symbol, terms in operators.items()]
+
+    def _operator(
+        self,
+        symbol: str,
+        local: Sequence[OperatorTerm],
+        fields: list[str],
+        tails: Sequence[NonlocalTerm] = (),
+    ) -> Display:
+        rows, plain = (
+            local_entries(local, fields, self.read, notation, self.letter, tails)
+            for notation in (self.notation, as_text)
+        )
+        return Display(symbol, rows, fields, width=width_of(plain))
 
 
 def integrals(counts: Mapping[str, int]) -> str:

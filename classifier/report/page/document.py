@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from ...findings.records import BranchRecord, MemberRecord, formal_of, ranks_of
 from ...findings.saved import Saved
-from ..digest import claims, facts
-from ..digest.entries import Entry, entries_of, is_class
+from ..digest import claims, dossier, facts
+from ..digest.entries import Entry, entries_of, in_groups, is_class
 from ..digest.operators import shift_letter
 from ..digest.overview import Overview, extent, notes, overview
 from ..digest.structures import miss_sentence
@@ -88,6 +88,8 @@ def _templates() -> Environment:
         ranks_of=ranks_of,
         formal_of=formal_of,
         claims=claims,
+        dossier=dossier,
+        in_groups=in_groups,
         extent_of=extent,
         notes=notes,
         miss_sentence=miss_sentence,
@@ -97,15 +99,25 @@ def _templates() -> Environment:
 
 
 def page(saved: Saved) -> str:
-    """A class's page gives up its longest formulas, and then its dullest branches, until it opens at once."""
+    """A lone lattice gets its dossier.
+
+    A class's page gives up its longest formulas, and then its dullest branches, until it opens at once.
+    """
     seen = overview(saved, _MEMBERS)
     entries = entries_of(saved, seen)
+    if lone := dossier.dossier_of(saved):
+        context = _context(saved, seen, [lone.entry], LONGEST, _BRANCHES)
+        return _templates().get_template("dossier.html").render(**context, lone=lone, font=_font())
     is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
     for longest, branches in _cuts_worth_trying(seen) if is_kept_small else [(LONGEST, _BRANCHES)]:
         text = _rendered(saved, _context(saved, seen, entries, longest, branches))
         if len(text.encode()) < _SMALL_PAGE:
             break
     return text
+
+
+def _font() -> str:
+    return b64encode((_FOLDER / "math.woff2").read_bytes()).decode()
 
 
 def _cuts_worth_trying(seen: Overview) -> list[tuple[int, int]]:
@@ -129,7 +141,7 @@ def _rendered(saved: Saved, context: dict[str, Any]) -> str:
             **context,
             graphs=graphs,
             substitutions=Markup(substitutions),
-            font=b64encode((_FOLDER / "math.woff2").read_bytes()).decode(),
+            font=_font(),
             no_graphviz=no_graphviz,
             grid=grid_map(saved),
             first_of={item.member_number: item.anchor for item in reversed(shown)},

@@ -1,6 +1,6 @@
 """Saved expressions as MathML for the page, within a budget of bytes."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,16 +10,27 @@ from ...errors import InputError, excerpt
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.notations import Latex, MathML
-from ...syntax.printer import as_text
+from ...syntax.printer import SUM, as_text
 from ...syntax.tree import Node, site_at
 from ..digest.entries import Entry
 from ..digest.operators import Display
+from ..digest.structures import StructureWriter, Titled
 
 _LONG = 160  # characters of input syntax, beyond which an expression is folded
 LONGEST = 12_000  # beyond which it is left to densities.csv
 _SHORT_STRUCTURE = 1_000  # characters of a structure that even a page with no room for densities shows
+_NARROW = 44  # characters of input syntax across a matrix that fits a telephone
+_BREAK = "</math><wbr><math>"
 
-_mathml, _latex = MathML(), Latex()
+
+class _BreakableMathML(MathML):
+    """Lets a line break between the terms of a whole expression, and nowhere inside a fraction or a power."""
+
+    def __call__(self, node: Node, least: int = SUM) -> str:
+        return _BREAK.join(_mathml.pieces(node)) if least == SUM else _mathml(node, least)
+
+
+_mathml, _breakable, _latex = MathML(), _BreakableMathML(), Latex()
 
 
 class Formula(NamedTuple):
@@ -50,18 +61,15 @@ class Typesetter:
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
 
-    def structures(self, entry: Entry, letter: str) -> Iterator[tuple[str, list[Markup]]]:
-        """The title and the equations of each Hamiltonian structure, recursion operator and Lax pair.
+    def writer(self, entry: Entry, letter: str) -> StructureWriter:
+        return entry.structure_writer(self.fields, _breakable, letter)
 
-        One for which the page has no room has no equations.
-        """
-        for title, displays, length in entry.structure_writer(self.fields, _mathml, letter).every(
-            entry.branch
-        ):
-            has_room = length <= max(self.longest, _SHORT_STRUCTURE) and self.budget >= 0
-            lines = [line for display in displays for line in _equations(display)] * has_room
-            self.budget -= sum(len(line.encode()) for line in lines)
-            yield title, lines
+    def structure(self, item: Titled) -> list[Markup]:
+        """The equations of a Hamiltonian structure, a recursion operator or a Lax pair; none if there is no room."""
+        has_room = item.length <= max(self.longest, _SHORT_STRUCTURE) and self.budget >= 0
+        lines = [*map(_equation, item.displays)] if has_room else []
+        self.budget -= sum(len(line.encode()) for line in lines)
+        return lines
 
     def expression(self, text: str) -> Markup:
         return self._sides([text])
@@ -72,6 +80,10 @@ class Typesetter:
             self._sides(text.split(" = "), "," if number < len(texts) else "")
             for number, text in enumerate(texts, 1)
         )
+
+    def listed(self, left: str, right: str) -> Markup:
+        """One equation of a listed lattice."""
+        return _joined([_mathml(_parsed(left, self.fields)) + "<mo>=</mo>"]) + self.expression(right)
 
     def evolution(self, key: str, rate: str, keys: Iterable[str]) -> Markup:
         """The equation that has this key, among `keys`, in a family file."""
@@ -110,17 +122,15 @@ def _joined(pieces: list[str]) -> Markup:
     return Markup("<wbr>".join(f"<math>{piece}</math>" for piece in pieces))
 
 
-def _equations(display: Display) -> list[Markup]:
-    """A narrow matrix of functions is set as a table, and any other entry by entry, so that lines can break."""
-    symbol, labels = f"<mi>{display.symbol}</mi>", [*map(_mathml.name, display.labels)]
-    if display.is_grid:
-        rows = ("".join(f"<mtd>{cell}</mtd>" for cell in row) for row in display.rows)
+def _equation(display: Display) -> Markup:
+    """A narrow matrix is one formula. A wider one is a table of formulas, in whose cells lines can break."""
+    left = f"<mi>{display.symbol}</mi><mo>=</mo>"
+    if len(display.rows) == 1:
+        return _joined([left + display.rows[0][0]])
+    if display.width <= _NARROW:
+        rows = ("".join(f"<mtd>{cell.replace(_BREAK, '')}</mtd>" for cell in row) for row in display.rows)
         table = "".join(f"<mtr>{row}</mtr>" for row in rows)
-        return [_joined([f'{symbol}<mo>=</mo><mtable class="matrix">{table}</mtable>'])]
-    return [
-        _joined(
-            [(f"<msub>{symbol}<mrow>{a}{b}</mrow></msub>" if labels[1:] else symbol) + f"<mo>=</mo>{cell}"]
-        )
-        for a, row in zip(labels, display.rows, strict=True)
-        for b, cell in zip(labels, row, strict=True)
-    ]
+        return _joined([f'{left}<mtable class="matrix">{table}</mtable>'])
+    rows = ("".join(f"<td><math>{cell}</math></td>" for cell in row) for row in display.rows)
+    table = "".join(f"<tr>{row}</tr>" for row in rows)
+    return Markup(f'<div class="equation"><math>{left}</math><table class="matrix">{table}</table></div>')

@@ -1,4 +1,4 @@
-"""candidates.tex: the numbered list, as a document that compiles alone and that a paper can also \\input."""
+"""candidates.tex: the numbered list, or a lone lattice's dossier. It compiles alone, and a paper can \\input it."""
 
 import re
 import unicodedata
@@ -6,20 +6,36 @@ from collections.abc import Collection, Iterator
 from typing import TextIO
 
 from ...errors import excerpt
-from ...findings.records import BranchRecord, MemberRecord
+from ...findings.records import formal_of
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
+from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.letters import GREEK
 from ...syntax.notations import Latex
 from ...syntax.tree import Name, Node, site_at
-from ..digest import claims, facts
-from ..digest.entries import Entry, entries_of, is_class
+from ..digest import claims, dossier, facts
+from ..digest.entries import Entry, entries_of, in_groups, is_class
 from ..digest.operators import Display, display_lines, shift_letter
-from ..digest.overview import Overview, chance_of_error, overview
-from ..digest.structures import extent_lines, miss_sentence
+from ..digest.overview import Overview, chance_of_error, extent, notes, overview
+from ..digest.structures import StructureWriter, Titled, extent_lines, miss_sentence
 
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
+_LONGEST_LAW = 3_000  # characters of a density or a flux, in the input syntax
+_TOO_LONG = r"(too long to print; see \texttt{results.json})"
+_EXTENT = (
+    "Nonzero",
+    "Weights",
+    "Ranks",
+    "Ansatz",
+    "Sieve",
+    "Conditions",
+    "Fractions",
+)  # that a dossier states
+_WIDE, _COLUMNS = (
+    84,
+    10,
+)  # characters of input syntax across a matrix that fits the page; columns that LaTeX allows
 _HEAD = r"""% Compile this file as it is, or \input it into a paper that loads amsmath.
 \makeatletter
 \ifx\@onlypreamble\@notprerr \def\latticelistend{}\else
@@ -50,23 +66,30 @@ _latex = _Breakable()
 
 
 def write_paper(saved: Saved, file: TextIO) -> None:
-    file.write(_HEAD + "\n".join(_lines(saved)) + "\n\\par\\endgroup\n\\latticelistend\n")
+    seen, lone = overview(saved, _MEMBERS), dossier.dossier_of(saved)
+    lines = _dossier(saved, seen, lone) if lone else _list(saved, seen)
+    file.write(_HEAD + "\n".join(lines) + "\n\\par\\endgroup\n\\latticelistend\n")
 
 
-def _lines(saved: Saved) -> Iterator[str]:
-    seen = overview(saved, _MEMBERS)
-    entries = entries_of(saved, seen)
-    yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(claims.headline(saved, seen))}."
+def _opening(saved: Saved, seen: Overview, answer: str) -> Iterator[str]:
+    """The answer, with all that qualifies it."""
+    yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(answer)}."
     if stop := claims.cut_short(seen):
         yield _words(f"But {stop}.")
     if statement := claims.statement(saved, seen):
-        yield rf"\par\medskip\noindent\textbf{{{statement.label}.}} {_words(statement.text)}"
-    is_alone = len(saved.members) == 1 and len(saved.members[0]["branches"]) == 1
-    if is_alone and not entries and not seen.n_unfinished:
-        yield from _unlisted(saved, saved.members[0], saved.members[0]["branches"][0])
+        yield _paragraph(statement.label, _words(statement.text))
     yield from _open(saved, seen)
     if chance := chance_of_error(seen):
         yield _words(f"{chance.capitalize()}.")
+
+
+def _paragraph(label: str, latex: str) -> str:
+    return rf"\par\medskip\noindent\textbf{{{label}.}} {latex}"
+
+
+def _list(saved: Saved, seen: Overview) -> Iterator[str]:
+    entries = entries_of(saved, seen)
+    yield from _opening(saved, seen, claims.headline(saved, seen))
     for label, text in extent_lines(saved.options, seen.distinct).items():
         yield rf"\par\smallskip\noindent\textbf{{{label}:}} {_words(text)}."
     if not entries:
@@ -75,7 +98,9 @@ def _lines(saved: Saved) -> Iterator[str]:
     coupled = [entry for entry in entries if not entry.is_triangular]
     if is_class(saved):
         yield f"The list has {_words(claims.list_heading(saved, seen, len(coupled)))}."
-    yield from _enumerated(saved, coupled)
+    for heading, group in in_groups(coupled):
+        yield from [_paragraph(_words(heading), r"\nopagebreak")] * bool(heading)
+        yield from _enumerated(saved, group)
     if apart := entries[len(coupled) :]:
         yield rf"\par\noindent {claims.TRIANGULAR_HEADING}."
         yield from _enumerated(saved, apart)
@@ -90,21 +115,92 @@ def _enumerated(saved: Saved, entries: list[Entry]) -> Iterator[str]:
         yield r"\end{enumerate}"
 
 
-def _unlisted(saved: Saved, member: MemberRecord, branch: BranchRecord) -> Iterator[str]:
-    """A single lattice that is neither a candidate nor a survivor."""
-    fields = facts.fields_of(saved, member)
-    if branch["verdict"] in ("excluded", "degenerate"):
-        rates = [_evolution(name, rate, fields) for name, rate in branch.get("lattice", {}).items()]
+def _dossier(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterator[str]:
+    yield from _opening(saved, seen, claims.lone_verdict(saved, seen, lone.entry.branch))
+    yield r"\raggedright"
+    yield from _lone_lattice(saved, seen, lone)
+    yield from _lone_laws(saved, lone.entry)
+    for chapter in dossier.chapters(lone.entry.branch, _writer(saved, lone.entry)):
+        yield _paragraph(chapter.title, _words(chapter.remark))
+        for item in chapter.items:
+            yield rf"\par\smallskip {_words(item.title + item.order)}:\nopagebreak"
+            yield from map(_line, _formulas_of(item))
+    searched = extent(saved, seen)
+    yield _paragraph(
+        "Searched", _words(" ".join(f"{name}: {searched[name]}." for name in _EXTENT if name in searched))
+    )
+
+
+def _lone_lattice(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterator[str]:
+    """The equations as they were typed and as they were searched, the names, and the theorem or the evidence."""
+    entry, family = lone.entry, saved.heading["family"]
+    member, branch, fields = entry.member, entry.branch, facts.fields_of(saved, entry.member)
+    yield _paragraph("The lattice", r"\nopagebreak")
+    typed = family.get("equations", {})
+    names = [key.rstrip("'") for key in typed]
+    for key, rate in typed.items():
+        left = site_at(key.rstrip("'"), 0, 2 if key.endswith("'") else 1)
+        yield _line(_formula(f"{_latex(left)} = {_latex(parse_saved(rate, names))}"))
+    if constraints := family.get("constraints"):
+        yield _words(f"with {', '.join(constraints)}.")
+    if where := facts.assignments(family.get("set", {})) + facts.where(member, branch):
+        yield f"with {_equations(where, fields)}."
+    if dossier.is_recast(saved, entry):
         new = _equations(facts.roots_of(branch) + facts.substitution_of(member, branch), fields)
-        yield rf"\par\medskip\noindent The lattice {', '.join(rates)}{new and f', with {new},'}"
-        yield _words(
-            f"is degenerate: {branch['degenerate']}."
-            if "degenerate" in branch
-            else claims.formal_sentence(saved, member, branch, subject="").lstrip()
-        )
+        yield rf"It is searched in this form{new and f', with {new}'}:\nopagebreak"
+        yield from map(_line, _lattice(entry, fields))
+    for roots, verdict in facts.further_readings(branch):
+        yield f"Also with {_equations(roots, fields)}: {verdict}."
+    yield from (_words(note) for note in notes(saved, seen, with_asides=False))
+    if "known_as" in branch:
+        yield _words(f"It is the {branch['known_as']}, up to an invertible change of variables.")
+    yield from _maps(entry, fields)
     yield from (_words(f"It has a {line}.") for line in claims.closed_part_lines(branch))
-    for line in _structures(saved, Entry(0, 0, 0, member, branch, [], False)):
-        yield rf"\par\smallskip\noindent {line}"
+    for other in lone.special:
+        yield f"With {_equations(facts.conditions_of(other), ())} it is degenerate."
+    if formal_of(branch) == "fails":
+        yield _paragraph("Theorem", _words(claims.formal_sentence(saved, member, branch)))
+        lines = (f"{name}: {text}." for name, text in dossier.certificate(branch).items())
+        yield _paragraph("Certificate", _words(" ".join(lines)))
+        if "obstruction" in branch:
+            yield f"Obstruction: {_equations([branch['obstruction']], fields)}."
+    if evidence := claims.lone_evidence(branch):
+        passes = claims.formal_sentence(saved, member, branch) if facts.is_survivor(branch) else ""
+        yield _paragraph("Only evidence", _words(f"It has {facts.findings(branch)}. {passes} {evidence}"))
+
+
+def _lone_laws(saved: Saved, entry: Entry) -> Iterator[str]:
+    branch, fields = entry.branch, facts.fields_of(saved, entry.member)
+
+    def line(left: str, text: str) -> str:
+        if len(text) > _LONGEST_LAW:
+            return _line(f"${left}$ {_TOO_LONG}")
+        nodes, names = [parse_saved(text, fields)], dict[str, Node]()
+        if len(text) > LONG:
+            nodes, names = abbreviated(nodes, fields)
+        meanings = (_formula(f"{_latex(site_at(name))} = {_latex(node)}") for name, node in names.items())
+        return _line(
+            ", where ".join(filter(None, [_formula(f"{left} = {_latex(nodes[0])}"), ", ".join(meanings)]))
+        )
+
+    identity = r"Each has been checked exactly against $\dot\rho_n = J_n - J_{n+1}$."
+    yield _paragraph(
+        "Conservation laws", identity if branch["densities"] else _words(dossier.without_laws(branch))
+    )
+    for law in branch["densities"]:
+        density, flux = dossier.forms_of(law)[0]
+        yield rf"\par\smallskip Rank {law['rank']}:\nopagebreak"
+        yield from (line(r"\rho_n", density), line("J_n", flux))
+    if remark := dossier.symmetry_remark(saved, branch):
+        yield _paragraph("Symmetries", _words(remark))
+    for symmetry in branch.get("symmetries", []):
+        yield rf"\par\smallskip Order {symmetry['order']}:\nopagebreak"
+        yield from (line(rf"\delta {_latex(site_at(name))}", flow) for name, flow in symmetry["flow"].items())
+
+
+def _line(formula: str) -> str:
+    """A formula on a line of its own, which is indented and can break."""
+    return rf"\par\smallskip{{\leftskip=3em\parindent=-1.5em\lineskiplimit=2pt\lineskip=3pt {formula}\par}}\smallskip"
 
 
 def _open(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -116,18 +212,14 @@ def _open(saved: Saved, seen: Overview) -> Iterator[str]:
         yield rf"\par\smallskip\noindent The other {more:,} open sets are in \texttt{{results.json}}."
 
 
-def _evolution(name: str, rate: str, fields: Collection[str]) -> str:
-    return _formula(rf"{_latex(site_at(name, 0, 1))} = {_latex(parse_saved(rate, fields))}")
+def _lattice(entry: Entry, fields: Collection[str]) -> list[str]:
+    return [_equations([f"{left} = {right}"], fields) for left, right in entry.equations.items()]
 
 
 def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     branch, fields = entry.branch, facts.fields_of(saved, entry.member)
-    yield from (_evolution(name, rate, fields) for name, rate in entry.form["lattice"].items())
-    where = (
-        facts.assignments(entry.member["values"]) + entry.conditions
-        if is_class(saved)
-        else facts.where(entry.member, branch)
-    )
+    yield from _lattice(entry, fields)
+    where = entry.provisos if is_class(saved) else facts.where(entry.member, branch)
     if where := where + facts.substitution_of(entry.member, branch):
         yield f"with {_equations(where, fields)}."
     if roots := facts.roots_of(branch):
@@ -143,27 +235,34 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     words += [f"Also in the class: {entry.also}"] * bool(entry.copies)
     words += [f"It has a {line}" for line in claims.closed_part_lines(branch)]
     yield _words(". ".join(words) + ".")
-    for target in branch.get("maps", []):
-        new = {*fields, *target["substitution"]}
-        change = _equations(entry.substitution(target, fields), new)
-        yield f"The substitution {change} gives the {_words(target['to'])}."
-    yield from _structures(saved, entry)
-
-
-def _structures(saved: Saved, entry: Entry) -> Iterator[str]:
-    fields = facts.fields_of(saved, entry.member)
-    letter = shift_letter({*fields, *saved.heading.get("parameters", [])})
-    writer = entry.structure_writer(fields, _latex, letter)
-    for item in writer.every(entry.branch):
-        formulas = (_formula(text) for display in item.displays for text in _formulas(display))
-        yield f"{_words(item.title)}: {', '.join(formulas)}."
-    if missed := miss_sentence(entry.branch):
+    yield from _maps(entry, fields)
+    for item in _writer(saved, entry).every(branch):
+        yield f"{_words(item.title + item.order)}: {', '.join(_formulas_of(item))}."
+    if missed := miss_sentence(branch):
         yield missed
 
 
+def _maps(entry: Entry, fields: Collection[str]) -> Iterator[str]:
+    for target in entry.branch.get("maps", []):
+        new = {*fields, *target["substitution"]}
+        change = _equations(entry.substitution(target, fields), new)
+        yield f"The substitution {change} gives the {_words(target['to'])}."
+
+
+def _writer(saved: Saved, entry: Entry) -> StructureWriter:
+    fields = facts.fields_of(saved, entry.member)
+    return entry.structure_writer(
+        fields, _latex, shift_letter({*fields, *saved.heading.get("parameters", [])})
+    )
+
+
+def _formulas_of(item: Titled) -> list[str]:
+    return [_formula(text) for display in item.displays for text in _formulas(display)]
+
+
 def _formulas(display: Display) -> list[str]:
-    """A matrix that is too wide for a page, or has operators in it, is given entry by entry."""
-    if display.is_grid or len(display.rows) == 1:
+    """A matrix that is too wide for a page is given entry by entry."""
+    if len(display.rows) == 1 or (display.width <= _WIDE and len(display.rows) <= _COLUMNS):
         return display_lines(display, _latex)
     comma = "," * (len(display.rows) > 9)
     return [
@@ -181,11 +280,7 @@ def _equations(texts: list[str], fields: Collection[str]) -> str:
 
 
 def _formula(latex: str) -> str:
-    return (
-        rf"$\displaystyle {latex}$"
-        if len(latex) <= _LONGEST
-        else r"(too long to print; see \texttt{results.json})"
-    )
+    return rf"$\displaystyle {latex}$" if len(latex) <= _LONGEST else _TOO_LONG
 
 
 def _words(text: str) -> str:

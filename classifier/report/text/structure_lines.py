@@ -1,7 +1,8 @@
-"""A branch's Hamiltonian structures, recursion operators and Lax pairs, as lines of the terminal summary."""
+"""A branch's Hamiltonian structures, recursion operators, Lax pairs and roots, as lines of the terminal summary."""
 
 from collections.abc import Iterator
 
+from ...errors import excerpt
 from ...findings.records import BranchRecord, MemberRecord
 from ...findings.saved import Saved
 from ...syntax.printer import as_text
@@ -30,6 +31,14 @@ def structure_lines(
             )
     if missed := miss_sentence(branch):
         yield missed
+
+
+def reading_lines(member: MemberRecord, branch: BranchRecord, remark: str = "") -> Iterator[str]:
+    """How the square roots are read on a branch, and the new fields that go with that."""
+    if roots := facts.roots_of(branch):
+        yield f"with {excerpt(', '.join([*roots, *facts.substitution_of(member, branch)]), 300)}{remark}"
+    for roots, verdict in facts.further_readings(branch):
+        yield f"also with {excerpt(', '.join(roots), 300)}: {verdict}"
 
 
 def unlisted_lines(saved: Saved) -> Iterator[str]:

@@ -9,16 +9,19 @@ from ..digest import claims, facts
 from ..digest.entries import entries_of, is_class
 from ..digest.overview import Overview, extent, notes, overview
 from .as_read import as_read
-from .structure_lines import structure_lines, unlisted_lines
+from .class_list import list_lines
+from .structure_lines import reading_lines, structure_lines, unlisted_lines
 
 _MOST = 12  # lines of one kind
 _SURVIVORS = 60
+# The lines on the extent of the search that the summary of a class leaves to the report. No statement rests on them.
+_METHODS = ("Weights", "Fractions", "Logarithms", "Recursion", "Hamiltonian", "Lax pairs", "Symmetries")
 
 
 def summary(saved: Saved) -> str:
     seen = overview(saved, 50)
     answer = _classification if saved.is_classification else _answer
-    if is_class(saved) and (saved.is_classification or seen.branches["candidate"]):
+    if is_listed := is_class(saved) and (saved.is_classification or seen.branches["candidate"] > 0):
         answer = _class
     lines = [
         *answer(saved, seen),
@@ -35,8 +38,17 @@ def summary(saved: Saved) -> str:
         name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())
         for name, tally in tallies.items()
     }
-    lines += [f"  {name + ':':13}{text}" for name, text in (details | extent(saved, seen)).items() if text]
-    return "\n".join([*lines, *(f"Note: {note}" for note in notes(saved, seen))])
+    details |= {
+        name: text for name, text in extent(saved, seen).items() if not (is_listed and name in _METHODS)
+    }
+    lines += [f"  {name + ':':13}{text}" for name, text in details.items() if text]
+    lines += [f"Note: {note}" for note in notes(saved, seen, with_asides=False)]
+    more = ["each branch's conditions", "every map", "all that was searched"] * is_listed
+    if count := seen.notes.n_aside:
+        more.insert(2, facts.counted(count, "note on a degenerate branch", "notes on degenerate branches"))
+    if more:
+        lines.append(f"The report also has {' and '.join(filter(None, [', '.join(more[:-1]), more[-1]]))}.")
+    return "\n".join(lines)
 
 
 def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -89,39 +101,9 @@ def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
     yield from _statement(saved, seen)
-    coupled = [entry for entry in entries if not entry.is_triangular]
     if entries:
         yield claims.evidence(saved)
-        yield f"\n{claims.list_heading(saved, seen, len(coupled))}:"
-    for entry in coupled[:_SURVIVORS]:
-        branch, fields = entry.branch, facts.fields_of(saved, entry.member)
-        lines = [f"{name}' = {excerpt(rate, 400)}" for name, rate in entry.form["lattice"].items()]
-        lines += [
-            f"with {excerpt(', '.join(at), 300)}"
-            for at in (facts.assignments(entry.member["values"]), entry.conditions)
-            if at
-        ]
-        lines += _readings(entry.member, branch, ", in the parameters of the class")
-        lines += [branch["known_as"]] if "known_as" in branch else []
-        lines += [
-            f"{', '.join(entry.substitution(x, fields))} gives the {x['to']}" for x in branch.get("maps", [])
-        ]
-        formal = (
-            f"; {claims.formal_sentence(saved, entry.member, branch, 'it')}" if "formal" in branch else ""
-        )
-        lines.append(f"{branch['verdict']}: {facts.findings(branch)}{formal}".removesuffix("."))
-        lines += structure_lines(saved, entry.member, branch, entry.is_simplified)
-        lines.append(
-            f"branch {entry.branch_number}" + "".join(f"; {change}: branch {k}" for k, change in entry.copies)
-        )
-        yield from (f"{'' if k else f'{entry.number}.':>4} {line}" for k, line in enumerate(lines))
-    if coupled[_SURVIVORS:]:
-        yield f"... and {len(coupled) - _SURVIVORS:,} more, in candidates.tex and branches.csv"
-    if apart := entries[len(coupled) :]:
-        numbers = facts.listed("no.", [str(entry.number) for entry in apart], "nos.")
-        yield f"{claims.TRIANGULAR_HEADING}: {numbers}, in the report."
-    if entries:
-        yield "The conditions of each branch are in the report and in branches.csv, and `filter` prints them."
+        yield from list_lines(saved, seen, entries)
 
 
 def _warnings(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -188,17 +170,9 @@ def _described(saved: Saved, label: str, member: MemberRecord, branch: BranchRec
         yield f"    {branch.get('degenerate') or facts.findings(branch)}{known}"
     if (label == "candidate" or facts.is_survivor(branch)) and (branch["conditions"] or "readings" in branch):
         yield from (f"    {name}' = {excerpt(rate, 300)}" for name, rate in branch.get("lattice", {}).items())
-    yield from (f"    {line}" for line in _readings(member, branch))
+    yield from (f"    {line}" for line in reading_lines(member, branch))
     yield from (f"    {excerpt(text, 300)}" for text in facts.maps_of(branch))
     yield from (f"    {line}" for line in claims.closed_part_lines(branch))
     if "formal" in branch and label != "degenerate":
         yield f"    {claims.formal_sentence(saved, member, branch)}"
     yield from (f"    {line}" for line in structure_lines(saved, member, branch))
-
-
-def _readings(member: MemberRecord, branch: BranchRecord, remark: str = "") -> Iterator[str]:
-    """How the square roots are read on a branch, and the new fields that go with that."""
-    if roots := facts.roots_of(branch):
-        yield f"with {excerpt(', '.join([*roots, *facts.substitution_of(member, branch)]), 300)}{remark}"
-    for roots, verdict in facts.further_readings(branch):
-        yield f"also with {excerpt(', '.join(roots), 300)}: {verdict}"

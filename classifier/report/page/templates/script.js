@@ -1,6 +1,6 @@
 "use strict";
 const byId = id => document.getElementById(id);
-const body = byId("branch-table").tBodies[0];
+const body = byId("branch-table")?.tBodies[0];  // the dossier of a lone lattice has no table
 const squeezed = text => text.toLowerCase().replace(/\s+/g, "");
 
 // Each comma-separated word must be there. An equation must match whole, so that "a = 1" skips a = 10.
@@ -55,7 +55,7 @@ function reveal(hash) {
   }
 }
 
-document.querySelector(".filters").addEventListener("input", filter);
+document.querySelector(".filters")?.addEventListener("input", filter);
 document.addEventListener("click", event => {
   const target = event.target.closest("[data-copy], .sortable th, a[href]");
   if (target?.matches("a")) reveal(target.getAttribute("href"));
@@ -66,11 +66,11 @@ document.addEventListener("click", event => {
 // On paper nothing can be unfolded, so the candidates are printed whole.
 let unfolded = [];
 addEventListener("beforeprint", () => {
-  const candidates = [...document.querySelectorAll("header, .branch")].filter(part => part.matches("header") || part.querySelector(".candidate"));
+  const candidates = [...document.querySelectorAll("header, #densities.whole, #symmetries, .branch")].filter(part => !part.matches(".branch") || part.querySelector(".candidate"));
   unfolded = candidates.flatMap(branch => [branch, ...branch.querySelectorAll("details")]).filter(part => !part.open);
   for (const part of unfolded) part.open = true;
 });
 addEventListener("afterprint", () => { for (const part of unfolded) part.open = false; });
 addEventListener("hashchange", () => reveal(location.hash));
-filter();
+if (body) filter();
 reveal(location.hash);
