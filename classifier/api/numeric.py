@@ -20,8 +20,8 @@ from ..syntax.tree import Call, Loop, Name, Node, Number, Power, Product, Site, 
 
 # Gives the values along the ring of a field, differentiated `order` times and shifted: (name, order, shift).
 # The first axis of an array runs over the sites, and a second one over time.
-SiteValues: TypeAlias = Callable[[str, int, int], Any]
-ArrayFormula: TypeAlias = Callable[[SiteValues], Any]
+RingSites: TypeAlias = Callable[[str, int, int], Any]
+ArrayFormula: TypeAlias = Callable[[RingSites], Any]
 Constant: TypeAlias = Fraction | float | complex
 _Compiled: TypeAlias = Constant | ArrayFormula
 

@@ -104,7 +104,11 @@ class Result:
         return branch_of(self._saved, int(member), int(branch))
 
     def branch_at(self, point: Mapping[Any, Any]) -> "Branch":
-        """The branch that holds this point and has its counts. Values may be algebraic, as `sympy.sqrt(2)` is."""
+        """The branch that holds this point and has its counts. Values may be algebraic, as `sympy.sqrt(2)` is.
+
+        Give every grid and symbolic parameter. After `classify` it is the smallest branch that holds the point, whose
+        counts are those of its generic point. A point that an unfinished run may not have settled is refused.
+        """
         from .sympy_branch import branch_at
 
         return branch_at(self._saved, point)

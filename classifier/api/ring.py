@@ -16,7 +16,7 @@ from ..reading.description import describe
 from ..syntax.building import signed_terms
 from ..syntax.tree import Call, Node, Site, Sum, sites_in, steps_of
 from .expressions import saved_tree
-from .numeric import ArrayFormula, Compiler, SiteValues
+from .numeric import ArrayFormula, Compiler, RingSites
 from .point import BranchSource, parameter_values
 
 __all__ = ["PeriodicChain"]
@@ -33,8 +33,9 @@ class PeriodicChain:
     """What `Branch.on_ring` returns.
 
     A state is one flat array with `size` values for each name in `fields`: the user's own fields, and then the
-    velocities of those of second order. Its type is `dtype`, which is complex if the lattice is. Every method also
-    takes a 2-D array with a state in each column, as `scipy.integrate.solve_ivp` returns it.
+    velocities of those of second order. Its type is `dtype`, which is complex if the lattice is; a field that the
+    search took as real must stay real in it. Every method also takes a 2-D array with a state in each column, as
+    `scipy.integrate.solve_ivp` returns it.
     """
 
     def __init__(self, source: BranchSource, size: int, values: Mapping[Any, Any]) -> None:
@@ -133,7 +134,7 @@ class PeriodicChain:
             )
         return array.reshape(len(self.fields), self.size, *array.shape[1:])
 
-    def _sites(self, grid: NDArray[Any]) -> SiteValues:
+    def _sites(self, grid: NDArray[Any]) -> RingSites:
         @cache
         def sites(name: str, order: int, shift: int) -> Any:
             if shift:
@@ -147,7 +148,7 @@ class PeriodicChain:
 
         return sites
 
-    def _along_ring(self, formula: ArrayFormula, sites: SiteValues, grid: NDArray[Any]) -> NDArray[Any]:
+    def _along_ring(self, formula: ArrayFormula, sites: RingSites, grid: NDArray[Any]) -> NDArray[Any]:
         """The values in each cell, also of a formula that is constant."""
         return np.broadcast_to(formula(sites), grid[0, :: self._cell].shape)
 
@@ -238,7 +239,7 @@ def _defined(subject: str, cure: str = "") -> Iterator[None]:
         ) from None
 
 
-def _potential(name: str, text: str, difference: ArrayFormula, sites: SiteValues) -> NDArray[Any]:
+def _potential(name: str, text: str, difference: ArrayFormula, sites: RingSites) -> NDArray[Any]:
     """The solution p of p[n+1] - p[n] = `difference` that has the mean zero."""
     steps = difference(sites)
     if not _is_balanced(steps, _UNBALANCED):
@@ -259,7 +260,7 @@ def _is_balanced(values: Any, tolerance: float) -> bool:
     )
 
 
-def _random_sites() -> SiteValues:
+def _random_sites() -> RingSites:
     """A state that is the same at every call, and has every field that is asked for."""
     generator = np.random.default_rng(0)
     values = cache(lambda name, order: generator.uniform(0.3, 0.7, _PROBE) + 0j)
@@ -271,6 +272,6 @@ def _moved(formula: ArrayFormula, steps: int, factor: float = 1) -> ArrayFormula
     return lambda sites: factor * formula(lambda name, order, shift: sites(name, order, shift + steps))
 
 
-def _raised(sites: SiteValues, field: str) -> SiteValues:
+def _raised(sites: RingSites, field: str) -> RingSites:
     """The state with 1 added to one field."""
     return lambda name, order, shift: sites(name, order, shift) + (name == field)

@@ -149,4 +149,9 @@ def _command(family: Description, job: Job) -> str:
         )
     for name, value in family.data.get("set", {}).items():
         words += ["--set", f"{name}={value}"]
-    return shlex.join(words)
+    return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    """A word for a shell. One with primes gets double quotes where those are safe, so that it stays readable."""
+    return f'"{word}"' if "'" in word and not set(word) & set('"$`\\!') else shlex.quote(word)

@@ -1,5 +1,6 @@
 """A branch on a ring: its rate against right sides written in NumPy, and its integrals along that rate."""
 
+import json
 import re
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import DATA, ROOT
+from helpers import DATA, ROOT, saved
 
 from classifier import Family, InputError, classify, load, scan
 
@@ -137,6 +138,18 @@ def test_the_potential_of_todas_circuit():
     ring = scan(circuit, ranks=3, logs=True, jobs=1).branch(0).on_ring(SIZE)
     voltage, current = random_state(2).reshape(2, SIZE)
     assert is_conserved(ring, np.concatenate([voltage, (1 + voltage) * (at(current, 1) - current)]))
+
+
+def test_an_integral_that_no_state_fixes_is_not_a_number(tmp_path):
+    """Here u' = r^2, so a density that is linear in the potential u would need the mean of u."""
+    scan("r'' = r[n+1]^2 - r[n]^2", ranks=1, jobs=1).write(tmp_path)
+    data = saved(tmp_path)
+    laws = [{"rank": "1", "density": text, "flux": "0"} for text in ("r[n]", "u[n]*r[n]")]
+    data["members"][0]["branches"][0]["densities"] = laws
+    (tmp_path / "results.json").write_text(json.dumps(data))
+    with pytest.warns(UserWarning, match="integral 1 is NaN"):
+        first, second = load(tmp_path).branch(0).on_ring(3).integrals([1, 2, 3, 1, -1, 0])
+    assert first == 6 and np.isnan(second)
 
 
 def test_a_root_that_becomes_rational_is_read_as_the_branch_reads_it():

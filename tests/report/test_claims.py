@@ -213,5 +213,7 @@ def test_a_note_says_where_it_holds(made):
 def test_no_note_on_a_special_branch_reads_as_one_on_the_candidate():
     force = "y'[n+1]*y'[n]*g^2*exp(y[n+1] - y[n])/(1 + g^2*exp(y[n+1] - y[n]))"
     force += " - y'[n]*y'[n-1]*g^2*exp(y[n] - y[n-1])/(1 + g^2*exp(y[n] - y[n-1]))"
-    notes = re.findall("^Note: (.*)", repr(scan(Family(f"y'' = {force}"), jobs=1)), re.MULTILINE)
+    result = scan(Family(f"y'' = {force}"), jobs=1)
+    notes = re.findall("<dt>Note</dt><dd>(.*)", result._repr_html_())
+    assert "Note:" not in repr(result) and "degenerate branch" in repr(result)
     assert notes and all(note.startswith("For g = 0: ") for note in notes)

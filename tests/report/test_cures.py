@@ -1,9 +1,21 @@
 """Each cure that a report offers is followed to the letter."""
 
+import html
 import json
 import re
+from pathlib import Path
 
 import pytest
+
+
+def reported(cli, family, ranks):
+    """The text of the report, which has every note."""
+    assert cli("scan", family, "--ranks", ranks, "--jobs", 1, "--out", "out").status == 0
+    return html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
+
+
+def invariants_in(text):
+    return re.findall(r"(?:: |>)([^:>]*) is constant at each site", text)
 
 
 def offers(out):
@@ -27,13 +39,12 @@ def offers(out):
 )
 def test_an_offered_constraint_is_accepted_and_removes_its_invariant(cli, write, equations):
     ranks = 3 if "2*u" in equations else 2
-    out = cli("scan", equations, "--ranks", ranks, "--jobs", 1).out
-    invariants = re.findall(r"(?:: )([^:]*) is constant at each site", out)
+    out = reported(cli, equations, ranks)
+    invariants = invariants_in(out)
     assert len(offers(out)) == len(invariants) > 0
     for invariant, (line, ending) in zip(invariants, offers(out), strict=True):
         for family in (equations + ending, write(f"{line}\nequations = {json.dumps(equations)}\n")):
-            status, again, _ = cli("scan", family, "--ranks", ranks, "--jobs", 1)
-            assert status == 0 and f": {invariant} is constant" not in again
+            assert invariant not in invariants_in(reported(cli, family, ranks))
 
 
 def test_an_invariant_of_one_member_is_offered_with_its_values(cli, write):

@@ -35,7 +35,8 @@ def test_all_is_short_for_five_options():
 
 def test_the_page_and_the_paper(folder):
     page, paper = ((folder / name).read_text(encoding="utf-8") for name in ("report.html", "candidates.tex"))
-    assert page.count('<mtable class="matrix">') == 2 and paper.count(r"\begin{pmatrix}") == 2
+    assert page.count('table class="matrix">') == 6  # R, three P, U and V
+    assert all(rf"{symbol} = \begin{{pmatrix}}" in paper for symbol in "RPUV") and "P_{12} = " in paper
     for text in (page, paper):
         assert "Lax pair, with" in text and "Hamiltonian structure 2" in text and "Recursion operator" in text
 
@@ -86,8 +87,8 @@ def test_a_quotient_is_shown(folder, tmp_path):
     result = load(tmp_path)
     result.write(tmp_path)
     assert "B[u, v] = " in str(result) and "2 recursion operators" in str(result)
-    assert "B_{12} = " in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
-    assert "<msub><mi>B</mi>" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert r"B = \begin{pmatrix}" in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
+    assert "<mi>B</mi><mo>=</mo>" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert result.branch(0).recursion_quotients[0]["denominator"][0]["coefficient"] == expr(
         first[0]["coefficient"]
     )
@@ -106,5 +107,5 @@ def test_a_listed_lattice_has_its_structures_in_its_own_time(cli, tmp_path):
 def test_a_lone_lattice_that_is_no_candidate_shows_its_hamiltonian(cli, tmp_path):
     _, out, _ = cli("scan", "standard-nls", "--all", "--jobs", "1", "--out", str(tmp_path))
     assert "P[u, v] = " in out and "Lax pairs:   not sought" in out
-    assert "P_{12} = " in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
-    assert "<msub><mi>P</mi>" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert r"P = \begin{pmatrix}" in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
+    assert "<mi>P</mi><mo>=</mo><mtable" in (tmp_path / "report.html").read_text(encoding="utf-8")

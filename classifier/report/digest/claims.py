@@ -56,7 +56,7 @@ def formal_sentence(saved: Saved, member: MemberRecord, branch: BranchRecord, su
         formal["condition"],
         formal["end"],
         branch.get("obstruction", ""),
-        0 if "speeds" in branch else branch["reach"][formal["end"] == "right"],
+        _failing_shift(branch),
         _has_special_values(saved, branch),
         hypotheses_of(member, branch),
     )
@@ -84,6 +84,7 @@ def lone_verdict(saved: Saved, seen: Overview, branch: BranchRecord) -> str:
         text = f"Degenerate, as {branch['degenerate']}"
     elif branch["verdict"] == "candidate":
         text = "A candidate" + ", but triangular" * is_triangular
+        text += f": the {branch['known_as']}" if "known_as" in branch else ""
     elif result == "fails":
         general = ", for general values of its parameters" * _has_special_values(saved, branch)
         text = f"No candidate: it fails a formal-symmetry condition{general}"
@@ -125,10 +126,7 @@ def closed_part_lines(branch: BranchRecord) -> list[str]:
 
 def _fails(failure: _Failed) -> str:
     where = ", for general values of its parameters" * failure.has_special_values
-    how = f", with the time derivative h[n{failure.shift:+}] - h[n] for some h of finitely many sites" * bool(
-        failure.shift
-    )
-    cause = failure.obstruction and f": {failure.obstruction} would have to be conserved{how}, and it is not"
+    cause = failure.obstruction and f": {failure.obstruction} {_not_conserved(failure.shift)}"
     hence = "Hence, for general values," if failure.has_special_values else "Hence"
     return (
         f"fails formal-symmetry condition {failure.condition} at the {failure.end} end{where}{cause}. "
@@ -136,6 +134,25 @@ def _fails(failure: _Failed) -> str:
         + " This says nothing of special values."
         * failure.has_special_values
     )
+
+
+def _not_conserved(shift: int) -> str:
+    how = f", with the time derivative h[n{shift:+}] - h[n] for some h of finitely many sites" * bool(shift)
+    return f"would have to be conserved{how}, and it is not"
+
+
+def _failing_shift(branch: BranchRecord) -> int:
+    return 0 if "speeds" in branch else branch["reach"][branch["formal"]["end"] == "right"]
+
+
+def lone_theorem(saved: Saved, member: MemberRecord, branch: BranchRecord) -> str:
+    """The failure of a lone lattice without its obstruction, which a dossier typesets in the certificate."""
+    return formal_sentence(saved, member, branch | {"obstruction": ""}, "The lattice")
+
+
+def obstruction_ending(branch: BranchRecord) -> str:
+    """The words that follow the obstruction in a certificate."""
+    return _not_conserved(_failing_shift(branch))
 
 
 def _consequence(side: str, hypotheses: Hypotheses) -> str:

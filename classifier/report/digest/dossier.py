@@ -6,11 +6,14 @@ from typing import NamedTuple
 from ...findings.records import BranchRecord, LawRecord, formal_of
 from ...findings.saved import Saved
 from ...findings.structures import NOT_SOUGHT
+from ...reading.notation.parser import parse_saved
+from ...syntax.tree import Node
 from . import facts
 from .entries import Entry, is_class
 from .structures import StructureWriter, Titled
 
 _FEW = 8  # degenerate sets of special values, which a dossier lists
+_ZERO_CURVATURE = [parse_saved(side, ("U", "V")) for side in ("U'[n]", "V[n+1]*U[n] - U[n]*V[n]")]
 
 
 class Dossier(NamedTuple):
@@ -19,12 +22,16 @@ class Dossier(NamedTuple):
 
 
 class Chapter(NamedTuple):
-    """The structures of one kind. `remark` gives the identity that they obey, or else says why there is none."""
+    """The structures of one kind. `remark` gives the identity that they obey, or else says why there is none.
+
+    It is followed by the equation that has these `sides`, if there are any.
+    """
 
     anchor: str
     title: str
     remark: str
     items: list[Titled]
+    sides: list[Node]
 
 
 def dossier_of(saved: Saved) -> Dossier | None:
@@ -56,7 +63,7 @@ def certificate(branch: BranchRecord) -> dict[str, str]:
     formal = branch["formal"]
     lines = {"Condition": f"number {formal['condition']}, at the {formal['end']} end"}
     if "speeds" in branch:
-        lines["Speeds"] = "{} to the left, and {} to the right".format(*branch["speeds"])
+        lines["Speeds"] = "{} at the left end, and {} at the right".format(*branch["speeds"])
     if "reach" in branch:
         lines["Reach"] = "from n{:+} to n{:+}".format(*branch["reach"]).replace("+0", "")
     return lines
@@ -74,7 +81,7 @@ def without_laws(branch: BranchRecord) -> str:
     if "degenerate" in branch:
         return "They are not listed, as the lattice is degenerate."
     if branch.get("searched_to") == "0":
-        return "They were not sought" + "; `scan` seeks them" * (branch["verdict"] == "excluded") + "."
+        return "They were not sought" + "; a scan seeks them" * (branch["verdict"] == "excluded") + "."
     return "None was found in the ranks and the ansatz that were searched."
 
 
@@ -99,20 +106,21 @@ def chapters(branch: BranchRecord, writer: StructureWriter) -> Iterator[Chapter]
         (
             "lax",
             "Lax pair",
-            "The lattice is the condition dU/dt = V[n+1]*U - U*V.",
+            "On the solutions of the lattice,",
             [*writer.lax(branch)],
             branch.get("lax_search"),
         ),
     ]
     for anchor, title, identity, items, tried in kinds:
         if items or tried:
-            yield Chapter(anchor, title, identity if items else _miss(tried or ""), items)
+            sides = _ZERO_CURVATURE if items and anchor == "lax" else []
+            yield Chapter(anchor, title, identity if items else _miss(tried or ""), items, sides)
 
 
 def _miss(tried: str) -> str:
     if tried.startswith((NOT_SOUGHT, "none")):
         return f"{tried[0].upper()}{tried[1:]}."
-    return f"None was found, which proves nothing. Tried: {tried}."
+    return f"None was found, which proves nothing. Tried: {tried.partition('; none was found')[0]}."
 
 
 def symmetry_remark(saved: Saved, branch: BranchRecord) -> str:

@@ -33,7 +33,9 @@ class Entry(NamedTuple):
         """What stands above its group in the list of a class."""
         if self.is_triangular or not self.is_simplified:
             return ""
-        return f"Related to the {self.group}" if self.group else "With no name and no map to a named lattice"
+        if self.group:
+            return f"Related to the {self.group}"
+        return "With no name and no map to a named lattice" + " so far" * (self.member["status"] != "done")
 
     @property
     def equations(self) -> Expressions:

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from ...errors import InputError, excerpt
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
+from ...syntax.building import signed_terms
 from ...syntax.notations import Latex, MathML
 from ...syntax.printer import SUM, as_text
 from ...syntax.tree import Node, site_at
@@ -38,6 +39,7 @@ class Formula(NamedTuple):
     latex: str
     text: str
     folded: bool
+    n_terms: int
     names: list[Markup]  # what the named sub-expressions in it stand for
 
 
@@ -56,7 +58,12 @@ class Typesetter:
         (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
         meanings = [self._nodes([site_at(name), meaning]) for name, meaning in names.items()]
         formula = Formula(
-            _joined(_mathml.pieces(short)), _latex(node), text, len(as_text(short)) > _LONG, meanings
+            _joined(_mathml.pieces(short)),
+            _latex(node),
+            text,
+            len(as_text(short)) > _LONG,
+            len(signed_terms(short)),
+            meanings,
         )
         self.budget -= len(formula.math.encode()) + 3 * len(text)
         return formula
@@ -66,8 +73,9 @@ class Typesetter:
 
     def structure(self, item: Titled) -> list[Markup]:
         """The equations of a Hamiltonian structure, a recursion operator or a Lax pair; none if there is no room."""
+        is_narrow = all(display.width <= _NARROW for display in item.displays if len(display.rows) > 1)
         has_room = item.length <= max(self.longest, _SHORT_STRUCTURE) and self.budget >= 0
-        lines = [*map(_equation, item.displays)] if has_room else []
+        lines = [_equation(display, is_narrow) for display in item.displays] if has_room else []
         self.budget -= sum(len(line.encode()) for line in lines)
         return lines
 
@@ -80,6 +88,9 @@ class Typesetter:
             self._sides(text.split(" = "), "," if number < len(texts) else "")
             for number, text in enumerate(texts, 1)
         )
+
+    def identity(self, sides: list[Node]) -> Markup:
+        return self._nodes(sides)
 
     def listed(self, left: str, right: str) -> Markup:
         """One equation of a listed lattice."""
@@ -122,12 +133,12 @@ def _joined(pieces: list[str]) -> Markup:
     return Markup("<wbr>".join(f"<math>{piece}</math>" for piece in pieces))
 
 
-def _equation(display: Display) -> Markup:
+def _equation(display: Display, is_narrow: bool) -> Markup:
     """A narrow matrix is one formula. A wider one is a table of formulas, in whose cells lines can break."""
     left = f"<mi>{display.symbol}</mi><mo>=</mo>"
     if len(display.rows) == 1:
         return _joined([left + display.rows[0][0]])
-    if display.width <= _NARROW:
+    if is_narrow:
         rows = ("".join(f"<mtd>{cell.replace(_BREAK, '')}</mtd>" for cell in row) for row in display.rows)
         table = "".join(f"<mtr>{row}</mtr>" for row in rows)
         return _joined([f'{left}<mtable class="matrix">{table}</mtable>'])

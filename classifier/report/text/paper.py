@@ -22,6 +22,7 @@ from ..digest.structures import StructureWriter, Titled, extent_lines, miss_sent
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
 _LONGEST_LAW = 3_000  # characters of a density or a flux, in the input syntax
+_WIDE_FRACTION = 64  # letters and signs above or below the bar, that fit the page
 _TOO_LONG = r"(too long to print; see \texttt{results.json})"
 _EXTENT = (
     "Nonzero",
@@ -44,7 +45,7 @@ _HEAD = r"""% Compile this file as it is, or \input it into a paper that loads a
 \begin{document}
 \def\latticelistend{\end{document}}\fi
 \makeatother
-\begingroup\sloppy
+\begingroup\sloppy\renewcommand{\arraystretch}{1.4}
 """
 _SIGNS = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327\u030c", "`'^~\"cv", strict=True))
@@ -55,6 +56,11 @@ class _Breakable(Latex):
 
     def bracket(self, text: str) -> str:
         return super().bracket(text) if r"\frac" in text and len(text) < 150 else f"({text})"
+
+    def fraction(self, top: str, bottom: str) -> str:
+        """One that is wider than the page is written as a product, which can break."""
+        is_wide = max(len(re.sub(r"\\[a-z]+|[{}^_ ]", "", side)) for side in (top, bottom)) > _WIDE_FRACTION
+        return f"({top})({bottom})^{{-1}}" if is_wide else super().fraction(top, bottom)
 
     def __call__(self, node: Node, least: int = 0) -> str:
         return re.sub(
@@ -122,6 +128,8 @@ def _dossier(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterator[st
     yield from _lone_laws(saved, lone.entry)
     for chapter in dossier.chapters(lone.entry.branch, _writer(saved, lone.entry)):
         yield _paragraph(chapter.title, _words(chapter.remark))
+        if chapter.sides:
+            yield _formula(" = ".join(map(_latex, chapter.sides))) + "."
         for item in chapter.items:
             yield rf"\par\smallskip {_words(item.title + item.order)}:\nopagebreak"
             yield from map(_line, _formulas_of(item))
@@ -159,14 +167,17 @@ def _lone_lattice(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterat
     for other in lone.special:
         yield f"With {_equations(facts.conditions_of(other), ())} it is degenerate."
     if formal_of(branch) == "fails":
-        yield _paragraph("Theorem", _words(claims.formal_sentence(saved, member, branch)))
+        yield _paragraph("Theorem", _words(claims.lone_theorem(saved, member, branch)))
         lines = (f"{name}: {text}." for name, text in dossier.certificate(branch).items())
         yield _paragraph("Certificate", _words(" ".join(lines)))
         if "obstruction" in branch:
-            yield f"Obstruction: {_equations([branch['obstruction']], fields)}."
+            obstruction = _equations([branch["obstruction"]], fields)
+            yield f"Obstruction: {obstruction} {_words(claims.obstruction_ending(branch))}."
     if evidence := claims.lone_evidence(branch):
         passes = claims.formal_sentence(saved, member, branch) if facts.is_survivor(branch) else ""
-        yield _paragraph("Only evidence", _words(f"It has {facts.findings(branch)}. {passes} {evidence}"))
+        yield _paragraph(
+            "Only evidence", _words(f"The search found {facts.findings(branch)}. {passes} {evidence}")
+        )
 
 
 def _lone_laws(saved: Saved, entry: Entry) -> Iterator[str]:

@@ -52,6 +52,23 @@ def test_the_answer_comes_first(opened):
     assert card.bounding_box()["y"] < 500
 
 
+def test_the_dossier_of_a_lone_lattice_fits_a_phone(opened):
+    page = opened("y'' = exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])", ranks=4, all=True)
+    assert page.locator("h2").all_inner_texts()[1:] == [
+        "Conservation laws",
+        "Symmetries",
+        "Recursion operator",
+        "Hamiltonian structures",
+        "Lax pair",
+        "What was searched",
+    ]
+    expect(page.locator("#answer h2")).to_contain_text("A candidate: the Toda")
+    assert page.evaluate("[...document.links].filter(a => !document.querySelector(a.hash)).length") == 0
+    page.set_viewport_size({"width": 375, "height": 700})
+    boxes = [matrix.bounding_box() for matrix in page.locator(".matrix").all()]
+    assert len(boxes) == 6 and max(box["x"] + box["width"] for box in boxes) <= 375
+
+
 def test_filters_and_sorting(opened):
     page = opened("toda-parameterised")
     page.select_option("#verdict", "partial")
