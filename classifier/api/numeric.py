@@ -23,6 +23,7 @@ from ..syntax.tree import Call, Loop, Name, Node, Number, Power, Product, Site, 
 RingSites: TypeAlias = Callable[[str, int, int], Any]
 ArrayFormula: TypeAlias = Callable[[RingSites], Any]
 Constant: TypeAlias = Fraction | float | complex
+RootReader: TypeAlias = Callable[[Node, Mapping[str, Constant]], ArrayFormula | None]
 _Compiled: TypeAlias = Constant | ArrayFormula
 
 _ROUNDING = 1e-12  # a smaller imaginary part, relative to the modulus, is taken for zero
@@ -54,11 +55,12 @@ _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
 class Compiler:
     """Parts without fields are worked out once, and exactly if they are rational.
 
-    `root` makes the square root of a formula. A division by a constant zero raises ZeroDivisionError.
+    `root` is given a radicand and the constants, and may give the square root in place of the principal one.
+    A division by a constant zero raises ZeroDivisionError.
     """
 
     constants: Mapping[str, Constant]
-    root: Callable[[ArrayFormula], ArrayFormula] = lambda radicand: _applied(np.sqrt, radicand)
+    root: RootReader = lambda radicand, constants: None
 
     def formula(self, node: Node) -> ArrayFormula:
         return _as_formula(self._compiled(node))
@@ -103,8 +105,10 @@ class Compiler:
         raise InputError("the saved result is damaged: an expression has a name that its family lacks")
 
     def _root(self, radicand: Node) -> _Compiled:
+        if chosen := self.root(radicand, self.constants):
+            return chosen
         value = self._compiled(radicand)
-        return self.root(value) if callable(value) else np.emath.sqrt(_rounded(value)).item()
+        return _applied(np.sqrt, value) if callable(value) else np.emath.sqrt(_rounded(value)).item()
 
 
 def _rounded(value: Constant) -> float | complex:

@@ -3,7 +3,7 @@
 import numbers
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError, excerpt
 from ..reading.description import describe
 from ..syntax.building import signed_terms
-from ..syntax.tree import Call, Node, Site, Sum, sites_in, steps_of
+from ..syntax.tree import Call, Node, Site, Sum, has_fields, replaced, sites_in, steps_of
 from .expressions import saved_tree
-from .numeric import ArrayFormula, Compiler, RingSites
+from .numeric import ArrayFormula, Compiler, Constant, RingSites, RootReader
 from .point import BranchSource, parameter_values
 
 __all__ = ["PeriodicChain"]
@@ -71,9 +71,12 @@ class PeriodicChain:
         ties = [Sum(((1, root), (-1, value))) for root, value in roots.items() if isinstance(root, Site)]
         plain = Compiler(constants)
         with _defined("the lattice"), np.errstate(all="ignore"):
-            as_read = Compiler(constants, self._root_reader(plain, roots))
-            self._rates = {equation.name: as_read.formula(equation.rate) for equation in model.equations}
-            self._constraints = [plain.formula(x) for x in [*model.constraints, *ties] if any(sites_in(x))]
+            as_read = Compiler(constants, _root_reader(roots, plain, model.parameters))
+            self._rates = {
+                name: as_read.formula(replaced(replaced(rate, model.fixed), model.fixed))
+                for name, _, rate, _ in model.equations
+            }
+            self._constraints = [plain.formula(x) for x in [*model.constraints, *ties] if has_fields(x)]
             self._differences = {name: (text, plain.formula(read(text))) for name, text in potentials.items()}
             on_reals = [rate(lambda name, order, shift: np.ones(1)) for rate in self._rates.values()]
         is_complex = model.imaginary or model.conjugated or any(map(np.iscomplexobj, on_reals))
@@ -167,31 +170,6 @@ class PeriodicChain:
                 f"which spans {most} sites; take a longer ring, or search fewer ranks"
             )
 
-    def _root_reader(
-        self, plain: Compiler, roots: Mapping[Node, Node]
-    ) -> Callable[[ArrayFormula], ArrayFormula]:
-        """Takes square roots as the branch reads them: where a radicand is a square, the sign is the branch's.
-
-        The user's radicand may be a shift and a multiple of the saved one, which shows on a random state.
-        """
-        known = [
-            (plain.formula(root.argument), plain.formula(value))
-            for root, value in roots.items()
-            if isinstance(root, Call)
-        ]
-
-        def reader(radicand: ArrayFormula) -> ArrayFormula:
-            probe = _random_sites()
-            for saved, value in known:
-                own, other = radicand(probe), saved(probe)
-                for shift in range(-(_PROBE // 2), _PROBE // 2 + 1) if np.all(other) else ():
-                    ratio = own / np.roll(other, -shift)
-                    if np.allclose(ratio, ratio[0], atol=0):
-                        return _moved(value, shift, abs(ratio[0]) ** 0.5)
-            return plain.root(radicand)
-
-        return reader
-
     def _needing_a_constant(self, plain: Compiler, source: BranchSource) -> list[int]:
         """The integrals that change with a constant in a potential whose mean the flow does not keep."""
         heading, member, _ = source
@@ -237,6 +215,32 @@ def _defined(subject: str, cure: str = "") -> Iterator[None]:
         raise InputError(
             f"at these values {subject} has a coefficient that is too large for a float"
         ) from None
+
+
+def _root_reader(roots: Mapping[Node, Node], plain: Compiler, parameters: Sequence[str]) -> RootReader:
+    """Takes square roots as a branch reads them: where a radicand is a square, the sign is the branch's.
+
+    The user's radicand may be a shift and a multiple of the saved one. That shows on a random state, with random
+    parameters, since on the branch different radicands may coincide.
+    """
+    probe = _random_sites()
+    generic = {name: probe(name, 0, 0)[0].real.item() for name in parameters}
+    known = [
+        (Compiler({**plain.constants, **generic}).formula(root.argument)(probe), plain.formula(value))
+        for root, value in roots.items()
+        if isinstance(root, Call)
+    ]
+
+    def reader(radicand: Node, constants: Mapping[str, Constant]) -> ArrayFormula | None:
+        for saved, value in known if has_fields(radicand) else ():
+            own = Compiler({**constants, **generic}).formula(radicand)(probe)
+            for shift in range(-(_PROBE // 2), _PROBE // 2 + 1):
+                ratio = own / np.roll(saved, -shift)
+                if np.allclose(ratio, ratio[0], atol=0):
+                    return _moved(value, shift, abs(ratio[0]) ** 0.5)
+        return None
+
+    return reader
 
 
 def _potential(name: str, text: str, difference: ArrayFormula, sites: RingSites) -> NDArray[Any]:

@@ -27,6 +27,7 @@ def scan(
     `all`, `depth`, `zero_degree`, `max_blocks` and `max_members`; they override the family's. `set` fixes parameters,
     `jobs` is the number of processes (all cores by default), and `timeout` the seconds for one member. With `out`,
     work is saved there as it finishes, an interrupted scan resumes, and the report is written there at the end.
+    With `jobs=1`, and no `timeout`, `scheduler` or `out`, the scan runs in your own process.
 
     Every density is checked exactly. Which ones are found depends on the ansatz: see docs/method.md.
 
