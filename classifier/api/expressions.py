@@ -1,6 +1,7 @@
 """The expressions of a saved result, as syntax trees and in SymPy."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -25,14 +26,21 @@ def difference(equation: str) -> str:
     return f"({equation.replace(' = ', ') - (')})"
 
 
+@lru_cache(
+    maxsize=1024
+)  # SymPy is slow to make one, and a long density repeats a few sites thousands of times
+def _site(site: Site) -> Any:
+    return sympy.IndexedBase(site.name)[sympy.Symbol("n") + to_sympy(site.shift)]
+
+
 def to_sympy(node: Node) -> Any:
     match node:
         case Number(value):
             return sympy.Rational(value.numerator, value.denominator)
         case Name(name):
             return sympy.Symbol(name)
-        case Site(name, shift):
-            return sympy.IndexedBase(name)[sympy.Symbol("n") + to_sympy(shift)]
+        case Site():
+            return _site(node)
         case Sum(terms):
             return sympy.Add(*(sign * to_sympy(term) for sign, term in terms))
         case Product(factors):
