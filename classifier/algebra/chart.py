@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .groebner import saturate
 from .ideal import Ideal
@@ -38,7 +38,10 @@ class Step(NamedTuple):
         """The polynomials with x substituted away, all up to one factor that is not zero."""
         if self.lead.is_one():
             return [self.image(poly) if poly else poly for poly in polys]
-        degree = max((int(poly.degrees()[self.variable]) for poly in polys), default=0)
+        degree = max(
+            (int(poly.degrees()[self.variable]) for poly in polys if poly.derivative(self.variable)),
+            default=0,
+        )
         if degree <= 0:
             return list(polys)
         result = [substitute(poly, *self, degree) for poly in polys]
@@ -48,12 +51,16 @@ class Step(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """Several steps with lead 1, as one substitution."""
+    """Several steps with lead 1. The variables that end as zero go first, as that often leaves nothing to do."""
 
-    values: list[Poly]  # of all the variables
+    zeros: dict[Any, Any]
+    others: list[Step]
 
     def images(self, polys: Sequence[Poly]) -> list[Poly]:
-        return [poly.compose(*self.values) if poly else poly for poly in polys]
+        result = [poly.subs(self.zeros) if poly else poly for poly in polys] if self.zeros else list(polys)
+        for step in self.others:
+            result = [step.image(poly) if poly.derivative(step.variable) else poly for poly in result]
+        return result
 
 
 def _merged(steps: Sequence[Step]) -> Iterator[Step | _Steps]:
@@ -61,10 +68,8 @@ def _merged(steps: Sequence[Step]) -> Iterator[Step | _Steps]:
         if not (run := list(group))[1:] or not is_plain:
             yield from run
             continue
-        values = list(run[0].lead.context().gens())
-        for step in reversed(run):
-            values[step.variable] = -step.rest.compose(*values)
-        yield _Steps(values)
+        zeros: dict[Any, Any] = {step.variable: 0 for step in run if not step.rest}
+        yield _Steps(zeros, [step._replace(rest=step.rest.subs(zeros)) for step in run if step.rest])
 
 
 class Chart:
@@ -150,8 +155,15 @@ class Chart:
             return
         system.sort(key=lambda pieces: (complexity(pieces[-1]), len(pieces)))
         equations = [prod(pieces[1:], start=pieces[0]) for pieces in system]
-        options = [(step, index) for index, poly in enumerate(equations) for step in _steps_for(poly)]
-        options = [option for option in options if len(system[option[1]]) == 1]
+        whole = [index for index, pieces in enumerate(system) if len(pieces) == 1]
+        if (
+            whole and equations[whole[0]].total_degree() == 1
+        ):  # No step from a longer equation would be chosen.
+            whole = [
+                index for index in whole if complexity(equations[index]) == complexity(equations[whole[0]])
+            ]
+            whole = whole[:1] if len(equations[whole[0]]) == 1 else whole
+        options = [(step, index) for index in whole for step in _steps_for(equations[index])]
         products = [index for index, pieces in enumerate(system) if len(pieces) > 1]
         best = min(options, key=lambda option: self._cost(option[0]), default=None)
         if products and not (best and best[0].lead.is_one()):

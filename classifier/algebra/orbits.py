@@ -80,8 +80,9 @@ def split_on(chart: Chart, poly: Poly, invariance: Invariance) -> Iterator[Part]
 def slice_of(chart: Chart, invariance: Invariance) -> tuple[Slice, list[Part]] | None:
     """A parameter that moves at a steady rate, which is nowhere zero, and the parts on which it is zero."""
     solved = {step.variable for step in chart.steps}
+    known = used_variables(chart.nonzero.values()) if invariance.flows else []
     for flow in invariance.flows:
-        moving = [x for x, rate in enumerate(flow) if rate and x not in solved and chart.nonzero]
+        moving = [x for x, rate in enumerate(flow) if x not in solved and any(map(rate.derivative, known))]
         for x, rate in zip(moving, chart.carry([flow[x] for x in moving]), strict=True):
             if rate and not chart.open_factors(rate) and not _rate(chart, flow, flow[x]):
                 charts = [*chart.where_zero([rate.context().gen(x)])]
