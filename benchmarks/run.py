@@ -20,6 +20,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+import contents
 import operators
 import structures
 
@@ -169,7 +170,7 @@ def five_point() -> list[Row]:
 def systems() -> list[Row]:
     rows = []
     for name, most in {"two-field-lotka-volterra": 0.15, "toda-class": 6}.items():
-        branches, seconds, memory = whole_command("scan", name)
+        branches, seconds, memory = scanned(name)
         count = sum(branch["verdict"] == "candidate" for branch in branches)
         rows.append(within(f"`scan {name}`: {count} candidates, {memory:.0f} MB", seconds, most))
     return rows
@@ -226,13 +227,38 @@ def literature() -> list[Row]:
 
 
 def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
+    """A long class is stopped at twice its limit. A row is met only if the list has what it must, in under 4 GB."""
     rows = []
     for name, most in limits.items():
-        branches, seconds, memory = whole_command("classify", name)
+        branches, seconds, memory = classified(name, 2 * most)
         count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
         named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
         found = f"{count} survivors, {sum(named)} of {len(named)} candidates named or mapped, {memory:.0f} MB"
-        rows.append(within(f"`classify {name}`: {found}", seconds, most))
+        lacking = contents.lacking(name, branches)
+        *cells, met = within(
+            f"`classify {name}`: {found}" + f", {lacking} lacking" * bool(lacking), seconds, most
+        )
+        rows.append((*cells, met and not lacking and memory < 4096))
+    return rows
+
+
+@cache
+def classified(name: str, yardsticks: float) -> tuple[list[dict], float, float]:
+    return whole_command("classify", name, *["--timeout", yardsticks * yardstick()] * (yardsticks > 10))
+
+
+@cache
+def scanned(name: str) -> tuple[list[dict], float, float]:
+    return whole_command("scan", name)
+
+
+def completeness() -> list[Row]:
+    rows = []
+    for name in ("nonlinear-networks", "exponential-chains", "two-field-lotka-volterra", "toda-class"):
+        listed = classified(name, 2 * SYSTEM_CLASSES[name])[0]
+        count, total = contents.candidates_in_survivors(scanned(name)[0], listed)
+        work = f"Coupled candidates of `scan {name}` that lie in a survivor"
+        rows.append((work, f"{count} of {total}", "", "all", 0 < count == total))
     return rows
 
 
@@ -244,14 +270,12 @@ def system_classes() -> list[Row]:
     return classes(SYSTEM_CLASSES)
 
 
-def large_system_classes() -> list[Row]:
-    """Each is stopped at its limit, and is met only if no reach is still open."""
-    rows = []
-    for name, most in {"three-field-lotka-volterra": 10, "two-field-quadratic": 30}.items():
-        branches, seconds, memory = whole_command("classify", name, "--timeout", most * yardstick())
-        count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
-        rows.append(within(f"`classify {name}`: {count} survivors, {memory:.0f} MB", seconds, most))
-    return rows
+def three_fields() -> list[Row]:
+    return classes({"three-field-lotka-volterra": 10})
+
+
+def two_field_quadratic() -> list[Row]:
+    return classes({"two-field-quadratic": 30})
 
 
 def single_systems() -> list[Row]:
@@ -317,7 +341,9 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         classes,
         large_classes,
         system_classes,
-        large_system_classes,
+        completeness,
+        three_fields,
+        two_field_quadratic,
         single_systems,
         literature,
         recursion,

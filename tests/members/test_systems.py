@@ -1,5 +1,6 @@
 """Lattices with several fields: the formal test, closed parts, canonical densities, and whole classes."""
 
+import itertools
 import json
 import re
 
@@ -186,8 +187,14 @@ def test_ladder_networks_survive_with_quadratic_factors_whose_leading_terms_agre
     assert same_ideal(branch["conditions"], ["a3", "a4", "b3", "b4", "a2 - b2"])
 
 
-def test_each_coupled_candidate_of_a_scan_lies_in_a_survivor():
-    family = Family("u' = u*(a*v - v[n-1] + c*u[n+1] - d*u[n-1]); v' = v*(u[n+1] - b*u)")
+@pytest.mark.parametrize(
+    "family",
+    [
+        Family("u' = u*(a*v - v[n-1] + c*u[n+1] - d*u[n-1]); v' = v*(u[n+1] - b*u)"),
+        pytest.param(Family.load("two-field-lotka-volterra"), marks=pytest.mark.long),
+    ],
+)
+def test_each_coupled_candidate_of_a_scan_lies_in_a_survivor(family):
     found, listed = scan(family, jobs=1, ranks=4), classify(family, jobs=1, ranks=1)
     survivors = [listed.branch(number).conditions for number in listed.survivors()["branch"]]
     candidates = [
@@ -195,8 +202,26 @@ def test_each_coupled_candidate_of_a_scan_lies_in_a_survivor():
     ]
     assert candidates
     for conditions in candidates:
-        basis = sp.groebner(conditions, *sp.symbols("a b c d"))
+        basis = sp.groebner(conditions, *map(sp.Symbol, family.parameters))
         assert any(all(map(basis.contains, survivor)) for survivor in survivors)
+
+
+@pytest.mark.long
+def test_a_class_of_systems_agrees_with_its_points():
+    """Each point is tested by itself, with no split into cases. Those whose rows sum to zero pass most often."""
+    text, names = "u' = u*({}*v[n+1] + {}*v + {}*v[n-1]); v' = v*({}*u[n+1] + {}*u + {}*u[n-1])", "abcdfg"
+    result, seen = classify(Family(text.format(*names)), jobs=1, ranks="1/10", depth=4), set()
+    survivors = [result.branch(number).conditions for number in result.survivors()["branch"]]
+    rows = [(1, -1, 0), (0, 2, -2), (3, 0, -3), (1, -2, 1), (1, 1, 0), (0, 1, 0), (1, 1, -2)]
+    for first, second in itertools.product(rows, repeat=2):
+        lattice = lattice_of(Family(text.format(*(f"({x})" for x in first + second))))
+        record = formal_record(lattice, lattice.everywhere, 4)
+        if record["speeds"] != ["0", "0"]:
+            point = dict(zip(map(sp.Symbol, names), first + second, strict=True))
+            is_listed = any(all(c.xreplace(point) == 0 for c in conditions) for conditions in survivors)
+            assert is_listed == (record["formal"]["result"] == "passes"), point
+            seen.add(is_listed)
+    assert seen == {True, False}
 
 
 def test_a_lattice_that_the_test_does_not_take_is_open_and_is_searched():
