@@ -1,8 +1,11 @@
 """Families to sweep, and ways to watch the processes that do it."""
 
+import random
 from contextlib import suppress
 
 import psutil
+
+from classifier.algebra.worklist import Solver, solved
 
 GRID = """ranks = 5
 [equations]
@@ -30,6 +33,19 @@ FILES = [
     "report.html",
     "results.json",
 ]
+
+
+class Shuffling(Solver):
+    """Answers the tasks on offer in a random order, as many workers would."""
+
+    def __init__(self, solve, seed):
+        super().__init__(solve)
+        self.random = random.Random(seed)
+
+    def take(self):
+        tasks, chosen = self.offered, self.random.randrange(len(self.offered))
+        tasks[chosen], tasks[-1] = tasks[-1], tasks[chosen]
+        return solved(self.solve, *tasks.pop())
 
 
 def checkpoint_with(folder, lines):
@@ -68,6 +84,28 @@ if sys.argv[0] == "-c":
             {action}
         return plain(self, level, *details)
     DensitySearch.{where} = changed
+"""
+
+
+def logged_tasks(path, gate=None, free=0):
+    """Code for `customised`: a search process writes the key of each task of a class to a file as it begins it.
+
+    Once `free` tasks have begun, the others wait until the file `gate` exists.
+    """
+    return f"""
+import os, sys, time
+if sys.argv[0] == "-c":
+    from classifier.members import classification
+    from classifier.sweep import journal, tasks
+    classification._STEPS, tasks._ALONE_SECONDS = 2, 0
+    def changed(self, task, plain=classification.Classification.solve):
+        with open({str(path)!r}, "a") as file:
+            print(journal.key_of(task), os.getppid(), file=file)
+        if len(open({str(path)!r}).readlines()) > {free}:
+            while not os.path.exists({str(gate or path)!r}):
+                time.sleep(0.02)
+        return plain(self, task)
+    classification.Classification.solve = changed
 """
 
 

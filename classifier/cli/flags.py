@@ -55,16 +55,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "the program that will read it",
     },
 }
-_SEARCH = "--set --ranks --span --sieve --logs --symmetries --recursion --lax --hamiltonian --all "
-_SEARCH += "--zero-degree --max-blocks --max-members --jobs --timeout"
+_SEARCH = (
+    "--set --ranks --span --sieve --min-ranks --logs --symmetries --recursion --lax --hamiltonian --all "
+)
+_SEARCH += "--depth --zero-degree --max-blocks --max-members --jobs --timeout"
 _ON_A_FAMILY = {
     "scan": (
         "search a family, and write its report to reports/<family>",
-        f"--out {_SEARCH} --min-ranks --depth --scheduler",
+        f"--out {_SEARCH} --scheduler",
     ),
     "classify": (
         "list the lattices of a class that pass the formal-symmetry conditions",
-        f"--out {_SEARCH} --min-ranks --depth --scheduler",
+        f"--out {_SEARCH} --scheduler",
     ),
     "densities": (
         "print weights, conditions, densities and fluxes",

@@ -59,7 +59,7 @@ class Agenda:
     def progress(self) -> str:
         return (
             f"{self._examined:,} cases done, {self._open_cases.total():,} open, "
-            f"{len(self._survivors):,} survivors so far"
+            f"{len(self._survivors):,} survivor{'s' * (len(self._survivors) != 1)} so far"
         )
 
     @property

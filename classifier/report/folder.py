@@ -1,10 +1,11 @@
 """The output folder: one writer at a time, and no file replaced until all the new ones are whole."""
 
+import errno
 import os
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TextIO
@@ -19,6 +20,7 @@ from .text.graph import write_graphml
 from .text.paper import write_paper
 
 PAGE = "report.html"
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)  # as network file systems say
 
 
 def _write_table(table: str, saved: Saved, file: TextIO) -> None:
@@ -41,17 +43,28 @@ def claimed(folder: Path) -> Iterator[Path]:
     with ExitStack() as stack:
         with writing_to(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(folder / ".lock")
-            try:
-                stack.enter_context(lock.acquire(timeout=0))
-            except Timeout:
-                print(f"Another scan is using {folder}; waiting for it to finish.", file=sys.stderr)
-                stack.enter_context(lock.acquire())
+            _lock(folder, stack)
             with _staging(folder):
                 for name in WRITERS:
                     if (folder / name).is_dir():
                         raise IsADirectoryError(0, f"{name} in it is a folder")
         yield folder
+
+
+def _lock(folder: Path, stack: ExitStack) -> None:
+    lock = FileLock(folder / ".lock", fallback_to_soft=False)  # a soft lock would outlive a killed scan
+    try:
+        stack.enter_context(lock.acquire(timeout=0))
+    except Timeout:
+        print(f"Another scan is using {folder}; waiting for it to finish.", file=sys.stderr)
+        stack.enter_context(lock.acquire())
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        print(
+            f"Note: {folder} cannot be locked ({error.strerror}), so start no second scan into it meanwhile.",
+            file=sys.stderr,
+        )
 
 
 @contextmanager
@@ -73,5 +86,27 @@ def write_files(saved: Saved, folder: Path) -> None:
                 write(saved, file)
                 file.flush()
                 os.fsync(file.fileno())
+        _replace_all(staging, folder)
+
+
+def _replace_all(staging: Path, folder: Path) -> None:
+    """Move the new files into place. If one cannot be moved, the earlier report is put back whole."""
+    with ExitStack() as undo:
         for name in WRITERS:
-            (staging / name).replace(folder / name)
+            path, earlier = folder / name, staging / f"earlier-{name}"
+            try:
+                with suppress(FileNotFoundError):
+                    _keep_as(path, earlier)
+                (staging / name).replace(path)
+            except OSError as error:
+                cause = f"{name} cannot be replaced ({error.strerror or error}), perhaps as another program has it open"
+                raise OSError(error.errno, f"{cause}; the folder is as it was") from None
+            undo.callback(partial(earlier.replace, path) if earlier.exists() else path.unlink)
+        undo.pop_all()
+
+
+def _keep_as(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy)
+    except OSError:  # not every file system has links
+        shutil.copy2(path, copy)

@@ -102,6 +102,15 @@ def test_densities(cli, tmp_path, notation, density, flux):
     assert "rank 1" not in out and list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.long
+def test_densities_takes_every_search_option(cli):
+    """The Toda point has densities at two ranks, so it is searched for operators only if two make a candidate."""
+    words = ["densities", "toda-parameterised", "--ranks", 2, "--hamiltonian", "--depth", 2]
+    assert "Hamiltonian structure 1" not in cli(*words).out
+    assert "Hamiltonian structure 1" in cli(*words, "--min-ranks", 2).out
+    assert "depth" in cli("densities", "toda", "--depth", "deep").err
+
+
 def test_the_printed_system_has_the_papers_solution(cli):
     lines = cli("densities", "toda", "--rank", 3, "--system", "--format", "input").out.splitlines()
     ansatz = expr(next(line for line in lines if "c1*" in line).partition("= ")[2])

@@ -2,13 +2,15 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from distributed import Client
-from helpers import saved, wait_for
+from helpers import members, saved, wait_for
 from sweeping import (
     GRID,
     SIEVED,
@@ -17,9 +19,12 @@ from sweeping import (
     checkpoint_with,
     descendants,
     have_ended,
+    logged_tasks,
     searches,
     toda_counts,
 )
+
+from classifier import classify
 
 ENDLESS = SIEVED.replace("[9, 1]", "[9, 8, 7, 10]")
 
@@ -139,3 +144,82 @@ def test_lost_workers_leave_the_finished_ranks(unopened, start, customised, tmp_
     worker.kill()
     assert process.wait(timeout=60) == 3
     assert toda_counts(saved(tmp_path / "out")["members"][0]) == THREE_RANKS
+
+
+CLASS = "u' = u[n]*(a*u[n+2] + b*u[n+1] + c*u[n] + d*u[n-1] + e*u[n-2]) + f*u[n+1]*u[n-1]"
+
+
+class SharedClass:
+    """A classification on two workers, held up at a moment when six tasks are done and each worker is in another."""
+
+    def __init__(self, cluster, start, customised, folder):
+        self.log, self.gate, self.out = folder / "log", folder / "gate", folder / "out"
+        environment = customised(logged_tasks(self.log, self.gate, free=6))
+        self.workers = [cluster.worker(env=environment) for _ in range(2)]
+        cluster.wait_for_workers(2)
+        self.start = lambda: start(CLASS, "--ranks", "1", *cluster.flags, command="classify")
+        self.client = self.start()
+        wait_for(lambda: len(self.begun()) == 8 and checkpoint_with(self.out, len(self.begun()) - 2))
+        self.running = self.begun()[6:]
+
+    def begun(self):
+        """The key of each task, with the number of its worker's process."""
+        lines = self.log.read_text().splitlines() if self.log.exists() else []
+        return [(key, int(parent)) for key, parent in map(str.split, lines)]
+
+    def repeated(self):
+        """The tasks that were begun twice. It lets the others run, and checks the result."""
+        self.gate.touch()
+        assert self.client.wait(timeout=120) == 0, self.client.communicate()
+        assert saved(self.out)["members"] == members(CLASS, classify, ranks=1)
+        return {key for key, count in Counter(key for key, _ in self.begun()).items() if count > 1}
+
+
+@pytest.fixture
+def shared(cluster, start, customised, tmp_path):
+    return SharedClass(cluster, start, customised, tmp_path)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("has_the_member", [False, True])
+def test_a_lost_worker_costs_only_its_running_cases(cluster, shared, has_the_member):
+    assert {parent for _, parent in shared.running} == {worker.pid for worker in shared.workers}
+    wait_for(
+        lambda: re.search(r"[1-9]\d* cases done, [1-9]\d* open, \d+ survivors? so far", cluster.progress())
+    )
+    lost = sorted(shared.workers, key=lambda worker: len(searches(worker)))[has_the_member]
+    lost.kill()
+    assert shared.repeated() == {key for key, parent in shared.running if parent == lost.pid}
+
+
+@pytest.mark.long
+def test_a_killed_client_resumes_its_class_and_leaves_no_events(cluster, shared):
+    shared.client.kill()
+    wait_for(lambda: "cases done" not in cluster.progress(), 30)
+    shared.client = shared.start()
+    assert shared.repeated() == {key for key, _ in shared.running}
+    wait_for(lambda: "cases done" not in cluster.progress(), 30)
+
+
+@pytest.mark.long
+def test_a_retried_member_resumes_from_its_saved_ranks(cluster, start, customised, tmp_path):
+    log = tmp_path / "log"
+    third = at_rank(3, f"print(3, file=open({str(log)!r}, 'a'), flush=True); time.sleep(0.4)")
+    first = cluster.worker(env=customised(third + at_rank(4, "time.sleep(999)")))
+    process = start("toda", *cluster.flags)
+    wait_for(lambda: checkpoint_with(tmp_path / "out", 3))
+    first.kill()
+    cluster.worker(env=customised(third))
+    assert process.wait(timeout=120) == 0 and log.read_text() == "3\n"
+    assert saved(tmp_path / "out")["members"] == members("toda")
+
+
+@pytest.mark.long
+def test_searches_keep_to_the_memory_limit_of_their_worker(cluster, start, customised, tmp_path):
+    hog = at_rank(4, "hog = b'x' * 500_000_000; time.sleep(999)")
+    words = ["--nthreads", "1", "--no-nanny", "--memory-limit", "500MB"]
+    worker = cluster.dask("worker", *words, env=customised(hog))
+    assert start("toda-parameterised", *cluster.flags).wait(timeout=120) == 3
+    (member,) = saved(tmp_path / "out")["members"]
+    assert member["reason"] == "out of memory at the Dask worker's limit of 500 MB"
+    assert toda_counts(member) == THREE_RANKS and worker.poll() is None

@@ -1,19 +1,23 @@
 """Parallel work, time limits, lost workers and resuming, with real processes."""
 
 import base64
+import copyreg
 import errno
 import os
 import pickle
 import pty
 import resource
 import signal
+import subprocess
+import sys
 import termios
 import time
 import zlib
 
 import psutil
 import pytest
-from helpers import members, saved, wait_for
+from flint import fmpq_mpoly_ctx
+from helpers import ROOT, members, saved, wait_for
 from sweeping import (
     FILES,
     GRID,
@@ -307,3 +311,33 @@ def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_pat
     assert list(tmp_path.glob(".checkpoint-*"))
     scan("volterra", out=tmp_path)
     assert not list(tmp_path.glob(".checkpoint-*"))
+
+
+def test_the_core_of_a_finished_member_goes_to_one_that_is_left(start, write, customised, tmp_path):
+    """The first rank of each member is solved alone. The next two end only once both have begun."""
+    meet = f"open({str(tmp_path)!r} + '/met' + str(level), 'w').close()"
+    wait = f"[time.sleep(0.02) for _ in iter(lambda: sum(n[:3] == 'met' for n in os.listdir({str(tmp_path)!r})), 2)]"
+    is_last = "self.lattice.extent[1] == 2"
+    code = at_rank(1, f"time.sleep(3 * ({is_last}))") + "".join(
+        at_rank(rank, f"{is_last} and ({meet}, {wait})") for rank in (2, 3)
+    )
+    family = write(SLOW.replace("[9, 1]", "[1, 2]"))
+    assert start(family, "--ranks", "3", "--jobs", "2", env=customised(code)).wait(timeout=120) == 0
+
+
+def test_a_task_whose_process_is_killed_once_is_solved_again(start, customised, tmp_path):
+    mark = repr(str(tmp_path / "killed"))
+    once = at_rank(4, f"os.path.exists({mark}) or (open({mark}, 'w').close(), {KILL})")
+    assert start("toda", "--jobs", "2", env=customised(SLOW_START + once)).wait() == 0
+    assert (tmp_path / "killed").exists() and saved(tmp_path / "out")["members"] == members("toda")
+
+
+def test_the_package_leaves_the_pickling_of_polynomials_alone():
+    poly = fmpq_mpoly_ctx.get(("x", 2), "degrevlex").gen(0) / 3 + 1
+    assert unpacked(packed([poly])) == [poly] and type(poly) not in copyreg.dispatch_table
+
+
+def test_a_started_process_heeds_signals_that_the_tests_ignore():
+    code = "import conftest, os; conftest.pytest_configure(); os.execvp('sh', ['sh', '-c', 'kill -HUP $$'])"
+    done = subprocess.run(["nohup", sys.executable, "-c", code], cwd=ROOT / "tests", capture_output=True)
+    assert done.returncode == -signal.SIGHUP

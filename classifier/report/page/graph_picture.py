@@ -4,9 +4,11 @@ import os
 import re
 import textwrap
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import wraps
+from html import escape
+from typing import Any, ParamSpec
 
 from ...errors import excerpt
 from ...findings.records import STRETCHED, MemberRecord, ranks_of
@@ -27,7 +29,24 @@ MARKS = {
     "excluded": "⊘",
 }
 _OUTLINES = {"candidate": ("bold", 2.5), "degenerate": ("dashed", 1), "undecided": ("dotted", 1.5)}
+_Details = ParamSpec("_Details")
 _hush_lock = threading.Lock()  # or one thread would keep, and put back, another's null device
+
+
+def _or_a_warning(draw: Callable[_Details, str]) -> Callable[_Details, str]:
+    """A picture that fails costs the report nothing else. Only a missing Graphviz is left to the page to explain."""
+
+    @wraps(draw)
+    def guarded(*details: _Details.args, **keywords: _Details.kwargs) -> str:
+        try:
+            return draw(*details, **keywords)
+        except ImportError:
+            raise
+        except Exception as error:
+            cause = escape(excerpt(f"{type(error).__name__}: {error}", 200))
+            return f'<p class="warning">This graph is not drawn, as Graphviz failed: {cause}</p>'
+
+    return guarded
 
 
 def branches_to_draw(member: MemberRecord, most: int, only_best: bool = False) -> list[int]:
@@ -52,6 +71,7 @@ def branches_to_draw(member: MemberRecord, most: int, only_best: bool = False) -
     return sorted(chosen)
 
 
+@_or_a_warning
 def graph_svg(
     index: int, member: MemberRecord, numbers: Collection[int], linked: Collection[str], name: str
 ) -> str:
@@ -87,6 +107,7 @@ def graph_svg(
     return _svg(graph)
 
 
+@_or_a_warning
 def substitutions_svg(saved: Saved, entries: list[Entry]) -> str:
     """An arrow from each listed lattice to those that substitutions take it to. Empty if there is none."""
     if not any(entry.branch.get("maps") for entry in entries):
@@ -116,7 +137,12 @@ def substitutions_svg(saved: Saved, entries: list[Entry]) -> str:
 
 
 def _blank(name: str, direction: str) -> Any:
-    import pygraphviz  # slow to load, and a grid needs no graph
+    try:
+        import pygraphviz  # slow to load, and a grid needs no graph
+    except ModuleNotFoundError:
+        raise ImportError(
+            "it is not installed; run pip install pygraphviz, then the command report"
+        ) from None
 
     graph = pygraphviz.AGraph(
         directed=True, id=name, bgcolor="transparent", nodesep=0.25, ranksep=0.3, rankdir=direction
