@@ -39,9 +39,9 @@ class _Cluster:
 
         self.sweep, self.client, self.remote = sweep, client, remote
         self.arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()  # futures that are done, and events
-        self.running: dict[Any, Order | Errand] = {}
+        self.running: dict[Any, Any] = {}  # the order or the errand of each future
         self.addresses: dict[int, str] = {}  # of the workers that have the long members
-        self.fresh: dict[int, str] = {}  # the keys of the orders of members that have had no answer since
+        self.current: dict[int, Any] = {}  # the future of each member's order, until that order is outdated
         self._cores, self._looked = _threads(client), time.monotonic()
         client.register_plugin(remote.Relay(sweep, client.id))
         client.subscribe_topic(sweep, self.arrived.put)
@@ -58,7 +58,7 @@ class _Cluster:
             self.remote.run_remotely, VERSION, packed(work), key=key, priority=int(is_order)
         )
         if isinstance(work, Order):
-            self.fresh |= dict.fromkeys(work.members, key)
+            self.current |= dict.fromkeys(work.members, future)
         self.running[future] = work
         future.add_done_callback(self.arrived.put)
         return future
@@ -82,8 +82,9 @@ class _Cluster:
         event: News | Answered = restored(text)
         if isinstance(event, News):
             self.addresses[event.member] = address
-        elif not event.failure and (key := self.fresh.pop(event.member, None)):
-            self.client.log_event(self.remote.SAVED.format(self.sweep), key)
+        if (future := self.current.get(event.member)) and _outdates(event, self.running[future]):
+            del self.current[event.member]
+            self.client.log_event(self.remote.OUTDATED.format(self.sweep), future.key)
         return event
 
     def _ended(self, future: Any, work: Order | Errand) -> Ended:
@@ -92,7 +93,7 @@ class _Cluster:
         if isinstance(work, Errand) and future.status == "finished":  # its answer is an event
             return Ended(future)
         for member in work.members if isinstance(work, Order) else ():
-            self.fresh.pop(member, None)
+            self.current.pop(member, None)
         try:
             batch = future.result(timeout=_PATIENCE)
         except KilledWorker:
@@ -104,6 +105,13 @@ class _Cluster:
                 raise SweepStopped("the Dask scheduler was lost, or cancelled the work") from None
             raise SweepStopped(f"a Dask task failed: {type(error).__name__}: {excerpt(error, 200)}") from None
         return Ended(future, batch and Batch(*batch))
+
+
+def _outdates(event: News | Answered, order: Order) -> bool:
+    """Whether Dask would now repeat work if it retried the order, as it does so with the first arguments."""
+    if isinstance(event, Answered):
+        return not event.failure
+    return bool(event.asked) and event.member not in order.shared
 
 
 def _threads(client: Any) -> int:

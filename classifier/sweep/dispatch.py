@@ -50,6 +50,7 @@ class _Long:
         self.stage = NO_PROGRESS.stage
         self.answers: Journal = {}  # of this run
         self.pending: set[str] = set()  # the keys of its tasks that wait or run
+        self.has_shared = False
 
 
 class Dispatcher:
@@ -111,7 +112,10 @@ class Dispatcher:
         journals = {member: self.journals[member] for member in members if member in self.journals}
         for member in self.long.keys() & members:
             journals[member] = journals.get(member, {}) | self.long[member].answers
-        order = self.blank._replace(members=members, journals=journals, lost=lost, may_share=may_share)
+        shared = tuple(member for member in members if member in self.long and self.long[member].has_shared)
+        order = self.blank._replace(
+            members=members, journals=journals, lost=lost, may_share=may_share, shared=shared
+        )
         self.orders[self.engine.start(order)] = order
         self.unfinished.update(members)
 
@@ -129,6 +133,7 @@ class Dispatcher:
         if not asked:
             return
         self.sharing.add(member)
+        known.has_shared = True
         if asked.key in known.answers:  # for an earlier worker of this member
             self.engine.post(member, [Answered(member, asked.key, known.answers[asked.key])])
         elif asked.key not in known.pending:

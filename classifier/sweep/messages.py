@@ -27,6 +27,9 @@ class Order(NamedTuple):
     journals: dict[int, Journal]
     lost: str = ""  # why an earlier worker ended, if its saved work is only to be written up
     may_share: bool = False  # whether there are cores to spare from the start
+    shared: tuple[
+        int, ...
+    ] = ()  # members whose tasks an earlier worker has shared out, and may still be running
 
 
 class Batch(NamedTuple):

@@ -21,7 +21,9 @@ from .messages import Answered, Batch, News, Order
 from .process import living_workers
 
 POST = "{} post"  # the topic of a sweep's answers, on their way to a worker
-SAVED = "{} saved"  # and that of the keys of the Dask tasks whose members have had an answer saved since
+OUTDATED = (
+    "{} outdated"  # and that of the keys of the Dask tasks that are not to be retried as they were sent
+)
 _DELIVERY = "lattice-classifier-answers"
 _STRAGGLERS = 5  # seconds for which workers may still send news of a sweep that has ended
 _MEMORY_SECONDS = 0.1  # between two looks at the memory
@@ -52,7 +54,7 @@ class Relay(SchedulerPlugin):
             scheduler.loop.call_later(_STRAGGLERS, self._leave)
 
     def _clear(self) -> None:
-        for topic in (self.sweep, SAVED.format(self.sweep)):
+        for topic in (self.sweep, OUTDATED.format(self.sweep)):
             self.scheduler._broker.truncate(topic)  # Dask has no public way
 
     def _leave(self) -> None:
@@ -87,8 +89,8 @@ class _Task:
         self._has_seceded = False
 
     def is_outdated(self) -> bool:
-        """Whether this is a retry after answers were saved. Dask sends the first journals, so new ones are needed."""
-        events = sync(self.host.loop, self.host.scheduler.events, topic=SAVED.format(self.sweep))
+        """Whether this is a retry of an order that has got further since. The client then sends a new one."""
+        events = sync(self.host.loop, self.host.scheduler.events, topic=OUTDATED.format(self.sweep))
         return any(key == self.key for _, key in events)
 
     def is_wanted(self) -> bool:

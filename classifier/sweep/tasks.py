@@ -23,9 +23,16 @@ _TEXT_SECONDS = 0.2  # between two reports of progress
 class Tasks(Solver):
     """`reply` sends a message to the thread that drives this process, and `receive` reads its next one."""
 
-    def __init__(self, journal: Journal, reply: Callable[..., None], receive: Callable[[], Any]) -> None:
+    def __init__(
+        self,
+        journal: Journal,
+        reply: Callable[..., None],
+        receive: Callable[[], Any],
+        is_elsewhere: bool = False,
+    ) -> None:
         self.journal, self.reply, self.receive = journal, reply, receive
-        self.is_elsewhere = False
+        self.is_elsewhere = is_elsewhere
+        self._work: Work | None = None
         self._only_recalls = False
         self._alone_until = self._text_due = time.monotonic() + _ALONE_SECONDS
         self._unsaved: list[tuple[Any, TimedAnswer]] = []  # the tasks of a member that may yet prove quick
@@ -33,14 +40,12 @@ class Tasks(Solver):
         self._ready: deque[tuple[TaskPlace, Answered]] = deque()
 
     def solver_for(self, work: Work) -> Solver:
-        super().__init__(work.solve)
-        self._work = work
+        self._work, self.offered = work, []
         return self
 
     def recall_only(self) -> None:
         self._only_recalls = True
-        vars(self).pop("_work", None)  # memory may be what was lacking
-        vars(self).pop("solve", None)
+        self._work = None  # memory may be what was lacking
 
     def take(self) -> TimedAnswer:
         while True:
@@ -63,7 +68,7 @@ class Tasks(Solver):
         key = key_of(task) if self.journal or self.is_elsewhere else ""
         if key in self.journal and (saved := unpacked(self.journal[key])):
             return TimedAnswer(place, *saved)
-        if self._only_recalls:
+        if self._only_recalls or not self._work:
             return TimedAnswer(place, Interrupted("no answer was saved"), 0)
         if self.offered and not self.is_elsewhere and self._save_if_long():
             self.reply(COLLECT, False)
@@ -72,7 +77,7 @@ class Tasks(Solver):
             self._asked.setdefault(key := key or key_of(task), []).append(place)
             self.reply(ASKED, Asked(place, key, packed(task)))
             return None
-        result = solved(self.solve, place, task)
+        result = solved(self._work.solve, place, task)
         if not isinstance(result.answer, Exception):
             self._unsaved.append((task, result))
             self._save_if_long()
@@ -96,6 +101,6 @@ class Tasks(Solver):
             self._ready += [(place, answered) for place in self._asked.pop(answered.key, [])]
 
     def _tell_progress(self) -> None:
-        if time.monotonic() > self._text_due:
+        if self._work and time.monotonic() > self._text_due:
             self._text_due = time.monotonic() + _TEXT_SECONDS
             self.reply(TEXT, self._work.progress)

@@ -64,7 +64,7 @@ def _search_all(reply: Callable[..., None], order: Order) -> None:
     start = time.monotonic()
     for index in order.members:
         reply(STARTED)
-        tasks = Tasks(order.journals.get(index, {}), reply, _receive)
+        tasks = Tasks(order.journals.get(index, {}), reply, _receive, index in order.shared)
         if order.lost:
             tasks.recall_only()
         outcome = search_member(job, index, partial(reply, PROGRESS), tasks, order.lost)
