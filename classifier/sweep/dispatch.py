@@ -96,14 +96,18 @@ class Dispatcher:
         while self.members and self._busy() < cores + min(ahead, 1 + cores // 4) * (self.size > 1):
             count = max(1, min(self.size, len(self.members) // (2 * cores)))
             members = [self.members.popleft() for _ in range(count)]
-            self._order(members, may_share=self._busy() + len(self.members) + 1 < cores)
+            self._order(members, may_share=self._has_room(cores - len(self.members) - 1))
         while self.tasks and self._busy() < cores + ahead * (len(self.tasks) > cores):
             member, (_, key, task) = heapq.heappop(self.tasks)
             errand = Errand(self.blank.sweep, self.blank.packed_job, member, key, task)
             self.errands[self.engine.start(errand)] = errand
-        if self.alone and self._busy() < cores:
+        if self.alone and self._has_room(cores):
             self.engine.post(member := min(self.alone), [])
             self.alone.remove(member)
+
+    def _has_room(self, cores: int) -> bool:
+        """Whether one more member may share. Each that does keeps a thread and a process, so they are few."""
+        return max(self._busy(), len(self.sharing)) < cores
 
     def _busy(self) -> int:
         return len(self.orders) - len(self.sharing) + len(self.errands)

@@ -24,7 +24,7 @@ _START = "import sys; sys.path[:] = sys.argv[1:]; from classifier.sweep.worker i
 _GUARD = "import os, sys; sys.stdin.buffer.read(); os.kill(int(sys.argv[1]), 9)"
 _TICK = 0.05  # seconds between looks at the clock
 _ASLEEP = 0.5  # a longer wait between two looks was a stop or a sleep, and is not counted
-_IDLE = 5.0  # seconds after which a worker that nobody uses is ended
+_IDLE = 12.0  # seconds after which a worker that nobody uses is ended
 
 
 def _spawn(words: list[str], output: int) -> "subprocess.Popen[bytes]":

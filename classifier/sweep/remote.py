@@ -26,7 +26,7 @@ OUTDATED = (
 )
 _DELIVERY = "lattice-classifier-answers"
 _STRAGGLERS = 5  # seconds for which workers may still send news of a sweep that has ended
-_MEMORY_SECONDS = 0.1  # between two looks at the memory
+_MEMORY_SECONDS = 0.2  # between two looks at the memory
 
 _memory_lock = threading.Lock()
 _memory_due = 0.0
