@@ -15,7 +15,7 @@ Row = tuple[str, str, str, str, bool]  # work, figures, ratio, target, whether i
 SPEEDUP, WORK_OVER_CHAIN = 1.6, 20
 
 
-def two_workers_rows(family: object = "cubic-five-point") -> list[Row]:
+def two_workers_rows(family: object) -> list[Row]:
     """The whole command, on a cluster that is already up. The two results must be the same."""
     (one, first), (two, second) = (_on_workers(family, count) for count in (1, 2))
     return [
