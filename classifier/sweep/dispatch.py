@@ -50,6 +50,7 @@ class _Long:
         self.stage = NO_PROGRESS.stage
         self.answers: Journal = {}  # of this run
         self.pending: set[str] = set()  # the keys of its tasks that wait or run
+        self.has_shared = False
 
 
 class Dispatcher:
@@ -95,14 +96,18 @@ class Dispatcher:
         while self.members and self._busy() < cores + min(ahead, 1 + cores // 4) * (self.size > 1):
             count = max(1, min(self.size, len(self.members) // (2 * cores)))
             members = [self.members.popleft() for _ in range(count)]
-            self._order(members, may_share=self._busy() + len(self.members) + 1 < cores)
+            self._order(members, may_share=self._has_room(cores - len(self.members) - 1))
         while self.tasks and self._busy() < cores + ahead * (len(self.tasks) > cores):
             member, (_, key, task) = heapq.heappop(self.tasks)
             errand = Errand(self.blank.sweep, self.blank.packed_job, member, key, task)
             self.errands[self.engine.start(errand)] = errand
-        if self.alone and self._busy() < cores:
+        if self.alone and self._has_room(cores):
             self.engine.post(member := min(self.alone), [])
             self.alone.remove(member)
+
+    def _has_room(self, cores: int) -> bool:
+        """Whether one more member may share. Each that does keeps a thread and a process, so they are few."""
+        return max(self._busy(), len(self.sharing)) < cores
 
     def _busy(self) -> int:
         return len(self.orders) - len(self.sharing) + len(self.errands)
@@ -111,7 +116,10 @@ class Dispatcher:
         journals = {member: self.journals[member] for member in members if member in self.journals}
         for member in self.long.keys() & members:
             journals[member] = journals.get(member, {}) | self.long[member].answers
-        order = self.blank._replace(members=members, journals=journals, lost=lost, may_share=may_share)
+        shared = tuple(member for member in members if member in self.long and self.long[member].has_shared)
+        order = self.blank._replace(
+            members=members, journals=journals, lost=lost, may_share=may_share, shared=shared
+        )
         self.orders[self.engine.start(order)] = order
         self.unfinished.update(members)
 
@@ -129,6 +137,7 @@ class Dispatcher:
         if not asked:
             return
         self.sharing.add(member)
+        known.has_shared = True
         if asked.key in known.answers:  # for an earlier worker of this member
             self.engine.post(member, [Answered(member, asked.key, known.answers[asked.key])])
         elif asked.key not in known.pending:
