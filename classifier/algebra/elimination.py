@@ -12,7 +12,7 @@ Few basis vectors are alive at once, so a row costs little more than its length,
 solution they die before their entries can swell.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -34,9 +34,22 @@ class Matrix(NamedTuple):
     rows: Sequence[Row]
     entries: Sequence[Coefficient]
 
+    def carried_to(self, chart: Chart, start: int = 0) -> "Matrix":
+        """The matrix on `chart`, given that on an earlier chart with `start` steps.
+
+        Many entries become equal there. They become one object too, on which later work is done once.
+        """
+        distinct = {id(entry): entry for entry in self.entries if entry}
+        by_text: dict[str, Poly] = {}
+        images = {
+            key: by_text.setdefault(str(image), image)
+            for key, image in zip(distinct, chart.carry(list(distinct.values()), start), strict=True)
+        }
+        return self._replace(entries=[images.get(id(entry), entry) for entry in self.entries])
+
 
 class Obstacle(NamedTuple):
-    """The elimination goes on only where `polys` do not all vanish."""
+    """The elimination goes on only where `polys` do not all vanish. A single one is monic and irreducible."""
 
     polys: list[Poly]
     lost_vector: int | None = None  # with several polys: the basis vector that is lost there
@@ -56,21 +69,20 @@ class Elimination:
         self.values: dict[int, Vector] = {}
         self.support: dict[int, set[int]] = {}  # the keys of `values` at which each vector is not zero
         self.postponed: list[int] = []
-        self.blocked: list[int] = []  # rows whose one unsolved column has an entry that may vanish
+        # By the identity of an entry: its factors that may vanish, and the rows that wait to have it as their pivot.
+        self._risks: dict[int, list[Poly]] = {}
+        self.blocked: dict[int, list[int]] = {}
         self.rows: Sequence[Row] = matrix.rows
         self._indexed = False
-        self._is_safe: dict[int, bool] = {}  # by the identity of an entry: whether it cannot vanish
 
     def moved_to(self, chart: Chart) -> "Elimination":
         """A copy on a chart that lies inside this one's."""
         assert self.chart is not None
         start = len(self.chart.steps)
         rows = [row for row, count in zip(self.rows, self.unsolved, strict=True) if count >= 0]
-        used = sorted({entry for row in rows for _, entry in row})
-        entries = list(self.matrix.entries)
-        for index, entry in zip(used, chart.carry([entries[index] for index in used], start), strict=True):
-            entries[index] = entry
-        copy = Elimination(Matrix(self.matrix.width, rows, entries), chart)
+        used = {entry for row in rows for _, entry in row}
+        entries = [entry if index in used else 0 for index, entry in enumerate(self.matrix.entries)]
+        copy = Elimination(Matrix(self.matrix.width, rows, entries).carried_to(chart, start), chart)
         copy.values = {key: {} for key in self.values}
         copy.postponed = list(self.postponed)
         for vector, support in self.support.items():
@@ -91,8 +103,6 @@ class Elimination:
         """Eliminate until the matrix is done, or until a case split is needed."""
         if not self._indexed:
             self._index()
-        self.queues[1].extend(self.blocked)
-        self.blocked = []
         self._retry_postponed()
         closed, ready, unsolved = self.queues[0], self.queues[1], self.unsolved
         while True:
@@ -100,7 +110,8 @@ class Elimination:
                 index = closed.popleft()
                 if unsolved[index] == 0:
                     unsolved[index] = -1
-                    self._constrain(self._residuals(index))
+                    if self.support:
+                        self._constrain(self._residuals(index))
             elif self.postponed and (len(self.postponed) >= PATIENCE or not ready):
                 if not self._retry_postponed():
                     return self._split_on_postponed()
@@ -116,29 +127,39 @@ class Elimination:
     def pass_by(self, obstacle: Obstacle) -> None:
         """Go on with the case in which the obstacle's polynomials do not all vanish."""
         assert self.chart is not None
-        if obstacle.lost_vector is None:
-            self.chart.assume_nonzero(obstacle.polys[0])
-            self._is_safe = {entry: True for entry, is_safe in self._is_safe.items() if is_safe}
-        else:
+        if obstacle.lost_vector is not None:
             self._drop(obstacle.lost_vector)
+            return
+        (factor,) = obstacle.polys
+        self.chart.assume_nonzero(factor)
+        for pivot, pieces in self._risks.items():
+            if factor in pieces:
+                pieces.remove(factor)
+                if not pieces:
+                    self.queues[1].extend(self.blocked.pop(pivot, ()))
 
     def _index(self) -> None:
         """Leave out zero entries and columns that are zero, and queue the rows by their unsolved columns."""
-        entries, values = self.matrix.entries, self.values
-        if values or not all(entries):
-            alive = [bool(entry) for entry in entries]
-            zero = {column for column, value in values.items() if not value}
-            rows = ([item for item in row if alive[item[1]] and item[0] not in zero] for row in self.rows)
-            self.rows = [row for row in rows if row]
-        self.rows_of: list[list[int]] = [[] for _ in range(self.matrix.width)]
+        values, alive = self.values, list(map(bool, self.matrix.entries))
+        rows: list[Row] = []
+        rows_of: list[list[int]] = [[] for _ in range(self.matrix.width)]
         self.unsolved = []  # for each row; -1 once it has been taken
-        for index, row in enumerate(self.rows):
-            count = 0
-            for column, _ in row:
+        for row in self.rows:
+            kept, count, index = [], 0, len(rows)
+            for item in row:
+                column, entry = item
+                if not alive[entry]:
+                    continue
                 if column not in values:
-                    self.rows_of[column].append(index)
+                    rows_of[column].append(index)
                     count += 1
-            self.unsolved.append(count)
+                    kept.append(item)
+                elif values[column]:
+                    kept.append(item)
+            if kept:
+                rows.append(kept if len(kept) < len(row) else row)
+                self.unsolved.append(count)
+        self.rows, self.rows_of = rows, rows_of
         self.queues: list[deque[int]] = [deque() for _ in range(max(self.unsolved, default=0) + 2)]
         for index, count in enumerate(self.unsolved):
             self.queues[count].append(index)
@@ -146,6 +167,12 @@ class Elimination:
 
     def _open_factors(self, value: Coefficient) -> list[Poly]:
         return [] if self.chart is None or self.generic else self.chart.open_factors(value)
+
+    def _risks_of(self, entry: Coefficient) -> list[Poly]:
+        """The open factors of an entry of the matrix. `pass_by` keeps them up to date."""
+        if id(entry) not in self._risks:
+            self._risks[id(entry)] = self._open_factors(entry)
+        return self._risks[id(entry)]
 
     def _residuals(self, index: int) -> Vector:
         """What the solved columns of a row add up to, for each basis vector."""
@@ -168,12 +195,9 @@ class Elimination:
 
     def _solve_column(self, index: int) -> None:
         column, pivot = self._pivot_of(index)
-        if self.chart:
-            if id(pivot) not in self._is_safe:
-                self._is_safe[id(pivot)] = not self._open_factors(pivot)
-            if not self._is_safe[id(pivot)]:
-                self.blocked.append(index)
-                return
+        if self.chart and self._risks_of(pivot):
+            self.blocked.setdefault(id(pivot), []).append(index)
+            return
         self.unsolved[index] = -1
         value = self._residuals(index) if self.support else {}
         for vector, residual in value.items():
@@ -218,7 +242,7 @@ class Elimination:
                 choices = [item for item in self.rows[queue[0]] if item[0] not in self.values]
                 if self.chart:  # leave the safest entry to be the pivot
                     choices.sort(
-                        key=lambda item: (len(self._open_factors(entries[item[1]])), len(entries[item[1]]))
+                        key=lambda item: (len(self._risks_of(entries[item[1]])), len(entries[item[1]]))
                     )
                 columns = [choices[-1][0]]
                 break
@@ -302,9 +326,21 @@ class Elimination:
         return Obstacle(pieces[:1])
 
     def _split_on_blocked(self) -> Obstacle | None:
-        self.blocked = [index for index in self.blocked if self.unsolved[index] == 1]
+        """Split on a factor of one of the simplest pivots: on that for which the most rows wait."""
+        unsolved = self.unsolved
+        self.blocked = {
+            pivot: waiting
+            for pivot, rows in self.blocked.items()
+            if (waiting := [index for index in rows if unsolved[index] == 1])
+        }
         if not self.blocked:
             return None
-        pivots = {id(pivot): pivot for _, pivot in map(self._pivot_of, self.blocked)}
-        options = map(self._open_factors, pivots.values())
-        return Obstacle(min(options, key=lambda pieces: (complexity(pieces[-1]), len(pieces)))[:1])
+        costs = {
+            pivot: (complexity(self._risks[pivot][-1]), len(self._risks[pivot])) for pivot in self.blocked
+        }
+        least = min(costs.values())
+        factors = {pivot: self._risks[pivot][0] for pivot, cost in costs.items() if cost == least}
+        demand = Counter[str]()
+        for pivot, factor in factors.items():
+            demand[str(factor)] += len(self.blocked[pivot])
+        return Obstacle([max(factors.values(), key=lambda factor: demand[str(factor)])])

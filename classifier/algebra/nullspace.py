@@ -46,9 +46,7 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
     leaves: list[tuple[Chart, int]] = []
     roots = solvable_sets(matrix, within, nonzero) if 2 * matrix.width <= within.dimension else [within]
     cases = Worklist(
-        Elimination(matrix._replace(entries=chart.carry(matrix.entries)), chart)
-        for root in roots
-        for chart in charts_of(root, nonzero)
+        Elimination(matrix.carried_to(chart), chart) for root in roots for chart in charts_of(root, nonzero)
     )
     for case in cases:
         assert case.chart is not None
@@ -84,9 +82,7 @@ def nullity_at(prime: Ideal, found: Strata) -> int:
 def nullspace(matrix: Matrix, prime: Ideal) -> list[Vector]:
     """A basis of the solutions at the generic point of `prime`, with polynomial entries."""
     chart = generic_chart(prime) if prime.size else None
-    if chart:
-        matrix = matrix._replace(entries=chart.carry(matrix.entries))
-    elimination = Elimination(matrix, chart, generic=True)
+    elimination = Elimination(matrix.carried_to(chart) if chart else matrix, chart, generic=True)
     elimination.advance()
     return elimination.basis()
 

@@ -33,8 +33,9 @@ class Branches:
     def refine(self, followed: Sequence[Ideal], answers: Mapping[Ideal, Strata]) -> None:
         """Take in one more system, which was solved on some sets that hold all the `followed` branches."""
         if len(followed) == 1 and not followed[0].dimension:  # a point cannot be split
-            self.solved += answers.values()
-            self.nullities[followed[0]] = self.nullities_at(followed[0])
+            (found,) = answers.values()
+            self.solved.append(found)
+            self.nullities[followed[0]] += (nullity_at(followed[0], found) if found else 0,)
             return
         self.solved.append(
             essential({prime: n for strata in answers.values() for prime, n in strata.items()})
@@ -63,10 +64,15 @@ class Branches:
         if second.lies_in(first):
             return [second]
         if (first, second) not in self._meetings:
-            self._meetings[first, second] = minimal_primes(
-                first.size, [*first.basis, *second.basis], self.nonzero
-            )
+            self._meetings[first, second] = self._components(first.size, [*first.basis, *second.basis])
         return self._meetings[first, second]
+
+    def _components(self, size: int, polys: list[Poly]) -> list[Ideal]:
+        """Nearly all meetings are linear, and so are empty or irreducible."""
+        if any(poly.total_degree() > 1 for poly in polys):
+            return minimal_primes(size, polys, self.nonzero)
+        ideal = Ideal(size, polys)
+        return [ideal] if not ideal.is_empty and all(map(ideal.reduce, self.nonzero)) else []
 
 
 def nearest_larger(prime: Ideal, others: Iterable[Ideal]) -> list[Ideal]:
@@ -83,8 +89,6 @@ def hierarchy(counts: Mapping[Ideal, Any]) -> dict[Ideal, list[Ideal]]:
 
     What they foretell is the highest of their counts, compared from the lowest rank up.
     """
-    if len(counts) == 1:
-        return {prime: [] for prime in counts}
     parents: dict[Ideal, list[Ideal]] = {}
     for prime in largest_first(counts):
         around = nearest_larger(prime, parents)
