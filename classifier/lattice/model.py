@@ -52,6 +52,10 @@ class Model:
     )  # for each of the user's, in order
     periods: Mapping[str, int] = field(default_factory=dict)  # of the coefficients that became parameters
 
+    def __hash__(self) -> int:
+        """A quick hash, under which what the members of a grid share is cached."""
+        return hash((self.fields, self.parameters))
+
     @cached_property
     def fields(self) -> tuple[str, ...]:
         return tuple(equation.name for equation in self.equations)
@@ -69,7 +73,7 @@ class Model:
             for name, values in self.grid.items()
         }
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The number of members."""
         return prod(self.grid_sizes.values())

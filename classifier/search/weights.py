@@ -59,6 +59,20 @@ class _Choice(NamedTuple):
 
 def find_weights(lattice: Lattice, model: Model) -> Weights:
     """The weights that `model` gives, checked, and the most even choice for the rest."""
+    if model.grid and not (lattice.parameters or lattice.relations or lattice.origins):
+        return _weights_of_terms(lattice.fields, tuple(map(tuple, lattice.rates)), model)
+    return _weights(lattice, model)
+
+
+@lru_cache(maxsize=256)
+def _weights_of_terms(
+    fields: tuple[str, ...], supports: tuple[tuple[Monomial, ...], ...], model: Model
+) -> Weights:
+    """Numeric coefficients do not matter, so the members of a grid that have the same terms share their weights."""
+    return _weights(Lattice(fields, (), tuple(dict.fromkeys(support, 1) for support in supports)), model)
+
+
+def _weights(lattice: Lattice, model: Model) -> Weights:
     names = (*lattice.fields, *model.weighted)
     system = _system(lattice, model.weighted)
     given = _given_equations(

@@ -1,19 +1,20 @@
 """From a model to one member's lattice, in one pass: put in its values, expand, recast, constrain."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from flint import fmpq
 
 from ...algebra.ring import Poly, as_number
-from ...calculus.monomials import Expansion
+from ...calculus.monomials import Expansion, over_one_denominator, reduced
 from ...errors import InputError, MemberError, excerpt, located
 from ...syntax.printer import as_text
 from ...syntax.tree import Call, Node, Sum, conjugated_in, free_names
 from ..lattice import Lattice
 from ..model import Model
 from .constraints import constrained
-from .expansion import CONJUGATE, Expander
+from .expansion import BITS, CONJUGATE, Expander
 from .steps import recast
 
 Built = TypeVar("Built")
@@ -25,12 +26,37 @@ class Member(NamedTuple):
 
 
 def member_lattice(model: Model, index: int = 0) -> Lattice:
+    """The lattice of one member. Where it can be, a grid is expanded only once, with its parameters as symbols."""
+    if family := _polynomial_grid(model):
+        point = _grid_point(model, index)
+        values = [point[name] for name in family.parameters]
+        rates = [reduced({monomial: c(*values) for monomial, c in rate.items()}) for rate in family.rates]
+        if all(c.height_bits() <= BITS for rate in rates for c in rate.values()):
+            terms, _ = over_one_denominator([Expansion(rate, 1) for rate in rates])
+            return Lattice(family.fields, (), tuple(terms))
     return with_expander(model, index, lambda expander: member_with(model, expander).lattice)
+
+
+@lru_cache(maxsize=8)
+def _polynomial_grid(model: Model) -> Lattice | None:
+    """The whole grid as one lattice, if that needs no recasting and is polynomial in the grid's parameters too."""
+    if model.size == 1 or model.parameters or model.nonzero or model.constraints or model.conjugated:
+        return None
+    expander = Expander(model.fields, tuple(model.grid), fixed=model.fixed)
+    try:
+        family = member_with(model, expander).lattice
+    except InputError:  # a grid parameter may stand in a shift or an exponent
+        return None
+    return None if expander.atoms or expander.divisors or family.origins else family
+
+
+def _grid_point(model: Model, index: int) -> dict[str, fmpq]:
+    return {name: fmpq(value.numerator, value.denominator) for name, value in model.values(index).items()}
 
 
 def with_expander(model: Model, index: int, build: Callable[[Expander], Built]) -> Built:
     """`build` gets the member's expander, and is called again whenever it meets a new constant such as sqrt(2)."""
-    grid = {name: fmpq(value.numerator, value.denominator) for name, value in model.values(index).items()}
+    grid = _grid_point(model, index)
     constants: dict[int, str] = {}
     while True:
         expander = Expander(model.fields, model.parameters, grid, model.fixed, constants)

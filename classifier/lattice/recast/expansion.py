@@ -30,7 +30,7 @@ VELOCITY = 256  # plus a field's number: its time derivative
 ATOM = 512  # plus an index into Expander.atoms
 
 RECIPROCAL = "1/x"
-_BITS = int(limits.DIGITS * 3.33)
+BITS = int(limits.DIGITS * 3.33)  # the limit on the size of a number
 _AT_ZERO = dict.fromkeys(("exp", "cos"), 1) | dict.fromkeys(("sin", "tan", "tanh", "atan"), 0)
 _ODD_MODULUS = "a modulus is read only in an even power, as in abs(u[n])^2, which is u[n]*conj(u[n])"
 
@@ -169,7 +169,7 @@ class Expander:
             if max(degree, len(monomial)) > limits.EXPONENT:
                 self._fail(node, f"a term's degree is beyond the limit of {limits.EXPONENT}")
             for number in numbers:
-                if number.height_bits() > _BITS:
+                if number.height_bits() > BITS:
                     self._fail(node, f"a number in it has more than the limit of {limits.DIGITS:,} digits")
         return terms
 
