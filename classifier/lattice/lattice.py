@@ -155,6 +155,11 @@ class Lattice:
         """The quickest kernel that holds its right sides."""
         return self.functions(prime) if self.below else self.polynomials(prime)
 
+    def reduced_on(self, prime: Ideal) -> "Lattice":
+        """The same lattice on the zeros of `prime`, without the terms that vanish there. Derivatives are shorter."""
+        rates = tuple(reduced(rate, prime) for rate in self.rates)
+        return self if rates == self.rates else replace(self, rates=rates)
+
     def with_parts(self, parts: Sequence[Terms]) -> "Lattice":
         size = len(self.fields)
         return replace(self, rates=tuple(parts[:size]), below=tuple(parts[size:]))

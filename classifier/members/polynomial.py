@@ -1,6 +1,5 @@
 """`scan` on a polynomial member: each kind of search in turn, level by level, while the branches are split."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple, TypeAlias
@@ -8,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 from ..algebra.ideal import Ideal, maximal_sets
 from ..algebra.nullspace import Strata
 from ..algebra.worklist import Solver
+from ..calculus.monomials import add_into
 from ..errors import InputError
 from ..findings.records import BranchRecord, Findings
 from ..lattice.degeneracy import plain_degeneracy
@@ -120,6 +120,8 @@ class PolynomialScan:
         return Listing({**self.densities.extent}, branches, parents, finished)
 
     def _parents(self) -> dict[Ideal, list[Ideal]]:
+        if len(self.branches.nullities) == 1:
+            return {prime: [] for prime in self.branches.nullities}
         counts = {prime: self.counts(prime) for prime in self.branches.nullities}
         shown = [stage for stage in self.stages if stage.shown]
         return hierarchy({prime: [found.get(s, -1) for s in shown] for prime, found in counts.items()})
@@ -168,5 +170,6 @@ class PolynomialScan:
 
 def _merged(first: Findings, second: Findings) -> Findings:
     """The findings of two kinds as one: their densities are joined, and their counts added."""
-    counts = dict(Counter(first["counts"]) + Counter(second["counts"]))
+    counts = dict(first["counts"])
+    add_into(counts, second["counts"])
     return {**first, **second, "counts": counts, "densities": first["densities"] + second["densities"]}

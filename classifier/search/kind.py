@@ -76,13 +76,17 @@ class LinearKind(ABC, Generic[Found]):
     def system(self, level: int) -> tuple[Sequence[Any], Matrix]:
         """The building blocks, and the matrix that has a column for each."""
 
+    def system_on(self, level: int, prime: Ideal) -> tuple[Sequence[Any], Matrix]:
+        """The system as far as it matters on the zeros of `prime`."""
+        return self.system(level)
+
     @abstractmethod
     def solutions_in(self, level: int, prime: Ideal, vectors: list[Vector]) -> list[Found]:
         """The solutions that are new at this level, from a basis of the nullspace. Each is checked exactly."""
 
     def solve(self, level: int, root: Ideal) -> Answer:
         if self.lattice.has_branches:
-            return Answer(strata(self.system(level)[1], root, self.lattice.nonzero))
+            return Answer(strata(self.system_on(level, root)[1], root, self.lattice.nonzero))
         basis = self.basis(level, root)
         return Answer({root: len(basis)} if basis else {}, basis)
 
@@ -97,7 +101,7 @@ class LinearKind(ABC, Generic[Found]):
         return found
 
     def basis(self, level: int, prime: Ideal) -> list[Vector]:
-        return vectors_of(*self.system(level), prime)
+        return vectors_of(*self.system_on(level, prime), prime)
 
 
 def vectors_of(blocks: Sequence[Any], matrix: Matrix, prime: Ideal) -> list[Vector]:

@@ -61,7 +61,7 @@ def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law[Polynomial]]) -
         short = [density for density in densities if len(density) <= _SHORT]
         monomials = {shifted(m, k) for density in short for m in density for k in range(-reach, reach + 1)}
         densities = [{monomial: 1} for monomial in sorted(monomials, key=lambda m: (abs(shift_of(m[0])), m))]
-        columns = (reduced(lattice.derivative(density), prime) for density in densities)
+        columns = (reduced(rate, prime) for rate in map(lattice.reduced_on(prime).derivative, densities))
         vectors = nullspace(matrix_of(columns, size), prime) if monomials else []
     if not vectors:
         return {}

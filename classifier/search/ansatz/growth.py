@@ -182,7 +182,7 @@ def possible_weights(weights: Weights, top: int) -> list[int]:
 
 def monomials(weights: Weights, weight: int, sites: range, zero_degree: int) -> Iterator[Monomial]:
     """Every monomial of this weight on these sites, up to `zero_degree` in the fields of weight zero."""
-    for degrees in _degrees(weights.fields, weight, zero_degree):
+    for degrees in possible_degrees(weights.fields, weight, zero_degree):
         choices = (
             combinations_with_replacement([variable(field, site) for site in sites], degree)
             for field, degree in enumerate(degrees)
@@ -204,12 +204,13 @@ def monomial_count(weights: Weights, weight: int, sites: int, zero_degree: int) 
     return ways[weight]
 
 
-def _degrees(units: Sequence[int], weight: int, spare: int) -> Iterator[tuple[int, ...]]:
+def possible_degrees(units: Sequence[int], weight: int, spare: int) -> Iterator[tuple[int, ...]]:
+    """The degrees in fields of these weights that make up `weight`. Those of weight zero share `spare` degrees."""
     if not units:
         if not weight:
             yield ()
         return
     unit, *others = units
     for degree in range((weight // unit if unit else spare) + 1):
-        for rest in _degrees(others, weight - degree * unit, spare if unit else spare - degree):
+        for rest in possible_degrees(others, weight - degree * unit, spare if unit else spare - degree):
             yield (degree, *rest)

@@ -27,8 +27,9 @@ class GenericSolver:
             if self._is_pruned(blocks := ansatz.blocks(level)):
                 self._bases[level] = self._pruned_basis(level, blocks)
             else:
-                system = ansatz.system if lattice.parameters or lattice.relations else ansatz.shared_system
-                self._bases[level] = vectors_of(*system(level, lattice), self.prime)
+                build = ansatz.system if lattice.parameters or lattice.relations else ansatz.shared_system
+                system = build(level, lattice)
+                self._bases[level] = vectors_of(*system, self.prime) if system else []
         return self._bases[level]
 
     def new_basis(self, level: int) -> list[Vector]:

@@ -8,6 +8,7 @@ So a matrix depends only on which terms a lattice has, and the members of a grid
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache
+from itertools import combinations_with_replacement, product
 from operator import mul
 from typing import Any, NamedTuple
 
@@ -17,9 +18,10 @@ from ...calculus.monomials import Monomial, field_of, shift_of, stencil, variabl
 from ...calculus.relations import Relation, is_normal
 from ...lattice.lattice import Lattice
 from ..ansatz.centring import Frame, drifts, frames, placed, reflected
-from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
+from ..ansatz.growth import Ansatz, monomial_count, possible_degrees, possible_weights
 from ..options import Options
 from ..weights import Weights
+from .patterns import Pattern
 
 BITS = 16  # as pruning.py reads them
 _DIGIT = (1 << BITS) - 1
@@ -43,12 +45,6 @@ class Shape(NamedTuple):
     is_wide: bool  # whether all seeds are as wide as the stencil
 
 
-class _Pattern(NamedTuple):
-    blocks: list[int]
-    rows: list[Row]
-    recipes: list[list[tuple[int, int]]]  # for each entry: the lattice's coefficients, each with its multiple
-
-
 class DensityAnsatz(Ansatz[int]):
     def __init__(self, shape: Shape, relations: Sequence[Relation] = ()) -> None:
         weights = shape.weights
@@ -59,8 +55,7 @@ class DensityAnsatz(Ansatz[int]):
         self.low, self.high = stencil(shape.supports)
         self.frames = frames(shape.supports, relations)[: None if shape.span is None else 1]
         self._moves: dict[int, list[tuple[int, int]]] = {}
-        self._patterns: dict[int, _Pattern] = {}
-        self._cores: dict[int, _Pattern] = {}
+        self._patterns: dict[int, Pattern] = {}
         self._masks: list[int] = []
 
     def pack(self, monomial: Monomial, origin: int | None = None) -> int:
@@ -92,10 +87,15 @@ class DensityAnsatz(Ansatz[int]):
         return self._window_size(level, self.sites(level))
 
     def _window(self, level: int, sites: int, frames: list[Frame]) -> Iterator[int]:
-        for monomial in monomials(self.weights, level, range(sites), self.shape.zero_degree):
-            if monomial and not shift_of(monomial[0]):
+        """The blocks of this weight that fit on so many sites, in each of the frames."""
+        lowest_site = (1 << BITS * self.fields) - 1
+        units = [[self.pack((variable(f, site),), 0) for site in range(sites)] for f in range(self.fields)]
+        for degrees in possible_degrees(self.weights.fields, level, self.shape.zero_degree):
+            factors = (map(sum, choices) for choices in map(combinations_with_replacement, units, degrees))
+            blocks = [block for block in map(sum, product(*factors)) if block & lowest_site]
+            for frame in frames:
                 yield from (
-                    self.pack(placed(monomial, frame) if any(frame) else monomial) for frame in frames
+                    (self.pack(placed(self.unpack(b), frame)) for b in blocks) if any(frame) else blocks
                 )
 
     def _window_size(self, level: int, sites: int) -> int:
@@ -152,12 +152,13 @@ class DensityAnsatz(Ansatz[int]):
     def compute_image(self, block: int) -> dict[int, int]:
         site = BITS * self.fields
         raised = block << site * -self.low  # room for terms to the left
+        lowest_site = (1 << site) - 1
         image: dict[int, int] = {}
         for place, power in _digits(block):
             for move, code in self._moves.get(place) or self._moves_at(place):
                 key = raised + move
-                if key:
-                    key >>= ((key & -key).bit_length() - 1) // site * site
+                while key and not key & lowest_site:
+                    key >>= site
                 image[key] = image.get(key, 0) + power * code
         return image
 
@@ -175,27 +176,22 @@ class DensityAnsatz(Ansatz[int]):
         """The blocks, and the matrix whose nullspace holds the coefficients of the densities."""
         if level not in self._patterns:
             self._patterns[level] = self._pattern(self.blocks(level))
-        return self._filled(self._patterns[level], lattice)
+        return self._patterns[level].filled(lattice)
 
     def system_of(self, blocks: list[int], lattice: Lattice) -> tuple[list[int], Matrix]:
-        return self._filled(self._pattern(blocks), lattice)
+        return self._pattern(blocks).filled(lattice)
 
-    def shared_system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix]:
-        """The system for numeric coefficients. From the second lattice on, it lacks blocks that always vanish."""
+    def shared_system(self, level: int, lattice: Lattice) -> tuple[list[int], Matrix] | None:
+        """The system for numeric coefficients.
+
+        From the second lattice on, it lacks the blocks that always vanish, and is None if all plainly do.
+        """
         if level not in self._patterns:
             return self.system(level, lattice)
-        if level not in self._cores:
-            blocks, rows, recipes = self._patterns[level]
-            dead: set[int] = set()
-            while more := {row[0][0] for row in rows if len(row) == 1 and len(recipes[row[0][1]]) == 1}:
-                dead |= more
-                rows = [kept for row in rows if (kept := [item for item in row if item[0] not in more])]
-            self._cores[level] = self._pattern(
-                [block for column, block in enumerate(blocks) if column not in dead]
-            )
-        return self._filled(self._cores[level], lattice)
+        core = self._patterns[level].core
+        return None if core.is_plainly_regular(lattice) else core.filled(lattice)
 
-    def _pattern(self, blocks: list[int]) -> _Pattern:
+    def _pattern(self, blocks: list[int]) -> Pattern:
         rows: dict[int, Row] = {}
         codes: dict[int, int] = {}
         for column, block in enumerate(blocks):
@@ -205,12 +201,7 @@ class DensityAnsatz(Ansatz[int]):
                     rows[key].append(item)
                 else:
                     rows[key] = [item]
-        return _Pattern(blocks, list(rows.values()), [list(_digits(code)) for code in codes])
-
-    def _filled(self, pattern: _Pattern, lattice: Lattice) -> tuple[list[int], Matrix]:
-        values: list[Any] = [value for rate in lattice.rates for value in rate.values()]
-        entries = [sum([times * values[term] for term, times in recipe]) for recipe in pattern.recipes]
-        return pattern.blocks, Matrix(len(pattern.blocks), pattern.rows, entries)
+        return Pattern(blocks, list(rows.values()), [tuple(_digits(code)) for code in codes])
 
 
 class RelatedAnsatz(DensityAnsatz):

@@ -17,7 +17,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from math import floor
+from math import ceil, floor
 
 from ...algebra.chart import generic_chart
 from ...algebra.elimination import Matrix, Vector
@@ -58,8 +58,8 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
 
     def __init__(self, lattice: Lattice, weights: Weights, options: Options, is_wide: bool = False) -> None:
         self.ranks = options.ranks or default_ranks(lattice, weights, options)
-        lowest, highest = (rank * weights.scale for rank in self.ranks)
-        self.ansatz = density_ansatz(lattice, weights, floor(highest), options, is_wide)
+        lowest, highest = ceil(self.ranks[0] * weights.scale), floor(self.ranks[1] * weights.scale)
+        self.ansatz = density_ansatz(lattice, weights, highest, options, is_wide)
         levels = [level for level in self.ansatz.levels if level >= lowest]
         below = max((level for level in self.ansatz.levels if level < lowest), default=None)
         super().__init__(lattice, weights, levels, below)
@@ -131,6 +131,14 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
         system = self.ansatz.system(level, self.lattice)
         return self._systems.setdefault(level, system) if self.lattice.has_branches else system
 
+    def system_on(self, level: int, prime: Ideal) -> tuple[list[int], Matrix]:
+        """Most coefficients of a large family vanish on a branch, and without them few entries are left."""
+        lattice = self.lattice
+        rates = tuple({m: c if prime.reduce(c) else 0 * c for m, c in rate.items()} for rate in lattice.rates)
+        if lattice.relations or rates == lattice.rates:
+            return self.system(level)
+        return self.ansatz.system(level, replace(lattice, rates=rates))
+
     def basis(self, level: int, prime: Ideal) -> list[Vector]:
         lattice = self.lattice
         if not lattice.has_branches:
@@ -159,7 +167,7 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
             keys[block] = (self.weights.of(monomial), prominence(monomial), monomial)
         order = sorted(keys, key=keys.__getitem__)
         place = {block: index for index, block in enumerate(order)}
-        ring, laws = self.lattice.polynomials(prime), []
+        ring, laws = self.lattice.reduced_on(prime).polynomials(prime), []
         for vector in echelon([{place[b]: x for b, x in vector.items()} for vector in vectors], prime):
             weight, _, leading = keys[order[max(vector)]]
             if weight == level:
