@@ -58,9 +58,24 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
             leaves.append((case.chart, len(case.support)))
     found: Strata = {}
     for chart, nullity in sorted(leaves, key=lambda leaf: (-leaf[0].dimension, -leaf[1])):
-        if not any(known >= nullity and chart.satisfies(prime.basis) for prime, known in found.items()):
+        if not _lies_in_any(chart, (prime for prime, known in found.items() if known >= nullity)):
             found[chart.closure()] = nullity
     return found
+
+
+def _lies_in_any(chart: Chart, primes: Iterable[Ideal]) -> bool:
+    """Whether the chart lies in one of the sets. Their bases have many members in common, and each is tried once."""
+    vanishes: dict[str, bool] = {}
+    for prime in primes:
+        if False in map(vanishes.get, prime.key):
+            continue
+        for text, poly in zip(prime.key, prime.basis, strict=True):
+            vanishes[text] = vanishes.get(text) or chart.satisfies([poly])
+            if not vanishes[text]:
+                break
+        else:
+            return True
+    return False
 
 
 def essential(found: Strata) -> Strata:
