@@ -20,10 +20,21 @@ from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number, monic
 from ...calculus.factors import factors_of, unshifted_factors
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.monomials import Expansion, Monomial, field_of, over_one_denominator, shift_of, variable
+from ...calculus.monomials import (
+    Expansion,
+    Monomial,
+    Terms,
+    add_into,
+    field_of,
+    over_one_denominator,
+    reduced,
+    shift_of,
+    shifted,
+    variable,
+)
 from ...calculus.operators import linearisation
 from ...calculus.sampling import Sample
-from ...calculus.summation import summed
+from ...calculus.summation import summed, telescope
 from ...lattice.lattice import Lattice
 
 MOST_MONOMIALS = 350  # among which the new rate is sought
@@ -78,14 +89,61 @@ def _guesses_for_systems(ring: FunctionRing) -> Iterator[Sequence[Function]]:
         combinations([*own, *(pole.inverse() for pole in poles[: _FACTORS // 2])], len(own)), 1, None
     )
     yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
+    if len(own) != 2:
+        return
     sources = [*own, *linearisation(ring).terms.values(), *map(ring.rate, ring.fields)]
-    factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().below]
-    factors = factors[: _FACTORS // 2] if len(own) == 2 else []
+    factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().moving_factors()][
+        : _FACTORS // 2
+    ]
+    if not ring.equations.below:
+        factors = _pool([*factors, *_invariant_fluxes(ring)])[: _FACTORS // 2]
     pairs = [(p, q.shifted(k)) for p, q in combinations_with_replacement(factors, 2) for k in (0, 1, -1)]
+    conserved = []
     for field in [*factors, *(p * q for p, q in pairs), *(p * q.inverse() for p, q in pairs)]:
-        ((y, residual),) = summed([field.log_rate()])
-        if not residual:
-            yield field, y.without_constant()
+        flux, is_conserved = _summed(field.log_rate())
+        if is_conserved:
+            conserved.append((field, flux))
+            yield field, flux.without_constant()
+    # The new lattice may couple only every second or third site. Then the flux is a sum of shifts of the other field.
+    for step in range(2, 2 * max(map(abs, ring.equations.extent)) + 1):
+        for field, flux in conserved:
+            is_wide = len({*map(shift_of, flux.sites())}) > 1 and not flux.moving_factors()
+            if is_wide and (y := _summand(flux.without_constant(), step)):
+                yield field, y.shifted(step // 2)
+
+
+def _summed(value: Function) -> tuple[Function, bool]:
+    """A function whose difference the value is, and whether there is one. A polynomial is summed far more quickly."""
+    ring = value.ring
+    if value.below or ring.roots:
+        ((y, residual),) = summed([value])
+        return y, not residual
+    flux, rest = telescope(value.numerator())
+    return -ring.of(flux), not ring.of(rest)
+
+
+def _summand(total: Function, count: int) -> Function | None:
+    """The polynomial y for which y[n] + ... + y[n + count - 1] is the total, if there is one."""
+    ring, rest, found = total.ring, total.numerator(), Terms()
+    last = max(shift_of(monomial[0]) for monomial in rest) - count + 1
+    while rest and shift_of((monomial := min(rest))[0]) <= last:
+        found[monomial] = value = rest[monomial]
+        add_into(rest, {shifted(monomial, k): value for k in range(count)}, -1)
+        rest = reduced(rest, ring.prime)
+    return None if rest else ring.of(found) * Function(ring, ring.one.top, total.below)
+
+
+def _invariant_fluxes(ring: FunctionRing) -> Iterator[Function]:
+    """The factors of the fluxes of linear densities that divide their own time derivatives, in a polynomial lattice.
+
+    Such a flux is known only up to a constant. So the factors are those of its time derivative.
+    """
+    fluxes, rests = zip(*(telescope(ring.rate(field).numerator()) for field in ring.fields), strict=True)
+    for vector in nullspace(
+        matrix_of((reduced(rest, ring.prime) for rest in rests), ring.prime.size), ring.prime
+    ):
+        flux = ring.total(ring.constant(value) * ring.of(fluxes[k]) for k, value in vector.items())
+        yield from (q for q in _pool([flux.rate()]) if not q.log_rate().moving_factors())
 
 
 def _pool(sources: Iterable[Function]) -> list[Function]:
