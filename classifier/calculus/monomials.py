@@ -4,8 +4,8 @@ A variable such as v[n-1] is the integer shift*STRIDE + field. A monomial is a s
 with repeats, and a polynomial maps monomials to coefficients.
 """
 
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache, reduce
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
@@ -63,6 +63,14 @@ def product(left: Terms, right: Terms) -> Terms:
             monomial = tuple(sorted(first + second))
             result[monomial] = result[monomial] + a * b if monomial in result else a * b
     return result
+
+
+def composed(terms: Terms, image: Callable[[int], Terms]) -> Terms:
+    """The polynomial with the image of each variable in its place."""
+    total: Terms = {}
+    for monomial, value in terms.items():
+        add_into(total, reduce(product, map(image, monomial), {(): 1}), value)
+    return reduced(total)
 
 
 def divided(monomial: Monomial, divisor: Monomial) -> Monomial | None:

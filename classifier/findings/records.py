@@ -25,6 +25,7 @@ FORM_SEARCHED, FORM_TOO_LARGE = (
     "sum(p*T^k) + sum(G*(T - 1)^-1*g)",
     "none, as the form of lowest weight is too large",
 )
+CLASS_SIZE = 6  # symbolic parameters, from which the lattices say more than their conditions do
 STRETCHED = "stretched by"  # in the name of a lattice, before the factor
 
 
@@ -101,6 +102,45 @@ class SimpleForm(TypedDict):
     ]  # the factor by which the branch's right sides exceed these, and so its V and Hamiltonians
 
 
+class ListedMap(TypedDict):
+    """A substitution in the variables and the parameters of a listed form."""
+
+    to: str
+    substitution: Expressions
+
+
+class OtherCase(TypedDict):
+    """The simplest form on a part of a branch where an assumption of its listed form fails."""
+
+    zero: list[str]
+    positive: list[str]
+    equations: Expressions
+    conditions: list[str]
+    known_as: NotRequired[str]
+
+
+class ListedForm(TypedDict):
+    """The lattice at its simplest, and the change that leads to it from the branch's own.
+
+    `equations` are by their left sides, such as y''[n] or i*q'[n], in the user's variables and any fields in `where`.
+    `lattice` is the same in the branch's fields. They, `conditions` and `maps` are in new parameters. The rest is in
+    the parameters of the class.
+    """
+
+    equations: Expressions
+    where: Expressions
+    lattice: Expressions
+    conditions: list[str]
+    known_as: NotRequired[str]
+    maps: list[ListedMap]
+    fields: Expressions  # each field of the branch, in those of this lattice
+    time: str  # the branch's d/dt is this factor times that of this lattice
+    parameters: Expressions  # what each new one stands for
+    nonzero: list[str]  # the change needs that these are not zero
+    positive: list[str]  # and it is real if these are positive
+    other_cases: list[OtherCase]  # some of those that it leaves out; not all
+
+
 class Copy(TypedDict):
     branch: int
     change: str
@@ -162,6 +202,7 @@ class Remarks(Extent, Structures, total=False):
     known_as: str
     maps: list[MapRecord]
     simple_form: SimpleForm
+    listed_form: ListedForm
     copy_of: Copy
     recursion_search: str
     recursion_operators: list[RecursionRecord]

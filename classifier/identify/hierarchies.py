@@ -1,6 +1,6 @@
 """Whether a polynomial lattice is a flow of a named one, which it is when the two commute."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from itertools import combinations, islice, permutations, product
 
@@ -21,27 +21,31 @@ class Hierarchy:
         self.lattice, self.prime = lattice, prime
         ring = lattice.polynomials(prime)
         self.column = cache(partial(commutator_column, linearisation(ring), ring))
+        self.symmetries = cache(self._symmetries)
 
-    def holds(self, named: Lattice) -> bool:
-        """Whether our symmetries with the terms of `named`, or with their divisors, are its own up to scaling."""
-        size, nowhere = len(named.fields), Ideal(0)
-        for flow in _numberings(named, self.lattice):
-            blocks = [(field, monomial) for field, rate in enumerate(flow) for monomial in rate]
-            divisors = {
-                (f, part) for f, m in blocks for k in range(len(m) + 1) for part in combinations(m, k)
-            }
-            if not (found := self._symmetries(sorted(divisors))):
-                continue
-            model = centred(flow, nowhere)
-            if any(are_rescaled([centred(ours, self.prime)], [model], size, self.prime) for ours in found):
-                return True
-            theirs = Hierarchy(Lattice(named.fields, (), tuple(flow)), nowhere)._symmetries(blocks)
-            if are_rescaled(self._symmetries(blocks), theirs, size, self.prime):
-                return True
-        return False
+    def holds(self, models: Sequence[Lattice]) -> Iterator[bool]:
+        """For each, whether our symmetries with its terms, or with their divisors, are its own up to scaling.
 
-    def _symmetries(self, blocks: list[FlowTerm]) -> list[Flow]:
-        blocks = sorted(blocks, key=lambda block: (len(block[1]), block))
+        One system for the terms of them all shows which terms any symmetry has. That rules out nearly every model.
+        """
+        flows = [list(_numberings(named, self.lattice)) for named in models]
+        wanted = frozenset(block for own in flows for flow in own for block in _divisors(flow))
+        present = {block for symmetry in self.symmetries(wanted) for block in _blocks(symmetry)}
+        for own in flows:
+            yield any(self._holds(flow) for flow in own if _highest(flow) <= present)
+
+    def _holds(self, flow: Flow) -> bool:
+        size, nowhere = len(flow), Ideal(0)
+        if not (found := self.symmetries(_divisors(flow))):
+            return False
+        model = centred(flow, nowhere)
+        if any(are_rescaled([centred(ours, self.prime)], [model], size, self.prime) for ours in found):
+            return True
+        theirs = Hierarchy(Lattice(self.lattice.fields, (), tuple(flow)), nowhere).symmetries(_blocks(flow))
+        return are_rescaled(self.symmetries(_blocks(flow)), theirs, size, self.prime)
+
+    def _symmetries(self, terms: frozenset[FlowTerm]) -> list[Flow]:
+        blocks = sorted(terms, key=lambda block: (len(block[1]), block))
         vectors = nullspace(matrix_of(map(self.column, blocks), self.prime.size), self.prime)
         return [
             [
@@ -50,6 +54,21 @@ class Hierarchy:
             ]
             for vector in echelon(vectors, self.prime)
         ]
+
+
+def _blocks(flow: Flow) -> frozenset[FlowTerm]:
+    return frozenset((field, monomial) for field, rate in enumerate(flow) for monomial in rate)
+
+
+def _divisors(flow: Flow) -> frozenset[FlowTerm]:
+    return frozenset(
+        (f, part) for f, m in _blocks(flow) for k in range(len(m) + 1) for part in combinations(m, k)
+    )
+
+
+def _highest(flow: Flow) -> set[FlowTerm]:
+    """The terms of the highest degree in each rate, which no constant in the fields changes."""
+    return {(field, m) for field, rate in enumerate(flow) for m in rate if len(m) == max(map(len, rate))}
 
 
 def _numberings(named: Lattice, ours: Lattice) -> Iterator[Flow]:

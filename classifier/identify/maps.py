@@ -10,7 +10,7 @@ from ..calculus.functions import Function, FunctionRing
 from ..calculus.monomials import shift_of, stretched, variables_of
 from ..calculus.sampling import Sample
 from ..errors import TooLarge
-from ..findings.records import BranchRecord, Expressions, MapRecord, Remarks
+from ..findings.records import BranchRecord, Expressions, ListedMap, MapRecord, Remarks
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.restriction import own_lattice
@@ -20,7 +20,7 @@ from ..search.rational.substitutions import MOST_MONOMIALS, substitutions
 from ..search.verdicts import is_promising
 from ..syntax.printer import as_text
 from ..syntax.tree import sites_in
-from .names import Recognition, known_as, named_lattices, stands_for
+from .names import Recognition, known_as, named_lattices, users_name
 
 _TERMS = 20_000  # of a fraction on the way
 _TARGETS = 6  # that are looked up in the catalogue
@@ -32,17 +32,34 @@ def name_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
     is_thorough = is_promising(branch)
     own = own_lattice(lattice, prime) if is_thorough or lattice.parameters else lattice
     name = known_as(own if lattice.parameters else lattice, is_thorough)
-    taken = {*lattice.fields, *lattice.parameters}
-    taken |= {site.name for origin in lattice.origins for site in sites_in(origin.expression)}
-    letters = (name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken)
-    names = tuple(islice(letters, len(own.free_fields)))
-    found = _maps(own, names, name) if is_thorough else []
+    names = _new_names(lattice)
+    found = _maps(own, names, name, Writer(own)) if is_thorough else []
     record: Remarks = {}
-    if name and stands_for(lattice, name):
-        record["known_as"] = str(name)
+    if name and (own_name := users_name(own, name)):
+        record["known_as"] = str(own_name)
     elif name:
         found.insert(0, _recasting_map(own, names, name))
     return record | {"maps": found} if found else record
+
+
+def listed_maps(simple: Lattice, branch: BranchRecord, in_own_variables: bool) -> list[ListedMap]:
+    """The maps of a branch, found again for its simplest form."""
+    names, writer = _new_names(simple), Writer(simple, in_own_variables)
+    found: dict[str, Expressions] = {
+        target["to"]: {name: as_text(writer.site(field)) for field, name in enumerate(names)}
+        for target in branch.get("maps", [])
+        if "original_substitution" in target
+    }
+    if wanted := {target["to"] for target in branch.get("maps", [])} - found.keys():
+        found |= {x["to"]: x["substitution"] for x in _maps(simple, names, None, writer) if x["to"] in wanted}
+    return [{"to": to, "substitution": substitution} for to, substitution in found.items()]
+
+
+def _new_names(lattice: Lattice) -> tuple[str, ...]:
+    taken = {*lattice.fields, *lattice.parameters}
+    taken |= {site.name for origin in lattice.origins for site in sites_in(origin.expression)}
+    letters = (name for name in (*"vwpqrsabcd", *(f"v{k}" for k in range(99))) if name not in taken)
+    return tuple(islice(letters, len(lattice.free_fields)))
 
 
 def _recasting_map(lattice: Lattice, names: tuple[str, ...], name: Recognition) -> MapRecord:
@@ -58,18 +75,20 @@ def _recasting_map(lattice: Lattice, names: tuple[str, ...], name: Recognition) 
     }
 
 
-def _maps(lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None) -> list[MapRecord]:
+def _maps(
+    lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None, writer: Writer
+) -> list[MapRecord]:
     limit = _complexity(lattice)
     is_simplest = not any(
         _complexity(named) < limit and _width(named) == _width(lattice)
-        for _, named in named_lattices(len(names), False)
+        for _, named in named_lattices(len(names), False, False)
     )
     if own_name and is_simplest and not lattice.is_rational:
         return []
     narrow, factor = lattice.unstretched()
     far = 6 * max(map(abs, narrow.extent)) + 4
     ring = FunctionRing(narrow, lattice.everywhere, -far, far, _TERMS)
-    writer, found = Writer(lattice), dict[Recognition, tuple[tuple[int, ...], MapRecord]]()
+    found = dict[Recognition, tuple[tuple[int, ...], MapRecord]]()
     widened = partial(stretched, factor=factor)
     proper = (
         x

@@ -15,8 +15,6 @@ from .hierarchies import Hierarchy
 from .moebius import is_moebius_image
 from .scaling import are_rescaled, centred, numberings
 
-_FEW_MEMBERS = 8
-
 
 class Named(NamedTuple):
     name: str
@@ -37,21 +35,19 @@ class Recognition(NamedTuple):
         return self._replace(remarks=(*self.remarks, *stretch, *remarks))
 
 
-def stands_for(lattice: Lattice, name: Recognition) -> bool:
-    """Whether the name of a recast lattice is also that of the user's own.
+def users_name(lattice: Lattice, name: Recognition) -> Recognition | None:
+    """The name of the user's own lattice, given that of the recast one.
 
-    It is not if recasting lost a field, unless the catalogue has the named lattice with the same loss.
+    If recasting lost a field, it is that of a chain in the catalogue that loses the same, and is recast alike.
     """
     if not lattice.is_reduction or any(origin.kind == "potential" for origin in lattice.origins):
-        return True
-    twins = (named for named in _reductions(len(lattice.fields)) if _recasting(named) == _recasting(lattice))
-    return any(name.title == known.title for twin in twins if (known := known_as(twin, is_thorough=False)))
-
-
-@cache
-def _reductions(size: int) -> list[Lattice]:
-    models = (model for _, model in catalogue_models(size, True) if len(model.fields) < size)
-    return [lattice for model in models if (lattice := member_lattice(model)).is_reduction]
+        return name
+    for title, chain in named_lattices(len(lattice.fields), lattice.is_rational, True):
+        if chain.is_reduction and _recasting(chain) == _recasting(lattice):
+            known = known_as(chain, is_thorough=False)
+            if known and known.title == name.title:
+                return name if title.startswith(name.title) else name._replace(title=title)
+    return None
 
 
 def _recasting(lattice: Lattice) -> list[tuple[str, str, bool]]:
@@ -82,15 +78,16 @@ def _names_as_it_is(lattice: Lattice) -> Iterator[Recognition]:
     yield from _rescaled_names(lattice, True)
     if lattice.is_rational and lattice.is_scalar:
         for flow, stretch in numberings(lattice.parts, 1, False):
-            for name, named in named_lattices(1, True):
+            for name, named in named_lattices(1, True, False):
                 theirs: Flow = [named.rates[0], named.below[0] if named.below else {(): 1}]
                 if is_moebius_image(flow, lattice.everywhere, theirs, len(named.parameters)):
                     yield Recognition(name).stretched(stretch)
     elif not lattice.is_rational:
         flow, stretch = next(numberings(lattice.parts, len(lattice.fields), False))
         hierarchy = Hierarchy(replace(lattice, rates=tuple(flow)), lattice.everywhere)
-        for name, named in named_lattices(len(lattice.fields), False):
-            if hierarchy.holds(named):
+        models = named_lattices(len(lattice.fields), False, False)
+        for (name, named), holds in zip(models, hierarchy.holds([x.lattice for x in models]), strict=True):
+            if holds:
                 (low, high), (their_low, their_high) = stencil(flow), stencil(named.rates)
                 kind = "a higher flow" if high - low > their_high - their_low else "another flow"
                 yield Recognition(name).stretched(stretch, f"{kind} of its hierarchy")
@@ -99,7 +96,7 @@ def _names_as_it_is(lattice: Lattice) -> Iterator[Recognition]:
 def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
     """`is_affine` allows for constants added to the fields, and for shifting one against another."""
     size, prime = len(lattice.fields), lattice.everywhere
-    models = _models(size, lattice.is_rational, is_affine)
+    models = _models(size, lattice.is_rational, is_affine, bool(lattice.origins))
     counts = sorted(map(len, lattice.parts))
     models = [(name, model) for name, model in models if is_affine or sorted(map(len, model)) == counts]
     images = list(numberings(lattice.parts, size, is_affine)) if models else []
@@ -114,15 +111,15 @@ def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
 
 
 @cache
-def _models(size: int, is_rational: bool, is_affine: bool) -> list[tuple[str, Flow]]:
+def _models(size: int, is_rational: bool, is_affine: bool, with_chains: bool) -> list[tuple[str, Flow]]:
     found = []
     cell = "on even and odd sites" if size == 2 else f"on cells of {size} sites"
     cells = [
         Named(f"{name}, {cell}", Lattice(("",) * size, (), ()).with_parts(on_cell(named.parts, size)))
-        for name, named in (named_lattices(1, is_rational) if size > 1 and is_affine else [])
+        for name, named in (named_lattices(1, is_rational, False) if size > 1 and is_affine else [])
         if not named.parameters
     ]
-    for name, named in named_lattices(size, is_rational) + cells:
+    for name, named in named_lattices(size, is_rational, with_chains) + cells:
         if not named.parameters and named.is_rational == is_rational:
             flow = next(numberings(named.parts, size, is_affine)).flow
             found.append((name, centred(flow, named.everywhere) if is_affine and not is_rational else flow))
@@ -130,21 +127,18 @@ def _models(size: int, is_rational: bool, is_affine: bool) -> list[tuple[str, Fl
 
 
 @cache
-def named_lattices(size: int, with_rational: bool) -> list[Named]:
-    """Single lattices come first, then the members of small grids, and last the families whose files set values."""
+def named_lattices(size: int, with_rational: bool, with_chains: bool) -> list[Named]:
+    """Lattices of first order come first, then recast chains, and last the families whose files set values."""
     found, families = [], []
-    for title, model in sorted(catalogue_models(size, with_rational), key=lambda entry: entry[1].size):
-        for index in range(model.size) if not model.parameters and model.size <= _FEW_MEMBERS else ():
-            values = "".join(f", {name} = {value}" for name, value in model.values(index).items())
-            found.append(Named(title + values, member_lattice(model, index)))
+    for title, model in catalogue_models(size, with_rational, with_chains):
+        found.append(Named(title, member_lattice(model)))
         if model.fixed and size == 1:
             families.append(
                 Named(title, member_lattice(replace(model, parameters=tuple(model.fixed), fixed={})))
             )
     return [
         named
-        for named in found + families
+        for named in sorted(found, key=lambda named: bool(named.lattice.origins)) + families
         if len(named.lattice.fields) == size and not named.lattice.relations and not named.lattice.constants
-        if (with_rational or not named.lattice.is_rational)
-        if named.lattice.is_rational or not (named.lattice.origins or named.lattice.parameters)
+        if named.lattice.is_rational or not named.lattice.parameters
     ]

@@ -22,7 +22,7 @@ from ..calculus.monomials import (
 )
 from ..calculus.polynomials import PolynomialRing, derivative_along
 from ..calculus.relations import Relation, normal_form
-from ..syntax.tree import ONE, Node
+from ..syntax.tree import ONE, Node, site_at
 from .origins import Origin
 
 
@@ -67,6 +67,12 @@ class Lattice:
         return (*self.rates, *self.below)
 
     @property
+    def denominators(self) -> tuple[Terms, ...]:
+        """What each rate is divided by, whether the lattice is rational or not."""
+        constant: Terms = {(): self.denominator}
+        return self.below or (constant,) * len(self.fields)
+
+    @property
     def has_branches(self) -> bool:
         if self.is_generic or not self.parameters:
             return False
@@ -101,6 +107,11 @@ class Lattice:
     def n_independent(self) -> int:
         """The number of fields that can be chosen at will at one site."""
         return len(self.free_fields) - self.n_redundant
+
+    @property
+    def field_origins(self) -> tuple[Origin, ...]:
+        """What each field stands for, even if the lattice was not recast."""
+        return self.origins or tuple(Origin("field", site_at(name)) for name in self.fields)
 
     @property
     def root_fields(self) -> list[int]:

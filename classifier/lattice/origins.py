@@ -2,8 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from flint import fmpq
+
 from ..calculus.monomials import Terms
-from ..syntax.tree import Node
+from ..syntax.tree import Call, Node, Site
 
 
 class Origin(NamedTuple):
@@ -15,3 +17,14 @@ class Origin(NamedTuple):
     is_of_one_site: bool = True  # false for a function such as exp(y[n+1] - y[n])
     root: Node | None = None  # the square root as the user wrote it, which is the field over `below`
     below: Terms | None = None
+    difference: Node | None = (
+        None  # for a potential p: the velocity that p[n+1] - p[n] is, if it is no more than that
+    )
+    slope: fmpq | None = None  # the number k in a function such as exp(k*u[n])
+
+
+def own_site(origin: Origin) -> Site | None:
+    """The user's field, or its derivative, that is this field, its conjugate or its difference."""
+    node = origin.difference or origin.expression
+    node = node.argument if isinstance(node, Call) and node.function == "conj" else node
+    return node if isinstance(node, Site) and origin.kind not in ("function", "root") else None

@@ -34,7 +34,7 @@ _FACTORED = 400  # terms up to which a numerator is factored
 
 def parameter_expression(poly: Coefficient, names: Sequence[str]) -> Node:
     """A polynomial in the parameters alone."""
-    return signed_sum([_signed(number, _parameter_factors(e, names), []) for e, number in terms(poly)])
+    return signed_sum([signed_product(number, _parameter_factors(e, names), []) for e, number in terms(poly)])
 
 
 def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
@@ -53,7 +53,10 @@ class Writer:
         self.lattice, self.generators = lattice, generators
         self.is_original = original and bool(lattice.origins)
         self.site = cache(self._site)
-        self._power = cache(lambda x, exponent: raised(self.site(x), exponent))
+        self._power = cache(self.power)
+
+    def power(self, x: int, exponent: int) -> Node:
+        return raised(self.site(x), exponent)
 
     def sum(self, value: Terms, denominator: Coefficient = 1) -> Node:
         """The expanded polynomial with a positive term first, as in the argument of a function."""
@@ -66,10 +69,14 @@ class Writer:
         parts = [self._term(coefficient, denominator, [factor]) for coefficient, factor in first]
         return signed_sum(parts + self._terms(value, denominator, prominence))
 
+    def pieces(self, value: Terms) -> tuple[Coefficient, list[tuple[Terms, int]]]:
+        """The factor free of fields, and the others with their powers."""
+        return factored(value, Ideal(len(self.lattice.parameters)), equation_order)
+
     def factored(self, value: Terms, denominator: Coefficient = 1) -> Node:
         if not value:
             return ZERO
-        content, pieces = factored(value, Ideal(len(self.lattice.parameters)), _by_site)
+        content, pieces = self.pieces(value)
         if sum(power for _, power in pieces) <= 1 and as_number(content) is not None:
             return self.by_site(value, denominator)
         factors = []
@@ -85,12 +92,12 @@ class Writer:
 
     def by_site(self, value: Terms, denominator: Coefficient = 1) -> Node:
         """The expanded polynomial in the order of an equation, from the far right."""
-        return _positive_first(self._terms(value, denominator, _by_site))
+        return _positive_first(self._terms(value, denominator, equation_order))
 
     def fraction(self, top: Terms, bottom: Terms) -> Node:
         if list(bottom) == [()] or not top:
             return self.factored(top, bottom.get((), 1))
-        content, pieces = factored(bottom, Ideal(len(self.lattice.parameters)), _by_site)
+        content, pieces = self.pieces(bottom)
         return over(self.factored(top, content), [raised(self.by_site(piece), k) for piece, k in pieces])
 
     def factored_function(self, value: Function) -> Node:
@@ -104,7 +111,7 @@ class Writer:
         return split
 
     def logarithm(self, argument: Terms) -> Node:
-        inner = _positive_first(self._terms(argument, 1, lambda m: (-len(m), _by_site(m))))
+        inner = _positive_first(self._terms(argument, 1, lambda m: (-len(m), equation_order(m))))
         is_exponential = isinstance(inner, Call) and inner.function == "exp"
         return bracketed(children(inner)[0]) if is_exponential else Call("log", inner)
 
@@ -136,7 +143,7 @@ class Writer:
     def equations(self, prime: Ideal | None = None) -> dict[str, Node]:
         """The factored right sides, or what is left of them on `prime`."""
         lattice = self.lattice.carried_to(generic_chart(prime)) if prime and prime.basis else self.lattice
-        below: list[Terms] = list(lattice.below or [{(): lattice.denominator}] * len(lattice.fields))
+        below = list(lattice.denominators)
         for root, scale in lattice.root_scales:
             below[root] = product(below[root], {(): scale})
         writer, size = Writer(lattice), len(lattice.parameters)
@@ -188,11 +195,11 @@ class Writer:
 
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[Node]) -> Signed:
         if not isinstance(top, Poly) or not top:
-            return _signed(leading_number(top) / leading_number(bottom), factors, [])
+            return signed_product(leading_number(top) / leading_number(bottom), factors, [])
         bottom = top.context().constant(1) * bottom
         shared = top.gcd(bottom)
         (number, above), (divisor, below) = self._content(top / shared), self._content(bottom / shared)
-        return _signed(number / divisor, above + factors, below)
+        return signed_product(number / divisor, above + factors, below)
 
     def _content(self, poly: Poly) -> tuple[fmpq, list[Node]]:
         """A polynomial in the parameters as a number times factors."""
@@ -217,7 +224,7 @@ def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[N
     return [raised(Name(name), power) for name, power in zip(names, exponents, strict=False) if power]
 
 
-def _signed(number: fmpq, above: list[Node], below: list[Node]) -> Signed:
+def signed_product(number: fmpq, above: list[Node], below: list[Node]) -> Signed:
     top, bottom = int(number.p), int(number.q)
     above = above if abs(top) == 1 and above else [integer(abs(top)), *above]
     return -1 if top < 0 else 1, product_of(above, [integer(bottom), *below] if bottom != 1 else below)
@@ -230,6 +237,6 @@ def _positive_first(parts: list[Signed]) -> Node:
     return signed_sum([parts[first], *parts[:first], *parts[first + 1 :]])
 
 
-def _by_site(monomial: Monomial) -> tuple[Any, ...]:
+def equation_order(monomial: Monomial) -> tuple[Any, ...]:
     """Sorts highest the terms that lead an equation: high degree, the first field, the far right."""
     return len(monomial), sorted(((-field_of(x), shift_of(x)) for x in monomial), reverse=True)

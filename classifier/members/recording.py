@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, as_number, factors, integral
 from ..findings.records import (
+    CLASS_SIZE,
     BranchRecord,
     Expressions,
     Findings,
@@ -21,6 +22,7 @@ from ..findings.records import (
     ranks_of,
 )
 from ..findings.structures import UNFINISHED
+from ..identify.listing import listed_remark
 from ..identify.maps import name_remark
 from ..identify.presentation import copies, form_remark
 from ..identify.subsystems import triangular_record
@@ -62,6 +64,7 @@ class Recorder:
         self.lattice = lattice
         self.options = options
         self.is_grid = model.size > 1
+        self.is_class = len(model.parameters) >= CLASS_SIZE
         self._conditions: dict[Ideal, list[str]] = {}
         self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
 
@@ -117,6 +120,8 @@ class Recorder:
                 remarks += REMARKS
             elif not finished and "formal" in record:
                 remarks.append(form_remark)
+            if remarks and self.is_class and (finished or "reason" in record):
+                remarks.append(listed_remark)
         if self.options.recursion:
             record["recursion_operators"], record["recursion_quotients"] = [], []
             remarks += [recursion_record] * finished

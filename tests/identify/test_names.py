@@ -1,11 +1,14 @@
 """Names and substitutions. Each substitution is checked again in SymPy."""
 
+from random import Random
+
 import pytest
 import sympy as sp
-from helpers import members, only_branch
+from helpers import lattice_of, members, only_branch
 from oracle import ddt, expr, n, vanishes
 
 from classifier import Family, classify, scan
+from classifier.identify.maps import name_remark
 
 u = sp.IndexedBase("u")
 
@@ -129,3 +132,96 @@ def test_a_recasting_that_cannot_be_inverted_is_a_map_and_no_name():
     branch = only_branch({"u": "1/(tan(u_1 - u) + tan(u - u_{-1})) + 1"})
     assert "known_as" not in branch
     assert "tan(u[n+1] - u[n])" in str(branch["maps"][0]["original_substitution"])
+
+
+def named(equations):
+    """The name and the maps that a candidate would get. That spares the search for its densities."""
+    lattice = lattice_of(Family(equations))
+    return name_remark(lattice, lattice.everywhere, {"verdict": "candidate"}, None)
+
+
+@pytest.mark.parametrize(
+    ("u", "v"),
+    [("u[n]", "v[n]"), ("2*u[n] + 1", "3*v[n] - 5"), ("a*u[n]", "b*v[n] + c"), ("u[n]", "v[n] + u[n]^2")],
+)
+def test_a_map_to_toda_on_every_second_site(u, v):
+    """The flux of u has a conserved logarithm, and is no factor of the equations. The fields are disguised."""
+    rates = {
+        "u": expr("u[n]*(u[n-1] - u[n+1]) + v[n+1] - v[n-1]"),
+        "v": expr("u[n-1]*(v[n] + v[n+1]) - u[n+1]*(v[n-1] + v[n])"),
+    }
+    images, new = {"u": expr(u), "v": expr(v)}, {name: sp.Symbol(f"d{name}") for name in rates}
+    sides = [
+        ddt(images[name], new)
+        - rate.xreplace({x: images[str(x.base)].subs(n, x.indices[0]) for x in rate.atoms(sp.Indexed)})
+        for name, rate in rates.items()
+    ]
+    solved = sp.solve(sides, list(new.values()))
+    equations = {name: str(sp.expand(solved[symbol])) for name, symbol in new.items()}
+    (entry,) = named(equations)["maps"]
+    assert entry["to"] == "Toda lattice, stretched by 2" and holds(equations, entry)
+
+
+@pytest.mark.parametrize(
+    ("reach", "name"),
+    [(1, "Volterra"), (2, "Five-point Bogoyavlensky"), (3, "Seven-point Bogoyavlensky")],
+)
+def test_lattices_on_cells_of_three(reach, name):
+    """The fields are out of order, and each has its own scale."""
+    cell = ["a*v", "b*u", "c*w"]
+
+    def site(k):
+        return f"{cell[k % 3]}[n{k // 3:+}]"
+
+    rates = {
+        field[
+            -1
+        ]: f"{field[-1]}[n]*({' + '.join(f'{site(k + j)} - {site(k - j)}' for j in range(1, reach + 1))})"
+        for k, field in enumerate(cell)
+    }
+    assert named(dict(sorted(rates.items())))["known_as"] == f"{name} lattice, on cells of 3 sites"
+
+
+@pytest.mark.parametrize(
+    ("rate", "name"),
+    [
+        ("(2*y' + 3)*(exp(y[n-1] - y) - exp(y - y[n+1]))", "Modified Toda lattice"),
+        ("5*(exp(2*(y[n+1] - y)) - exp(2*(y - y[n-1])))", "Toda lattice"),
+        ("-(y' + 1)^2*(coth(y[n+1] - y) - coth(y - y[n-1]))", "Hyperbolic Toda lattice"),
+        (
+            "y'^2*(y'[n+1]*exp(y[n+1] - y) - y'[n-1]*exp(y - y[n-1]))",
+            "Relativistic Toda lattice, cubic in the velocities",
+        ),
+        ("(4 - y'^2)*(1/(y[n+1] - y) - 1/(y - y[n-1]))", "Rational Toda lattice, multiplicative form"),
+        ("y'*(exp(y[n+1] - y) - 2*exp(y - y[n-1]))", None),
+    ],
+)
+def test_names_of_chains(rate, name):
+    assert named({"y''": rate}).get("known_as") == name
+
+
+TODA_FORMS = """modified-toda toda-second-difference hyperbolic-toda hyperbolic-toda-multiplicative
+    rational-toda-multiplicative relativistic-toda-additive-chain relativistic-toda-cubic relativistic-toda-dual
+    relativistic-toda-rational relativistic-toda-rational-multiplicative relativistic-toda-negative
+    relativistic-volterra"""
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", TODA_FORMS.split())
+def test_the_toda_forms_of_the_catalogue(name):
+    """Each passes the formal conditions and has laws at four ranks, which SymPy checks at a rational point."""
+    branch = only_branch(name)
+    assert (
+        branch["formal"]["result"] == "passes" and branch["known_as"] == Family.load(name).to_dict()["name"]
+    )
+    chance = Random(0)
+    laws = {law["rank"]: law for law in branch["densities"]}
+    assert len(laws) >= 4
+    for law in laws.values():
+        flux = expr(law["flux"])
+        residual = ddt(expr(law["density"]), branch["lattice"]) - flux + flux.xreplace({n: n + 1})
+        point = {
+            x: sp.Rational(chance.randrange(2, 10**6), 997)
+            for x in sorted(residual.atoms(sp.Indexed), key=str)
+        }
+        assert residual.xreplace(point) == 0

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
+from flint import fmpq
+
 from ... import limits
+from ...algebra.ring import as_number
 from ...calculus.monomials import Expansion, Monomial, field_of, shift_of, shifted_terms, variables_of
 from ...calculus.relations import Relation
 from ...errors import InputError
@@ -40,7 +43,8 @@ class Draft:
         generators = {field: origin.expression for field, origin in self.origins.items()}
         inner = Writer(Lattice((), self.expander.parameters, ()), generators=generators).sum(*argument)
         is_of_one_site = len(variables_of(argument.terms)) == len(fields_in(argument))
-        return self.add_field(Origin("function", Call(function, inner), function, is_of_one_site))
+        origin = Origin("function", Call(function, inner), function, is_of_one_site, slope=_slope(argument))
+        return self.add_field(origin)
 
     def atoms(self, *functions: str, within: Iterable[Expansion] | None = None) -> list[int]:
         """The atoms that are in use, directly or inside others, as variables at n. By default all functions."""
@@ -85,6 +89,14 @@ class Draft:
 
     def _algebraic_atoms(self) -> list[int]:
         return [x for x in self.atoms() if self.expander.atom_at(x).function not in TRANSCENDENTAL]
+
+
+def _slope(argument: Expansion) -> fmpq | None:
+    """The number k, if the argument is k*u[n]."""
+    (monomial, value), *others = argument.terms.items()
+    top, bottom = as_number(value), as_number(argument.denominator)
+    is_plain = not others and len(monomial) == 1 and not shift_of(monomial[0])
+    return top / bottom if is_plain and top and bottom else None
 
 
 def fields_in(value: Expansion) -> set[int]:

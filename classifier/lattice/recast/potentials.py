@@ -5,10 +5,7 @@ from dataclasses import replace
 from ...calculus.functions import Function
 from ...calculus.monomials import (
     Expansion,
-    Terms,
-    add_into,
     field_of,
-    partial,
     product,
     reduced,
     variable,
@@ -18,6 +15,7 @@ from ...calculus.summation import telescope
 from ...syntax.building import over
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, site_at
+from ..differences import sees_only_differences
 from ..lattice import Lattice
 from ..origins import Origin
 from ..writing import Writer
@@ -44,22 +42,13 @@ def integrate_velocity(draft: Draft, field: int) -> bool:
     inner += [
         draft.exponents[f] for value in (force, *inner) for f in fields_in(value) & draft.exponents.keys()
     ]
-    if rest or not any(_moves_with(value.terms, field) for value in (force, *inner)):
+    if rest or sees_only_differences((value.terms for value in (force, *inner)), field):
         return False
     expander = draft.expander
     draft.rates[velocity] = expander.add([(-1, Expansion(flux, denominator))], WHOLE)
     ends = [(1, expander.single(variable(velocity, 1))), (-1, expander.single(velocity))]
     draft.substitute({velocity: expander.add(ends, WHOLE)})
     return True
-
-
-def _moves_with(terms: Terms, field: int) -> bool:
-    """Whether a constant that is added to the field changes the polynomial."""
-    change: Terms = {}
-    for x in variables_of(terms):
-        if field_of(x) == field:
-            add_into(change, partial(terms, x))
-    return bool(reduced(change))
 
 
 def with_logarithm_integrated(lattice: Lattice) -> Lattice:

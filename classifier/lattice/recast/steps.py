@@ -70,8 +70,9 @@ def recast(
         names = {field: names.get(field) or _name(field, names, taken, fresh) for field in kept}
         for field in potentials:
             name = names[field + VELOCITY]
-            draft.notes.append(potential_note(draft.origins[field + VELOCITY].expression, name))
-            draft.origins[field + VELOCITY] = Origin("potential", site_at(name))
+            velocity = draft.origins[field + VELOCITY].expression
+            draft.notes.append(potential_note(velocity, name))
+            draft.origins[field + VELOCITY] = Origin("potential", site_at(name), difference=velocity)
         trivial = _trivial_logs(draft, kept)
         is_reduction = _loses_a_field(draft, kept)
         _renumber(draft, kept)

@@ -1,0 +1,236 @@
+"""The record of a lattice at its simplest: its equations, the change that leads to it, and what that change assumes."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, count, filterfalse, islice
+from typing import NamedTuple
+
+from ..algebra.chart import Chart, generic_chart
+from ..algebra.ideal import Ideal
+from ..algebra.ring import Poly, complexity, integral, polynomial_ring, used_variables
+from ..calculus.monomials import field_of, variables_of
+from ..findings.records import BranchRecord, Expressions, ListedForm, OtherCase, Remarks
+from ..lattice.degeneracy import plain_degeneracy
+from ..lattice.lattice import Lattice
+from ..lattice.own_variables import own_equations, recast_equations
+from ..lattice.restriction import in_lowest_terms, is_defined, own_lattice
+from ..lattice.writing import Writer, parameter_expression, parameter_text, signed_product
+from ..search.options import Options
+from ..search.verdicts import is_promising
+from ..syntax.building import plus, raised, signed_sum
+from ..syntax.printer import as_text, as_texts
+from ..syntax.tree import ONE, Call, Name, Node, Number, Power, free_names, replaced, site_at, sites_in
+from .maps import listed_maps
+from .names import known_as, users_name
+from .ratios import Ratio, ratio
+from .real_scales import Root, sign_part
+from .simplest import Simplification, simplified
+
+_MOST_PARAMETERS, _FEW_PARAMETERS = 12, 7  # of a branch that is simplified, and of one whose special sets are
+_TRIED, _OTHERS = 12, 8  # special sets of one branch that are simplified, and other cases that are listed
+
+
+class _Form(NamedTuple):
+    """A simplification with names for its parameters, and its equations as text."""
+
+    change: Simplification
+    lattice: Lattice
+    meanings: dict[str, Ratio]
+    equations: Expressions
+    is_in_own_variables: bool
+
+    @property
+    def conditions(self) -> list[str]:
+        polys = filterfalse(self.lattice.defines_constant, self.lattice.conditions)
+        return [parameter_text(integral(poly), self.lattice.parameters) for poly in polys]
+
+    @property
+    def own(self) -> Lattice:
+        return own_lattice(self.lattice, self.lattice.everywhere)
+
+    def name(self) -> str:
+        found = known_as(own := self.own)
+        return str((found and users_name(own, found)) or "")
+
+
+def listed_remark(family: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+    """The key `listed_form`, for a promising branch of a family with symbolic parameters."""
+    if not is_promising(branch) or not family.has_branches or "readings" in branch:
+        return {}
+    chart = generic_chart(prime)
+    lattice = in_lowest_terms(family.carried_to(chart), chart.prime)
+    size = len(used_variables(lattice.coefficients()))
+    if lattice.root_scales or not all(lattice.rates) or size > _MOST_PARAMETERS:
+        return {}
+    form = next(forms := _forms(lattice, chart.prime, inside := _inside_functions(family, chart)))
+    change, names = form.change, family.parameters
+    others = [(list[Poly](), other) for other in islice(forms, _OTHERS)]
+    is_plain = all(map(family.defines_constant, chart.prime.basis)) and not (inside or lattice.relations)
+    if is_plain and size <= _FEW_PARAMETERS and "triangular" not in branch:
+        others += _special_forms(lattice, chart, form, chart.carry(family.nonzero))
+    record: ListedForm = {
+        "equations": form.equations,
+        "where": {} if form.is_in_own_variables else as_texts(Writer(form.lattice).substitution()),
+        "lattice": as_texts(Writer(form.lattice).equations()),
+        "conditions": form.conditions,
+        "maps": listed_maps(form.own, branch, form.is_in_own_variables),
+        "fields": {
+            name: as_text(_old_field(change, field, names)) for field, name in enumerate(family.fields)
+        },
+        "time": as_text(_scale(change.roots, change.powers[0], names)),
+        "parameters": {name: as_text(_expression(value, names)) for name, value in form.meanings.items()},
+        "nonzero": _texts(_divisors(change, family), family),
+        "positive": _positive(change, family),
+        "other_cases": list(islice(_other_cases(form, others, family), _OTHERS)),
+    }
+    # A drift or a slope hides the name of the branch's own lattice.
+    name = branch.get("known_as") or (form.name() if change.drifts or change.slopes else "")
+    return {"listed_form": record | {"known_as": name} if name else record}
+
+
+def _forms(lattice: Lattice, prime: Ideal, inside: dict[str, Ratio]) -> Iterator[_Form]:
+    """The simplest form for each choice of signs. `inside` has the parameters that stand inside functions."""
+    in_relations = used_variables(c for relation in lattice.relations for c in relation.polynomial.values())
+    fixed = {*in_relations, *(place for value in inside.values() for place in value.variables)}
+    for change in simplified(lattice, prime, fixed):
+        simple, meanings = _named(change, fixed, prime)
+        values = {name: _expression(value, simple.parameters) for name, value in inside.items()}
+        origins = tuple(x._replace(expression=replaced(x.expression, values)) for x in simple.origins)
+        own = own_equations(simple := replace(simple, origins=origins))
+        texts = {as_text(left): as_text(right) for left, right in (own or recast_equations(simple)).items()}
+        yield _Form(change, simple, meanings, texts, bool(own))
+
+
+def _special_forms(
+    lattice: Lattice, chart: Chart, form: _Form, nonzero: Sequence[Poly]
+) -> Iterator[tuple[list[Poly], _Form]]:
+    """Coupled nonlinear lattices where something vanishes that the form divides by, with what vanishes there."""
+    start = Chart(chart.size, list(filter(None, nonzero)), prime=chart.prime)
+    waiting, seen = [(list[Poly](), start, form)], set[frozenset[str]]()
+    for zero, larger, general in waiting:
+        for poly in _divisors(general.change, lattice):
+            if len(waiting) > _TRIED or (key := frozenset(map(str, [*zero, poly]))) in seen:
+                continue
+            seen.add(key)
+            for part in islice(larger.where_zero([poly]), 1):
+                special = lattice.carried_to(part)
+                if not (special.denominator and is_defined(special, part) and _is_coupled(special)):
+                    continue
+                if not plain_degeneracy(special := in_lowest_terms(special, part.prime), part.prime):
+                    waiting.append(([*zero, poly], part, next(_forms(special, part.prime, {}))))
+                    yield waiting[-1][0], waiting[-1][2]
+
+
+def _is_coupled(lattice: Lattice) -> bool:
+    """Whether every field moves, and feels every other, perhaps through some more."""
+    size = len(lattice.fields)
+    felt = [{field_of(x) for part in lattice.parts[f::size] for x in variables_of(part)} for f in range(size)]
+    for _ in felt:
+        felt = [own.union(*(felt[other] for other in own)) for own in felt]
+    return all(lattice.rates) and all(len(own) == size for own in felt)
+
+
+def _other_cases(form: _Form, others: list[tuple[list[Poly], _Form]], family: Lattice) -> Iterator[OtherCase]:
+    """Those with new equations."""
+    seen = [form.equations]
+    for zero, other in others:
+        if other.equations not in seen:
+            seen.append(other.equations)
+            case: OtherCase = {
+                "zero": _texts(zero, family),
+                "positive": _positive(other.change, family),
+                "equations": other.equations,
+                "conditions": other.conditions,
+            }
+            yield case | {"known_as": name} if (name := other.name()) else case
+
+
+def _inside_functions(family: Lattice, chart: Chart) -> dict[str, Ratio]:
+    """The value on the branch of each parameter that stands inside a function, as in exp(a*y[n])."""
+    space = polynomial_ring(chart.size)
+    used = {name for origin in family.origins for name in free_names(origin.expression)}
+    places = {name: place for place, name in enumerate(family.parameters) if name in used}
+    carried = {name: chart.carry([space.gen(place), space.constant(1)]) for name, place in places.items()}
+    return {name: ratio(top, bottom, chart.prime) for name, (top, bottom) in carried.items()}
+
+
+def _named(found: Simplification, fixed: set[int], prime: Ideal) -> tuple[Lattice, dict[str, Ratio]]:
+    """The simple lattice with letters for its parameters and no idle condition, and what each letter stands for."""
+    lattice, meanings = found.lattice, {}
+    used = {*fixed, *used_variables([*lattice.coefficients(), lattice.denominator])}
+    for _ in lattice.conditions:
+        used = used.union(*(own for poly in lattice.conditions if used & (own := {*used_variables([poly])})))
+    taken = {*lattice.parameters, *lattice.fields}
+    taken |= {site.name for origin in lattice.field_origins for site in sites_in(origin.expression)}
+    letters = (name for name in chain("abcdfghk", map("k{}".format, count(1))) if name not in taken)
+    names = list(lattice.parameters)
+    for place in sorted(place for place in used if names[place] not in lattice.constants):
+        if place in found.meanings or names[place][-1].isdigit():
+            names[place] = next(letters)
+        meanings[names[place]] = found.meanings.get(
+            place, ratio(polynomial_ring(prime.size).gen(place), 1, prime)
+        )
+    conditions = [
+        x for x in lattice.conditions if lattice.defines_constant(x) or used & {*used_variables([x])}
+    ]
+    return replace(lattice, parameters=tuple(names), conditions=tuple(conditions), is_generic=True), meanings
+
+
+def _expression(value: Ratio, names: Sequence[str], factors: Sequence[Node] = ()) -> Node:
+    """The value in factors, times some others."""
+    number, pieces = value.factored()
+    above, below = (
+        [raised(parameter_expression(piece, names), abs(k)) for piece, k in pieces if k * way > 0]
+        for way in (1, -1)
+    )
+    if len(above) == 1 and number == 1 and not below and not factors:
+        return above[0]
+    return signed_sum([signed_product(number, [*above, *factors], below)])
+
+
+def _scale(
+    roots: Sequence[Root], powers: Sequence[int], names: Sequence[str], factors: Sequence[Node] = ()
+) -> Node:
+    """The product of these powers of the roots, times some other factors."""
+    if not roots:
+        return factors[0] if factors else ONE
+    rational, radicals = roots[0].outside ** 0, list[Node]()
+    for (outside, radicand, degree), power in zip(roots, powers, strict=True):
+        rational *= outside**power * radicand ** (power // degree)
+        if (exponent := Fraction(power % degree, degree)) and radicand.number != 1:
+            inner = (
+                parameter_expression(radicand.top, names)
+                if radicand.bottom.is_one()
+                else _expression(radicand, names)
+            )
+            radicals.append(
+                Call("sqrt", inner) if exponent.denominator == 2 else Power(inner, Number(exponent))
+            )
+    return _expression(rational, names, [*radicals, *factors])
+
+
+def _old_field(found: Simplification, field: int, names: Sequence[str]) -> Node:
+    scaled = _scale(found.roots, found.powers[1 + field], names, [site_at(found.lattice.fields[field])])
+    added = zip((found.constants, found.slopes, found.drifts), ([], [Name("n")], [Name("t")]), strict=True)
+    return plus([scaled, *(_expression(values[field], names, x) for values, x in added if field in values)])
+
+
+def _divisors(change: Simplification, family: Lattice) -> list[Poly]:
+    """The irreducible polynomials that the change divides by, or that would make a scale zero."""
+    scales = [value for root in change.roots for value in (root.outside, root.radicand)]
+    others = [
+        x for own in (change.constants, change.slopes, change.drifts, change.meanings) for x in own.values()
+    ]
+    polys = [piece for value in scales for piece, _ in value.factored()[1]]
+    polys += [piece for value in others for piece, power in value.factored()[1] if power < 0]
+    return sorted({str(x): x for x in filterfalse(family.defines_constant, polys)}.values(), key=complexity)
+
+
+def _positive(change: Simplification, family: Lattice) -> list[str]:
+    signs = (sign_part(root.radicand) for root in change.roots if root.degree % 2 == 0)
+    return _texts(filterfalse(family.defines_constant, signs), family)
+
+
+def _texts(polys: Iterable[Poly], family: Lattice) -> list[str]:
+    return list(dict.fromkeys(parameter_text(poly, family.parameters) for poly in polys))
