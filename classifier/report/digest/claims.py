@@ -331,7 +331,8 @@ def list_heading(saved: Saved, seen: Overview, count: int) -> str:
         if len(saved.heading.get("fields", [])) < 2
         else "reflection, stretching and the order of the fields"
     )
-    return f"{facts.counted(count, 'lattice')}, up to scaling, {changes}; one with parameters stands for its limits too"
+    general = "the report has what each assumes, and some of its limits"
+    return f"{facts.counted(count, 'lattice')}, up to scaling, constants, {changes}; {general}"
 
 
 def cut_short(seen: Overview) -> str:

@@ -4,7 +4,15 @@ from collections.abc import Collection
 from itertools import groupby
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord, Expressions, MapRecord, MemberRecord, SimpleForm
+from ...findings.records import (
+    CLASS_SIZE,
+    BranchRecord,
+    Expressions,
+    ListedForm,
+    MapRecord,
+    MemberRecord,
+    SimpleForm,
+)
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
 from ...syntax.multiples import rescaled
@@ -14,8 +22,6 @@ from . import facts
 from .groups import groups_of, title_of
 from .overview import Overview
 from .structures import StructureWriter
-
-_CLASS = 6  # symbolic parameters, from which the lattices say more than their conditions do
 
 
 class Entry(NamedTuple):
@@ -38,8 +44,38 @@ class Entry(NamedTuple):
         return "With no name and no map to a named lattice" + " so far" * (self.member["status"] != "done")
 
     @property
+    def simplest(self) -> ListedForm | None:
+        """The simplest form, if the list is that of a class, and all its maps were found in that form too."""
+        form = self.branch.get("listed_form") if self.is_simplified else None
+        return form if form and len(form["maps"]) >= len(self.branch.get("maps", [])) else None
+
+    @property
+    def assumptions(self) -> str:
+        """A sentence on what the change to the simplest form needs, or no text."""
+        if not (form := self.simplest):
+            return ""
+        needs = ", ".join(form["nonzero"])
+        signs = ", ".join(f"{poly} > 0" for poly in form["positive"])
+        parts = [f"needs nonzero {needs}"] * bool(needs) + [f"is real if {signs}"] * bool(signs)
+        return f"The change to this form {', and '.join(parts)}." if parts else ""
+
+    @property
+    def other_cases(self) -> list[tuple[str, list[str], str]]:
+        """Where an assumption fails: the place in words, the equations, and the name or no text."""
+        return [
+            (
+                ", ".join([*(f"{x} = 0" for x in case["zero"]), *(f"{x} > 0" for x in case["positive"])]),
+                facts.assignments(case["equations"]) + [f"{poly} = 0" for poly in case["conditions"]],
+                case.get("known_as", ""),
+            )
+            for case in (self.simplest["other_cases"] if self.simplest else [])
+        ]
+
+    @property
     def equations(self) -> Expressions:
         """The lattice as every output lists it: each right side by its left side, such as u'[n]."""
+        if self.simplest:
+            return self.simplest["equations"]
         return {f"{name}'[n]": rate for name, rate in self.form["lattice"].items()}
 
     @property
@@ -55,6 +91,8 @@ class Entry(NamedTuple):
     @property
     def conditions(self) -> list[str]:
         """What the parameters of the listed lattice must satisfy."""
+        if form := self.simplest:
+            return [f"{poly} = 0" for poly in form["conditions"]] + facts.assignments(form["where"])
         if self.is_simplified and "simple_form" in self.branch:
             return [f"{poly} = 0" for poly in self.form["conditions"]]
         return facts.conditions_of(self.branch) if self.is_simplified else []
@@ -82,9 +120,15 @@ class Entry(NamedTuple):
             notation,
             letter,
             lambda text: as_text(rescaled(parse_saved(text, fields), time, -1)),
+            {}
+            if not self.simplest or self.simplest["lattice"] == self.form["lattice"]
+            else self.form["lattice"],
         )
 
     def substitution(self, entry: MapRecord, fields: Collection[str]) -> list[str]:
+        for target in self.simplest["maps"] if self.simplest else ():
+            if target["to"] == entry["to"]:
+                return facts.assignments(target["substitution"])
         return [
             f"{name} = {as_text(self.in_its_parameters(text, fields))}"
             for name, text in facts.change_of(entry).items()
@@ -92,7 +136,7 @@ class Entry(NamedTuple):
 
 
 def is_class(saved: Saved) -> bool:
-    return len(saved.heading.get("parameters", [])) >= _CLASS
+    return len(saved.heading.get("parameters", [])) >= CLASS_SIZE
 
 
 def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
@@ -118,13 +162,19 @@ def entries_of(saved: Saved, seen: Overview) -> list[Entry]:
                 copies[first].append((number, branch["copy_of"]["change"]))
                 del copies[number]
         found += [
-            Entry(0, index, k, member, listed[k], sorted(own, key=lambda c: c[1]), is_simplified)
+            Entry(0, index, k, member, _named(listed[k]), sorted(own, key=lambda c: c[1]), is_simplified)
             for k, own in copies.items()
         ]
     found.sort(key=_order if is_simplified else lambda entry: facts.interest(entry.branch))
     found = _grouped(found) if is_simplified else found
     found.sort(key=lambda entry: entry.is_triangular)
     return [entry._replace(number=number) for number, entry in enumerate(found, 1)]
+
+
+def _named(branch: BranchRecord) -> BranchRecord:
+    """The branch with the name of its simplest form, which a drift may have hidden."""
+    form = branch.get("listed_form")
+    return branch | {"known_as": form["known_as"]} if form and "known_as" in form else branch
 
 
 def in_groups(entries: list[Entry]) -> list[tuple[str, list[Entry]]]:
@@ -148,7 +198,7 @@ def _grouped(entries: list[Entry]) -> list[Entry]:
 
 def _order(entry: Entry) -> tuple[int, ...]:
     low, high = entry.branch.get("reach", (0, 0))
-    size = sum(map(len, entry.form["lattice"].values()))
+    size = sum(map(len, entry.equations.values()))
     return (
         facts.interest(entry.branch)[0],
         entry.branch["verdict"] == "none",

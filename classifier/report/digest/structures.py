@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...findings.records import BranchRecord, NonlocalTerm
 from ...findings.structures import NOT_SOUGHT, MatrixRecord, OperatorTerm
+from ...reading.notation.parser import parse_saved
 from ...syntax.printer import Printer, as_text
 from ...syntax.tree import Node
 from .operators import Display, local_entries, width_of
@@ -41,14 +42,22 @@ class StructureWriter(NamedTuple):
     notation: Printer
     letter: str
     timed: Callable[[str], str] = str
+    lattice: Mapping[
+        str, str
+    ] = {}  # the one that the structures belong to, if it is not the one that is shown
 
     def every(self, branch: BranchRecord) -> list[Titled]:
-        return [
+        found = [
             *self.hamiltonian(branch),
             *self.recursion(branch),
             *self.quotients(branch),
             *self.lax(branch),
         ]
+        if not (found and self.lattice):
+            return found
+        plain = self._replace(read=lambda text: parse_saved(text, self.lattice))
+        displays = [plain.matrix(f"{name}'", [[rate]]) for name, rate in self.lattice.items()]
+        return [Titled("The structures are for the form", displays, len(str(self.lattice))), *found]
 
     def lax(self, branch: BranchRecord) -> Iterator[Titled]:
         for pair in branch.get("lax_pairs", []):

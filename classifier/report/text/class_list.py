@@ -60,6 +60,9 @@ def _relations(saved: Saved, entry: Entry) -> Iterator[str]:
             else f"the {target['to']}"
         )
         yield f"{change} gives {goal}"
+    names = dict.fromkeys(title_of(name) for _, _, name in entry.other_cases if name)
+    if limits := [name for name in names if name not in (title_of(own_name(branch)), entry.group)]:
+        yield f"among its limits: {', '.join(limits)}"
 
 
 def _standing(saved: Saved, entry: Entry) -> Iterator[str]:

@@ -247,6 +247,9 @@ def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     words += [f"It has a {line}" for line in claims.closed_part_lines(branch)]
     yield _words(". ".join(words) + ".")
     yield from _maps(entry, fields)
+    yield from [_words(entry.assumptions)] * bool(entry.assumptions)
+    for place, equations, name in entry.other_cases:
+        yield f"For {_words(place)}: {_equations(equations, fields)}{_words(name and f' ({name})')}."
     for item in _writer(saved, entry).every(branch):
         yield f"{_words(item.title + item.order)}: {', '.join(_formulas_of(item))}."
     if missed := miss_sentence(branch):
