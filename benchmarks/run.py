@@ -22,6 +22,7 @@ from pathlib import Path
 
 import contents
 import operators
+import sharing
 import structures
 
 HERE = Path(__file__).resolve().parent
@@ -291,6 +292,14 @@ def single_systems() -> list[Row]:
     ]
 
 
+def two_workers() -> list[Row]:
+    return sharing.two_workers_rows("cubic-seven-point")
+
+
+def longest_chain() -> list[Row]:
+    return sharing.chain_rows("five-point-to-degree-4")
+
+
 def two_jobs() -> list[Row]:
     """Runs alternate, since a shared machine's speed drifts by a tenth from one minute to the next."""
     times = [command([14, 14, 13, 13], 5, jobs)[0] for jobs in (2, 1) * 3]
@@ -351,6 +360,8 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         lax_coverage,
         hamiltonian,
         recursion_coverage,
+        two_workers,
+        longest_chain,
         two_jobs,
         scale,
         imports,

@@ -216,6 +216,10 @@ def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:
     """Charts that cover the zeros of `prime`, less those of `nonzero`."""
     if not all(map(prime.reduce, nonzero)):
         return iter(())
+    if all(poly.total_degree() == 1 for poly in prime.basis):  # a reduced basis is then solved as it stands
+        leads = [poly.monomial(0).index(1) for poly in prime.basis]
+        steps = (Step(x, poly**0, poly.subs({x: 0})) for x, poly in zip(leads, prime.basis, strict=True))
+        return iter([Chart(prime.size, list(map(prime.reduce, nonzero)), tuple(steps))])
     return Chart(prime.size, nonzero)._solve(prime.basis, prime)
 
 

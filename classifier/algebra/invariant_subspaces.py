@@ -33,6 +33,8 @@ class Subspace(NamedTuple):
 
 def is_reducible(matrices: Sequence[SparseMatrix], size: int, point: Point) -> bool:
     """Whether the matrices keep a proper subspace at this point. If they do not, that is proved for the generic one."""
+    if _hold_every_unit(matrices, size):
+        return False
     flat = [[point.value_of(x.get((i, j), 0)) for i in range(size) for j in range(size)] for x in matrices]
     span = [[int(i == j) for i in range(size) for j in range(size)], *flat]
     known = 0
@@ -45,6 +47,14 @@ def is_reducible(matrices: Sequence[SparseMatrix], size: int, point: Point) -> b
             [nmod_mat(size, size, row, point.modulus) for row in reduced_rows.tolist()[:rank]],
         )
         span = [list(map(int, (a * b).entries())) for a in basis for b in basis]
+
+
+def _hold_every_unit(matrices: Sequence[SparseMatrix], size: int) -> bool:
+    """Whether products of those with one entry give every matrix with one entry. That settles most systems."""
+    places = {place for matrix in matrices if len(matrix) == 1 for place in matrix}
+    for _ in range(size.bit_length()):
+        places |= {(i, k) for i, j in places for other, k in places if j == other}
+    return len(places) == size * size
 
 
 def needs_combinations(matrices: Sequence[SparseMatrix], size: int, point: Point) -> bool:

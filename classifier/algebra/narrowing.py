@@ -10,7 +10,7 @@ from math import prod
 from flint import fmpq_mat
 
 from .chart import Chart
-from .orbits import NO_INVARIANCE, Invariance, Part, moving_variable, parts_of, split_on
+from .orbits import NO_INVARIANCE, Invariance, Part, moving_variable, parts_of, split_on, where_zero
 from .ring import Poly, complexity, linear_parts, terms, used_variables
 
 _SHORT = 4  # terms of a nonlinear equation that is solved without looking for a better one
@@ -34,7 +34,7 @@ def narrowed(
     if ranked and (pivot := _pivot(chart, ranked, invariance)):
         parts = list(split_on(chart, pivot, invariance))
     else:
-        parts = parts_of([*chart.where_zero(plain or _first_of(ranked))], invariance)
+        parts = where_zero(chart, plain or _first_of(ranked), invariance)
     for part, own in parts:
         yield from parts_of([*_without_splitting(part, carried(equations, chart, part))], own)
 

@@ -53,6 +53,17 @@ def parts_of(charts: Sequence[Chart], invariance: Invariance) -> list[Part]:
     return [(chart, invariance if len(charts) == 1 else NO_INVARIANCE) for chart in charts]
 
 
+def where_zero(chart: Chart, equations: Sequence[Poly], invariance: Invariance) -> list[Part]:
+    """The parts of the chart on which equations hold that all the points which are sought satisfy."""
+    charts = [*chart.where_zero(equations)]
+    if len(charts) < 2:
+        return parts_of(charts, invariance)
+    # The parts are told apart by these parameters alone, so a flow that moves none of them keeps each part.
+    used = used_variables([*equations, *chart.prime.basis])
+    flows = tuple(flow for flow in invariance.flows if chart.satisfies([flow[x] for x in used]))
+    return [(part, Invariance(flows=flows)) for part in charts]
+
+
 def split_on(chart: Chart, poly: Poly, invariance: Invariance) -> Iterator[Part]:
     """A split on whether an irreducible polynomial vanishes, or else on one that keeps more of the invariance."""
     if invariance.flows:

@@ -1,27 +1,37 @@
 """The order of work in a classification: which tasks are open, when a reach is closed, and how far it is.
 
-Each reach has a tree of cases. When the last of them is answered, one task closes the reach, and then each of its
-survivors has a task. Nothing that is kept here depends on the order in which the answers come.
+Each reach has a tree of cases. When the last of them is answered, one task finds the largest sets among those that are
+listed. Each set then has a task for its branch, and each survivor one for its search. Nothing that is kept here depends
+on the order in which the answers come.
 """
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
 from ..algebra.worklist import Solver, TaskFlow, TaskPlace
 from ..findings.records import BranchRecord, Remarks, formal_of
-from ..search.formal.cases import Case, Settled
+from ..search.formal.cases import Case, Settled, Standing
 from ..search.formal.reach import Reach
 
-_CASES, _CLOSING, _SURVIVORS = range(3)  # the stages of one reach
+_CASES, _CLOSING, _SETS, _SURVIVORS = range(4)  # the stages of one reach
+_PAUSES = 16  # after searches, each time that their number doubles; a pause may write up all the branches
 
 
 class Closing(NamedTuple):
-    """The task of finding the largest sets among the passing cases of one reach."""
+    """The task of finding the largest sets among the listed cases of one reach, each with its standing."""
 
     reach: Reach
     settled: list[Settled]
+
+
+class ListedSet(NamedTuple):
+    """The task of writing down one of those sets. Its answer is the branch, and the search if one is due."""
+
+    reach: Reach
+    prime: Ideal
+    standing: Standing
 
 
 class Survivor(NamedTuple):
@@ -32,11 +42,10 @@ class Survivor(NamedTuple):
     formal: Remarks  # what the conditions said of it
 
 
-Task: TypeAlias = Case | Closing | Survivor
+Task: TypeAlias = Case | Closing | ListedSet | Survivor
 # The answer to a case: the parts that are listed, the parts that are left, and how many parts were examined.
 Split: TypeAlias = tuple[list[Settled], list[Case], int]
-# The answer to a closing: the branch of each set that is listed, and the searches that are still due on those.
-Closed: TypeAlias = tuple[dict[Ideal, BranchRecord], dict[Ideal, Remarks]]
+Described: TypeAlias = tuple[BranchRecord, Remarks | None]
 
 
 class Agenda:
@@ -46,13 +55,12 @@ class Agenda:
         self.is_mirrored = is_mirrored  # whether the cases of a reach stand for those of its mirror image too
         self.flow = TaskFlow[Task]()
         self.closed: dict[Reach, dict[Ideal, BranchRecord]] = {}
-        self.searched: dict[
-            tuple[Reach | None, Ideal], BranchRecord
-        ] = {}  # None stands for a whole component
-        self._settled: dict[
-            Reach, dict[TaskPlace, list[Settled]]
-        ] = {}  # of each open reach, by the task that found them
-        self._open_cases = Counter[Reach]()
+        # A search on a whole component has None for its reach.
+        self.searched: dict[tuple[Reach | None, Ideal], BranchRecord] = {}
+        # The listed cases of each open reach, and then its branches, by the task that gave them.
+        self._settled: dict[Reach, dict[TaskPlace, list[Settled]]] = {}
+        self._described: dict[Reach, dict[TaskPlace, tuple[Ideal, BranchRecord]]] = {}
+        self._open_cases, self._open_sets = Counter[Reach](), Counter[Reach]()
         self._examined = 0
         self._survivors: set[Ideal] = set()
 
@@ -79,18 +87,38 @@ class Agenda:
         self._add_survivor((-1, len(self.flow.parents)), survivor, [])
 
     def run(self, solver: Solver) -> Iterator[None]:
-        """Answer all tasks, with a pause whenever the listing has changed."""
+        """Answer all tasks, with a pause when the listing has changed enough, and before a failure is raised."""
         yield
-        for place, task, answer in self.flow.answers(solver):
-            match task:
-                case Case(reach=reach):
-                    self._take_split(place, reach, answer)
-                case Closing(reach, _):
-                    self._take_closed(place, reach, answer)
+        has_news = False
+        try:
+            for place, task, answer in self.flow.answers(solver):
+                closed, searched = len(self.closed), len(self.searched)
+                self._take(place, task, answer)
+                has_news |= (closed, searched) != (len(self.closed), len(self.searched))
+                if has_news and (
+                    closed < len(self.closed) or not len(self.searched) % max(1, searched // _PAUSES)
+                ):
+                    has_news = False
                     yield
-                case Survivor(reach, prime, _):
-                    self.searched[reach if self.flow.parents[place] else None, prime] = answer
-                    yield
+        except Exception:
+            yield from [None] * has_news
+            raise
+
+    def _take(self, place: TaskPlace, task: Task, answer: Any) -> None:
+        match task:
+            case Case(reach=reach):
+                self._take_split(place, reach, answer)
+            case Closing(reach, _):
+                self._described[reach], self._open_sets[reach] = {}, len(answer)
+                for number, (prime, standing) in enumerate(answer):
+                    self.flow.add(
+                        (*_shortest_first(reach), _SETS, number), ListedSet(reach, prime, standing), [place]
+                    )
+                self._close_if_described(reach)
+            case ListedSet(reach, prime, _):
+                self._take_described(place, reach, prime, answer)
+            case Survivor(reach, prime, _):
+                self.searched[reach if self.flow.parents[place] else None, prime] = answer
 
     def _add_case(self, place: TaskPlace, case: Case, parents: list[TaskPlace]) -> None:
         self.flow.add(place, case, parents)
@@ -114,13 +142,21 @@ class Agenda:
             settled = [item for other in places for item in found[other]]
             self.flow.add((*_shortest_first(reach), _CLOSING), Closing(reach, settled), places)
 
-    def _take_closed(self, place: TaskPlace, reach: Reach, closed: Closed) -> None:
-        del self._settled[reach]
-        self.closed[reach], due = closed
-        for number, (prime, formal) in enumerate(due.items()):
+    def _take_described(self, place: TaskPlace, reach: Reach, prime: Ideal, described: Described) -> None:
+        branch, formal = described
+        self._described[reach][place] = prime, branch
+        self._open_sets[reach] -= 1
+        if formal is not None:
             self._add_survivor(
-                (*_shortest_first(reach), _SURVIVORS, number), Survivor(reach, prime, formal), [place]
+                (*_shortest_first(reach), _SURVIVORS, place[-1]), Survivor(reach, prime, formal), [place]
             )
+        self._close_if_described(reach)
+
+    def _close_if_described(self, reach: Reach) -> None:
+        if not self._open_sets[reach]:
+            del self._settled[reach]
+            found = self._described.pop(reach)
+            self.closed[reach] = dict(found[place] for place in sorted(found))
 
 
 def _shortest_first(reach: Reach) -> tuple[int, Reach]:

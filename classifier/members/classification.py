@@ -19,6 +19,7 @@ from ..search.branches import nearest_larger
 from ..search.formal.cases import (
     Case,
     Settled,
+    Standing,
     cases_by_reach,
     largest_sets,
     largest_settled,
@@ -32,12 +33,12 @@ from ..search.formal.outcome import formal_record, passing
 from ..search.formal.reach import Reach, reach_of
 from ..search.formal.splitting import examine
 from ..search.options import Options
-from .agenda import Agenda, Closed, Closing, Split, Survivor, Task
+from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
 from .recording import Listing, Recorder
 from .survivor import own_findings
 
 # It does not depend on the number of processes, so a run that resumes asks for the tasks that were saved.
-_STEPS = 12  # cases that one task examines
+_STEPS = 8  # cases that one task examines
 
 
 class Classification:
@@ -77,6 +78,8 @@ class Classification:
                 return self.recorder.branch(prime, found, finished="reason" not in found)
             case Closing(_, settled):
                 return self._closing(settled)
+            case ListedSet(_, prime, standing):
+                return self._described(prime, standing)
         return self._split(task)
 
     def listing(self, finished: bool) -> Listing:
@@ -115,27 +118,22 @@ class Classification:
             passed += listed
         return passed, cases.waiting, cases.done
 
-    def _closing(self, settled: list[Settled]) -> Closed:
-        found = {prime: pair for prime, pair in self._closed(settled) if prime not in self.lattice.components}
-        due = {prime: formal for prime, (branch, formal) in found.items() if "degenerate" not in branch}
-        return {prime: branch for prime, (branch, _) in found.items()}, due
+    def _closing(self, settled: list[Settled]) -> list[tuple[Ideal, Standing]]:
+        largest = largest_settled(settled, self.invariance)
+        found = {prime: standing for standing, primes in largest.items() for prime in primes}
+        return [item for item in found.items() if item[0] not in self.lattice.components]
 
-    def _closed(self, settled: list[Settled]) -> Iterator[tuple[Ideal, tuple[BranchRecord, Remarks]]]:
-        """The largest sets of each standing, each as a branch and with its formal result."""
-        for (standing, _, reason), primes in largest_settled(settled, self.invariance).items():
-            for prime in primes:
-                if standing == "triangular":
-                    yield prime, (self._set_aside(prime), {})
-                    continue
-                formal: Remarks = (
-                    {"formal": {"result": "open", "reason": reason}}
-                    if standing == "open"
-                    else self._passing(prime)
-                )
-                found: Findings = {**unsearched(), **formal}
-                if standing == "still":
-                    found["degenerate"] = STILL
-                yield prime, (self.recorder.branch(prime, found, False), formal)
+    def _described(self, prime: Ideal, standing: Standing) -> Described:
+        if standing.kind == "triangular":
+            return self._set_aside(prime), None
+        is_open, is_still = standing.kind == "open", standing.kind == "still"
+        formal: Remarks = (
+            {"formal": {"result": "open", "reason": standing.reason}} if is_open else self._passing(prime)
+        )
+        found: Findings = {**unsearched(), **formal}
+        if is_still:
+            found["degenerate"] = STILL
+        return self.recorder.branch(prime, found, False), None if is_still else formal
 
     def _passing(self, prime: Ideal) -> Remarks:
         return passing(self.lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime, self.depth)
