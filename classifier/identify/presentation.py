@@ -1,19 +1,19 @@
 """The lattices of the promising branches as a paper would list them, and which of them are copies of others."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 from itertools import chain, count, islice, permutations, product
-from operator import sub
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, integral, leading_number, polynomial_ring, terms, used_variables
-from ..calculus.monomials import Terms, field_of, reduced, stretched
+from ..calculus.monomials import Monomial, Terms, reduced, stretched
 from ..findings.records import STRETCHED, BranchRecord, Remarks, SimpleForm
+from ..lattice.invariance import scaled_parameters
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow, renumbered
 from ..lattice.restriction import own_lattice
@@ -26,8 +26,8 @@ from .moebius import is_scaled_image
 from .scaling import are_rescaled
 
 Change = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
+_Support = tuple[frozenset[Monomial], ...]  # the monomials of each equation
 _SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equations are not solved for a change
-_COMPARED = 150  # branches, beyond which copies are not looked for
 
 
 def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
@@ -70,22 +70,11 @@ def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
 
 def _scales(lattice: Lattice) -> list[int]:
     """The parameters that scaling makes 1: all the free ones if the fields' scales suffice, or else one for time."""
-    size, fields = len(lattice.parameters), range(len(lattice.fields))
+    size = len(lattice.parameters)
     if not size or lattice.relations or used_variables(c for part in lattice.below for c in part.values()):
         return []
-    rows = [
-        [*exponents, -1, *((other == field) - [*map(field_of, monomial)].count(other) for other in fields)]
-        for field, rate in enumerate(lattice.rates)
-        for monomial, value in rate.items()
-        for exponents, _ in terms(value)
-    ]
-    for (first, _), *others in map(terms, lattice.conditions):
-        rows += [[*map(sub, exponents, first), 0, *(0 for _ in fields)] for exponents, _ in others]
-    for width in (size + 1 + len(fields) * (not lattice.below), size + 1):
-        gradings, count = fmpz_mat([row[:width] for row in rows]).nullspace()
-        weights: list[Any] = [row[:size] for row in gradings.transpose().tolist()[:count]]
-        echelon = fmpq_mat(weights or [[0] * size]).rref()[0]
-        pivots = [next(k for k, x in enumerate(row) if x) for row in echelon.tolist() if any(row)]
+    for scales_fields in (not lattice.below, False):
+        pivots = scaled_parameters(lattice, range(size), lattice.conditions, scales_fields)
         if len(pivots) >= lattice.everywhere.dimension:
             break
     return pivots
@@ -93,28 +82,35 @@ def _scales(lattice: Lattice) -> list[int]:
 
 def copies(family: Lattice, branches: Mapping[Ideal, BranchRecord]) -> Iterator[tuple[Ideal, Ideal, str]]:
     """Each promising branch that is an image of another, with that one and the change between them."""
-    primes = [prime for prime, branch in branches.items() if "simple_form" in branch]
-    if len(primes) > _COMPARED or family.relations:
-        return
-    size = len(family.fields)
-    changes = list(product(islice(permutations(range(size)), 6), (1, -1)))
+    primes = [prime for prime, branch in branches.items() if "simple_form" in branch and not family.relations]
+    changes = list(product(islice(permutations(range(len(family.fields))), 6), (1, -1)))
     narrow = {prime: own_lattice(family, prime).unstretched() for prime in primes}
-    firsts: list[Ideal] = []
+    firsts: dict[
+        tuple[int, _Support], list[tuple[Ideal, Change]]
+    ] = {}  # by the dimension and the terms of the image
     for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(branches[prime].get("reach", ())))):
-        for first, change in product(firsts, changes):
-            factor, rest = divmod(narrow[prime][1], narrow[first][1])
-            if rest or first.dimension != prime.dimension:
-                continue
-            ours, theirs = narrow[first][0], narrow[prime][0]
-            if _is_rescaled(ours, theirs, change) or (
-                _is_image(family, first, prime, change, factor)
-                if _has_a_parameter_for_each_term(family)
-                else _is_solved_image(ours, theirs, change)
+        theirs, stretch = narrow[prime]
+        for first, change in firsts.get((prime.dimension, _support(theirs.parts)), []):
+            ours, (factor, rest) = narrow[first][0], divmod(stretch, narrow[first][1])
+            if not rest and (
+                _is_rescaled(ours, theirs, change)
+                or (
+                    _is_image(family, first, prime, change, factor)
+                    if _has_a_parameter_for_each_term(family)
+                    else _is_solved_image(ours, theirs, change)
+                )
             ):
                 yield prime, first, _words(change, factor)
                 break
         else:
-            firsts.append(prime)
+            for change in changes:
+                firsts.setdefault((prime.dimension, _support(_changed(theirs, change))), []).append(
+                    (prime, change)
+                )
+
+
+def _support(parts: Iterable[Terms]) -> _Support:
+    return tuple(map(frozenset, parts))
 
 
 def _changed(lattice: Lattice, change: Change) -> Flow:
@@ -136,8 +132,6 @@ def _has_a_parameter_for_each_term(family: Lattice) -> bool:
 def _is_solved_image(first: Lattice, second: Lattice, change: Change) -> bool:
     """Whether each, at general values of its parameters, is the other at some values, up to the change and scales."""
     flows = _changed(first, change), second.parts
-    if [part.keys() for part in flows[0]] != [part.keys() for part in flows[1]]:
-        return False
     sides = list(zip(flows, (first.everywhere, second.everywhere), strict=True))
     return first.everywhere.size + second.everywhere.size <= _SOLVED_PARAMETERS and all(
         is_scaled_image(*ours, *theirs, len(first.fields)) for ours, theirs in (sides, sides[::-1])

@@ -9,7 +9,7 @@ from math import prod
 from operator import sub
 from typing import NamedTuple
 
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from ..algebra.chart import Chart
 from ..algebra.orbits import Change, Invariance, ParameterFlow, along, image_of
@@ -122,21 +122,19 @@ def scaling_boundary(lattice: Lattice, chart: Chart) -> Poly | None:
         return None
     ring, solved = polynomial_ring(chart.size), {step.variable for step in chart.steps}
     free = [x for x in range(chart.size) if x not in solved and chart.prime.reduce(ring.gen(x))]
-    if (
-        chart.dimension
-        and _rank([row[: len(free)] for row in gradings(lattice, free, chart.prime.basis)]) < chart.dimension
-    ):
+    if chart.dimension and len(scaled_parameters(lattice, free, chart.prime.basis)) < chart.dimension:
         return None
     return prod(map(ring.gen, free), start=ring.constant(1))
 
 
-def _rank(rows: list[list[int]]) -> int:
-    return fmpz_mat(rows).rank() if rows else 0
+def scaled_parameters(
+    lattice: Lattice, parameters: Sequence[int], conditions: Sequence[Poly], scales_fields: bool = True
+) -> list[int]:
+    """The first of these parameters that scales of time and the fields can make 1 together, where they are not zero.
 
-
-def gradings(lattice: Lattice, parameters: Sequence[int], conditions: Sequence[Poly]) -> list[list[int]]:
-    """A basis of the weights of these parameters, of time and of the fields, under which all is homogeneous."""
-    fields = range(len(lattice.fields))
+    A scaling gives weights to the parameters, time and the fields, under which all the equations are homogeneous.
+    """
+    fields = range(len(lattice.fields) * scales_fields)
 
     def weights(part: Terms) -> list[list[int]]:
         return [
@@ -159,4 +157,7 @@ def gradings(lattice: Lattice, parameters: Sequence[int], conditions: Sequence[P
         groups.append(rows + weights(rate))
     matrix = [[*map(sub, row, group[0])] for group in groups for row in group]
     basis, count = fmpz_mat(matrix).nullspace()
-    return [[*map(int, row)] for row in basis.transpose().tolist()[:count]]
+    echelon, rank = fmpq_mat(
+        [row[: len(parameters)] for row in basis.transpose().tolist()[: max(count, 1)]]
+    ).rref()
+    return [parameters[next(k for k, x in enumerate(row) if x)] for row in echelon.tolist()[:rank]]
