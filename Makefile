@@ -4,13 +4,16 @@ BIN = .venv/bin
 # Without cached bytecode, each process that a test starts would compile the whole package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint
+.PHONY: demo test test-long lint
 
 demo: .venv/.product
 	$(BIN)/lattice-classifier scan toda-parameterised
 
 test: .venv/.test
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 -m 'not long'
+
+test-long: .venv/.test
+	$(BIN)/python -m pytest -n 2 -m long
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -23,6 +26,7 @@ $(BIN)/python:
 
 .venv/.product: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	-$(BIN)/python -m pip install --quiet --only-binary :all: 'pygraphviz>=2.0'  # the graphs are optional
 	touch $@
 
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
