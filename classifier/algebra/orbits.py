@@ -95,7 +95,7 @@ def slice_of(chart: Chart, invariance: Invariance) -> tuple[Slice, list[Part]] |
     for flow in invariance.flows:
         moving = [x for x, rate in enumerate(flow) if x not in solved and any(map(rate.derivative, known))]
         for x, rate in zip(moving, chart.carry([flow[x] for x in moving]), strict=True):
-            if rate and not chart.open_factors(rate) and not _rate(chart, flow, flow[x]):
+            if rate and not chart.open_factors(rate) and chart.satisfies(_derivatives(flow, flow[x])[1:]):
                 charts = [*chart.where_zero([rate.context().gen(x)])]
                 flows = (other for other in invariance.flows if all(c.satisfies([other[x]]) for c in charts))
                 return Slice(flow, x), parts_of(charts, Invariance(flows=tuple(flows)))

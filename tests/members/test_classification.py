@@ -210,3 +210,8 @@ def test_a_grid_parameter_keeps_the_name_of_a_later_column():
         Family({"u": "u*(u[n+reach] - u[n-reach]) + formal"}, grid={"reach": [2], "formal": [0]}), jobs=1
     )
     assert result.survivors()[["reach", "formal (branch)"]].values.tolist() == [[2, "passes"]]
+
+
+@pytest.mark.parametrize("rate", ["(a - 1)*u*(u[n+1] - a*u[n-1])", "a*u*(u[n+1] - u[n-1]) + a^2*u*u[n+1]"])
+def test_a_lattice_that_passes_only_where_time_stands_still_is_no_survivor(rate):
+    assert survivors({"u": rate}) == []

@@ -198,12 +198,11 @@ def _theorem(coverage: Coverage) -> Statement | None:
         else "the first formal-symmetry condition"
     )
     exceptions = _leaving_out(coverage)
-    listed = (
-        "in a listed survivor" + " after a constant linear change of the fields" * coverage.linear_changes
-    )
-    kinds = ["degenerate", *["triangular"] * coverage.hypotheses.is_system_class, listed]
+    kinds = ["degenerate", *["triangular"] * coverage.hypotheses.is_system_class, "in a listed survivor"]
     kinds += ["left out below"] * bool(exceptions)
     others = f"neither {', nor '.join(kinds)}," if kinds[2:] else f"neither {' nor '.join(kinds)}"
+    if coverage.linear_changes:
+        others += " after any constant linear change of the fields, complex ones included,"
     return Statement(
         "Proved",
         f"Every lattice of this class{_scope(coverage)} that is {others} fails {conditions} at one end. "

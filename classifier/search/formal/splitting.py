@@ -50,7 +50,10 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
         return [], []
     if (sliced := case.sliced()) is not None:
         return [], sliced
-    case = case._replace(lattice=lattice.primitive()[0])  # where the factor vanishes, nothing moves
+    lattice, content = lattice.primitive()
+    if content != 1:  # Where the common factor of the rates vanishes, nothing moves.
+        chart = chart.where_not_zero(content)
+    case = case._replace(chart=chart, lattice=lattice)
     if lattice.is_scalar:
         standing, parts = _examine_scalar(case, depth)
     else:
