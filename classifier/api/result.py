@@ -25,7 +25,7 @@ __all__ = ["Result", "load"]
 
 
 class Result:
-    """What `scan` and `load` return."""
+    """What `scan`, `classify` and `load` return."""
 
     def __init__(self, saved: Saved) -> None:
         self._saved = saved

@@ -21,7 +21,7 @@ def scan(
     out: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Result:
-    """Search every member of `family`, which may also be a path or a catalogue name.
+    """Search every member of `family`, which may also be a path, a catalogue name or whole equations.
 
     `options` are `ranks`, `span`, `sieve`, `min_ranks`, `logs`, `symmetries`, `recursion`, `lax`, `hamiltonian`,
     `all`, `depth`, `zero_degree`, `max_blocks` and `max_members`; they override the family's. `set` fixes parameters,

@@ -24,21 +24,26 @@ __all__ = ["Branch"]
 
 @dataclass(frozen=True)
 class Branch:
-    """A parameter is `Symbol(name)`, and a field at a site is `IndexedBase(name)[Symbol("n") + k]`."""
+    """One branch of a result, in SymPy.
+
+    A parameter is `Symbol(name)`, and a field at a site is `IndexedBase(name)[Symbol("n") + k]`. `values` are the
+    member's grid values, and each of `conditions` is zero. `ranks`, `densities` and `fluxes` are in the same order.
+    The operators, pairs and maps are laid out as in results.json, with SymPy expressions and matrices for text.
+    """
 
     member: int
     branch: int
-    values: dict[str, Any]  # the member's grid values
+    values: dict[str, Any]
     verdict: str
     counts: dict[str, int]
-    conditions: list[Any]  # each is zero
-    ranks: list[Any]  # of the densities, in their order
+    conditions: list[Any]
+    ranks: list[Any]
     densities: list[Any]
     fluxes: list[Any]
     symmetries: list[dict[str, Any]]  # each field's flow
-    recursion_operators: list[dict[str, Any]] = field(default_factory=list)  # laid out as in results.json
-    maps: list[dict[str, Any]] = field(default_factory=list)  # likewise
-    lax_pairs: list[dict[str, Any]] = field(default_factory=list)  # likewise, with U and V as SymPy matrices
+    recursion_operators: list[dict[str, Any]] = field(default_factory=list)
+    maps: list[dict[str, Any]] = field(default_factory=list)
+    lax_pairs: list[dict[str, Any]] = field(default_factory=list)
     hamiltonian_structures: list[dict[str, Any]] = field(default_factory=list)
     recursion_quotients: list[dict[str, Any]] = field(default_factory=list)
     lax_search: str = ""  # what was tried

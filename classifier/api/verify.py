@@ -30,7 +30,10 @@ def verify(
 ) -> Verification | LaxVerification:
     """Test `density`, which may have fractions, roots, logarithms and unknown coefficients c1, c2, ...
 
-    By default it is the one that the family's file gives, as `density` or `formrho`.
+    By default it is the one that the family's file gives, as `density` or `formrho`. The answer is true, as is its
+    `conserved`, if the density is conserved for general parameters. It has `flux`, `leftover` and `solutions`. Each
+    solution has `conditions`, `solved`, `coefficients`, `density`, `flux` and `trivial`. Expressions are text in the
+    input syntax.
 
     >>> verify("toda", "u[n]^2/2 + v[n]").flux
     'u[n]*v[n-1]'
@@ -38,6 +41,8 @@ def verify(
     ['alpha*beta - 1']
 
     With `lax`, a matrix U as text, nested lists or a SymPy matrix, it finds V with dU/dt = V[n+1]*U - U*V instead.
+    That answer is true for a true pair at general parameters. It has `holds`, `fake`, `V`, `integrals`, and
+    `solutions`, each with its `conditions`.
 
     >>> verify("volterra", lax="[[z, u[n]], [-1, 0]]").V
     [['z^2 + u[n]', 'z*u[n]'], ['-z', 'u[n-1]']]

@@ -9,7 +9,11 @@ from ..errors import InputError, suggestion
 from ..version import VERSION
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "--set": {"metavar": "NAME=VALUE", "action": "append", "help": "fix a parameter; repeatable"},
+    "--set": {
+        "metavar": "NAME=VALUE",
+        "action": "append",
+        "help": "fix a parameter, also one on the grid; repeatable",
+    },
     "--ranks": {"metavar": "R", "help": "every rank up to R, or a range such as 3..5"},
     "--rank": {"metavar": "R", "help": "this one rank"},
     "--span": {
@@ -38,13 +42,23 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--zero-degree": {"metavar": "D", "help": "bound on the degree in fields of weight zero (default 4)"},
     "--max-blocks": {"metavar": "N", "help": "raise the limit on the size of an ansatz"},
     "--max-members": {"metavar": "N", "help": "raise the limit on the size of a grid"},
-    "--jobs": {"metavar": "N", "help": "worker processes (default: all cores)"},
+    "--jobs": {
+        "metavar": "N",
+        "help": "worker processes (default: all cores); the result does not depend on it",
+    },
     "--timeout": {"metavar": "SECONDS", "help": "limit for one member"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on that Dask cluster"},
-    "--out": {"metavar": "DIR", "help": "output folder"},
-    "--format": {"choices": ["text", "latex", "mathematica", "input"], "help": "the notation of expressions"},
+    "--out": {
+        "metavar": "DIR",
+        "help": "output folder (default: reports/<family>, or for whole equations reports/equation-<hash>)",
+    },
+    "--format": {
+        "choices": ["text", "latex", "mathematica", "input"],
+        "help": "the notation of expressions. text has subscripts. text and latex name the sub-expressions that a "
+        "long law repeats. In mathematica, ** is the product of operators, and a reserved name gets a $, as in E$",
+    },
     "--blocks": {"action": "store_true", "help": "also print each rank's building blocks"},
-    "--system": {"action": "store_true", "help": "also print each rank's linear system"},
+    "--system": {"action": "store_true", "help": "also print each rank's building blocks and linear system"},
     "--density": {
         "metavar": "EXPR",
         "help": "the density, perhaps with unknowns c1, c2, ... (default: the file's)",
@@ -52,7 +66,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--to": {
         "choices": ["singular", "mathematica"],
         "required": True,
-        "help": "the program that will read it",
+        "help": "the program that will read it. The Singular script prints the number of solutions for general "
+        "parameters, and the irreducible sets that have one",
     },
 }
 _SEARCH = (
@@ -119,25 +134,35 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
         metavar="MATRIX",
         help="the matrix U, as in '[[z, u[n]], [-1, 0]]'; V is found",
     )
+    export = commands.choices["export"]
+    export.epilog = "The lattice must be polynomial. If it is not uniform in rank, lower ranks are included."
     add("list", "show the catalogue")
     choose = add("filter", "print the branches of a saved result that pass some tests")
     rebuild = add("report", "write the report of a saved result again, without searching")
     for command in (choose, rebuild):
         command.add_argument("result", metavar="RESULT", help="a scan's output folder, or its results.json")
     rebuild.add_argument("--out", metavar="DIR", help="output folder (default: the result's own)")
-    choose.add_argument("--verdict", action="append", help="keep this verdict; repeatable")
+    choose.add_argument("--verdict", action="append", help="keep this verdict; repeat it for any of several")
     choose.add_argument(
         "--formal", choices=["passes", "fails", "open"], help="keep this result of the formal conditions"
     )
     choose.add_argument("--min-ranks", metavar="N", help="keep branches with densities at N or more ranks")
     choose.add_argument(
-        "--where", metavar="NAME=VALUE", action="append", help="keep this grid value or range; repeatable"
+        "--where",
+        metavar="NAME=VALUE",
+        action="append",
+        help="keep this grid value, or a range such as 1..3; repeatable",
     )
     choose.add_argument(
-        "--symmetry-order", metavar="K", action="append", help="require this order; repeatable"
+        "--symmetry-order",
+        metavar="K",
+        action="append",
+        help="require a symmetry of this order; repeat it for all of several",
     )
     choose.add_argument(
-        "--unnamed", action="store_true", help="keep candidates with neither a name nor a map"
+        "--unnamed",
+        action="store_true",
+        help="keep candidates with neither a name nor a map, which are worth a closer look",
     )
     choose.add_argument("--coupled", action="store_true", help="leave out the triangular branches")
     choose.add_argument("--csv", action="store_true", help="print CSV with every column, in place of a table")
