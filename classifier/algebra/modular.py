@@ -67,10 +67,10 @@ def _solve_for(point: Point, basis: Sequence[Poly], unsolved: list[int], chance:
 def modular_kernel(columns: Sequence[Sequence[Any]], modulus: int) -> dict[int, dict[int, int]]:
     """Each column that depends on earlier ones, with the multiples of those that cancel it."""
     matrix, rank = nmod_mat([list(column) for column in columns], modulus).transpose().rref()
-    rows = matrix.tolist()[:rank] if rank < len(columns) else []
-    pivots = {next(k for k, x in enumerate(row) if x != 0): row for row in rows}
-    return {
-        own: {pivot: int(-row[own]) for pivot, row in pivots.items() if row[own] != 0}
-        for own in range(len(columns) if rank < len(columns) else 0)
-        if own not in pivots
-    }
+    pivots, kernel = list[int](), {}
+    for own in range(len(columns)):
+        if len(pivots) < rank and matrix[len(pivots), own] != 0:
+            pivots.append(own)
+        else:
+            kernel[own] = {pivot: int(-x) for row, pivot in enumerate(pivots) if (x := matrix[row, own]) != 0}
+    return kernel

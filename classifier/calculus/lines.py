@@ -10,9 +10,7 @@ from functools import cache
 from random import Random
 from typing import Any, TypeAlias
 
-from flint import nmod_mat
-
-from ..algebra.modular import random_point
+from ..algebra.modular import modular_kernel, random_point
 from ..algebra.ring import Poly
 from .functions import Function, FunctionRing
 from .monomials import Monomial, field_of, shift_of, variable
@@ -24,6 +22,15 @@ Array: TypeAlias = (
 
 _BITS = 30  # so that the product of two residues fits a machine word
 _SPARE = 8  # sites, beyond one for each column
+
+
+def inverses(values: Array, modulus: int) -> Array:
+    """The inverse of each residue, by Fermat's theorem. That of zero is zero."""
+    result = values % modulus
+    for bit in f"{modulus - 2:b}"[1:]:
+        result = result * result % modulus
+        result = result * values % modulus if bit == "1" else result
+    return result
 
 
 class OnLine:
@@ -65,11 +72,8 @@ class OnLine:
         return OnLine(self.line, self.series[:1])
 
     def inverse(self) -> "OnLine":
-        """The first term is a^(p - 2), by Fermat's theorem."""
         a, p = self.series, self.line.modulus
-        b = [a[0]]
-        for bit in f"{p - 2:b}"[1:]:
-            b[0] = b[0] * b[0] % p * (a[0] if bit == "1" else 1) % p
+        b = [inverses(a[0], p)]
         for k in range(1, len(a)):
             b.append(-sum(a[j] * b[k - j] % p for j in range(1, k + 1)) % p * b[0] % p)
         return OnLine(self.line, b)
@@ -118,16 +122,7 @@ class Line:
         for column in columns:
             parts = (value.series[0] * self._weights(key) % p for key, value in column.items())
             rows.append((sum(parts, self._zeros) % p)[self._inside].tolist())
-        if not rows:
-            return []
-        matrix, rank = nmod_mat(rows, p).transpose().rref()
-        pivots, found = list[int](), []
-        for k in range(len(rows)):
-            if len(pivots) < rank and matrix[len(pivots), k] != 0:
-                pivots.append(k)
-            else:
-                found.append([*(pivot for row, pivot in enumerate(pivots) if matrix[row, k] != 0), k])
-        return found
+        return [[*others, own] for own, others in modular_kernel(rows, p).items()]
 
     def independent(self, columns: Sequence[Mapping[Any, Function]]) -> list[int]:
         """The places of the columns that are no combinations of earlier ones."""

@@ -16,21 +16,12 @@ from flint import fmpq
 from ...algebra.modular import random_point
 from ...algebra.ring import Poly
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.lines import Array
+from ...calculus.lines import Array, inverses
 from ...calculus.monomials import field_of, shift_of, variable
 from ...calculus.sampling import NoRoots, random_sites
 
 _BITS = 30
 _PRIMES = 8  # that are tried for values at which every radicand is a square
-
-
-def inverses(values: Array, modulus: int) -> Array:
-    """The inverse of each residue, by Fermat's theorem. That of zero is zero."""
-    result = np.ones_like(values)
-    for bit in bin(modulus - 2)[2:]:
-        result = result * result % modulus
-        result = result * values % modulus if bit == "1" else result
-    return result
 
 
 class Dual:

@@ -17,9 +17,9 @@ import numpy as np
 
 from ...algebra.nullspace import matrix_of, nullspace
 from ...calculus.functions import Function
-from ...calculus.lines import Array
+from ...calculus.lines import Array, inverses
 from ...calculus.summation import antidifference, summed
-from .closed_chain import Dual, inverses
+from .closed_chain import Dual
 from .pencils import PencilTerm, densities, pencil_order
 from .products import SITES, AtomProduct, Evaluated, Products
 from .zero_curvature import quotient

@@ -16,8 +16,8 @@ from operator import mul
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from flint import nmod_mat
 
+from ...algebra.modular import modular_kernel
 from ...calculus.functions import Function
 from ...calculus.lines import Array
 from ...calculus.monomials import shift_of
@@ -180,14 +180,13 @@ def _conserved_totals(atoms: Sequence[Function]) -> Iterator[tuple[int, ...]]:
     sampled = ClosedChain(atoms[0].ring, SITES, len(atoms) + 2)
     modulus, size = sampled.modulus, len(atoms)
     rates = [(sampled(atom).log_change().sum(-1) % modulus).tolist() for atom in atoms]
-    echelon, rank = nmod_mat(rates, modulus).transpose().rref()
-    rows = [[int(x) for x in row] for row in echelon.tolist()[:rank]]
-    pivots = [row.index(1) for row in rows]
-    free = [k for k in range(size) if k not in pivots]
-    for chosen in _short_vectors(len(free), MOST_FACTORS if len(free) < 4 else 6 if len(free) < 7 else 3):
-        powers = dict(zip(free, chosen, strict=True))
-        for pivot, row in zip(pivots, rows, strict=True):
-            powers[pivot] = (MOST_FACTORS - sum(row[k] * powers[k] for k in free)) % modulus - MOST_FACTORS
+    kernel = modular_kernel(rates, modulus)
+    free = len(kernel)
+    for chosen in _short_vectors(free, MOST_FACTORS if free < 4 else 6 if free < 7 else 3):
+        powers = dict(zip(kernel, chosen, strict=True))
+        for pivot in set(range(size)) - kernel.keys():
+            residue = sum(others.get(pivot, 0) * powers[own] for own, others in kernel.items())
+            powers[pivot] = (MOST_FACTORS + residue) % modulus - MOST_FACTORS
         if sum(map(abs, powers.values())) <= MOST_FACTORS:
             yield tuple(powers[k] for k in range(size))
 
