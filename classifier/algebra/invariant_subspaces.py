@@ -112,11 +112,9 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
         (i, j): theta * -int(i == j) for i in range(size) for j in range(size)
     }
     for matrix in matrices:
-        _add(
-            element,
-            {place: widened_value(x, prime.size) for place, x in matrix.items()},
-            chance.randint(1, 999),
-        )
+        factor = chance.randint(1, 999)
+        for place, x in matrix.items():
+            element[place] += factor * widened_value(x, prime.size)
     _, pieces = prime.extension.factored(_determinant(element, list(range(size)), list(range(size))))
     roots = sorted(
         (piece for piece, _ in pieces if piece.degrees()[-1]), key=lambda piece: piece.degrees()[-1]
@@ -187,7 +185,7 @@ def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], prime: Ideal) -> 
             for row in basis:
                 vectors.append(image := dict[int, Poly]())
                 for (i, j), x in matrix.items():
-                    _add(image, {j: row.get(i, 0)}, widened_value(x, prime.size - 1))
+                    image[j] = image.get(j, 0) + widened_value(x, prime.size - 1) * row.get(i, 0)
     return basis
 
 
@@ -206,7 +204,3 @@ def _determinant(entries: Mapping[tuple[int, int], Poly], rows: list[int], colum
         for own in columns
     )
     return sum((minor * (-1) ** k for k, minor in enumerate(minors)), entries[0, 0] * 0)
-
-
-def _add(total: dict[Any, Any], terms: Mapping[Any, Any], factor: Coefficient) -> None:
-    total.update({key: total.get(key, 0) + factor * value for key, value in terms.items()})

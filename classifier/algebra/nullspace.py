@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from flint import fmpz_mat
+
 from .chart import Chart, charts_of, generic_chart
 from .elimination import Elimination, Matrix, Vector
 from .groebner import groebner, widened
@@ -100,6 +102,17 @@ def nullspace(matrix: Matrix, prime: Ideal) -> list[Vector]:
     elimination = Elimination(matrix.carried_to(chart) if chart else matrix, chart, generic=True)
     elimination.advance()
     return elimination.basis()
+
+
+def integer_relations(vectors: list[list[int]]) -> list[list[int]]:
+    """A basis of the whole combinations of the vectors that are zero.
+
+    >>> [[*map(abs, relation)] for relation in integer_relations([[2, 0], [3, 0], [0, 1]])]
+    [[3, 2, 0]]
+    """
+    hermite, transform = fmpz_mat(vectors).hnf(True)
+    pairs = zip(hermite.tolist(), transform.tolist(), strict=True)
+    return [[*map(int, relation)] for row, relation in pairs if not any(row)]
 
 
 def echelon(vectors: Iterable[Vector], prime: Ideal) -> list[Vector]:

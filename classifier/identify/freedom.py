@@ -6,8 +6,7 @@ by a multiple of n, and then that field cannot be scaled. A complex field shares
 
 from typing import NamedTuple
 
-from flint import fmpz_mat
-
+from ..algebra.nullspace import integer_relations
 from ..calculus.monomials import Terms, field_of, variables_of
 from ..lattice.differences import sees_only_differences
 from ..lattice.lattice import Lattice
@@ -50,8 +49,12 @@ def freedom_of(lattice: Lattice) -> Freedom:
     for relation in lattice.relations:
         equations += _homogeneity(relation.polynomial)
     doubled = [2 if place - 1 in exponentials else 1 for place in range(size)]
-    rows = [[equation.get(place, 0) * doubled[place] for place in range(size)] for equation in equations]
-    scalings = [[x * k for x, k in zip(vector, doubled, strict=True)] for vector in _kernel(rows, size)]
+    columns = [
+        [equation.get(place, 0) * k for equation in equations] or [0] for place, k in enumerate(doubled)
+    ]
+    scalings = [
+        [x * k for x, k in zip(vector, doubled, strict=True)] for vector in integer_relations(columns)
+    ]
 
     def is_movable(field: int) -> bool:
         """A constant in the velocity is a drift of the field itself, which nothing may see."""
@@ -74,10 +77,3 @@ def _homogeneity(polynomial: Terms) -> list[dict[int, int]]:
     """The equations which say that all its terms scale alike."""
     first, *others = ([*map(field_of, monomial)] for monomial in polynomial)
     return [{1 + f: other.count(f) - first.count(f) for f in {*first, *other}} for other in others]
-
-
-def _kernel(rows: list[list[int]], size: int) -> list[list[int]]:
-    """A basis of the whole solutions of linear equations."""
-    hermite, transform = fmpz_mat(rows or [[0] * size]).transpose().hnf(True)
-    pairs = zip(hermite.tolist(), transform.tolist(), strict=True)
-    return [[*map(int, vector)] for row, vector in pairs if not any(row)]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ..algebra.chart import Chart, generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, complexity, integral, polynomial_ring, used_variables
-from ..calculus.monomials import field_of, variables_of
 from ..findings.records import BranchRecord, Expressions, ListedForm, OtherCase, Remarks
+from ..lattice.closed_parts import closed_subsets
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.own_variables import own_equations, recast_equations
@@ -115,20 +115,12 @@ def _special_forms(
             seen.add(key)
             for part in islice(larger.where_zero([poly]), 1):
                 special = lattice.carried_to(part)
-                if not (special.denominator and is_defined(special, part) and _is_coupled(special)):
+                is_coupled = all(special.rates) and not closed_subsets(special)
+                if not (special.denominator and is_defined(special, part) and is_coupled):
                     continue
                 if not plain_degeneracy(special := in_lowest_terms(special, part.prime), part.prime):
                     waiting.append(([*zero, poly], part, next(_forms(special, part.prime, {}))))
                     yield waiting[-1][0], waiting[-1][2]
-
-
-def _is_coupled(lattice: Lattice) -> bool:
-    """Whether every field moves, and feels every other, perhaps through some more."""
-    size = len(lattice.fields)
-    felt = [{field_of(x) for part in lattice.parts[f::size] for x in variables_of(part)} for f in range(size)]
-    for _ in felt:
-        felt = [own.union(*(felt[other] for other in own)) for own in felt]
-    return all(lattice.rates) and all(len(own) == size for own in felt)
 
 
 def _other_cases(form: _Form, others: list[tuple[list[Poly], _Form]], family: Lattice) -> Iterator[OtherCase]:

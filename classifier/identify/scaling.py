@@ -5,21 +5,11 @@ from itertools import islice, permutations
 from math import gcd, prod
 from typing import NamedTuple
 
-from flint import fmpz_mat
-
 from ..algebra.ideal import Ideal
+from ..algebra.nullspace import integer_relations
 from ..algebra.ring import Coefficient
-from ..calculus.monomials import (
-    Monomial,
-    Terms,
-    add_into,
-    field_of,
-    partial,
-    product,
-    reduced,
-    shift_of,
-    variables_of,
-)
+from ..calculus.monomials import Monomial, Terms, add_into, field_of, reduced, shift_of, variables_of
+from ..lattice.differences import change_with, with_constants
 from ..lattice.numbering import Flow, renumbered
 
 
@@ -76,22 +66,16 @@ def _change_along(
 ) -> dict[tuple[int, Monomial], Coefficient]:
     changes: list[Terms] = [{} for _ in flow]
     for change, rate in zip(changes, flow, strict=True):
-        for x in variables_of(rate):
-            add_into(change, partial(rate, x), direction.get(field_of(x), 0))
+        for field, speed in direction.items():
+            add_into(change, change_with(rate, field), speed)
     return {(field, m): c for field, change in enumerate(changes) for m, c in reduced(change, prime).items()}
 
 
 def _translated(flow: Flow, constants: dict[int, Coefficient], scale: Coefficient, prime: Ideal) -> Flow:
     """The flow with (u + constant)/scale for each field u, and time scaled so that it stays polynomial."""
     degree = max(len(monomial) for rate in flow for monomial in rate)
-    result: list[Terms] = [{} for _ in flow]
-    for total, rate in zip(result, flow, strict=True):
-        for monomial, value in rate.items():
-            part: Terms = {(): value * scale ** (degree - len(monomial))}
-            for x in monomial:
-                part = product(part, {(x,): 1, (): constants.get(field_of(x), 0)})
-            add_into(total, part)
-    return [reduced(total, prime) for total in result]
+    scaled = ({m: c * scale ** (degree - len(m)) for m, c in rate.items()} for rate in flow)
+    return [reduced(with_constants(rate, constants), prime) for rate in scaled]
 
 
 def are_rescaled(ours: Sequence[Flow], theirs: Sequence[Flow], size: int, prime: Ideal) -> bool:
@@ -112,16 +96,12 @@ def are_rescaled(ours: Sequence[Flow], theirs: Sequence[Flow], size: int, prime:
         ]
         for k, place, m in terms
     ]
-    hermite, transform = fmpz_mat(scalings).hnf(True)
-    for row, exponents in zip(hermite.tolist(), transform.tolist(), strict=True):
-        if not any(row):
-            pairs = [
-                (ours[k][p][m], theirs[k][p][m], int(e))
-                for (k, p, m), e in zip(terms, exponents, strict=True)
-                if e
-            ]
-            left = prod(a**e if e > 0 else b**-e for a, b, e in pairs)
-            right = prod(b**e if e > 0 else a**-e for a, b, e in pairs)
-            if prime.reduce(left - right):
-                return False
+    for exponents in integer_relations(scalings):
+        pairs = [
+            (ours[k][p][m], theirs[k][p][m], e) for (k, p, m), e in zip(terms, exponents, strict=True) if e
+        ]
+        left = prod(a**e if e > 0 else b**-e for a, b, e in pairs)
+        right = prod(b**e if e > 0 else a**-e for a, b, e in pairs)
+        if prime.reduce(left - right):
+            return False
     return True

@@ -6,8 +6,8 @@ from flint import fmpq
 
 from ..algebra.groebner import widened
 from ..algebra.ring import factors, polynomial_ring
-from ..calculus.monomials import Terms, add_into, composed, field_of, reduced
-from ..lattice.differences import change_with
+from ..calculus.monomials import Terms, add_into, reduced
+from ..lattice.differences import change_with, with_constants
 from .ratios import Ratio, common_denominator_of, ratio
 
 _CONSTANTS = 6  # that are tried for one field
@@ -24,7 +24,7 @@ def without_constants(
     added: dict[int, Ratio] = {}
     while True:
         moves = (
-            ([_moved(part, {field: value}) for part in parts], field, value)
+            ([with_constants(part, {field: value}) for part in parts], field, value)
             for field in movable
             for value in _cancelling(parts, field)
         )
@@ -55,10 +55,6 @@ def less_drift(top: Terms, value: Ratio, below: Terms | None) -> Terms:
     rest = dict(top)
     add_into(rest, below or {(): 1}, -value)
     return reduced(rest)
-
-
-def _moved(terms: Terms, constants: dict[int, Ratio]) -> Terms:
-    return composed(terms, lambda x: reduced({(x,): 1, (): constants.get(field_of(x), 0)}))
 
 
 def _cancelling(parts: list[Terms], field: int) -> list[Ratio]:

@@ -6,8 +6,9 @@ In differences, the variable u[n+k] stands for u[n+k+1] - u[n+k].
 True
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
+from ..algebra.ring import Coefficient
 from ..calculus.monomials import (
     Terms,
     add_into,
@@ -24,6 +25,11 @@ from ..calculus.monomials import (
 def sees_only_differences(parts: Iterable[Terms], field: int) -> bool:
     """Whether a constant that is added to the field changes none of the polynomials."""
     return not any(change_with(part, field) for part in parts)
+
+
+def with_constants(terms: Terms, constants: Mapping[int, Coefficient]) -> Terms:
+    """The polynomial after a constant is added to each of these fields."""
+    return composed(terms, lambda x: reduced({(x,): 1, (): constants.get(field_of(x), 0)}))
 
 
 def change_with(terms: Terms, field: int) -> Terms:

@@ -5,11 +5,13 @@ A pair of the lattice that a substitution v = V(u) leads to is pulled back by pu
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from math import gcd, prod
 from typing import NamedTuple
 
-from ...algebra.ring import Coefficient, Poly, moved_to, polynomial_ring
+from ...algebra.groebner import widened_value
+from ...algebra.ring import Coefficient, polynomial_ring
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, shift_of, variable, variables_of
 from ...lattice.lattice import Lattice
@@ -69,15 +71,9 @@ def pulled_back(matrix: Square, ring: FunctionRing, generator: Callable[[int], F
 def with_parameter(lattice: Lattice, name: str, square: Coefficient | None = None) -> Lattice:
     """The lattice with one more parameter, which is free, or else a square root of `square`."""
     size = len(lattice.parameters) + 1
-    space = polynomial_ring(size)
-
-    def moved(value: Coefficient) -> Poly:
-        if isinstance(value, Poly):
-            return moved_to(value, size, {k: k for k in range(size - 1)})
-        return space.constant(value)
-
+    moved = partial(widened_value, size=size - 1)
     wider = lattice.mapped(lambda terms: {monomial: moved(value) for monomial, value in terms.items()})
-    defining = [] if square is None else [space.gen(size - 1) ** 2 - moved(square)]
+    defining = [] if square is None else [polynomial_ring(size).gen(size - 1) ** 2 - moved(square)]
     return replace(
         wider,
         parameters=(*lattice.parameters, name),
