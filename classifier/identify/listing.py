@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import chain, count, filterfalse, islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from ..algebra.chart import Chart, generic_chart
@@ -19,6 +19,7 @@ from ..lattice.writing import Writer, parameter_expression, parameter_text, sign
 from ..search.options import Options
 from ..search.verdicts import is_promising
 from ..syntax.building import plus, raised, signed_sum
+from ..syntax.letters import unused_names
 from ..syntax.printer import as_text, as_texts
 from ..syntax.tree import ONE, Call, Name, Node, Number, Power, free_names, replaced, site_at, sites_in
 from .maps import listed_maps
@@ -155,7 +156,7 @@ def _named(found: Simplification, fixed: set[int], prime: Ideal) -> tuple[Lattic
         used = used.union(*(own for poly in lattice.conditions if used & (own := {*used_variables([poly])})))
     taken = {*lattice.parameters, *lattice.fields}
     taken |= {site.name for origin in lattice.field_origins for site in sites_in(origin.expression)}
-    letters = (name for name in chain("abcdfghk", map("k{}".format, count(1))) if name not in taken)
+    letters = unused_names("abcdfghk", "k", taken)
     names = list(lattice.parameters)
     for place in sorted(place for place in used if names[place] not in lattice.constants):
         if place in found.meanings or names[place][-1].isdigit():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
-from itertools import chain, count, islice, permutations, product
+from itertools import islice, permutations, product
 from typing import Any
 
 from flint import fmpq
@@ -20,6 +20,7 @@ from ..lattice.restriction import own_lattice
 from ..lattice.writing import Writer, parameter_expression, parameter_text
 from ..search.options import Options
 from ..search.verdicts import is_promising
+from ..syntax.letters import unused_names
 from ..syntax.multiples import rescaled
 from ..syntax.printer import as_text, as_texts
 from .moebius import is_scaled_image
@@ -44,11 +45,7 @@ def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
             own, conditions=Ideal(len(own.parameters), [c.subs(ones) for c in own.conditions]).basis
         )
     used = [own.parameters[k] for k in used_variables([*own.coefficients(), *own.conditions])]
-    letters = (
-        name
-        for name in chain("abcdfghk", map("c{}".format, count(1)))
-        if name not in (*own.fields, *own.constants)
-    )
+    letters = unused_names("abcdfghk", "c", (*own.fields, *own.constants))
     if any(len(name) > 1 and name[-1].isdigit() for name in used):
         values |= {name: next(letters) for name in used if name not in own.constants}
     numbers = [number for rate in own.rates for value in rate.values() for _, number in terms(value)]

@@ -7,7 +7,7 @@ with very many fields, is only tried in the fields that it has.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, count, islice
+from itertools import islice
 from itertools import product as choices
 from random import Random
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from ..algebra.ring import Coefficient, Poly, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
 from ..calculus.monomials import Monomial, Terms, field_of, shift_of, variable, variables_of
 from ..calculus.operators import linearisation
+from ..syntax.letters import unused_names
 from ..syntax.tree import Node, site_at
 from .lattice import Lattice
 from .restriction import in_lowest_terms, with_rates
@@ -135,8 +136,7 @@ def _of_subset(lattice: Lattice, subset: list[int]) -> Subsystem:
 
 def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int]) -> Subsystem:
     basis, prime = space
-    taken = {*lattice.fields, *lattice.parameters}
-    fresh = (name for name in chain("wpqrsz", map("w{}".format, count(1))) if name not in taken)
+    fresh = unused_names("wpqrsz", "w", {*lattice.fields, *lattice.parameters})
     names, parameters = tuple(islice(fresh, len(basis))), lattice.parameters
     if prime.size > len(parameters):
         last = next(poly for poly in prime.basis if poly.degrees()[-1])

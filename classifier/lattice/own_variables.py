@@ -17,7 +17,15 @@ from ..calculus.monomials import (
     reduced,
     shifted_terms,
 )
-from ..syntax.building import Signed, integer, plus, product_of, signed_sum, signed_terms, times
+from ..syntax.building import (
+    Signed,
+    integer,
+    led_by_a_plus,
+    plus,
+    product_of,
+    signed_terms,
+    times,
+)
 from ..syntax.printer import as_text
 from ..syntax.tree import Call, Name, Node, Site, site_at, sites_in
 from .differences import from_differences, in_differences, sees_only_differences
@@ -74,8 +82,8 @@ class PaperWriter(Writer):
         terms = in_differences(value, stepped)
         ways = [_by_coefficient(terms), list(self._by_variable(terms)), _one_by_one(terms)]
         sums = [
-            _with_a_positive_term_first(
-                [self.factored(from_differences(x, stepped), denominator) for x in groups]
+            led_by_a_plus(
+                signed_terms(plus([self.factored(from_differences(x, stepped), denominator) for x in groups]))
             )
             for groups in ways
             if groups[1:]
@@ -119,12 +127,6 @@ def _one_by_one(terms: Terms) -> list[Terms]:
     order = sorted((m for m in terms if m[1:]), key=lambda m: (len(m), m[::-1]), reverse=True)
     linear = {monomial: c for monomial, c in terms.items() if not monomial[1:]}
     return [{monomial: terms[monomial]} for monomial in order] + [linear] * bool(linear)
-
-
-def _with_a_positive_term_first(nodes: list[Node]) -> Node:
-    terms = list(signed_terms(plus(nodes)))
-    first = next((index for index, (sign, _) in enumerate(terms) if sign > 0), 0)
-    return signed_sum([terms[first], *terms[:first], *terms[first + 1 :]])
 
 
 def own_equations(lattice: Lattice) -> dict[Node, Node] | None:

@@ -23,7 +23,18 @@ from ..calculus.factors import partial_fractions
 from ..calculus.functions import Function
 from ..calculus.laws import Law
 from ..calculus.monomials import Monomial, Terms, field_of, product, prominence, shift_of
-from ..syntax.building import Signed, bracketed, integer, over, plus, product_of, raised, signed_sum, times
+from ..syntax.building import (
+    Signed,
+    bracketed,
+    integer,
+    led_by_a_plus,
+    over,
+    plus,
+    product_of,
+    raised,
+    signed_sum,
+    times,
+)
 from ..syntax.printer import TIGHT, as_text, binding
 from ..syntax.tree import ONE, ZERO, Call, Name, Node, children, shifted_node, site_at
 from .lattice import Lattice
@@ -231,10 +242,7 @@ def signed_product(number: fmpq, above: list[Node], below: list[Node]) -> Signed
 
 
 def _positive_first(parts: list[Signed]) -> Node:
-    if parts[0][0] < 0 < parts[-1][0]:
-        return signed_sum(parts[::-1])
-    first = next((index for index, (sign, _) in enumerate(parts) if sign > 0), 0)
-    return signed_sum([parts[first], *parts[:first], *parts[first + 1 :]])
+    return signed_sum(parts[::-1]) if parts[0][0] < 0 < parts[-1][0] else led_by_a_plus(parts)
 
 
 def equation_order(monomial: Monomial) -> tuple[Any, ...]:

@@ -32,6 +32,12 @@ def signed_sum(terms: Sequence[Signed]) -> Node:
     return Sum(tuple(terms)) if terms else ZERO
 
 
+def led_by_a_plus(terms: Sequence[Signed]) -> Node:
+    """The sum with its first positive term moved to the front."""
+    first = next((index for index, (sign, _) in enumerate(terms) if sign > 0), 0)
+    return signed_sum([terms[first], *terms[:first], *terms[first + 1 :]])
+
+
 def product_of(above: Sequence[Node], below: Sequence[Node] = ()) -> Node:
     """The product of the factors `above` over that of those `below`. A lone sum keeps its brackets."""
     if len(above) == 1 and not below and not isinstance(above[0], Sum | Product):

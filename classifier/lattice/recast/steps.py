@@ -6,7 +6,6 @@ An original field that then appears nowhere is dropped.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 
 from flint import fmpq_mat
 
@@ -25,6 +24,7 @@ from ...calculus.monomials import (
 )
 from ...calculus.relations import Relation
 from ...errors import InputError
+from ...syntax.letters import unused_names
 from ...syntax.tree import Call, site_at
 from ..lattice import Lattice
 from ..origins import Origin
@@ -59,7 +59,7 @@ def recast(
             draft.rates[number] = rate if lower == order - 1 else expander.single(number + VELOCITY)
     wanted = {field + (order - 1) * VELOCITY for field, (order, _) in equations.items() if field < CONJUGATE}
     names = dict(enumerate(expander.fields))
-    fresh = _fresh_names(taken | set(expander.fields))
+    fresh = unused_names("uvwpqrsz", "w", taken | set(expander.fields))
     trivial: list[dict[int, int]] = []
     is_reduction = False
     if len(draft.rates) > len(names) or expander.atoms:
@@ -177,8 +177,3 @@ def _renumber(draft: Draft, kept: list[int]) -> None:
 def _name(field: int, names: Mapping[int, str], taken: set[str], fresh: Iterator[str]) -> str:
     barred = f"{names[field - CONJUGATE]}bar" if CONJUGATE <= field < VELOCITY else ""
     return barred if barred and barred not in (*taken, *names.values()) else next(fresh)
-
-
-def _fresh_names(taken: set[str]) -> Iterator[str]:
-    yield from (name for name in "uvwpqrsz" if name not in taken)
-    yield from (f"w{number}" for number in count(1) if f"w{number}" not in taken)

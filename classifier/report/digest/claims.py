@@ -255,7 +255,7 @@ def _scope(coverage: Coverage) -> str:
 
 def _named(items: tuple[str, ...], otherwise: str) -> str:
     """The items in full, or else a description: a statement must not rest on a text that is cut short."""
-    text = " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    text = facts.in_words(items)
     return text if len(text) <= _LONG else otherwise
 
 

@@ -1,6 +1,6 @@
 """Small facts and phrases that every report takes from the saved records, so that all agree."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import groupby
 from typing import cast
@@ -176,6 +176,11 @@ def chained(equations: Iterable[str]) -> list[str]:
     ]
 
 
+def in_words(items: Sequence[str]) -> str:
+    """The items as a sentence lists them, as in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def listed(noun: str, numbers: list[str], plural: str = "") -> str:
     """Numbers after their noun, as in "rank 2", "ranks 1 and 3" or "ranks 1/2 and 1 to 5"."""
     parts = []
@@ -184,8 +189,7 @@ def listed(noun: str, numbers: list[str], plural: str = "") -> str:
     ):
         run = [number for _, number in group]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
-    text = " and ".join([", ".join(parts[:-1]), parts[-1]]) if len(parts) > 1 else "".join(parts)
-    return f"{plural or noun + 's' if len(numbers) > 1 else noun} {text}"
+    return f"{plural or noun + 's' if len(numbers) > 1 else noun} {in_words(parts)}"
 
 
 def findings(branch: BranchRecord, is_brief: bool = False) -> str:

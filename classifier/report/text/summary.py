@@ -47,7 +47,7 @@ def summary(saved: Saved) -> str:
     if count := seen.notes.n_aside:
         more.insert(2, facts.counted(count, "note on a degenerate branch", "notes on degenerate branches"))
     if more:
-        lines.append(f"The report also has {' and '.join(filter(None, [', '.join(more[:-1]), more[-1]]))}.")
+        lines.append(f"The report also has {facts.in_words(more)}.")
     return "\n".join(lines)
 
 
