@@ -136,7 +136,7 @@ _lock = threading.Lock()
 
 
 @contextmanager
-def worker_for(sweep: str, is_wanted: Callable[[], bool] = lambda: True) -> Iterator[Worker]:
+def worker_for(sweep: str, is_wanted: Callable[[], bool]) -> Iterator[Worker]:
     """An idle worker of that sweep, or a new one. It is killed as soon as its work is no longer wanted."""
     with _lock:
         if sweep in _ended or not is_wanted():

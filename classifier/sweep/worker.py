@@ -26,8 +26,6 @@ from .tasks import Tasks
 
 BATCH_SECONDS = 1.0  # after which the rest of a batch is handed back, so that finished members get saved
 
-_job = lru_cache(maxsize=1)(pickle.loads)
-
 
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
@@ -57,10 +55,16 @@ def _receive() -> Any:
     return pickle.load(sys.stdin.buffer)
 
 
-def _search_all(reply: Callable[..., None], order: Order) -> None:
-    job: Job = _job(order.packed_job)
+@lru_cache(maxsize=1)
+def _job(packed_job: bytes) -> Job:
+    job: Job = pickle.loads(packed_job)
     if job.model.parameters:
-        import_module("sympy")  # before any member's clock starts
+        import_module("sympy")  # before the clock of any member or task starts
+    return job
+
+
+def _search_all(reply: Callable[..., None], order: Order) -> None:
+    job = _job(order.packed_job)
     start = time.monotonic()
     for index in order.members:
         reply(STARTED)
@@ -78,10 +82,7 @@ def _search_all(reply: Callable[..., None], order: Order) -> None:
 
 @lru_cache(maxsize=2)
 def _work(packed_job: bytes, index: int) -> Work:
-    job: Job = _job(packed_job)
-    if job.model.parameters:
-        import_module("sympy")  # before any task's clock starts
-    return job.work(index)
+    return _job(packed_job).work(index)
 
 
 def _run_errand(reply: Callable[..., None], errand: Errand) -> None:

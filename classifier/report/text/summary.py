@@ -26,7 +26,7 @@ def summary(saved: Saved) -> str:
     lines = [
         *answer(saved, seen),
         *_open(saved, seen),
-        *_unfinished(saved, seen),
+        *_unfinished(seen),
         "",
         excerpt(saved.name, 200),
     ]
@@ -143,7 +143,7 @@ def _open(saved: Saved, seen: Overview) -> Iterator[str]:
         yield f"... and {more:,} more open sets, in results.json"
 
 
-def _unfinished(saved: Saved, seen: Overview) -> Iterator[str]:
+def _unfinished(seen: Overview) -> Iterator[str]:
     unfinished = seen.n_unfinished
     for _, member in seen.unfinished[:_MOST]:
         place = ", ".join(facts.assignments(member["values"]))

@@ -31,7 +31,7 @@ def atoms_of(ring: FunctionRing) -> list[Function]:
     short = [atom for atom in found if len(atom.sites()) <= 2]
     found = _distinct_factors([*found, *(atom.partial(x) for atom in short for x in sorted(atom.sites()))])
     found = _distinct_factors([*found, *fields])
-    found = _distinct_factors([*found, *_darboux_polynomials(found, ring)])
+    found = _distinct_factors([*found, *_darboux_polynomials(found)])
     return sorted(found, key=lambda atom: (len(atom.numerator()), len(atom.sites())))[:_ATOMS]
 
 
@@ -47,7 +47,7 @@ def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterato
         yield characteristic(Operator(matrix), ring.one, len(number))[0][-1]
 
 
-def _darboux_polynomials(atoms: list[Function], ring: FunctionRing) -> Iterator[Function]:
+def _darboux_polynomials(atoms: list[Function]) -> Iterator[Function]:
     linear = [atom for atom in atoms if len(atom.sites()) == 1 and max(map(len, atom.numerator())) == 1]
     pairs = combinations_with_replacement(linear[:_LINEAR], 2)
     rates = [(a * b.shifted(k)).rate() for a, b in pairs for k in (-1, 0, 1)]
