@@ -24,6 +24,7 @@ from .expansion import VELOCITY
 
 
 def potential_note(velocity: Node, name: str) -> str:
+    """Keep the wording from "so" on. A saved result defines a potential nowhere else, and api/ring.py reads it."""
     difference = f"{name}[n+1] - {name}[n]"
     return f"The force is a total difference, so {name} is defined by {as_text(velocity)} = {difference}."
 
