@@ -17,15 +17,7 @@ from ..calculus.monomials import (
     reduced,
     shifted_terms,
 )
-from ..syntax.building import (
-    Signed,
-    integer,
-    led_by_a_plus,
-    plus,
-    product_of,
-    signed_terms,
-    times,
-)
+from ..syntax.building import Signed, integer, led_by_a_plus, plus, product_of, signed_terms, times
 from ..syntax.printer import as_text
 from ..syntax.tree import Call, Name, Node, Site, site_at, sites_in
 from .differences import from_differences, in_differences, sees_only_differences
