@@ -26,7 +26,7 @@ from ..syntax.printer import as_text, as_texts
 from .moebius import is_scaled_image
 from .scaling import are_rescaled
 
-Change = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
+_Renumbering = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection
 _Support = tuple[frozenset[Monomial], ...]  # the monomials of each equation
 _SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equations are not solved for a change
 
@@ -83,7 +83,7 @@ def copies(family: Lattice, branches: Mapping[Ideal, BranchRecord]) -> Iterator[
     changes = list(product(islice(permutations(range(len(family.fields))), 6), (1, -1)))
     narrow = {prime: own_lattice(family, prime).unstretched() for prime in primes}
     firsts: dict[
-        tuple[int, _Support], list[tuple[Ideal, Change]]
+        tuple[int, _Support], list[tuple[Ideal, _Renumbering]]
     ] = {}  # by the dimension and the terms of the image
     for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(branches[prime].get("reach", ())))):
         theirs, stretch = narrow[prime]
@@ -110,12 +110,12 @@ def _support(parts: Iterable[Terms]) -> _Support:
     return tuple(map(frozenset, parts))
 
 
-def _changed(lattice: Lattice, change: Change) -> Flow:
+def _changed(lattice: Lattice, change: _Renumbering) -> Flow:
     order, sign = change
     return renumbered(lattice.parts, order, [0] * len(order), sign)
 
 
-def _is_rescaled(first: Lattice, second: Lattice, change: Change) -> bool:
+def _is_rescaled(first: Lattice, second: Lattice, change: _Renumbering) -> bool:
     if first.parameters or second.parameters:
         return False
     return are_rescaled([_changed(first, change)], [second.parts], len(first.fields), Ideal(0))
@@ -126,7 +126,7 @@ def _has_a_parameter_for_each_term(family: Lattice) -> bool:
     return not family.below and all(len(value) == value.total_degree() == 1 for value in values)
 
 
-def _is_solved_image(first: Lattice, second: Lattice, change: Change) -> bool:
+def _is_solved_image(first: Lattice, second: Lattice, change: _Renumbering) -> bool:
     """Whether each, at general values of its parameters, is the other at some values, up to the change and scales."""
     flows = _changed(first, change), second.parts
     sides = list(zip(flows, (first.everywhere, second.everywhere), strict=True))
@@ -135,7 +135,7 @@ def _is_solved_image(first: Lattice, second: Lattice, change: Change) -> bool:
     )
 
 
-def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, factor: int) -> bool:
+def _is_image(family: Lattice, first: Ideal, second: Ideal, change: _Renumbering, factor: int) -> bool:
     """Whether the changed terms of one branch are a point of the other, where each term has its own parameter."""
     places = {
         (field, monomial): value
@@ -153,7 +153,7 @@ def _is_image(family: Lattice, first: Ideal, second: Ideal, change: Change, fact
     return not any(flow) and not any(chart.prime.reduce(poly.compose(*images)) for poly in second.basis)
 
 
-def _words(change: Change, factor: int) -> str:
+def _words(change: _Renumbering, factor: int) -> str:
     order, sign = change
     words = ["mirror image"] * (sign < 0) + [f"{STRETCHED} {factor}"] * (factor > 1)
     return ", ".join(words + ["fields exchanged"] * (list(order) != sorted(order))) or "rescaled"

@@ -10,12 +10,13 @@ from typing import Any
 
 from ...calculus.monomials import Monomial, field_of, shift_of
 
-Term = tuple[int, Monomial, int]  # a field, a term of its rate, and its coefficient modulo a prime of 31 bits
+# A field, a term of its rate, and its coefficient modulo a prime of 31 bits.
+ModularTerm = tuple[int, Monomial, int]
 _FAR = 1 << 12  # the lowest site of a constant
 _WORD = 1 << 64
 
 
-def survivors(blocks: Sequence[int], fields: int, terms: Sequence[Term], modulus: int) -> list[int]:
+def survivors(blocks: Sequence[int], fields: int, terms: Sequence[ModularTerm], modulus: int) -> list[int]:
     """The blocks are packed with 16 bits for each exponent."""
     import numpy as np  # a tenth of a second, which small searches never pay
 
@@ -39,7 +40,9 @@ def survivors(blocks: Sequence[int], fields: int, terms: Sequence[Term], modulus
     return [blocks[column] for column in np.flatnonzero(is_alive).tolist()]
 
 
-def _entries(np: Any, blocks: Sequence[int], fields: int, terms: Sequence[Term], modulus: int) -> list[Any]:
+def _entries(
+    np: Any, blocks: Sequence[int], fields: int, terms: Sequence[ModularTerm], modulus: int
+) -> list[Any]:
     """For each term of each block's derivative: the hash of its class of shifts, the block, and its coefficient."""
     sites = -(-max(blocks).bit_length() // (16 * fields))
     packed = b"".join([block.to_bytes(2 * fields * sites, "little") for block in blocks])
