@@ -104,7 +104,8 @@ class Chart:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""
         result = list(polys)
         for step in _merged(self.steps[start:]) if len(result) > _MANY else self.steps[start:]:
-            result = step.images(result)
+            if not any(result := step.images(result)):
+                break
         return [self.prime.reduce(poly) for poly in result] if self.prime.basis else result
 
     def where_zero(self, polys: Sequence[Poly]) -> Iterator["Chart"]:

@@ -20,6 +20,7 @@ Change: TypeAlias = tuple[Poly, ...]  # the image of each parameter
 ParameterFlow: TypeAlias = tuple[Poly, ...]  # the derivative of each parameter by c
 
 _LARGEST_ORBIT = 12
+_SMALL = 6  # the dimension of a chart that may soon be expanded, which a slice makes far quicker
 
 
 class Invariance(NamedTuple):
@@ -88,17 +89,29 @@ def split_on(chart: Chart, poly: Poly, invariance: Invariance) -> Iterator[Part]
             yield from parts_of(_where(chart, orbit, vanishes), own)
 
 
-def slice_of(chart: Chart, invariance: Invariance) -> tuple[Slice, list[Part]] | None:
-    """A parameter that moves at a steady rate, which is nowhere zero, and the parts on which it is zero."""
-    solved = {step.variable for step in chart.steps}
+def slice_of(chart: Chart, invariance: Invariance) -> tuple[Slice, list[Part], list[Part]] | None:
+    """A parameter that moves at a steady rate, the parts on which it is zero, and those on which the rate is.
+
+    A large chart is sliced only where the rate is nowhere zero. So is one that SL(2) keeps, which has better splits.
+    """
+    solved, is_small = (
+        {step.variable for step in chart.steps},
+        chart.dimension <= _SMALL and not invariance.is_sl2,
+    )
     known = used_variables(chart.nonzero.values()) if invariance.flows else []
     for flow in invariance.flows:
-        moving = [x for x, rate in enumerate(flow) if x not in solved and any(map(rate.derivative, known))]
-        for x, rate in zip(moving, chart.carry([flow[x] for x in moving]), strict=True):
-            if rate and not chart.open_factors(rate) and chart.satisfies(_derivatives(flow, flow[x])[1:]):
-                charts = [*chart.where_zero([rate.context().gen(x)])]
-                flows = (other for other in invariance.flows if all(c.satisfies([other[x]]) for c in charts))
-                return Slice(flow, x), parts_of(charts, Invariance(flows=tuple(flows)))
+        free = (x for x, rate in enumerate(flow) if rate and x not in solved)
+        moving = [x for x in free if is_small or any(map(flow[x].derivative, known))]
+        rates = [item for item in zip(moving, chart.carry([flow[x] for x in moving]), strict=True) if item[1]]
+        for x, rate in sorted(rates, key=lambda item: len(chart.open_factors(item[1]))):
+            if (is_small or not chart.open_factors(rate)) and chart.satisfies(
+                _derivatives(flow, flow[x])[1:]
+            ):
+                charts = [*chart.where_not_zero(rate).where_zero([rate.context().gen(x)])]
+                others = invariance.flows if not chart.open_factors(rate) else ()
+                flows = tuple(other for other in others if all(part.satisfies([other[x]]) for part in charts))
+                still = parts_of([*chart.where_zero([rate])], Invariance(flows=(flow,)))
+                return Slice(flow, x), parts_of(charts, Invariance(flows=flows)), still
     return None
 
 

@@ -8,12 +8,12 @@ finds modulo 2^64, is exact.
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from itertools import product
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from flint import fmpz
 
-Array: TypeAlias = Any  # of 64-bit integers
+from .lines import Array
 
 PRIME_BITS = 52  # A prime has one bit more, so that a float holds each residue exactly.
 HIGHEST_ORDER = 500  # A sum of twice as many residues still fits in 63 bits.

@@ -333,7 +333,7 @@ def list_heading(saved: Saved, seen: Overview, count: int) -> str:
         if len(saved.heading.get("fields", [])) < 2
         else "reflection, stretching and the order of the fields"
     )
-    general = "the report has what each assumes, and some of its limits"
+    general = "report.html has what each assumes, and some of its limits"
     return f"{facts.counted(count, 'lattice')}, up to scaling, constants, {changes}; {general}"
 
 

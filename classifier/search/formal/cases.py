@@ -62,7 +62,8 @@ class Case(NamedTuple):
         """Smaller cases that meet the orbit of each passing point under a flow, if there is a plain choice of those."""
         if not (found := slice_of(self.chart, self.invariance)):
             return None
-        return self._replace(slices=(*self.slices, found[0]))._on(found[1])
+        cut, on_slice, others = found
+        return self._replace(slices=(*self.slices, cut))._on(on_slice) + self._on(others)
 
     def _on(self, charts: Iterable[Part]) -> list["Case"]:
         parts, start = [], len(self.chart.steps)
