@@ -22,6 +22,11 @@ REQUIRED = {
         {"u": "u[n]^2*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]*(u[n+1] - u[n-1])"},
         {"u": "(u[n] + 2)^2*((u[n+2] + 2)*(u[n+1] + 2) - (u[n-1] + 2)*(u[n-2] + 2))"},
     ],
+    "two-field-lotka-volterra": [
+        {"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n])"},
+        {"u": "u[n]*(v[n] + u[n+1] - v[n-1] - u[n-1])", "v": "v[n]*(u[n+1] + v[n+1] - u[n] - v[n-1])"},
+        {"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n] + v[n+1] - v[n-1])"},
+    ],
     "three-field-lotka-volterra": [_bogoyavlensky_on_cells(reach) for reach in (1, 2, 3)],
 }
 

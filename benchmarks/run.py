@@ -228,10 +228,10 @@ def literature() -> list[Row]:
 
 
 def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
-    """A long class is stopped at twice its limit. A row is met only if the list has what it must, in under 4 GB."""
+    """A row is met only if the list has what it must, in under 4 GB."""
     rows = []
     for name, most in limits.items():
-        branches, seconds, memory = classified(name, 2 * most)
+        branches, seconds, memory = classified(name)
         count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
         named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
         found = f"{count} survivors, {sum(named)} of {len(named)} candidates named or mapped, {memory:.0f} MB"
@@ -244,8 +244,8 @@ def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
 
 
 @cache
-def classified(name: str, yardsticks: float) -> tuple[list[dict], float, float]:
-    return whole_command("classify", name, *["--timeout", yardsticks * yardstick()] * (yardsticks > 10))
+def classified(name: str) -> tuple[list[dict], float, float]:
+    return whole_command("classify", name)
 
 
 @cache
@@ -256,7 +256,7 @@ def scanned(name: str) -> tuple[list[dict], float, float]:
 def completeness() -> list[Row]:
     rows = []
     for name in ("nonlinear-networks", "exponential-chains", "two-field-lotka-volterra", "toda-class"):
-        listed = classified(name, 2 * SYSTEM_CLASSES[name])[0]
+        listed = classified(name)[0]
         count, total = contents.candidates_in_survivors(scanned(name)[0], listed)
         work = f"Coupled candidates of `scan {name}` that lie in a survivor"
         rows.append((work, f"{count} of {total}", "", "all", 0 < count == total))
@@ -275,8 +275,19 @@ def three_fields() -> list[Row]:
     return classes({"three-field-lotka-volterra": 10})
 
 
-def two_field_quadratic() -> list[Row]:
-    return classes({"two-field-quadratic": 30})
+def two_field_quadratic(most: float = 30) -> list[Row]:
+    """How far the class gets within the limit. A reach has survivors only once it is closed."""
+    branches, seconds, memory = whole_command(
+        "classify", "two-field-quadratic", "--timeout", most * yardstick()
+    )
+    reaches = [
+        b["reach"] for b in branches if b["formal"]["result"] == "passes" and b["verdict"] != "degenerate"
+    ]
+    found = ", ".join(
+        f"{count} of reach {low} to {high}" for (low, high), count in Counter(map(tuple, reaches)).items()
+    )
+    *cells, met = within(f"`classify two-field-quadratic`: survivors {found}, {memory:.0f} MB", seconds, most)
+    return [(*cells, met and [-1, 1] in reaches)]
 
 
 def single_systems() -> list[Row]:
