@@ -72,6 +72,7 @@ def test_links_lead_somewhere():
                 ], (page, anchor)
 
 
+@pytest.mark.long
 def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(classifier.__path__, "classifier.")]
     results = [doctest.testmod(import_module(name)) for name in ["classifier", *names]]
@@ -83,6 +84,7 @@ def script(name, folder, *arguments):
     return subprocess.run(words, cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.long
 def test_the_script_for_a_symbolic_family(tmp_path):
     assert "[alpha - 1, beta - 1] vanish" in script("symbolic_family.py", tmp_path)
 
@@ -92,12 +94,15 @@ def test_the_script_for_a_grid(tmp_path):
 
 
 def test_the_script_that_compares_the_catalogue(tmp_path):
-    script("compare_catalogue.py", tmp_path)
+    names = ["toda", "standard-nls", "lotka-volterra-grid"]
+    script("compare_catalogue.py", tmp_path, *names, "quadratic-five-point")
     table = pd.read_csv(tmp_path / "reports" / "catalogue" / "comparison.csv", index_col="family")
-    assert {"toda", "volterra"} < set(table.index) < set(classifier.catalogue())
-    assert table["candidates"][["toda", "standard-nls", "lotka-volterra-grid"]].tolist() == [1, 0, 2]
+    assert table["candidates"].to_dict() == dict(
+        zip(names, [1, 0, 2], strict=True)
+    )  # A large class is left out.
 
 
+@pytest.mark.long
 def test_the_script_for_classes_finds_the_eight_five_point_lattices(tmp_path):
     assert script("classes.py", tmp_path, "quadratic-five-point").count("candidate;") == 8
     (member,) = saved(tmp_path / "reports" / "quadratic-five-point")["members"]

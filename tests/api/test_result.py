@@ -168,6 +168,7 @@ def test_a_damaged_or_newer_result_is_refused(toda, cli, tmp_path, old, new, wor
     assert cli("report", tmp_path).status == 2 and path.read_text(encoding="utf-8") == damaged
 
 
+@pytest.mark.long
 def test_a_computed_coefficient_may_have_any_length(tmp_path):
     result = scan(
         Family({"u": f"u[n]*(u[n+1] - u[n-1])*(u[n] + {'7' * 999})"}), ranks=6, jobs=1, out=tmp_path

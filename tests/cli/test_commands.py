@@ -165,6 +165,7 @@ def test_filter_and_report(cli, tmp_path):
     assert cli("report", "out").status == 0 and page.read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_wheel_works_outside_the_checkout(tmp_path):
     source, target = tmp_path / "source", tmp_path / "installed"
     for name in ("classifier", "families"):

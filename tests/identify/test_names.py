@@ -62,6 +62,7 @@ def test_names(equations, name):
     assert found is None if name is None else found.startswith(name)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("name", "candidates"), [("quadratic-five-point", 8), ("quadratic-seven-point", 16)])
 def test_the_candidates_of_a_class_get_a_name_or_a_map(name, candidates):
     (member,) = members(name, classify, jobs=2)

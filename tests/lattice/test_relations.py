@@ -28,6 +28,7 @@ def test_complex_lattices(rate, verdict):
         assert holds_numerically({"u": rate}, *in_own_fields(law), is_complex=True)
 
 
+@pytest.mark.long
 def test_a_complex_family_has_no_condition_on_i():
     result = scan(Family("i u_t + (1 + |u|^2)(u_1 + u_{-1}) + a |u|^2 u = 0"), jobs=1)
     assert result.family.parameters == ("a",) and result.candidates()["conditions"].tolist() == ["a"]

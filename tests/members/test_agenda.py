@@ -23,6 +23,7 @@ def searched(command, family, seed=None):
     return work, work.recorder.member(work.listing(finished=True)), keys
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("command", "family"),
     [

@@ -34,6 +34,7 @@ def lies_in(branch, point):
     return all(sp.expand(expr(text).xreplace(values)) == 0 for text in branch["conditions"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "reaches"),
     [
@@ -65,6 +66,7 @@ def test_a_planted_lattice_is_found(seed):
     assert any(lies_in(branch, point) for branch in survivors({"u": rate}))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "rate",
     [

@@ -107,6 +107,7 @@ def test_a_published_system_stays_a_candidate_in_other_fields(equations, forward
     assert all(holds_numerically(equations, law["density"], law["flux"]) for law in branch["densities"][:4])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "equations",
     [

@@ -78,6 +78,7 @@ def test_formrho(load, cli, write, braces):
     assert status == 0 and "rho = bb*u1[n]^2/2 + u2[n]" in out
 
 
+@pytest.mark.long
 def test_a_misspelt_setting_is_pointed_out(cli, write):
     assert "perhaps misspelt: rhoRank" in cli("densities", write(TODA + "rhoRank = 1;", "d.m"))[2]
 

@@ -193,6 +193,7 @@ LATTICES += [
 scales = st.sampled_from([Fraction(1), Fraction(-2), Fraction(3, 7)])
 
 
+@pytest.mark.long
 @settings(derandomize=True, deadline=None, max_examples=40, database=None)
 @given(
     st.sampled_from(LATTICES),

@@ -290,6 +290,7 @@ def in_sympy(node, field):
     return to_sympy(tagged(node)).replace(lambda part: isinstance(part, sp.Indexed), untagged).xreplace(sums)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "field",
     [lambda name, site: sp.IndexedBase(name)[site], lambda name, site: sp.Function(name)(site, t)],
@@ -357,6 +358,7 @@ def disguised(latex, rng):
     return rng.choice(FRAMES) % row()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", catalogue())
 def test_texts_that_tex_sets_alike_are_read_alike(name):
     latex, rng = latex_of(name), random.Random(name)

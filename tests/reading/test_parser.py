@@ -162,6 +162,7 @@ expressions = st.recursive(
 )
 
 
+@pytest.mark.long
 @QUICK
 @given(expressions)
 def test_printing_and_parsing_are_inverse(text):
@@ -199,6 +200,7 @@ PIECES += [
 ]
 
 
+@pytest.mark.long
 @settings(QUICK, max_examples=600)
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join))
 def test_any_text_gives_a_lattice_or_our_own_error(text):

@@ -23,6 +23,7 @@ def offers(out):
     return re.findall(r'put (constraints = \[.*"\]) .* end the equations with "(.*)"\.', out)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "equations",
     [
@@ -72,6 +73,7 @@ def test_a_velocity_that_the_flow_changes_is_no_constraint(cli):
     assert "the flow does not keep" in cli("scan", "y'' = y[n+1]^2 - y[n]; y'[n] = 1").err
 
 
+@pytest.mark.long
 def test_the_flags_that_go_on_lift_the_limit(cli):
     family = "u' = u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])"
     first = cli("scan", family, "--max-blocks", 40_000).out.splitlines()[0]

@@ -94,6 +94,7 @@ def test_a_quotient_is_shown(folder, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_a_listed_lattice_has_its_structures_in_its_own_time(cli, tmp_path):
     _, out, _ = cli("classify", CLASS, "--lax", "--hamiltonian", "--jobs", "1", "--out", str(tmp_path))
     entries = [entry for entry in re.split(r"\n +\d\. ", out)[1:] if "Lax pair, with" in entry]
@@ -104,6 +105,7 @@ def test_a_listed_lattice_has_its_structures_in_its_own_time(cli, tmp_path):
     assert "no Lax pair was found, which proves nothing" in out
 
 
+@pytest.mark.long
 def test_a_lone_lattice_that_is_no_candidate_shows_its_hamiltonian(cli, tmp_path):
     _, out, _ = cli("scan", "standard-nls", "--all", "--jobs", "1", "--out", str(tmp_path))
     assert "P[u, v] = " in out and "Lax pairs:   not sought" in out

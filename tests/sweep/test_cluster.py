@@ -74,6 +74,7 @@ def cluster(unopened):
     return unopened
 
 
+@pytest.mark.long
 def test_the_result_is_the_same_though_a_worker_is_killed(cluster, start, write, tmp_path, unbroken):
     first, _ = cluster.worker(), cluster.worker()
     cluster.wait_for_workers(2)
@@ -84,6 +85,7 @@ def test_the_result_is_the_same_though_a_worker_is_killed(cluster, start, write,
     assert saved(tmp_path / "out")["members"] == unbroken
 
 
+@pytest.mark.long
 def test_a_member_that_loses_every_worker_is_undecided(unopened, start, write, tmp_path):
     unopened.open(env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"})
     process = start(write(ENDLESS), "--set", "k=9", *unopened.flags)
@@ -101,6 +103,7 @@ def test_a_scheduler_without_the_package_is_named(unopened, start, customised):
     assert "the scheduler lacks lattice-classifier" in process.communicate(timeout=60)[1]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_late_workers_get_work_and_all_searches_end_with_the_client(cluster, start, write, tmp_path, stop):
     first = cluster.worker()
@@ -117,6 +120,7 @@ def test_late_workers_get_work_and_all_searches_end_with_the_client(cluster, sta
     wait_for(lambda: have_ended(everyone), 30)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
 def test_a_lost_scheduler_gives_one_line(cluster, start, write, stop):
     worker = cluster.worker()
@@ -129,12 +133,14 @@ def test_a_lost_scheduler_gives_one_line(cluster, start, write, stop):
     wait_for(lambda: have_ended(running), 30)
 
 
+@pytest.mark.long
 def test_idle_searches_do_not_pile_up(cluster, start):
     worker = cluster.worker()
     assert start("toda", *cluster.flags).wait() == 0
     wait_for(lambda: have_ended(descendants(worker)), 30)
 
 
+@pytest.mark.long
 def test_lost_workers_leave_the_finished_ranks(unopened, start, customised, tmp_path):
     """The first ranks are too quick to be saved, and the next never ends."""
     unopened.open(env=os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"})

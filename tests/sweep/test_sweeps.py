@@ -42,6 +42,7 @@ KILL = "os.kill(os.getpid(), 9)"
 SLOW_START = at_rank(1, "time.sleep(0.4)")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("family", "options"),
     [
@@ -64,6 +65,7 @@ def assert_only_the_slow_member_is_undecided(folder, reason):
     assert load(folder).members["verdict"].tolist() == ["undecided", "candidate"]
 
 
+@pytest.mark.long
 def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path):
     status, out, _ = cli("scan", write(SLOW), "--timeout", 4, "--out", "out")
     assert status == 3 and "undecided: k = 9: out of time" in out
@@ -86,6 +88,7 @@ def past_rank_one(start, write, customised, tmp_path):
     return process, worker
 
 
+@pytest.mark.long
 def test_a_killed_worker_costs_one_member(past_rank_one, tmp_path):
     process, worker = past_rank_one
     worker.kill()
@@ -93,6 +96,7 @@ def test_a_killed_worker_costs_one_member(past_rank_one, tmp_path):
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "killed by signal 9")
 
 
+@pytest.mark.long
 def test_a_worker_out_of_memory_costs_one_member(past_rank_one, tmp_path):
     process, worker = past_rank_one
     worker.rlimit(resource.RLIMIT_AS, [worker.memory_info().vms + 20_000_000] * 2)
@@ -105,6 +109,7 @@ def test_a_killed_worker_leaves_every_finished_rank(start, customised, tmp_path)
     assert toda_counts(saved(tmp_path / "out")["members"][0]) == THREE_RANKS
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("family", ["toda", "toda-parameterised"])
 @pytest.mark.parametrize("where", ["solve", "take"], ids=["a helper", "the member's own worker"])
 @pytest.mark.parametrize(
@@ -163,6 +168,7 @@ def test_an_ansatz_that_outgrows_its_limit_leaves_the_member_undecided():
     assert "5" in member["branches"][0]["counts"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_broken_scan_resumes_and_spares_the_earlier_report(start, write, tmp_path, unbroken, stop):
     out, path = tmp_path / "out", write(GRID)
@@ -182,6 +188,7 @@ def test_a_broken_scan_resumes_and_spares_the_earlier_report(start, write, tmp_p
     assert sorted(path.name for path in out.iterdir()) == [".lock", *FILES]
 
 
+@pytest.mark.long
 def test_a_full_disk_loses_nothing(start, write, tmp_path, unbroken):
     def small_files_only():
         resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
@@ -193,6 +200,7 @@ def test_a_full_disk_loses_nothing(start, write, tmp_path, unbroken):
     assert saved(tmp_path / "out")["members"] == unbroken
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("change", [{"ranks": 2}, {"logs": True}, {"set": {"alpha": 1}}, {"family": "toda"}])
 def test_work_saved_for_something_else_is_not_reused(tmp_path, monkeypatch, capsys, change):
     monkeypatch.setattr(Checkpoint, "close", lambda self, is_complete: None)
@@ -204,11 +212,13 @@ def test_work_saved_for_something_else_is_not_reused(tmp_path, monkeypatch, caps
     assert saved(tmp_path)["members"] == members(**{"family": "toda-parameterised", **change})
 
 
+@pytest.mark.long
 def test_a_longer_timeout_takes_up_the_undecided_members(tmp_path):
     assert not scan("toda", ranks=14, timeout=0.01, out=tmp_path).complete
     assert scan("toda", ranks=14, timeout=600, out=tmp_path).complete
 
 
+@pytest.mark.long
 def test_two_scans_into_one_folder_take_turns(start, write, tmp_path, unbroken):
     first = start(write(GRID))
     wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
@@ -218,6 +228,7 @@ def test_two_scans_into_one_folder_take_turns(start, write, tmp_path, unbroken):
     assert len((tmp_path / "out" / "members.csv").read_text().splitlines()) == 2
 
 
+@pytest.mark.long
 def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(start):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))
@@ -226,6 +237,7 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(start):
     assert start("extended-lotka-volterra", "--ranks", "2").communicate()[1] == ""
 
 
+@pytest.mark.long
 def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
     out, flags = tmp_path / "out", ["--ranks", "1"]
     process = start("quadratic-seven-point", *flags, command="classify")
@@ -262,6 +274,7 @@ def test_a_checkpoint_cannot_name_code(tmp_path):
     assert not (tmp_path / "ran").exists() and unpacked(packed([1, "a"])) == [1, "a"]
 
 
+@pytest.mark.long
 def test_a_pause_is_not_counted_as_time(start, write, tmp_path, unbroken):
     process = start(write(GRID), "--timeout", "2")
     wait_for(lambda: checkpoint_with(tmp_path / "out", 20))
@@ -313,6 +326,7 @@ def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_pat
     assert not list(tmp_path.glob(".checkpoint-*"))
 
 
+@pytest.mark.long
 def test_the_core_of_a_finished_member_goes_to_one_that_is_left(start, write, customised, tmp_path):
     """The first rank of each member is solved alone. The next two end only once both have begun."""
     meet = f"open({str(tmp_path)!r} + '/met' + str(level), 'w').close()"

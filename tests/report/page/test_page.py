@@ -52,6 +52,7 @@ def test_the_answer_comes_first(opened):
     assert card.bounding_box()["y"] < 500
 
 
+@pytest.mark.long
 def test_the_dossier_of_a_lone_lattice_fits_a_phone(opened):
     page = opened("y'' = exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])", ranks=4, all=True)
     assert page.locator("h2").all_inner_texts()[1:] == [
@@ -104,6 +105,7 @@ def test_a_node_leads_to_its_branch_and_a_density_can_be_copied(opened):
         assert page.evaluate("navigator.clipboard.readText()") == text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("family", "options"),
     [("quadratic-three-point", {"logs": True, "symmetries": 2}), ("lotka-volterra-grid", {"set": {"b": 0}})],
@@ -142,6 +144,7 @@ def test_a_users_text_stays_text(opened):
     assert page.locator("script").count() == 1 and page.locator("img").count() == 0
 
 
+@pytest.mark.long
 def test_a_page_for_100000_members_stays_small_and_says_where_the_rest_is():
     heading, (member,) = scan("toda-parameterised", ranks=8, jobs=1)._saved
     members = [{**member, "values": {"p": str(k // 400), "q": str(k % 400)}} for k in range(100_000)]

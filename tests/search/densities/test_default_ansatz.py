@@ -28,6 +28,7 @@ def test_counts_at_a_special_point(equations, point, top, span):
     assert expected and smallest["counts"] == expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("offset", [-2, -1, 1])
 @pytest.mark.parametrize(
     "equations",
@@ -48,12 +49,14 @@ def test_counts_do_not_change_when_one_field_is_renumbered(equations, offset):
     assert (before["counts"], before["symmetry_counts"]) == (after["counts"], after["symmetry_counts"])
 
 
+@pytest.mark.long
 def test_a_lattice_that_no_numbering_centres():
     equations = {"u": "u[n+1]*(1 + u*v)*(1 - u*v[n+1])", "v": "v[n-1]*(1 + u*v)*(u[n-1]*v - 1)"}
     default, window = (only_branch(equations, ranks=2, span=span)["counts"] for span in (None, 3))
     assert default == window == {"1": 2, "2": 2}
 
 
+@pytest.mark.long
 def test_the_default_reaches_a_fourth_rank_where_the_ansatz_grows_fast():
     coupled = {field: f"(1 + u^2 + v^2)*({field}[n+1] - {field}[n-1])" for field in "uv"}
     assert only_branch(coupled)["verdict"] == "candidate"

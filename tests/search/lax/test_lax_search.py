@@ -78,6 +78,7 @@ def test_other_variables_and_free_parameters(equations):
     checked_pair(equations)
 
 
+@pytest.mark.long
 def test_a_lattice_with_a_square_root():
     (pair,), _ = searched(equations := PUBLISHED["gyl-kaup-kupershmidt"])
     rows = json.dumps([pair["U"], pair["V"]])

@@ -68,6 +68,7 @@ def test_lattices_of_yamilovs_list_in_other_functions(rate):
     assert all(holds_numerically({"u": rate}, *in_own_fields(law)) for law in branch["densities"][:3])
 
 
+@pytest.mark.long
 def test_the_krichever_novikov_family_survives():
     rate = (
         "((a1*u^2 + a2*u + a3)*u[n+1]*u[n-1] + (b1*u^2 + b2*u + b3)*(u[n+1] + u[n-1]) + c1*u^2 + c2*u + c3)"
@@ -91,6 +92,7 @@ def test_values_at_which_a_denominator_vanishes(command):
     assert "a denominator vanishes" in repr(result)
 
 
+@pytest.mark.long
 def test_a_system_with_a_parameter():
     rate = "-y'[n]^2*(1/(y[n+1] - y[n]) - a/(y[n] - y[n-1]))"
     found = by_conditions({"y''": rate})
@@ -137,6 +139,7 @@ def test_one_root_of_several_sites(rate):
     assert only_branch({"u": rate})["formal"]["result"] == "fails"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", [scan, classify])
 @pytest.mark.parametrize(
     ("rate", "conditions"),
@@ -169,6 +172,7 @@ def test_a_lattice_to_which_no_route_applies_is_undecided():
     assert member["status"] == "undecided" and "no route" in member["reason"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("constant", ["- 1", "- 4", "- 9", "+ 3", "+ a"])
 def test_no_answer_depends_on_the_numbers_at_which_a_root_is_sampled(constant):
     """The lattice of Kaup-Kupershmidt type is the same at every scale of u."""

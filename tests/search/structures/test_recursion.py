@@ -81,6 +81,7 @@ def test_the_check_of_the_tests_can_fail():
     assert not satisfies_the_equation(branch["lattice"], operator | {"local": operator["local"][:2]})
 
 
+@pytest.mark.long
 def test_a_branch_with_free_parameters():
     found = by_conditions(Family({"u": "(a + b*u + u^2)*(u[n+1] + c*u[n-1])"}), recursion=True)
     (operator,) = found["c + 1"]["recursion_operators"]
@@ -89,6 +90,7 @@ def test_a_branch_with_free_parameters():
     )
 
 
+@pytest.mark.long
 def test_where_there_is_none_the_output_says_what_was_searched(cli):
     assert only_branch("standard-nls", recursion=True)["recursion_operators"] == []
     out = cli("densities", "extended-lotka-volterra", "--set", "k=4", "--ranks", 4, "--recursion").out
