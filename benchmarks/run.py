@@ -49,7 +49,7 @@ SYSTEM_CLASSES = {
 }
 
 SCAN = """
-import sys, time, sympy
+import sys, time, numpy, sympy
 from classifier import scan
 start = time.perf_counter()
 result = scan(sys.argv[1], ranks=sys.argv[2], jobs=int(sys.argv[3]))

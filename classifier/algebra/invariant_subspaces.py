@@ -15,7 +15,7 @@ from flint import nmod_mat
 from .elimination import Vector
 from .groebner import widened_value
 from .ideal import Ideal
-from .modular import Point
+from .modular import Point, random_point
 from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
 from .ring import Coefficient, Poly, polynomial_ring, substitute
@@ -122,6 +122,12 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
     lifted = [widened_value(poly, prime.size) for poly in prime.basis]
     found: list[Subspace] = []
     for equation in roots:
+        base = Ideal(prime.size + 1, lifted)
+        if equation.degrees()[-1] > 1 and (
+            basis := _without_eigenvalue(element, equation, matrices, size, base)
+        ):
+            found += [_narrowed(basis, prime)] * (len(basis) < size)
+            continue
         shifted, equation = _simplified(element, equation)
         for own in (
             minimal_primes(prime.size + 1, [*lifted, equation])
@@ -140,6 +146,51 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
         if not any(_holds(space, other, prime) for other in smallest):
             smallest.append(space)
     return smallest
+
+
+def _without_eigenvalue(
+    element: Mapping[tuple[int, int], Poly],
+    equation: Poly,
+    matrices: Sequence[SparseMatrix],
+    size: int,
+    prime: Ideal,
+) -> list[Vector]:
+    """The subspace of an irrational eigenvalue, if it is that of its conjugates too, and so needs no new number."""
+    last, places = prime.size - 1, [*element]
+    matrix = {place: x.subs({last: 0}) for place, x in element.items()}
+    coefficients = []
+    while equation:
+        coefficients.append(equation.subs({last: 0}))
+        equation = equation.derivative(last) / len(coefficients)
+    value = dict.fromkeys(places, equation)
+    for c in reversed(coefficients):  # Horner's rule
+        value = {
+            (i, j): sum((value[i, k] * matrix[k, j] for k in range(size)), c * int(i == j)) for i, j in places
+        }
+    rows = ({j: prime.reduce(value[i, j]) for j in range(size)} for i in range(size))
+    kernel = nullspace(matrix_of(rows, prime.size), prime)
+    if not kernel:
+        return []
+    basis = _spanned(kernel[0], matrices, prime)
+    pivots = [max(row) for row in basis]
+    scales = [prod(other[max(other)] for other in basis if other is not row) for row in basis]
+    inside = [
+        {
+            (i, j): image.get(pivot, 0) * scales[j]
+            for i, image in enumerate(images)
+            for j, pivot in enumerate(pivots)
+        }
+        for images in ([_image(row, own, prime) for row in basis] for own in matrices)
+    ]
+    inside = [{place: x for place, y in own.items() if (x := prime.reduce(y))} for own in inside]
+    return [] if is_reducible(inside, len(basis), random_point(prime, Random(0), 60)) else basis
+
+
+def _image(row: Vector, matrix: SparseMatrix, prime: Ideal) -> Vector:
+    image: Vector = {}
+    for (i, j), x in matrix.items():
+        image[j] = image.get(j, 0) + widened_value(x, prime.size - 1) * row.get(i, 0)
+    return image
 
 
 def _holds(space: Subspace, other: Subspace, prime: Ideal) -> bool:
@@ -180,12 +231,10 @@ def _simplified(
 def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], prime: Ideal) -> list[Vector]:
     basis, vectors = list[Vector](), [vector]
     while len(larger := echelon(vectors, prime)) > len(basis):
-        basis, vectors = larger, list(larger)
-        for matrix in matrices:
-            for row in basis:
-                vectors.append(image := dict[int, Poly]())
-                for (i, j), x in matrix.items():
-                    image[j] = image.get(j, 0) + widened_value(x, prime.size - 1) * row.get(i, 0)
+        basis, vectors = (
+            larger,
+            [*larger, *(_image(row, matrix, prime) for matrix in matrices for row in larger)],
+        )
     return basis
 
 

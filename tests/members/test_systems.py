@@ -11,6 +11,7 @@ from oracle import ddt, expr, holds_numerically, same_ideal
 
 from classifier import Family, classify, scan
 from classifier.algebra.chart import Chart
+from classifier.identify.subsystems import triangular_record
 from classifier.search.formal.exact import exact_symmetry
 from classifier.search.formal.fastest import fastest_parts
 from classifier.search.formal.outcome import formal_record
@@ -254,3 +255,23 @@ def test_a_closed_pair_is_listed_once_beside_a_closed_field():
 def test_a_class_that_is_triangular_throughout_gets_no_theorem():
     text = repr(classify(Family("u' = u*(u[n+1] - a*u[n-1]); v' = u*v"), jobs=1))
     assert text.startswith("triangular for all parameter values") and "Proved" not in text
+
+
+def test_a_closed_pair_with_parameters_needs_no_algebraic_number():
+    """The sum a*u + b*v evolves with w alone, though a random element of the algebra has irrational eigenvalues."""
+    equations = {
+        "u": "-u[n]*(a^2*u[n] + b*(c + 2*a)*v[n] + a*d*w[n])/a",
+        "v": "v[n]*(c*u[n] - b*v[n] - d*w[n])",
+        "w": "w[n]*(a*u[n-1] + b*v[n-1] + d*w[n])",
+    }
+    lattice = lattice_of(Family(equations))
+    (part,) = triangular_record(lattice, lattice.everywhere, 2)["triangular"]
+    assert "conditions" not in part and len(part["lattice"]) == 2
+    n = sp.Symbol("n")
+    sites = {
+        sp.IndexedBase(name)[n + k]: expr(text).subs(n, n + k)
+        for name, text in part["substitution"].items()
+        for k in (-1, 0, 1)
+    }
+    for name, text in part["substitution"].items():
+        assert sp.cancel(ddt(expr(text), equations) - expr(part["lattice"][name]).xreplace(sites)) == 0
