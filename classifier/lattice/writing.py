@@ -65,6 +65,7 @@ class Writer:
         self.is_original = original and bool(lattice.origins)
         self.site = cache(self._site)
         self._power = cache(self.power)
+        self._contents: dict[str, tuple[fmpq, list[Node]]] = {}  # A long law has few different denominators.
 
     def power(self, x: int, exponent: int) -> Node:
         return raised(self.site(x), exponent)
@@ -209,7 +210,9 @@ class Writer:
             return signed_product(leading_number(top) / leading_number(bottom), factors, [])
         bottom = top.context().constant(1) * bottom
         shared = top.gcd(bottom)
-        (number, above), (divisor, below) = self._content(top / shared), self._content(bottom / shared)
+        if (text := str(bottom := bottom / shared)) not in self._contents:
+            self._contents[text] = self._content(bottom)
+        (number, above), (divisor, below) = self._content(top / shared), self._contents[text]
         return signed_product(number / divisor, above + factors, below)
 
     def _content(self, poly: Poly) -> tuple[fmpq, list[Node]]:

@@ -83,7 +83,9 @@ def _attempts(
     lattice: Lattice, weights: Weights, options: Options, done: Fraction
 ) -> Iterator[tuple[Fraction, list[Law[Polynomial]]]]:
     """The laws rank by rank: first up to a candidate's rank, then with wider seeds, and then higher."""
-    step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE))
+    # Coefficients in a number field of high degree make each block cost far more, so fewer are spent.
+    degree = max([2, *(int(poly.total_degree()) for poly in lattice.conditions)])
+    step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE) // (degree - 1) ** 4)
     tops = [steps * step for steps in range(options.min_ranks, options.min_ranks + _SPARE_STEPS + 1)]
     reached = {False: done, True: Fraction(0)}
     for top in tops:
