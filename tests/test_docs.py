@@ -89,6 +89,7 @@ def test_the_script_for_a_symbolic_family(tmp_path):
     assert "[alpha - 1, beta - 1] vanish" in script("symbolic_family.py", tmp_path)
 
 
+@pytest.mark.long
 def test_the_script_for_a_grid(tmp_path):
     assert re.search(r"candidate +2\n", script("grid.py", tmp_path))
 

@@ -10,6 +10,7 @@ from helpers import ROOT, saved, singular
 from oracle import expr, same_ideal
 
 
+@pytest.mark.long
 def test_scan_leads_with_the_answer_and_writes_the_folder(cli, tmp_path):
     status, out, err = cli("scan", "toda-parameterised")
     assert (status, err) == (0, "") and out.startswith("candidate: alpha = 1, beta = 1\n")

@@ -34,6 +34,7 @@ def test_output_that_cannot_be_written_is_an_error(tmp_path, words, ending):
     assert done.returncode == 2 and len(messages(done)) == 1 and b"standard output" in done.stderr
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("ending", ["2>/dev/full", "2>&-"])
 def test_a_scan_needs_no_standard_error(tmp_path, ending):
     done = shell(["scan", "toda-parameterised"], ending, tmp_path)

@@ -124,6 +124,7 @@ def test_an_unfinished_search_does_not_say_that_it_found_no_name(tmp_path):
     assert not result.complete and "may not have been sought" in repr(result)
 
 
+@pytest.mark.long
 def test_mirror_images_of_a_rational_class_share_a_number():
     rate = "(a*u_1 + b*u + c*u_{-1})*u/(d*u_1 + e*u + f*u_{-1})"
     assert "\n2 lattices, up to" in repr(classify(Family({"u": rate}), jobs=1))

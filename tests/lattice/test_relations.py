@@ -12,6 +12,7 @@ SPINS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("rate", "verdict"),
     [

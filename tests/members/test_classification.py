@@ -48,6 +48,7 @@ def test_the_classes(name, reaches):
     assert Counter(tuple(branch["reach"]) for branch in survivors(name, jobs=2)) == reaches | mirrored
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(16))
 def test_a_planted_lattice_is_found(seed):
     """Rescaled, perhaps reflected, with a constant added, at a point of a class that is curved in its parameters."""

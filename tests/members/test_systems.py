@@ -136,6 +136,7 @@ def test_a_system_with_enough_densities_that_fails_is_no_candidate(equations):
     assert len(branch["counts"]) >= 4 and branch["verdict"] == "excluded"
 
 
+@pytest.mark.long
 def test_a_closed_part_after_a_linear_change_and_a_shift(cli):
     equations = {
         "u": "(u[n] + 2*v[n+1])*(u[n+1] + 2*v[n+2] - u[n-1] - 2*v[n]) - 2*v[n+1]*u[n+1]",
@@ -235,6 +236,7 @@ def test_a_lattice_that_the_test_does_not_take_is_open_and_is_searched():
     assert branch["counts"]
 
 
+@pytest.mark.long
 def test_no_value_is_lost_where_a_denominator_vanishes_round_a_ring():
     """At a = 1 it is the rational Toda lattice, and u[n+1] - u[n] is zero on a ring of one site."""
     result = classify(Family("u' = v; v' = -v^2*(1/(u[n+1] - a*u) + 1/(u[n-1] - a*u))"), jobs=1, ranks=1)

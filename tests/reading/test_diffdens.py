@@ -117,6 +117,7 @@ def test_what_is_not_read_is_refused_with_its_line(load, line, words):
         members(load(TODA + line), ranks=1)
 
 
+@pytest.mark.long
 @settings(derandomize=True, deadline=None, max_examples=300, database=None)
 @given(st.integers(0, len(TODA)), st.integers(0, 5), st.text("u[]{}()*;=:'\"1n_t\n ,/", max_size=4))
 def test_a_damaged_file_gives_a_lattice_or_our_own_error(tmp_path_factory, place, cut, inserted):

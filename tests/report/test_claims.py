@@ -210,6 +210,7 @@ def test_a_note_says_where_it_holds(made):
     assert notes == ["On all.", "For b = 0 at k = 1: On a branch.", "For k = 2: On a member."]
 
 
+@pytest.mark.long
 def test_no_note_on_a_special_branch_reads_as_one_on_the_candidate():
     force = "y'[n+1]*y'[n]*g^2*exp(y[n+1] - y[n])/(1 + g^2*exp(y[n+1] - y[n]))"
     force += " - y'[n]*y'[n-1]*g^2*exp(y[n] - y[n-1])/(1 + g^2*exp(y[n] - y[n-1]))"

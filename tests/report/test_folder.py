@@ -17,6 +17,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.name in FILES}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("error", [ValueError, RuntimeError, OSError])
 def test_a_picture_that_fails_costs_nothing_else(cli, tmp_path, monkeypatch, error):
     def draw(*details, **keywords):
@@ -29,6 +30,7 @@ def test_a_picture_that_fails_costs_nothing_else(cli, tmp_path, monkeypatch, err
     assert b"not drawn" in files["report.html"] and b"no &lt;b&gt;layout" in files["report.html"]
 
 
+@pytest.mark.long
 def test_the_search_installs_and_runs_without_graphviz(cli, tmp_path, monkeypatch):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert "pygraphviz" not in " ".join(project["dependencies"])

@@ -97,6 +97,7 @@ def test_a_member_that_loses_every_worker_is_undecided(unopened, start, write, t
     assert "Dask workers that searched it were lost" in saved(tmp_path / "out")["members"][0]["reason"]
 
 
+@pytest.mark.long
 def test_a_scheduler_without_the_package_is_named(unopened, start, customised):
     unopened.open(env=customised("import sys; sys.modules['classifier'] = None"))
     process = start("toda", *unopened.flags)

@@ -72,6 +72,7 @@ def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path):
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "timeout of 4 s")
 
 
+@pytest.mark.long
 def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
     result = scan(Family({"u": "monomials(a, 2, 3)"}), ranks=4, timeout=3, jobs=2)
     assert not result.complete and "none" not in [*result.members["verdict"], *result.branches["verdict"]]
@@ -144,6 +145,7 @@ if sys.argv[0] == "-c":
 """
 
 
+@pytest.mark.long
 def test_a_library_that_finds_no_memory_to_load_costs_one_member(start, write, customised, tmp_path):
     family = write('ranks = "13..13"\n[equations]\nu = "k*u[n]*(u[n+1] - u[n-1])"\n[grid]\nk = [1, 2]')
     assert start(family, "--jobs", "1", env=customised(NO_ROOM_FOR_NUMPY)).wait() == 3
@@ -252,6 +254,7 @@ def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
     assert len(load(out).survivors()) == 22 and load(out).complete
 
 
+@pytest.mark.long
 def test_a_long_member_goes_on_from_its_saved_ranks(start, tmp_path):
     process = start("quadratic-three-point", "--ranks", "9", "--jobs", "1")
     checkpoint = wait_for(lambda: checkpoint_with(tmp_path / "out", 1))
@@ -339,6 +342,7 @@ def test_the_core_of_a_finished_member_goes_to_one_that_is_left(start, write, cu
     assert start(family, "--ranks", "3", "--jobs", "2", env=customised(code)).wait(timeout=120) == 0
 
 
+@pytest.mark.long
 def test_a_task_whose_process_is_killed_once_is_solved_again(start, customised, tmp_path):
     mark = repr(str(tmp_path / "killed"))
     once = at_rank(4, f"os.path.exists({mark}) or (open({mark}, 'w').close(), {KILL})")

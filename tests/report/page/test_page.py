@@ -45,6 +45,7 @@ def visible_rows(page):
     return [row.get_attribute("data-branch") for row in page.locator("#branch-table tbody tr:visible").all()]
 
 
+@pytest.mark.long
 def test_the_answer_comes_first(opened):
     card = opened("toda-parameterised").locator("#answer .card")
     expect(card).to_contain_text("α=β=1 keeps densities at ranks 1 to 5")
@@ -70,6 +71,7 @@ def test_the_dossier_of_a_lone_lattice_fits_a_phone(opened):
     assert len(boxes) == 6 and max(box["x"] + box["width"] for box in boxes) <= 375
 
 
+@pytest.mark.long
 def test_filters_and_sorting(opened):
     page = opened("toda-parameterised")
     page.select_option("#verdict", "partial")
@@ -88,6 +90,7 @@ def test_filters_and_sorting(opened):
     assert visible_rows(page) == ["m0b3", "m0b2", "m0b1", "m0b0"]
 
 
+@pytest.mark.long
 def test_a_node_leads_to_its_branch_and_a_density_can_be_copied(opened):
     page = opened("toda-parameterised")
     page.select_option("#verdict", "none")
@@ -121,6 +124,7 @@ def test_every_link_has_a_target_and_a_phone_needs_no_sideways_scrolling(opened,
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
+@pytest.mark.long
 def test_the_map_of_a_grid_leads_to_its_members(opened):
     page = opened("lotka-volterra-grid", set={"b": 0, "d": -1})
     assert page.locator(".map a.candidate").count() == 2 and page.locator(".map a.partial").count() == 5
@@ -162,6 +166,7 @@ def test_long_conditions_move_to_their_branch_and_leave_the_verdict_in_sight(ope
     expect(page.locator(".branch").first.locator(".lattice").first).to_contain_text("coefficient11")
 
 
+@pytest.mark.long
 def test_a_large_grid_lists_few_members_that_have_nothing(opened):
     page = opened("lotka-volterra-grid", set={"b": 0})
     assert page.locator("#branch-table tr[data-verdict=none]").count() == 8

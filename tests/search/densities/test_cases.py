@@ -13,6 +13,7 @@ from classifier import Family, catalogue
 EXPECTED = json.loads((DATA / "expected.json").read_text())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", EXPECTED)
 def test_points_and_loci(name):
     found = catalogue_members(name)

@@ -104,6 +104,7 @@ def test_pruning_keeps_every_density(seed, monkeypatch):
         )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "rate",
     [
@@ -117,6 +118,7 @@ def test_a_promising_lattice_is_searched_further(rate):
     assert all(is_law({"u": rate}, law["density"], law["flux"]) for law in branch["densities"][:2])
 
 
+@pytest.mark.long
 def test_the_first_line_says_when_a_limit_cuts_a_promising_search_short():
     rate = "u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])"
     first = repr(scan(Family({"u": rate}), jobs=1, max_blocks=40_000)).splitlines()[0]

@@ -19,6 +19,7 @@ LEFT_TO_THE_BENCHMARK = (
 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [name for name in LITERATURE if not name.startswith(LEFT_TO_THE_BENCHMARK)])
 def test_the_literature(name):
     equations = LITERATURE[name]["equations"]
@@ -85,6 +86,7 @@ def test_values_at_which_a_fraction_cancels(command):
     assert [b["conditions"] for b in member["branches"] if b["verdict"] == "candidate"] == [["a - 1"]]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", [scan, classify])
 def test_values_at_which_a_denominator_vanishes(command):
     result = command(Family({"u": "1/(a*u[n+1] + b*u[n-1])"}), jobs=1)
@@ -164,6 +166,7 @@ def test_a_lattice_that_a_substitution_makes_linear_says_so():
     assert "obeys a linear lattice" in repr(scan(Family("u_t = (u_1^2 - u_{-1}^2)/u"), jobs=1))
 
 
+@pytest.mark.long
 def test_a_lattice_to_which_no_route_applies_is_undecided():
     equations = "; ".join(
         f"{a}' = ({b} {c}_1 - {c} {b}_1)/(1 + x x_1 + y y_1 + z z_1)" for a, b, c in ("xyz", "yzx", "zxy")

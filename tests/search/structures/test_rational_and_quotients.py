@@ -54,6 +54,7 @@ def test_a_scan_lists_the_operator_of_a_rational_lattice():
     assert not is_recursion_operator(branch["lattice"], operator | {"nonlocal": []})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "family",
     ["belov-chaltikian", "blaszak-marciniak", {"u": "(a*u + b)*(u[n+2] + u[n+1] - u[n-1] - u[n-2])"}],
