@@ -6,10 +6,13 @@ cannot be solved stay behind as a prime ideal. A chart is always irreducible and
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
 from math import prod
 from typing import Any, NamedTuple
+
+from flint.utils.flint_exceptions import DomainError
 
 from .groebner import saturate
 from .ideal import Ideal
@@ -17,6 +20,7 @@ from .primes import minimal_primes
 from .ring import Poly, common_factor, complexity, factors_by_text, linear_parts, monic, substitute
 
 _MANY = 4  # polynomials, from which it pays to merge steps
+_FEW_TERMS = 12
 
 
 class Step(NamedTuple):
@@ -99,6 +103,14 @@ class Chart:
         if not self.dimension or poly.is_constant():
             return []
         return [factor for text, factor in factors_by_text(poly).items() if text not in self.nonzero]
+
+    def stripped(self, poly: Poly) -> Poly:
+        """A long polynomial less the factors that are known to be nonzero. Dividing is quicker than factoring."""
+        for factor in self.nonzero.values() if len(poly) > _FEW_TERMS else ():
+            with suppress(DomainError):
+                while len(factor) <= len(poly):
+                    poly = poly / factor
+        return poly
 
     def carry(self, polys: Sequence[Poly], start: int = 0) -> list[Poly]:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""

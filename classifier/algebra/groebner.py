@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
+from .patience import check_patience
 from .ring import (
     Coefficient,
     Exponents,
@@ -119,6 +120,7 @@ def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) 
     waiting = sorted(((_degree(poly, size), poly) for poly in polys), key=lambda item: -item[0])
     reducers = fmpz_mpoly_vec([], work)
     while waiting or pairs:
+        check_patience()
         if waiting and (not pairs or waiting[-1][0] <= pairs[-1][0]):
             sugar, poly = waiting.pop()
         else:

@@ -80,6 +80,8 @@ class Ideal:
         """Whether the zeros of this prime ideal are among those of the prime ideal `other`."""
         if self.dimension >= other.dimension:
             return self == other
+        if other._zeros & ~self._zeros:
+            return False
         # Each leading monomial of the other has all the variables of one of ours.
         if not all(any(own & lead == own for own in self._leads) for lead in other._leads):
             return False
@@ -92,6 +94,11 @@ class Ideal:
     @cached_property
     def _leads(self) -> list[int]:
         return [sum(1 << v for v, e in enumerate(poly.monomial(0)) if e) for poly in self.basis]
+
+    @cached_property
+    def _zeros(self) -> int:
+        """A bit for each variable that is zero. A reduced basis of a prime ideal has each of those as a member."""
+        return sum(lead for lead, poly in zip(self._leads, self.basis, strict=True) if len(poly) == 1)
 
 
 def _smallest_cover(sets: Sequence[frozenset[int]]) -> frozenset[int]:

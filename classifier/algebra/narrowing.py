@@ -5,6 +5,7 @@ chart a plain polynomial ring, and most of the hard ones become easy or vanish o
 """
 
 from collections.abc import Iterator, Sequence
+from heapq import nsmallest
 from math import prod
 
 from flint import fmpq_mat
@@ -20,6 +21,7 @@ _BATCH = 12  # hard equations that are solved together
 _ROWS, _COLUMNS = 360, 1_200  # of the matrix whose echelon form is taken
 # A cost counts terms. These are added for a leading coefficient that may vanish, and for having no linear variable.
 _SPLIT, _HARD = 10, 100
+_EASY = 4  # A linear equation costs 1, and a product of k linear factors costs k.
 _COSTLY = 30  # from which easier combinations of the equations are sought
 
 
@@ -103,9 +105,16 @@ def _easiest_first(chart: Chart, equations: Sequence[Poly]) -> list[tuple[int, P
     return ranked if ranked[0][0] <= _COSTLY else _ranked(chart, [*equations, *_interreduced(equations)])
 
 
-def difficulty(chart: Chart, equations: Sequence[Poly]) -> float:
-    """The cost of the easiest equation. A linear one costs 1, and a product of k linear factors costs k."""
-    return _ranked(chart, equations)[0][0] if equations else float("inf")
+def easy_one(chart: Chart, equations: Sequence[Poly]) -> list[Poly]:
+    """One of the shortest equations that is worth solving before others are sought, without its nonzero factors."""
+    for poly in nsmallest(_RANKED, equations, key=len):
+        if len(poly := chart.stripped(poly)) > _RANKED and poly.total_degree() > _EASY:
+            continue
+        pieces = chart.open_factors(poly)
+        is_short = all(piece.total_degree() == 1 or len(piece) <= _EASY for piece in pieces)
+        if is_short and sum(_cost(chart, piece) for piece in pieces) <= _EASY:
+            return [prod(pieces, start=poly**0)]
+    return []
 
 
 def _ranked(chart: Chart, equations: Sequence[Poly]) -> list[tuple[int, Poly]]:
@@ -114,7 +123,7 @@ def _ranked(chart: Chart, equations: Sequence[Poly]) -> list[tuple[int, Poly]]:
     for poly in sorted(equations, key=len):
         if len(found) >= _RANKED:
             break
-        pieces = chart.open_factors(poly)
+        pieces = chart.open_factors(chart.stripped(poly))
         product = prod(pieces, start=poly**0)
         if (text := str(product)) not in found:
             found[text] = sum(_cost(chart, piece) for piece in pieces), product

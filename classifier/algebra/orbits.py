@@ -154,20 +154,24 @@ def _derivatives(flow: ParameterFlow, poly: Poly) -> list[Poly]:
     return found
 
 
+def _carried_derivatives(chart: Chart, flow: ParameterFlow, poly: Poly) -> list[Poly]:
+    return [*filter(None, (chart.carry([own])[0] for own in _derivatives(flow, poly)))]
+
+
 def _rate(chart: Chart, flow: ParameterFlow, poly: Poly) -> Poly:
     return chart.carry([along(flow, poly)])[0]
 
 
 def _highest(chart: Chart, poly: Poly, flow: ParameterFlow) -> Poly:
     """The last derivative along the flow that is not zero all over the chart."""
-    return [*filter(None, (chart.carry([own])[0] for own in _derivatives(flow, poly)))][-1]
+    return _carried_derivatives(chart, flow, poly)[-1]
 
 
 def _binary_form(chart: Chart, top: Poly, raising: ParameterFlow, lowering: ParameterFlow) -> list[Poly]:
     """The coefficients of a binary form on which SL(2) acts, if `top` is linear and is the first of them."""
     if top.total_degree() != 1 or _rate(chart, raising, top):
         return []
-    form = [*filter(None, (chart.carry([own])[0] for own in _derivatives(lowering, top)))]
+    form = _carried_derivatives(chart, lowering, top)
     if not form[1:] or any(own.total_degree() != 1 for own in form):
         return []
     back = _rate(chart, raising, along(lowering, top))

@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
+from .patience import check_patience
+
 Poly: TypeAlias = fmpq_mpoly
 Ring: TypeAlias = fmpq_mpoly_ctx
 Coefficient: TypeAlias = Any  # int, fmpq or Poly
@@ -82,6 +84,7 @@ def factors_by_text(poly: Poly) -> Mapping[str, Poly]:
     """The same factors, each under its text. FLINT's polynomials cannot be keys themselves."""
     key = poly.context(), str(poly)
     if key not in _factored:
+        check_patience()
         if len(_factored) > _KEPT:
             _factored.clear()
         found = sorted(

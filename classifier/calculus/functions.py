@@ -17,6 +17,7 @@ from flint.utils.flint_exceptions import DomainError
 from ..algebra.extension import Extension
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
+from ..algebra.patience import check_patience
 from ..algebra.ring import (
     Coefficient,
     Poly,
@@ -127,6 +128,7 @@ class FunctionRing:
         yield from (list(self.coefficients(factor).values()) for factor in self.factors)
 
     def times(self, first: Poly, second: Poly) -> Poly:
+        check_patience()
         if self.most and len(first) * len(second) > _EFFORT * self.most:
             raise self._too_large()
         result = first * second

@@ -14,9 +14,10 @@ from flint import fmpq_mat, fmpz_mat
 from ..algebra.chart import Chart
 from ..algebra.orbits import Change, Invariance, ParameterFlow, along, image_of
 from ..algebra.ring import Poly, as_number, factors, polynomial_ring, terms, used_variables
-from ..calculus.monomials import Terms, add_into, field_of, reduced, shift_of, variable
+from ..calculus.monomials import Terms, add_into, field_of, reduced
 from ..calculus.polynomials import derivative_along
 from .lattice import Lattice
+from .numbering import renumbered
 
 _EXCHANGED = 4  # fields, up to which every order of them is tried
 
@@ -55,17 +56,13 @@ def _relabellings(lattice: Lattice, way: int, order: Sequence[int]) -> Iterator[
     ring = polynomial_ring(len(lattice.parameters))
     one = ring.constant(1)
 
-    def moved(part: Terms, sign: int) -> Terms:
-        return {
-            tuple(sorted(variable(order[field_of(x)], way * shift_of(x)) for x in monomial)): sign
-            * one
-            * value
-            for monomial, value in part.items()
-        }
-
+    size = len(order)
+    moved = renumbered(lattice.parts, [*map(order.index, range(size))], [0] * size, way)
     for sign in (1, -1):
-        wanted = [moved(lattice.rates[order.index(field)], sign) for field in range(len(order))]
-        wanted += [moved(lattice.below[order.index(field)], 1) for field in range(len(lattice.below))]
+        wanted = [
+            {monomial: (sign if place < size else 1) * one * value for monomial, value in part.items()}
+            for place, part in enumerate(moved)
+        ]
         change = _read_off(lattice, wanted, ring.gens())
         changed = [
             {monomial: (one * c).compose(*change) for monomial, c in part.items()} for part in lattice.parts

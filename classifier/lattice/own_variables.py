@@ -8,15 +8,7 @@ from typing import Any
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, monic, polynomial_ring
 from ..calculus.factoring import without_common_factor
-from ..calculus.monomials import (
-    Monomial,
-    Terms,
-    add_into,
-    field_of,
-    product,
-    reduced,
-    shifted_terms,
-)
+from ..calculus.monomials import Monomial, Terms, add_into, field_of, product, reduced, shifted_terms
 from ..syntax.building import Signed, integer, led_by_a_plus, plus, product_of, signed_terms, times
 from ..syntax.printer import as_text
 from ..syntax.tree import Call, Name, Node, Site, site_at, sites_in

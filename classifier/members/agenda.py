@@ -1,12 +1,12 @@
 """The order of work in a classification: which tasks are open, when a reach is closed, and how far it is.
 
 Each reach has a tree of cases. When the last of them is answered, one task finds the largest sets among those that are
-listed. Each set then has a task for its branch, and each survivor one for its search. Nothing that is kept here depends
-on the order in which the answers come.
+listed. Each set then has a task for its branch, and each survivor one for its search. What is kept of a closed reach
+does not depend on the order in which the answers come. Under a time limit, the same steps also list an open reach.
 """
 
-from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
@@ -14,8 +14,10 @@ from ..algebra.worklist import Solver, TaskFlow, TaskPlace
 from ..findings.records import BranchRecord, Remarks, formal_of
 from ..search.formal.cases import Case, Settled, Standing
 from ..search.formal.reach import Reach
+from .pacing import Pace
 
-_CASES, _CLOSING, _SETS, _SURVIVORS = range(4)  # the stages of one reach
+_EARLY, _CASES, _LAST = range(3)  # the stages of one reach: its early lists, its cases, and its last list
+_SETS, _SURVIVORS = range(2)  # the stages of one list
 _PAUSES = 16  # after searches, each time that their number doubles; a pause may write up all the branches
 
 
@@ -48,39 +50,55 @@ Split: TypeAlias = tuple[list[Settled], list[Case], int]
 Described: TypeAlias = tuple[BranchRecord, Remarks | None]
 
 
+@dataclass
+class _OpenReach:
+    settled: dict[TaskPlace, list[Settled]] = field(default_factory=dict)  # by the task that gave them
+    n_cases: int = 0  # that are open
+    n_delayed: int = 0  # of those
+    has_news: bool = False  # whether a case has passed since its last early list
+    is_listing: bool = False  # whether an early list is under way
+
+    def in_order(self) -> list[Settled]:
+        return [item for place in sorted(self.settled) for item in self.settled[place]]
+
+
 class Agenda:
     """The reaches are taken from the shortest up, so a run that is cut short is complete for some of them."""
 
-    def __init__(self, is_mirrored: bool) -> None:
+    def __init__(self, is_mirrored: bool, pace: Pace) -> None:
         self.is_mirrored = is_mirrored  # whether the cases of a reach stand for those of its mirror image too
+        self.pace = pace
         self.flow = TaskFlow[Task]()
-        self.closed: dict[Reach, dict[Ideal, BranchRecord]] = {}
+        self.listed: dict[Reach, dict[Ideal, BranchRecord]] = {}  # for an open reach, what was found so far
         # A search on a whole component has None for its reach.
         self.searched: dict[tuple[Reach | None, Ideal], BranchRecord] = {}
-        # The listed cases of each open reach, and then its branches, by the task that gave them.
-        self._settled: dict[Reach, dict[TaskPlace, list[Settled]]] = {}
-        self._described: dict[Reach, dict[TaskPlace, tuple[Ideal, BranchRecord]]] = {}
-        self._open_cases, self._open_sets = Counter[Reach](), Counter[Reach]()
-        self._examined = 0
+        self._reaches: dict[Reach, _OpenReach] = {}
+        # By the place of each closing whose sets are not all written down: their number, and the branches so far.
+        self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchRecord]]]] = {}
+        self._examined = self._n_lists = 0
         self._survivors: set[Ideal] = set()
 
     @property
     def progress(self) -> str:
         return (
-            f"{self._examined:,} cases done, {self._open_cases.total():,} open, "
+            f"{self._examined:,} cases done, {sum(own.n_cases for own in self._reaches.values()):,} open, "
             f"{len(self._survivors):,} survivor{'s' * (len(self._survivors) != 1)} so far"
         )
 
     @property
     def open_reaches(self) -> list[Reach]:
-        return sorted({*self._settled, *((-high, -low) for low, high in self._settled if self.is_mirrored)})
+        return sorted({*self._reaches, *((-high, -low) for low, high in self._reaches if self.is_mirrored)})
 
-    def closed_in_order(self) -> list[Reach]:
-        return sorted(self.closed, key=_shortest_first)
+    @property
+    def has_early_lists(self) -> bool:
+        return any(self.listed.get(reach) for reach in self._reaches)
+
+    def listed_in_order(self) -> list[Reach]:
+        return sorted(self.listed, key=_shortest_first)
 
     def add_case(self, case: Case) -> None:
         """A case to start from."""
-        self._add_case((*_shortest_first(case.reach), _CASES, len(self.flow.parents)), case, [])
+        self._add_case((*_shortest_first(case.reach), _CASES, 0, len(self.flow.parents)), case, [])
 
     def add_component(self, survivor: Survivor) -> None:
         """The search at the generic point of a component of the class, which needs no cases."""
@@ -92,11 +110,12 @@ class Agenda:
         has_news = False
         try:
             for place, task, answer in self.flow.answers(solver):
-                closed, searched = len(self.closed), len(self.searched)
+                lists, searched = self._n_lists, len(self.searched)
                 self._take(place, task, answer)
-                has_news |= (closed, searched) != (len(self.closed), len(self.searched))
+                self._list_early(self.pace.is_time_to_list())
+                has_news |= (lists, searched) != (self._n_lists, len(self.searched))
                 if has_news and (
-                    closed < len(self.closed) or not len(self.searched) % max(1, searched // _PAUSES)
+                    lists < self._n_lists or not len(self.searched) % max(1, searched // _PAUSES)
                 ):
                     has_news = False
                     yield
@@ -106,57 +125,72 @@ class Agenda:
 
     def _take(self, place: TaskPlace, task: Task, answer: Any) -> None:
         match task:
-            case Case(reach=reach):
-                self._take_split(place, reach, answer)
+            case Case():
+                self._take_split(place, task, answer)
             case Closing(reach, _):
-                self._described[reach], self._open_sets[reach] = {}, len(answer)
+                self._lists[place] = len(answer), {}
                 for number, (prime, standing) in enumerate(answer):
-                    self.flow.add(
-                        (*_shortest_first(reach), _SETS, number), ListedSet(reach, prime, standing), [place]
-                    )
-                self._close_if_described(reach)
+                    self.flow.add((*place, _SETS, number), ListedSet(reach, prime, standing), [place])
+                self._keep_if_described(place, reach)
             case ListedSet(reach, prime, _):
-                self._take_described(place, reach, prime, answer)
+                (branch, formal), closing = answer, place[:-2]
+                self._lists[closing][1][place] = prime, branch
+                if formal is not None:
+                    self._add_survivor(
+                        (*closing, _SURVIVORS, place[-1]), Survivor(reach, prime, formal), [place]
+                    )
+                self._keep_if_described(closing, reach)
             case Survivor(reach, prime, _):
                 self.searched[reach if self.flow.parents[place] else None, prime] = answer
 
     def _add_case(self, place: TaskPlace, case: Case, parents: list[TaskPlace]) -> None:
         self.flow.add(place, case, parents)
-        self._settled.setdefault(case.reach, {})
-        self._open_cases[case.reach] += 1
+        own = self._reaches.setdefault(case.reach, _OpenReach())
+        own.n_cases += 1
+        own.n_delayed += bool(case.delays)
 
     def _add_survivor(self, place: TaskPlace, survivor: Survivor, parents: list[TaskPlace]) -> None:
         self.flow.add(place, survivor, parents)
         if formal_of(survivor.formal) == "passes":
             self._survivors.add(survivor.prime)
 
-    def _take_split(self, place: TaskPlace, reach: Reach, split: Split) -> None:
-        found = self._settled[reach]
-        found[place], parts, examined = split
+    def _take_split(self, place: TaskPlace, case: Case, split: Split) -> None:
+        own, (_, reach, _, wave, *path) = self._reaches[case.reach], place
+        own.settled[place], parts, examined = split
+        own.has_news |= any(item.standing.kind == "passes" for item in own.settled[place])
+        own.n_cases -= 1
+        own.n_delayed -= bool(case.delays)
         self._examined += examined
-        self._open_cases[reach] -= 1
         for number, part in enumerate(reversed(parts)):  # depth first, as within a task
-            self._add_case((*place, number), part, [place])
-        if not self._open_cases[reach]:
-            places = sorted(found)
-            settled = [item for other in places for item in found[other]]
-            self.flow.add((*_shortest_first(reach), _CLOSING), Closing(reach, settled), places)
+            self._add_case((*place[:3], self.pace.wave(part, wave), *path, number), part, [place])
+        if not own.n_cases:
+            self.flow.add((*place[:2], _LAST), Closing(reach, own.in_order()), sorted(own.settled))
 
-    def _take_described(self, place: TaskPlace, reach: Reach, prime: Ideal, described: Described) -> None:
-        branch, formal = described
-        self._described[reach][place] = prime, branch
-        self._open_sets[reach] -= 1
-        if formal is not None:
-            self._add_survivor(
-                (*_shortest_first(reach), _SURVIVORS, place[-1]), Survivor(reach, prime, formal), [place]
-            )
-        self._close_if_described(reach)
+    def _list_early(self, is_due: bool) -> None:
+        """List the sets that pass in each open reach, if it is time, or if only slow cases are left there."""
+        for reach, own in self._reaches.items():
+            if (
+                own.n_cases
+                and own.has_news
+                and not own.is_listing
+                and (is_due or own.n_cases == own.n_delayed)
+            ):
+                own.has_news, own.is_listing = False, True
+                passed = [item for item in own.in_order() if item.standing.kind == "passes"]
+                place = (*_shortest_first(reach), _EARLY, len(own.settled))
+                self.flow.add(place, Closing(reach, passed), sorted(own.settled))
 
-    def _close_if_described(self, reach: Reach) -> None:
-        if not self._open_sets[reach]:
-            del self._settled[reach]
-            found = self._described.pop(reach)
-            self.closed[reach] = dict(found[place] for place in sorted(found))
+    def _keep_if_described(self, closing: TaskPlace, reach: Reach) -> None:
+        count, found = self._lists[closing]
+        if len(found) < count:
+            return
+        del self._lists[closing]
+        if own := self._reaches.get(reach):  # An early list may come after the last.
+            self.listed[reach] = dict(found[place] for place in sorted(found))
+            self._n_lists += 1
+            own.is_listing = False
+            if closing[2] == _LAST:
+                del self._reaches[reach]
 
 
 def _shortest_first(reach: Reach) -> tuple[int, Reach]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal, largest_first
+from ..algebra.patience import OutOfPatience, patience
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
 from ..findings.records import BranchRecord, Findings, MemberExtent, Remarks, is_excluded, unsearched
@@ -34,17 +35,21 @@ from ..search.formal.reach import Reach, reach_of
 from ..search.formal.splitting import examine
 from ..search.options import Options
 from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
+from .pacing import Pace
 from .recording import Listing, Recorder
 from .survivor import own_findings
 
 # It does not depend on the number of processes, so a run that resumes asks for the tasks that were saved.
 _STEPS = 8  # cases that one task examines
+_SO_FAR = "The entries of an open reach were found before the time ran out. Each may lie in a larger set that passes."
 
 
 class Classification:
     """What each task does, and how the answers make a listing. The agenda says which tasks there are."""
 
-    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
+    def __init__(
+        self, lattice: Lattice, model: Model, options: Options, timeout: float | None = None
+    ) -> None:
         self.lattice, self.model, self.options = lattice, model, options
         self.depth = options.depth or max(
             default_depth(
@@ -55,7 +60,8 @@ class Classification:
         self.recorder = Recorder(lattice, model, options)
         self.branches: dict[Ideal, BranchRecord] = {}  # those that are known before any task
         self.invariance = invariance_of(lattice)
-        self.agenda = Agenda(is_mirrored=bool(self.invariance.reflections))
+        self.pace = Pace(timeout)
+        self.agenda = Agenda(bool(self.invariance.reflections), self.pace)
         self._lies_in = cache(Ideal.lies_in)
         self._parents: dict[Ideal, list[Ideal]] = {}
 
@@ -95,6 +101,8 @@ class Classification:
             extent["linear_changes"] = True
         if self.agenda.open_reaches:
             extent["open_reaches"] = [list(reach) for reach in self.agenda.open_reaches]
+        if self.agenda.has_early_lists:
+            extent["notes"] = [_SO_FAR]
         if finished and reasons:
             extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
         return Listing(extent, branches, self._parents, finished and not reasons)
@@ -103,20 +111,27 @@ class Classification:
         """The answers so far, taken in a fixed order. A triangular set inside an earlier one is left out."""
         searched = self.agenda.searched
         branches = {prime: searched.get((None, prime), branch) for prime, branch in self.branches.items()}
-        for reach in self.agenda.closed_in_order():
-            for prime, branch in self.agenda.closed[reach].items():
+        for reach in self.agenda.listed_in_order():
+            for prime, branch in self.agenda.listed[reach].items():
                 aside = (other for other in branches if "triangular" in branches[other])
                 if "triangular" not in branch or not any(self._lies_in(prime, other) for other in aside):
                     branches[prime] = searched.get((reach, prime), branch)
         return branches
 
     def _split(self, case: Case) -> Split:
-        cases, passed = Worklist([case]), []
+        """Examine the case and some of its parts. Those of a later wave are left, and so are those that take long."""
+        cases, passed, left = Worklist([case]), list[Settled](), list[Case]()
+        wave = self.pace.wave(case._replace(delays=0), 0)
         for part in islice(cases, _STEPS):
-            listed, parts = examine(part, self.depth, self.options.max_blocks)
-            cases.add(parts)
+            try:
+                with patience(self.pace.patience(part)):
+                    listed, parts = examine(part, self.depth, self.options.max_blocks)
+            except OutOfPatience:
+                return passed, [part._replace(delays=part.delays + 1), *left, *cases.waiting], cases.done - 1
+            cases.add(smaller for smaller in parts if self.pace.wave(smaller, wave) == wave)
+            left += [smaller for smaller in parts if self.pace.wave(smaller, wave) > wave]
             passed += listed
-        return passed, cases.waiting, cases.done
+        return passed, left + cases.waiting, cases.done
 
     def _closing(self, settled: list[Settled]) -> list[tuple[Ideal, Standing]]:
         largest = largest_settled(settled, self.invariance)

@@ -35,10 +35,12 @@ class Work(Protocol):
         """What is known so far. Unless it is `finished`, whoever stops the search adds the reason."""
 
 
-def plain_work(lattice: Lattice, model: Model, options: Options, is_classification: bool) -> Work:
+def plain_work(
+    lattice: Lattice, model: Model, options: Options, is_classification: bool, timeout: float | None = None
+) -> Work:
     """The search on a lattice whose square roots, if it has any, are independent."""
     if is_classification:
-        return Classification(lattice, model, options)
+        return Classification(lattice, model, options, timeout)
     return (
         RationalScan(lattice, model, options)
         if lattice.is_rational

@@ -61,7 +61,7 @@ class Job(NamedTuple):
         if needs_sheets(lattice) and (is_classification or lattice.is_rational):
             work = SheetSearch(lattice, self.model, self.options, is_classification)
         else:
-            work = plain_work(lattice, self.model, self.options, is_classification)
+            work = plain_work(lattice, self.model, self.options, is_classification, self.timeout)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work

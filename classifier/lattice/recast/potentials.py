@@ -3,14 +3,7 @@
 from dataclasses import replace
 
 from ...calculus.functions import Function
-from ...calculus.monomials import (
-    Expansion,
-    field_of,
-    product,
-    reduced,
-    variable,
-    variables_of,
-)
+from ...calculus.monomials import Expansion, field_of, product, reduced, variable, variables_of
 from ...calculus.summation import telescope
 from ...syntax.building import over
 from ...syntax.printer import as_text

@@ -40,6 +40,7 @@ class Case(NamedTuple):
     equations: tuple[Poly, ...] = ()  # that all its passing points satisfy, and that are not solved yet
     invariance: Invariance = NO_INVARIANCE  # of its passing points
     slices: tuple[Slice, ...] = ()  # that it lies in, so that it stands for the orbits through it
+    delays: int = 0  # how often it has been put off for taking too long
 
     def where_zero(self, polys: Sequence[Poly]) -> list["Case"]:
         return self._on((chart, NO_INVARIANCE) for chart in self.chart.where_zero(polys))

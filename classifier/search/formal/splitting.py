@@ -4,11 +4,13 @@ A case that fails at its generic point gives equations that every passing point 
 those hold, and those on which a divisor vanishes, are smaller cases. So no passing point is lost.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
+from itertools import chain
 from math import gcd
 
-from ...algebra.narrowing import difficulty
+from ...algebra.narrowing import easy_one
 from ...algebra.ring import Poly, monic
 from ...calculus.division import leading_monomial
 from ...calculus.functions import Function, FunctionRing
@@ -21,19 +23,13 @@ from .cases import Case, Settled, Standing
 from .conditions import Failure
 from .exact import exact_symmetry
 from .fastest import FastestPart, fastest_parts, graded, linearisation_at
-from .first_condition import (
-    first_equations,
-    leading_polynomials,
-    periodic_residual,
-    ring_trace,
-)
+from .first_condition import first_equations, leading_polynomials, periodic_residual, ring_trace
 from .outcome import first_failure, speeds_of
 from .random_test import failure_at_random
 from .reach import reach_of
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
 _FEW = 3  # equations that are looked at, where they rest on a leading coefficient that may vanish
-_EASY = 4  # the difficulty up to which equations are solved before others are sought
 _RINGS, _RING_TERMS = 4, 3_000  # the longest ring that gives a system its first equations, and their terms
 _OUTER_TERMS = 150  # at each end of a trace on a ring, whose coefficients are taken as equations
 # So many conditions of a system are expanded unasked, while their fractions have so few terms.
@@ -66,29 +62,21 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
 
 def _examine_scalar(case: Case, depth: int) -> tuple[Standing | None, list[Case]]:
     lattice, prime = case.lattice, case.chart.prime
-    if lattice.is_one_polynomial and (parts := _narrowed_or_split(case, *_first_equations(case))) is not None:
-        return None, parts
-    boundary = scaling_boundary(lattice, case.chart)
-    if not (failure := first_failure(lattice, prime, depth, is_checked=not boundary)):
-        return Standing("passes"), []
-    if boundary:
-        return None, case.narrowed([prime.reduce(boundary)])
-    return None, _by_expansion(case, fastest_parts(lattice, prime)[failure.end], failure, None)
+    equations, unsafe = _first_equations(case) if lattice.is_one_polynomial else ([], [])
+    if equations or unsafe:
+        is_easy = bool(unsafe and easy_one(case.chart, equations))
+        return None, _narrowed_or_split(case, equations, [] if is_easy else unsafe)
+    parts = _if_failing(case, partial(first_failure, lattice, prime, depth), None)
+    return (Standing("passes"), []) if parts is None else (None, parts)
 
 
 def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None, list[Case]]:
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
         return Standing("triangular"), []
-    if difficulty(chart, case.equations) <= _EASY:
-        return None, case.narrowed(case.equations)
-    equations, unsafe = _first_equations(case)
-    equations += case.equations
-    if difficulty(chart, equations) > _EASY:
-        equations = _by_rings(case, equations, _RINGS - bool(unsafe))
-    case = case._replace(equations=tuple({str(monic(poly)): poly for poly in equations}.values()))
-    if (smaller := _narrowed_or_split(case, case.equations, unsafe)) is not None:
-        return None, smaller
+    case, unsafe = _with_more_equations(case)
+    if case.equations or unsafe:
+        return None, _narrowed_or_split(case, case.equations, unsafe)
     if is_triangular(lattice, chart.prime):
         return Standing("triangular"), []
     if not (parts := fastest_parts(lattice, chart.prime)):
@@ -98,11 +86,8 @@ def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None,
         with suppress(TooLarge):
             if (smaller := _expanded(case, part, end, min(depth, _EARLY), _FEW_TERMS)) is not None:
                 return None, smaller
-    boundary = scaling_boundary(lattice, chart)
-    if failure := failure_at_random(parts, depth, is_checked=not boundary):
-        if boundary:
-            return None, case.narrowed([chart.prime.reduce(boundary)])
-        return None, _by_expansion(case, parts[failure.end], failure, most)
+    if (smaller := _if_failing(case, partial(failure_at_random, parts, depth), most)) is not None:
+        return None, smaller
     # Slower lattices in its closure get entries of their own, as those of shorter reach do.
     slower = [
         smaller for part in parts.values() if chart.dimension for smaller in case.where_zero(_slower(part))
@@ -110,11 +95,23 @@ def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None,
     return Standing("passes", speeds_of(parts)), slower
 
 
-def _narrowed_or_split(case: Case, equations: Sequence[Poly], unsafe: list[Poly]) -> list[Case] | None:
+def _with_more_equations(case: Case) -> tuple[Case, list[Poly]]:
+    """A system's case with equations of the first condition, up to an easy one; or else with its unsafe leads too."""
+    if easy_one(case.chart, case.equations):
+        return case, []
+    first, unsafe = _first_equations(case)
+    equations = [*case.equations]
+    for more in chain([first], _by_rings(case, _RINGS - bool(unsafe))):
+        equations += more + (easy := easy_one(case.chart, more))
+        if easy:
+            unsafe = []
+            break
+    return case._replace(equations=tuple({str(monic(poly)): poly for poly in equations}.values())), unsafe
+
+
+def _narrowed_or_split(case: Case, equations: Sequence[Poly], unsafe: list[Poly]) -> list[Case]:
     """Hard equations wait while a split on a leading coefficient may bring easier ones."""
-    if equations and (not unsafe or difficulty(case.chart, equations) <= _EASY):
-        return case.narrowed(equations)
-    return case.split_on(case.chart.open_factors(unsafe[0])[0]) if unsafe else None
+    return case.split_on(case.chart.open_factors(unsafe[0])[0]) if unsafe else case.narrowed(equations)
 
 
 def _first_equations(case: Case) -> tuple[list[Poly], list[Poly]]:
@@ -134,11 +131,11 @@ def _first_equations(case: Case) -> tuple[list[Poly], list[Poly]]:
     return equations, unsafe
 
 
-def _by_rings(case: Case, known: list[Poly], longest: int) -> list[Poly]:
-    """The easiest of the known equations and those of short rings, which hold even where the lattice is slower."""
+def _by_rings(case: Case, longest: int) -> Iterator[list[Poly]]:
+    """The equations of longer and longer rings, which hold even where the lattice is slower."""
     far = 2 * len(case.lattice.free_fields) * max(map(abs, case.lattice.extent))
     ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
-    cycles, equations = list[Operator[Function]](), list(known)
+    cycles, equations = list[Operator[Function]](), list[Poly]()
     for end in (0, 1) if not ring.roots else ():
         with suppress(InputError):
             grading = graded(linearisation_at(ring, end), ring.fields)
@@ -150,12 +147,23 @@ def _by_rings(case: Case, known: list[Poly], longest: int) -> list[Poly]:
                 # Round a ring, u[n+1] - a*u[n] may become (1 - a)*u[n], and then nothing follows at a = 1.
                 if not any(all(map(case.chart.open_factors, divisor)) for divisor in ring.divisors()):
                     equations += more
-        if length > 1 and difficulty(case.chart, equations) <= _EASY:
-            break
-    return equations
+        if length > 1:
+            yield equations
+            equations = []
 
 
-def _by_expansion(case: Case, part: FastestPart, failure: Failure, most: int | None) -> list[Case]:
+def _if_failing(case: Case, test: Callable[[bool], Failure | None], most: int | None) -> list[Case] | None:
+    """Smaller cases that hold every passing point, or None if the generic point passes.
+
+    The test is told whether a failure will be expanded, and so be checked exactly.
+    """
+    lattice, prime = case.lattice, case.chart.prime
+    boundary = scaling_boundary(lattice, case.chart)
+    if not (failure := test(not boundary)):
+        return None
+    if boundary:
+        return case.narrowed([prime.reduce(boundary)])
+    part = fastest_parts(lattice, prime)[failure.end]
     if (parts := _expanded(case, part, failure.end, failure.condition, most)) is None:
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
     return parts

@@ -1,0 +1,30 @@
+"""A limit on the CPU time of one piece of work, which can be tried again later. It never changes an answer.
+
+The long loops of the algebra look at the clock themselves, so no state is left half changed.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+
+
+class OutOfPatience(Exception):
+    """The work has taken longer than it was allowed."""
+
+
+@contextmanager
+def patience(seconds: float | None) -> Iterator[None]:
+    """Allow the work inside so many seconds, or with None any time."""
+    token = _deadline.set(None if seconds is None else time.process_time() + seconds)
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def check_patience() -> None:
+    if (deadline := _deadline.get()) is not None and time.process_time() > deadline:
+        raise OutOfPatience
