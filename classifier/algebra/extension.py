@@ -10,7 +10,6 @@ and each factor of the norm is split by the method of B. M. Trager (SYMSAC 1976)
 """
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
 from itertools import count
 from math import gcd, isqrt, prod
 from random import Random
@@ -18,6 +17,7 @@ from typing import Any
 
 from flint.utils.flint_exceptions import DomainError
 
+from .modular_gcd import lifted_gcd
 from .ring import Coefficient, Poly, terms, used_variables
 
 
@@ -128,25 +128,13 @@ class Extension:
         cofactor, norm = self.rationalised(leading)
         return self.reduced(poly * cofactor) / norm
 
-    def _primitive(self, poly: Poly, x: int) -> tuple[Poly, Poly]:
-        """The greatest divisor that is free of the variable x, and the quotient."""
-        content = reduce(self._gcd, sorted(filter(None, _coefficients(poly, x)), key=len))
-        rest = self.quotient(poly, content)
-        assert rest is not None
-        return content, self._monic(rest)
-
     def _gcd(self, first: Poly, second: Poly) -> Poly:
-        """Euclid's algorithm in one variable, on polynomials that are kept primitive in the others."""
-        if not self._variables(first) or not self._variables(second):
-            return first**0
-        x = self._variables(first, second)[0]
-        (first_content, first), (second_content, second) = (self._primitive(p, x) for p in (first, second))
-        while second.degrees()[x] > 0:
-            while (gap := int(first.degrees()[x] - second.degrees()[x])) >= 0:
-                top = _coefficients(first, x)[-1] * first.context().gen(x) ** gap
-                first = self.reduced(first * _coefficients(second, x)[-1] - second * top)
-            first, second = second, self._primitive(first, x)[1] if first else first
-        return self.reduced((second or first) * self._gcd(first_content, second_content))
+        """The greatest common divisor. It is found modulo ever larger primes, until it divides both exactly."""
+        for bits in (62 * 2**k for k in count()):
+            found = lifted_gcd(first, second, self.squares, bits)
+            if found and all(self.quotient(poly, found) is not None for poly in (first, second)):
+                break
+        return found
 
 
 def _coefficients(poly: Poly, x: int) -> list[Poly]:

@@ -65,7 +65,8 @@ class Writer:
         self.is_original = original and bool(lattice.origins)
         self.site = cache(self._site)
         self._power = cache(self.power)
-        self._contents: dict[str, tuple[fmpq, list[Node]]] = {}  # A long law has few different denominators.
+        # A long law has few different coefficients. Each is a number, and factors above and below.
+        self._fractions: dict[tuple[str, str], tuple[fmpq, list[Node], list[Node]]] = {}
 
     def power(self, x: int, exponent: int) -> Node:
         return raised(self.site(x), exponent)
@@ -208,12 +209,12 @@ class Writer:
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[Node]) -> Signed:
         if not isinstance(top, Poly) or not top:
             return signed_product(leading_number(top) / leading_number(bottom), factors, [])
-        bottom = top.context().constant(1) * bottom
-        shared = top.gcd(bottom)
-        if (text := str(bottom := bottom / shared)) not in self._contents:
-            self._contents[text] = self._content(bottom)
-        (number, above), (divisor, below) = self._content(top / shared), self._contents[text]
-        return signed_product(number / divisor, above + factors, below)
+        if (key := (str(top), str(bottom))) not in self._fractions:
+            shared = top.gcd(bottom := top.context().constant(1) * bottom)
+            (number, above), (divisor, below) = self._content(top / shared), self._content(bottom / shared)
+            self._fractions[key] = number / divisor, above, below
+        number, above, below = self._fractions[key]
+        return signed_product(number, above + factors, below)
 
     def _content(self, poly: Poly) -> tuple[fmpq, list[Node]]:
         """A polynomial in the parameters as a number times factors."""

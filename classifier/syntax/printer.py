@@ -1,12 +1,14 @@
 """A syntax tree as text that can be read back. notations.py overrides its pieces."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 from flint import fmpz
 
 from .tree import ALTERNATING, ONE, Call, Loop, Name, Node, Number, Periodic, Power, Product, Site, Sum
 
 SUM, PRODUCT, POWER, TIGHT = range(4)
+_KEPT, _SHORT = 5_000, 200  # factors whose texts are kept, and the characters of one
 
 
 def binding(node: Node) -> int:
@@ -89,7 +91,21 @@ class Printer:
         return self.name(name) + "'" * order + f"[{index}]"
 
     def product(self, node: Product) -> str:
-        return "".join(("*" if way > 0 else "/") + self(part, POWER) for way, part in node.factors)[1:]
+        return "".join(("*" if way > 0 else "/") + self._factor(part) for way, part in node.factors)[1:]
+
+    def _factor(self, node: Node) -> str:
+        """A long sum has the same few objects for factors. Each is kept with its text, so that its id stays its own."""
+        if known := self._texts.get(id(node)):
+            return known[1]
+        if len(self._texts) > _KEPT:
+            self._texts.clear()
+        if len(text := self(node, POWER)) <= _SHORT:
+            self._texts[id(node)] = node, text
+        return text
+
+    @cached_property
+    def _texts(self) -> dict[int, tuple[Node, str]]:
+        return {}
 
     def power(self, base: Node, exponent: Node) -> str:
         return f"{self(base, TIGHT)}^{self(exponent, TIGHT)}"
