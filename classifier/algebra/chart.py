@@ -5,7 +5,7 @@ are an open part of a plain polynomial ring, where factoring shows every special
 cannot be solved stay behind as a prime ideal. A chart is always irreducible and never empty.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import groupby
@@ -33,6 +33,10 @@ class Step(NamedTuple):
     @property
     def equation(self) -> Poly:
         return self.lead * self.lead.context().gen(self.variable) + self.rest
+
+    @property
+    def is_linear(self) -> bool:
+        return self.lead.is_one() and self.rest.total_degree() <= 1
 
     def image(self, poly: Poly) -> Poly:
         """The polynomial with x substituted away, up to a factor that is not zero."""
@@ -76,6 +80,20 @@ def _merged(steps: Sequence[Step]) -> Iterator[Step | _Steps]:
         yield _Steps(zeros, [step._replace(rest=step.rest.subs(zeros)) for step in run if step.rest])
 
 
+def _through(steps: Iterable[Step | _Steps], polys: Sequence[Poly]) -> list[Poly]:
+    result = list(polys)
+    for step in steps:
+        if not any(result := step.images(result)):
+            break
+    return result
+
+
+def _leading_step(linear: Poly) -> Step:
+    """A monic linear equation, solved for its leading variable."""
+    x = linear.monomial(0).index(1)
+    return Step(x, linear**0, linear.subs({x: 0}))
+
+
 class Chart:
     def __init__(
         self,
@@ -114,10 +132,7 @@ class Chart:
 
     def carry(self, polys: Sequence[Poly], start: int = 0) -> list[Poly]:
         """Bring polynomials from an earlier chart, with `start` steps, here; all up to one nonzero factor."""
-        result = list(polys)
-        for step in _merged(self.steps[start:]) if len(result) > _MANY else self.steps[start:]:
-            if not any(result := step.images(result)):
-                break
+        result = _through(_merged(self.steps[start:]) if len(polys) > _MANY else self.steps[start:], polys)
         return [self.prime.reduce(poly) for poly in result] if self.prime.basis else result
 
     def where_zero(self, polys: Sequence[Poly]) -> Iterator["Chart"]:
@@ -132,22 +147,26 @@ class Chart:
 
     def satisfies(self, polys: Sequence[Poly]) -> bool:
         """Whether these polynomials in the original variables vanish all over the chart."""
-        return not any(self.carry([poly])[0] for poly in polys)
+        steps = [*_merged(self.steps)] if len(polys) > _MANY else self.steps
+        return not any(self.prime.reduce(_through(steps, [poly])[0]) for poly in polys)
 
     def closure(self) -> Ideal:
         """The prime ideal, in all the parameters, of the smallest closed set around the chart."""
-        generators, linear = (
-            list(self.prime.basis),
-            list[Step](),
-        )  # linear equations stay out of the saturations
+        # Linear equations stay out of the saturations. They are substituted in their order.
+        generators, linear = list(self.prime.basis), list[Step]()
         for step in reversed(self.steps):
-            if step.lead.is_one() and step.rest.total_degree() <= 1:
+            if not step.is_linear:
+                lead, rest = _through(_merged(linear), [step.lead, step.rest])
+                shared = lead.gcd(rest) * lead.leading_coefficient()
+                step = Step(step.variable, lead / shared, rest / shared)
+            if step.is_linear:
                 linear.insert(0, step)
-                continue
-            lead, equation = step.lead, step.equation
-            for later in linear:
-                lead, equation = later.images([lead, equation])
-            generators = saturate([*generators, equation], lead)
+            elif step.lead.is_one():
+                generators.append(step.equation)
+            else:
+                basis = saturate([*generators, step.equation], step.lead)
+                linear += [_leading_step(poly) for poly in basis if poly.total_degree() == 1]
+                generators = [poly for poly in basis if poly.total_degree() > 1]
         return Ideal(self.size, [*generators, *(step.equation for step in linear)])
 
     def _with(self, *nonzero: Poly) -> "Chart":
@@ -229,11 +248,10 @@ def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:
     """Charts that cover the zeros of `prime`, less those of `nonzero`."""
     if not all(map(prime.reduce, nonzero)):
         return iter(())
-    if all(poly.total_degree() == 1 for poly in prime.basis):  # a reduced basis is then solved as it stands
-        leads = [poly.monomial(0).index(1) for poly in prime.basis]
-        steps = (Step(x, poly**0, poly.subs({x: 0})) for x, poly in zip(leads, prime.basis, strict=True))
-        return iter([Chart(prime.size, list(map(prime.reduce, nonzero)), tuple(steps))])
-    return Chart(prime.size, nonzero)._solve(prime.basis, prime)
+    # The linear members of a reduced basis are solved as they stand, and their variables are in no other member.
+    steps = tuple(_leading_step(poly) for poly in prime.basis if poly.total_degree() == 1)
+    chart, others = Chart(prime.size, _through(_merged(steps), nonzero), steps), prime.basis[len(steps) :]
+    return chart._solve(others, Ideal(prime.size, others) if steps else prime) if others else iter([chart])
 
 
 @lru_cache(maxsize=512)

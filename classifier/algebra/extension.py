@@ -18,7 +18,7 @@ from typing import Any
 from flint.utils.flint_exceptions import DomainError
 
 from .modular_gcd import lifted_gcd
-from .ring import Coefficient, Poly, terms, used_variables
+from .ring import Coefficient, Poly, coefficients_of, terms, used_variables
 
 
 class Extension:
@@ -124,7 +124,7 @@ class Extension:
         """The multiple whose leading coefficient, a constant of the field, is 1."""
         leading = poly
         for x in self._variables(poly):
-            leading = _coefficients(leading, x)[-1]
+            leading = coefficients_of(leading, x)[-1]
         cofactor, norm = self.rationalised(leading)
         return self.reduced(poly * cofactor) / norm
 
@@ -135,12 +135,3 @@ class Extension:
             if found and all(self.quotient(poly, found) is not None for poly in (first, second)):
                 break
         return found
-
-
-def _coefficients(poly: Poly, x: int) -> list[Poly]:
-    """The coefficients of the powers of one variable, from the lowest up."""
-    found = []
-    while poly:
-        found.append(poly.subs({x: 0}))
-        poly = (poly - found[-1]) / poly.context().gen(x)
-    return found

@@ -18,7 +18,7 @@ from .ideal import Ideal
 from .modular import Point, random_point
 from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
-from .ring import Coefficient, Poly, polynomial_ring, substitute
+from .ring import Coefficient, Poly, coefficients_of, polynomial_ring, substitute
 
 # The entries that are not zero, by row and column.
 SparseMatrix: TypeAlias = Mapping[tuple[int, int], Coefficient]
@@ -86,22 +86,33 @@ def _support_if_plain(basis: list[list[Any]]) -> list[int]:
 def _spans_at(matrices: Sequence[SparseMatrix], size: int, point: Point) -> Iterator[list[list[Any]]]:
     """Modulo the prime, the subspace that each eigenvector of a random element generates with its conjugates."""
     modulus, chance = point.modulus, Random(point.modulus)
-    one, *values = (
-        nmod_mat([[point.value_of(x.get((i, j), 0)) for j in range(size)] for i in range(size)], modulus)
-        for x in [{(k, k): 1 for k in range(size)}, *matrices]
-    )
+    one, *values = _values_at(matrices, size, point)
     element = sum((x * chance.randrange(modulus) for x in values), one)
     for factor, _ in element.charpoly().factor()[1]:
         image = reduce(lambda total, c: total * element + one * c, reversed(factor.coeffs()), one * 0)
         vectors, nullity = image.transpose().nullspace()
         for vector in vectors.transpose().tolist()[:nullity]:
-            basis = [vector]
-            for _ in range(size):
-                rows, rank = nmod_mat(
-                    [row for x in (one, *values) for row in (nmod_mat(basis, modulus) * x).tolist()], modulus
-                ).rref()
-                basis = rows.tolist()[:rank]
-            yield basis
+            yield _modular_span(vector, [one, *values], modulus)
+
+
+def _values_at(matrices: Sequence[SparseMatrix], size: int, point: Point) -> list[nmod_mat]:
+    """The unit matrix, and then the others."""
+    return [
+        nmod_mat(
+            [[point.value_of(x.get((i, j), 0)) for j in range(size)] for i in range(size)], point.modulus
+        )
+        for x in [{(k, k): 1 for k in range(size)}, *matrices]
+    ]
+
+
+def _modular_span(vector: list[Any], values: Sequence[nmod_mat], modulus: int) -> list[list[Any]]:
+    basis = [vector]
+    for _ in vector:
+        rows, rank = nmod_mat(
+            [row for x in values for row in (nmod_mat(basis, modulus) * x).tolist()], modulus
+        ).rref()
+        basis = rows.tolist()[: max(rank, 1)]
+    return basis
 
 
 def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal) -> list[Subspace]:
@@ -120,25 +131,20 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
         (piece for piece, _ in pieces if piece.degrees()[-1]), key=lambda piece: piece.degrees()[-1]
     )
     lifted = [widened_value(poly, prime.size) for poly in prime.basis]
-    found: list[Subspace] = []
+    base, found = Ideal(prime.size + 1, lifted), list[Subspace]()
     for equation in roots:
-        base = Ideal(prime.size + 1, lifted)
         if equation.degrees()[-1] > 1 and (
             basis := _without_eigenvalue(element, equation, matrices, size, base)
         ):
             found += [_narrowed(basis, prime)] * (len(basis) < size)
             continue
         shifted, equation = _simplified(element, equation)
-        for own in (
-            minimal_primes(prime.size + 1, [*lifted, equation])
-            if equation
-            else [Ideal(prime.size + 1, lifted)]
-        ):
+        for own in minimal_primes(prime.size + 1, [*lifted, equation]) if equation else [base]:
             if own.dimension != prime.dimension + (not equation):
                 continue
             rows = ({j: own.reduce(shifted[i, j]) for j in range(size)} for i in range(size))
             for vector in nullspace(matrix_of(rows, own.size), own):
-                if len(basis := _spanned(vector, matrices, own)) < size:
+                if len(basis := _spanned(vector, matrices, size, own)) < size:
                     is_algebraic = any(x.degrees()[-1] for row in basis for x in row.values())
                     found.append(Subspace(basis, own) if is_algebraic else _narrowed(basis, prime))
     smallest: list[Subspace] = []
@@ -158,12 +164,8 @@ def _without_eigenvalue(
     """The subspace of an irrational eigenvalue, if it is that of its conjugates too, and so needs no new number."""
     last, places = prime.size - 1, [*element]
     matrix = {place: x.subs({last: 0}) for place, x in element.items()}
-    coefficients = []
-    while equation:
-        coefficients.append(equation.subs({last: 0}))
-        equation = equation.derivative(last) / len(coefficients)
-    value = dict.fromkeys(places, equation)
-    for c in reversed(coefficients):  # Horner's rule
+    value = dict.fromkeys(places, 0 * equation)
+    for c in reversed(coefficients_of(equation, last)):  # Horner's rule
         value = {
             (i, j): sum((value[i, k] * matrix[k, j] for k in range(size)), c * int(i == j)) for i, j in places
         }
@@ -171,7 +173,7 @@ def _without_eigenvalue(
     kernel = nullspace(matrix_of(rows, prime.size), prime)
     if not kernel:
         return []
-    basis = _spanned(kernel[0], matrices, prime)
+    basis = _spanned(kernel[0], matrices, size, prime)
     pivots = [max(row) for row in basis]
     scales = [prod(other[max(other)] for other in basis if other is not row) for row in basis]
     inside = [
@@ -228,7 +230,12 @@ def _simplified(
     }, theta**2 - inside
 
 
-def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], prime: Ideal) -> list[Vector]:
+def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], size: int, prime: Ideal) -> list[Vector]:
+    """The smallest kept subspace with this vector. If that is everything at one point, the costly work is spared."""
+    point = random_point(prime, Random(0), 60)
+    value = [point.value_of(vector.get(k, 0)) for k in range(size)]
+    if len(_modular_span(value, _values_at(matrices, size, point), point.modulus)) == size:
+        return [{k: polynomial_ring(prime.size).constant(1)} for k in reversed(range(size))]
     basis, vectors = list[Vector](), [vector]
     while len(larger := echelon(vectors, prime)) > len(basis):
         basis, vectors = (

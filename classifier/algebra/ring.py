@@ -168,3 +168,12 @@ def substitute(poly: Poly, variable: int, lead: Poly, rest: Poly, degree: int | 
         poly = coefficient * power - poly * rest
         power = power * lead
     return poly if scale is None else poly * scale
+
+
+def coefficients_of(poly: Poly, x: int) -> list[Poly]:
+    """The coefficients of the powers of one variable, from the lowest up."""
+    found = []
+    while poly:
+        found.append(poly.subs({x: 0}))
+        poly = (poly - found[-1]) / poly.context().gen(x)
+    return found

@@ -176,8 +176,9 @@ class Writer:
             return {}
         names, chart, space = self.lattice.parameters, generic_chart(prime), polynomial_ring(prime.size)
         equations = {}
-        for index in sorted(step.variable for step in chart.steps):
-            top, bottom = chart.carry([space.gen(index), space.constant(1)])
+        for start, (index, _, rest) in sorted(enumerate(chart.steps), key=lambda item: item[1].variable):
+            one = space.constant(1)
+            top, bottom = chart.carry([space.gen(index), one], start) if rest else (rest, one)
             number = as_number(bottom)
             value = (
                 parameter_expression(top / number, names) if number else self.polynomial({(): top}, bottom)

@@ -6,11 +6,20 @@ from itertools import islice
 from typing import Any
 
 from ..algebra.chart import generic_chart
-from ..algebra.ideal import Ideal, largest_first
+from ..algebra.ideal import Ideal, by_size, largest_first
+from ..algebra.orbits import image_of
 from ..algebra.patience import OutOfPatience, patience
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
-from ..findings.records import BranchRecord, Findings, MemberExtent, Remarks, is_excluded, unsearched
+from ..findings.records import (
+    BranchRecord,
+    Findings,
+    MemberExtent,
+    Remarks,
+    formal_of,
+    is_excluded,
+    unsearched,
+)
 from ..identify.subsystems import triangular_record
 from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
 from ..lattice.invariance import invariance_of
@@ -63,6 +72,7 @@ class Classification:
         self.pace = Pace(timeout)
         self.agenda = Agenda(bool(self.invariance.reflections), self.pace)
         self._lies_in = cache(Ideal.lies_in)
+        self._formal_record = cache(lambda prime: formal_record(lattice, prime, self.depth))
         self._parents: dict[Ideal, list[Ideal]] = {}
 
     @property
@@ -81,7 +91,7 @@ class Classification:
         match task:
             case Survivor(_, prime, formal):
                 found = own_findings(self.lattice, prime, self.model, self.options, formal)
-                return self.recorder.branch(prime, found, finished="reason" not in found)
+                return self.recorder.branch(prime, found, "reason" not in found, self._twin(prime))
             case Closing(_, settled):
                 return self._closing(settled)
             case ListedSet(_, prime, standing):
@@ -153,10 +163,16 @@ class Classification:
     def _passing(self, prime: Ideal) -> Remarks:
         return passing(self.lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime, self.depth)
 
+    def _twin(self, prime: Ideal) -> Ideal:
+        """One image of a set under the relabellings of a class of systems. All its images have the same."""
+        changes = () if self.lattice.is_scalar else (*self.invariance.exchanges, *self.invariance.reflections)
+        return min([prime, *(image_of(prime, change) for change in changes)], key=by_size)
+
     def _set_aside(self, prime: Ideal) -> BranchRecord:
         if not (parts := triangular_record(self.lattice, prime, self.options.depth)):
             raise CheckFailed("a set that is triangular at a random point has no closed part")
-        formal = formal_record(self.lattice, prime, self.depth)
+        is_passed = formal_of(self._formal_record(self._twin(prime))) == "passes"
+        formal = self._passing(prime) if is_passed else self._formal_record(prime)
         return self.recorder.branch(
             prime, {**unsearched(), **formal, **parts, "degenerate": TRIANGULAR}, finished=True
         )

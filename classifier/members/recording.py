@@ -1,7 +1,7 @@
 """Branches and their member as the plain data that results.json holds."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import filterfalse
 from typing import NamedTuple, TypeAlias
 
@@ -32,7 +32,13 @@ from ..lattice.writing import Writer, parameter_text
 from ..search.formal.outcome import formal_record
 from ..search.options import Options
 from ..search.published_basis import published_basis
-from ..search.rational.passing_systems import is_default, linearisable_remark, with_canonical_laws
+from ..search.rational.passing_systems import (
+    canonical_laws,
+    is_default,
+    linearisable_remark,
+    needs_canonical_laws,
+    with_canonical_laws,
+)
 from ..search.structures.hamiltonian import hamiltonian_remark
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
@@ -65,6 +71,7 @@ class Recorder:
         self.options = options
         self.is_grid = model.size > 1
         self.is_class = len(model.parameters) >= CLASS_SIZE
+        self._canonical_laws = cache(partial(canonical_laws, lattice, options))
         self._conditions: dict[Ideal, list[str]] = {}
         self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
 
@@ -105,12 +112,17 @@ class Recorder:
             place["solved"] = list(self.solved(prime))
         return {"conditions": self._conditions[prime], **place, "verdict": judged, **found}
 
-    def branch(self, prime: Ideal, found: Findings, finished: bool) -> BranchRecord:
+    def branch(
+        self, prime: Ideal, found: Findings, finished: bool, twin: Ideal | None = None
+    ) -> BranchRecord:
+        """A `twin` is the same branch with its fields or sites relabelled. What fails for that is not tried again."""
         judged = verdict(found, self.options.min_ranks, finished)
         if finished and "formal" not in found and (found["counts"] or not self.is_grid or self.lattice.below):
             found, judged = self._tested(prime, found, judged)
-        if finished and judged in ("partial", "none") and formal_of(found) == "passes":
-            found = with_canonical_laws(self.lattice, prime, found, self.options)
+        is_short = finished and judged in ("partial", "none") and formal_of(found) == "passes"
+        if is_short and needs_canonical_laws(self.lattice, found, self.options):
+            if laws := self._canonical_laws(twin or prime) and self._canonical_laws(prime):
+                found = with_canonical_laws(found, laws)
             judged = verdict(found, self.options.min_ranks, finished)
         record = self.placed(prime, found, judged)
         remarks: list[Remark] = []

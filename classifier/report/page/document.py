@@ -109,8 +109,12 @@ def page(saved: Saved) -> str:
         context = _context(saved, seen, [lone.entry], LONGEST, _BRANCHES)
         return _templates().get_template("dossier.html").render(**context, lone=lone, font=_font())
     is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
+    pictures: dict[int, dict[str, Any]] = {}  # by the number of branches, which a cut often leaves as it was
     for longest, branches in _cuts_worth_trying(seen) if is_kept_small else [(LONGEST, _BRANCHES)]:
-        text = _rendered(saved, _context(saved, seen, entries, longest, branches))
+        context = _context(saved, seen, entries, longest, branches)
+        if (count := len(context["shown"])) not in pictures:
+            pictures[count] = _pictures(saved, context)
+        text = _rendered(saved, context | pictures[count])
         if len(text.encode()) < _SMALL_PAGE:
             break
     return text
@@ -127,22 +131,23 @@ def _cuts_worth_trying(seen: Overview) -> list[tuple[int, int]]:
     return [cut for cut in _CUTS if _BYTES * sum(size for size in lengths if size <= cut[0]) < _SMALL_PAGE]
 
 
-def _rendered(saved: Saved, context: dict[str, Any]) -> str:
-    shown: list[Shown] = context["shown"]
+def _pictures(saved: Saved, context: dict[str, Any]) -> dict[str, Any]:
     try:
-        graphs, no_graphviz = _graphs(context["seen"], {item.anchor for item in shown}), ""
+        graphs, no_graphviz = _graphs(context["seen"], context["anchors"]), ""
         substitutions = substitutions_svg(saved, context["entries"][:_HEADLINES])
     except (ImportError, OSError) as error:
         graphs, substitutions, no_graphviz = [], "", str(error)
+    return {"graphs": graphs, "substitutions": Markup(substitutions), "no_graphviz": no_graphviz}
+
+
+def _rendered(saved: Saved, context: dict[str, Any]) -> str:
+    shown: list[Shown] = context["shown"]
     return (
         _templates()
         .get_template("page.html")
         .render(
             **context,
-            graphs=graphs,
-            substitutions=Markup(substitutions),
             font=_font(),
-            no_graphviz=no_graphviz,
             grid=grid_map(saved),
             first_of={item.member_number: item.anchor for item in reversed(shown)},
             count_rows=shown[:_COUNT_ROWS],

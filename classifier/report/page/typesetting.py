@@ -56,7 +56,7 @@ class Typesetter:
             return None
         node = _parsed(text, self.fields)
         (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
-        meanings = [self._nodes([site_at(name), meaning]) for name, meaning in names.items()]
+        meanings = [self.identity([site_at(name), meaning]) for name, meaning in names.items()]
         formula = Formula(
             _joined(_mathml.pieces(short)),
             _latex(node),
@@ -90,7 +90,7 @@ class Typesetter:
         )
 
     def identity(self, sides: list[Node]) -> Markup:
-        return self._nodes(sides)
+        return self._spent(_equated(sides))
 
     def listed(self, left: str, right: str) -> Markup:
         """One equation of a listed lattice."""
@@ -106,20 +106,28 @@ class Typesetter:
     def _sides(self, texts: list[str], comma: str = "") -> Markup:
         if sum(map(len, texts)) > LONGEST or self.budget < 0:
             return Markup("<code>{}</code>").format(excerpt(" = ".join(texts), 200) + comma)
-        return self._nodes([_parsed(text, self.fields) for text in texts], comma, sum(map(len, texts)) < 14)
+        return self._spent(_equated_texts(tuple(texts), comma, self.fields))
 
-    def _nodes(self, sides: list[Node], comma: str = "", is_short: bool = False) -> Markup:
-        pieces: list[str] = []
-        for side in sides:
-            first, *others = _mathml.pieces(side)
-            pieces += ["<mo>=</mo>" * bool(pieces) + first, *others]
-        pieces[-1] += comma and f"<mo>{comma}</mo>"  # inside the formula, so that no line begins with it
-        math = _joined(["".join(pieces)] if is_short else pieces)
+    def _spent(self, math: Markup) -> Markup:
         self.budget -= len(math.encode())
         return math
 
 
+def _equated(sides: list[Node], comma: str = "", is_short: bool = False) -> Markup:
+    pieces: list[str] = []
+    for side in sides:
+        first, *others = _mathml.pieces(side)
+        pieces += ["<mo>=</mo>" * bool(pieces) + first, *others]
+    pieces[-1] += comma and f"<mo>{comma}</mo>"  # inside the formula, so that no line begins with it
+    return _joined(["".join(pieces)] if is_short else pieces)
+
+
 @lru_cache(maxsize=4096)  # conditions recur, and a page may be set several times before it is small enough
+def _equated_texts(texts: tuple[str, ...], comma: str, fields: tuple[str, ...]) -> Markup:
+    return _equated([_parsed(text, fields) for text in texts], comma, sum(map(len, texts)) < 14)
+
+
+@lru_cache(maxsize=4096)
 def _parsed(text: str, fields: tuple[str, ...]) -> Node:
     try:
         return parse_saved(text, fields)

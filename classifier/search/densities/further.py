@@ -3,11 +3,12 @@
 That is done on the branch's own lattice, which is smaller than its family's, and at its generic point only.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
 from ...algebra.ideal import Ideal
+from ...algebra.ring import terms
 from ...calculus.laws import Density, Law, checked_law
 from ...calculus.monomials import stretched
 from ...calculus.operators import linearisation
@@ -22,7 +23,7 @@ from ..options import Options
 from ..weights import Weights, weights_for
 from .search import DensitySearch
 
-_SHARE = 0.4  # of the limit on building blocks, that it spends unasked
+_SHARE = 0.4  # of the limit on building blocks, that it spends unasked; a law may have as many terms
 _SPARE_STEPS = 2  # of d/dt, beyond one for each rank that a candidate needs
 _NOTE = "A promising branch was searched further, on its own lattice and at its generic point only."
 
@@ -83,9 +84,10 @@ def _attempts(
     lattice: Lattice, weights: Weights, options: Options, done: Fraction
 ) -> Iterator[tuple[Fraction, list[Law[Polynomial]]]]:
     """The laws rank by rank: first up to a candidate's rank, then with wider seeds, and then higher."""
-    # Coefficients in a number field of high degree make each block cost far more, so fewer are spent.
-    degree = max([2, *(int(poly.total_degree()) for poly in lattice.conditions)])
-    step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE) // (degree - 1) ** 4)
+    step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE))
+    sizes: dict[
+        Fraction, int
+    ] = {}  # the terms of the longest flux at each rank, with those of its coefficients
     tops = [steps * step for steps in range(options.min_ranks, options.min_ranks + _SPARE_STEPS + 1)]
     reached = {False: done, True: Fraction(0)}
     for top in tops:
@@ -96,5 +98,17 @@ def _attempts(
                 )
                 search.foresee_size()
                 for level in (level for level in search.levels if search.label(level) > reached[is_wide]):
-                    yield search.label(level), search.generic_laws_at(level)
+                    if _foreseen(sizes, rank := search.label(level)) > limit:
+                        raise TooLarge("the next law would have too many terms")
+                    yield rank, (laws := search.generic_laws_at(level))
+                    if laws:
+                        sizes[rank] = max(sum(len(terms(c)) for c in law.flux.terms.values()) for law in laws)
                 reached[is_wide] = top
+
+
+def _foreseen(sizes: Mapping[Fraction, int], rank: Fraction) -> int:
+    """The size of a law of a new highest rank. Each is about the same multiple of the one before."""
+    if len(sizes) < 2 or rank <= max(sizes):
+        return 0
+    before, last = (sizes[other] for other in sorted(sizes)[-2:])
+    return last**2 // max(1, before)

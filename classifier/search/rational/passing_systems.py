@@ -34,16 +34,24 @@ def is_default(found: Findings, options: Options) -> bool:
     return not options.ranks and options.span is None and "searched_to" not in found
 
 
-def with_canonical_laws(lattice: Lattice, prime: Ideal, found: Findings, options: Options) -> Findings:
-    """The canonical densities in place of a polynomial system's own, if they make it a candidate."""
-    if lattice.is_scalar or "searched" in found or "triangular" in found or not is_default(found, options):
-        return found
+def needs_canonical_laws(lattice: Lattice, found: Findings, options: Options) -> bool:
+    """Whether they are sought for a branch that passes, and has too few densities of its own."""
+    return not (lattice.is_scalar or "searched" in found or "triangular" in found) and is_default(
+        found, options
+    )
+
+
+def canonical_laws(lattice: Lattice, options: Options, prime: Ideal) -> Findings | None:
+    """The canonical densities of a polynomial system, if they make it a candidate."""
     own = own_lattice(lattice, prime)
     scale: Terms = {(): own.denominator}
     rational = replace(own, below=own.below or (scale,) * len(own.fields), denominator=1)
     laws = Routes(rational, own.everywhere, options).findings()
-    if len(laws["counts"]) < options.min_ranks or "degenerate" in laws:
-        return found
+    return None if len(laws["counts"]) < options.min_ranks or "degenerate" in laws else laws
+
+
+def with_canonical_laws(found: Findings, laws: Findings) -> Findings:
+    """The findings with those densities in place of their own."""
     kept: Findings = {**found, **laws, "parameter_weights": {}, "notes": []}
     kept.pop("logs", None)
     kept.pop("go_on", None)
