@@ -232,9 +232,7 @@ def classes(limits: dict[str, float] = CLASSES) -> list[Row]:
     rows = []
     for name, most in limits.items():
         branches, seconds, memory = classified(name)
-        count = sum(b["formal"]["result"] == "passes" and b["verdict"] != "degenerate" for b in branches)
-        named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
-        found = f"{count} survivors, {sum(named)} of {len(named)} candidates named or mapped, {memory:.0f} MB"
+        found = f"{contents.summary(branches)}, {memory:.0f} MB"
         lacking = contents.lacking(name, branches)
         *cells, met = within(
             f"`classify {name}`: {found}" + f", {lacking} lacking" * bool(lacking), seconds, most
@@ -276,18 +274,13 @@ def three_fields() -> list[Row]:
 
 
 def two_field_quadratic(most: float = 30) -> list[Row]:
-    """How far the class gets within the limit. A reach has survivors only once it is closed."""
-    branches, seconds, memory = whole_command(
-        "classify", "two-field-quadratic", "--timeout", most * yardstick()
-    )
-    reaches = [
-        b["reach"] for b in branches if b["formal"]["result"] == "passes" and b["verdict"] != "degenerate"
-    ]
-    found = ", ".join(
-        f"{count} of reach {low} to {high}" for (low, high), count in Counter(map(tuple, reaches)).items()
-    )
-    *cells, met = within(f"`classify two-field-quadratic`: survivors {found}, {memory:.0f} MB", seconds, most)
-    return [(*cells, met and [-1, 1] in reaches)]
+    """How far the class gets within the limit, which includes the writing of its report."""
+    name = "two-field-quadratic"
+    branches, seconds, memory = whole_command("classify", name, "--timeout", 0.95 * most * yardstick())
+    lacking = contents.lacking(name, branches, up_to_linear_changes=True)
+    found = f"{contents.summary(branches)}, {memory:.0f} MB" + f", {lacking} lacking" * bool(lacking)
+    *cells, met = within(f"`classify {name}`, cut short: {found}", seconds, most)
+    return [(*cells, met and not lacking and memory < 4096)]
 
 
 def single_systems() -> list[Row]:

@@ -1,5 +1,7 @@
 """Factoring over fields of square roots, against SymPy."""
 
+from itertools import pairwise
+
 import pytest
 import sympy as sp
 
@@ -46,3 +48,11 @@ def test_a_product_of_conjugates_with_three_roots_is_split():
     field = Extension({2: 2, 3: 3, 4: -1})
     pair = [x + (2 + p * q + sign * p * i) * y + 1 + p for sign in (1, -1)]
     assert {str(factor) for factor, _ in field.factored(pair[0] * pair[1])[1]} == set(map(str, pair))
+
+
+def test_a_norm_with_many_variables_and_long_numbers_is_split():
+    *others, i = polynomial_ring(7).gens()
+    real = sum((k + 1) * a * b for k, (a, b) in enumerate(pairwise(others))) + 10**40 * others[0] ** 2
+    imaginary = sum(others) * others[2] / 3**50 + 1
+    factors = Extension({6: -1}).factored(real**2 + imaginary**2)[1]
+    assert {str(factor * 10**40) for factor, _ in factors} == {str(real + s * i * imaginary) for s in (1, -1)}

@@ -3,9 +3,12 @@
 import pytest
 from sweeping import Shuffling
 
+from classifier.algebra.groebner import groebner
+from classifier.algebra.patience import OutOfPatience, patience
+from classifier.algebra.ring import polynomial_ring
 from classifier.algebra.worklist import Solver
 from classifier.api.family import described, options_of
-from classifier.members import classification
+from classifier.members import classification, pacing
 from classifier.sweep.job import Job
 from classifier.sweep.journal import key_of, packed, restored, unpacked
 
@@ -46,3 +49,49 @@ def test_progress_counts_the_cases_and_the_survivors():
     work, _, _ = searched("classify", "u' = u[n]*(u[n+1] + a*u[n-1])")
     done, rest = work.progress.split(" ", 1)
     assert int(done) > 0 and rest == "cases done, 0 open, 1 survivor so far"
+
+
+FIVE_POINTS = "u' = u[n]*(a*u[n+2] + b*u[n+1] + c*u[n] + d*u[n-1] + e*u[n-2])"
+
+
+def hurried(monkeypatch, family):
+    """The work under a time limit at which the first try of each case is too short, and it is always time to list."""
+    monkeypatch.setattr(classification, "_STEPS", 1)
+    monkeypatch.setattr(pacing.Pace, "patience", lambda self, case: None if case.delays else -1)
+    monkeypatch.setattr(pacing.Pace, "is_time_to_list", lambda self: True)
+    description = described(family)
+    return Job("classify", description.model, options_of(description, {"ranks": 1}), timeout=1000).work(0)
+
+
+@pytest.mark.parametrize("seed", [None, 2])
+def test_a_time_limit_does_not_change_a_finished_result(monkeypatch, seed):
+    expected = searched("classify", FIVE_POINTS)[1]
+    work, tasks = hurried(monkeypatch, FIVE_POINTS), []
+
+    def solve(task):
+        tasks.append(task)
+        return unpacked(packed(work.solve(task)))
+
+    list(work.run(Solver(solve) if seed is None else Shuffling(solve, seed)))
+    assert work.recorder.member(work.listing(finished=True)) == expected
+    assert any(getattr(task, "delays", 0) for task in tasks)
+
+
+def test_an_open_reach_lists_what_has_passed_and_stays_open(monkeypatch):
+    """The Bogoyavlensky lattice is listed before the other cases of its reach are done."""
+    work = hurried(monkeypatch, FIVE_POINTS)
+    members = (work.recorder.member(work.listing(False)) for _ in work.run(Solver(work.solve)))
+    member = next(
+        m
+        for m in members
+        if any(b.get("reach") == [-2, 2] and "a + e" in b["conditions"] for b in m["branches"])
+    )
+    assert [-2, 2] in member["open_reaches"] and member["status"] == "undecided"
+    assert "may lie in a larger set" in member["notes"][0]
+
+
+def test_patience_ends_a_long_calculation_and_no_later_one():
+    x, y = polynomial_ring(2).gens()
+    with pytest.raises(OutOfPatience), patience(-1):
+        groebner([x**2 - y, x * y - 1])
+    assert y**2 - x in groebner([x**2 - y, x * y - 1])

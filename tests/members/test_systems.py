@@ -259,16 +259,32 @@ def test_a_class_that_is_triangular_throughout_gets_no_theorem():
     assert text.startswith("triangular for all parameter values") and "Proved" not in text
 
 
-def test_a_closed_pair_with_parameters_needs_no_algebraic_number():
-    """The sum a*u + b*v evolves with w alone, though a random element of the algebra has irrational eigenvalues."""
-    equations = {
-        "u": "-u[n]*(a^2*u[n] + b*(c + 2*a)*v[n] + a*d*w[n])/a",
-        "v": "v[n]*(c*u[n] - b*v[n] - d*w[n])",
-        "w": "w[n]*(a*u[n-1] + b*v[n-1] + d*w[n])",
-    }
+@pytest.mark.parametrize(
+    ("equations", "size"),
+    [
+        (
+            {
+                "u": "-u[n]*(a^2*u[n] + b*(c + 2*a)*v[n] + a*d*w[n])/a",
+                "v": "v[n]*(c*u[n] - b*v[n] - d*w[n])",
+                "w": "w[n]*(a*u[n-1] + b*v[n-1] + d*w[n])",
+            },
+            2,
+        ),
+        (
+            {
+                "u": "u[n]*(a*(u[n+1] + v[n+1] + w[n+1]) + b*(u[n-1] + v[n-1] + w[n-1]) + c*v[n] + d*w[n])",
+                "v": "v[n]*(a*(u[n+1] + v[n+1] + w[n+1]) + b*(u[n-1] + v[n-1] + w[n-1]) - c*u[n] + e*w[n])",
+                "w": "w[n]*(a*(u[n+1] + v[n+1] + w[n+1]) + b*(u[n-1] + v[n-1] + w[n-1]) - d*u[n] - e*v[n])",
+            },
+            1,
+        ),
+    ],
+)
+def test_a_closed_part_with_parameters_needs_no_algebraic_number(equations, size):
+    """A sum of the fields is closed, though a random element of the algebra has irrational eigenvalues."""
     lattice = lattice_of(Family(equations))
     (part,) = triangular_record(lattice, lattice.everywhere, 2)["triangular"]
-    assert "conditions" not in part and len(part["lattice"]) == 2
+    assert "conditions" not in part and len(part["lattice"]) == size
     n = sp.Symbol("n")
     sites = {
         sp.IndexedBase(name)[n + k]: expr(text).subs(n, n + k)

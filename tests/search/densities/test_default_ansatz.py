@@ -7,6 +7,7 @@ from helpers import members, only_branch
 from oracle import brute_force_counts, commutes, holds, is_law, random_family
 
 from classifier import Family, scan
+from classifier.search.densities import further
 
 
 @pytest.mark.parametrize(
@@ -123,3 +124,8 @@ def test_the_first_line_says_when_a_limit_cuts_a_promising_search_short():
     rate = "u[n+1]*u[n]^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u[n]^2*(u[n+1] - u[n-1])"
     first = repr(scan(Family({"u": rate}), jobs=1, max_blocks=40_000)).splitlines()[0]
     assert "no candidate" in first and "go on with --ranks 4 --max-blocks 400000" in first
+
+
+def test_the_further_search_foresees_the_size_of_a_law():
+    sizes = {Fraction(2): 10, Fraction(3): 100, Fraction(4): 2_000}
+    assert [further._foreseen(sizes, Fraction(rank)) for rank in (4, 5)] == [0, 40_000]
