@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
 from math import lcm, prod
 from typing import NamedTuple
 
@@ -53,9 +54,15 @@ def invariant_note(saved: Saved, invariant: Invariant) -> str:
 
 
 def _is_accepted(family: FamilyRecord, constraints: list[str], values: Mapping[str, str]) -> bool:
-    keys = {**family, "constraints": constraints, "set": {**family.get("set", {}), **values}}
+    return _is_read(
+        json.dumps({**family, "constraints": constraints, "set": {**family.get("set", {}), **values}})
+    )
+
+
+@lru_cache(maxsize=256)  # each output, and each try at a page, asks again
+def _is_read(keys: str) -> bool:
     with suppress(InputError):
-        member_lattice(describe(keys, {}).model)
+        member_lattice(describe(json.loads(keys), {}).model)
         return True
     return False
 

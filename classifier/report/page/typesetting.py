@@ -54,18 +54,8 @@ class Typesetter:
         """A density or a flux that can be copied, or None if the page has no room for it."""
         if len(text) > self.longest or self.budget < 0:
             return None
-        node = _parsed(text, self.fields)
-        (short,), names = abbreviated([node], self.fields) if len(text) > LONG else ([node], {})
-        meanings = [self.identity([site_at(name), meaning]) for name, meaning in names.items()]
-        formula = Formula(
-            _joined(_mathml.pieces(short)),
-            _latex(node),
-            text,
-            len(as_text(short)) > _LONG,
-            len(signed_terms(short)),
-            meanings,
-        )
-        self.budget -= len(formula.math.encode()) + 3 * len(text)
+        formula = _formula(text, self.fields)
+        self.budget -= sum(len(math.encode()) for math in (formula.math, *formula.names)) + 3 * len(text)
         return formula
 
     def writer(self, entry: Entry, letter: str) -> StructureWriter:
@@ -125,6 +115,21 @@ def _equated(sides: list[Node], comma: str = "", is_short: bool = False) -> Mark
 @lru_cache(maxsize=4096)  # conditions recur, and a page may be set several times before it is small enough
 def _equated_texts(texts: tuple[str, ...], comma: str, fields: tuple[str, ...]) -> Markup:
     return _equated([_parsed(text, fields) for text in texts], comma, sum(map(len, texts)) < 14)
+
+
+@lru_cache(maxsize=1024)
+def _formula(text: str, fields: tuple[str, ...]) -> Formula:
+    node = _parsed(text, fields)
+    (short,), names = abbreviated([node], fields) if len(text) > LONG else ([node], {})
+    meanings = [_equated([site_at(name), meaning]) for name, meaning in names.items()]
+    return Formula(
+        _joined(_mathml.pieces(short)),
+        _latex(node),
+        text,
+        len(as_text(short)) > _LONG,
+        len(signed_terms(short)),
+        meanings,
+    )
 
 
 @lru_cache(maxsize=4096)
