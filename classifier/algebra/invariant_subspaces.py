@@ -174,6 +174,8 @@ def _without_eigenvalue(
     if not kernel:
         return []
     basis = _spanned(kernel[0], matrices, size, prime)
+    if len(echelon([*basis, *kernel], prime)) > len(basis):  # The equation has roots in other subspaces too.
+        return []
     pivots = [max(row) for row in basis]
     scales = [prod(other[max(other)] for other in basis if other is not row) for row in basis]
     inside = [

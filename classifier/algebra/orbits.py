@@ -12,6 +12,7 @@ from math import factorial
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
+from ..errors import CheckFailed
 from .chart import Chart
 from .ideal import Ideal
 from .ring import Poly, monic, used_variables
@@ -138,7 +139,11 @@ def swept(prime: Ideal, cut: Slice) -> Ideal:
         charts = [
             part for chart in charts for part in chart.where_zero([chart.carry([poly])[0] for poly in polys])
         ]
-    return max(charts, key=lambda chart: chart.dimension).closure()
+    dimension = max(chart.dimension for chart in charts)
+    largest, *others = {chart.closure() for chart in charts if chart.dimension == dimension}
+    if others:
+        raise CheckFailed("the orbits through a slice make several sets")
+    return largest
 
 
 def holds_orbits(prime: Ideal, cuts: Iterable[Slice]) -> bool:

@@ -89,9 +89,12 @@ class TaskFlow(Generic[Item]):
 
     Answers come in any order. So a task's place must follow from the task and its ancestors alone, and must sort
     after the places of its parents. A place that has been added before is not added again.
+
+    A task whose place `is_optional` is free of those rules. If it fails, it has no answer, and the others go on.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, is_optional: Callable[[TaskPlace], bool] = lambda place: False) -> None:
+        self.is_optional = is_optional
         self.open: dict[TaskPlace, Item] = {}
         self.parents: dict[TaskPlace, Sequence[TaskPlace]] = {}  # the tasks whose answers each one needed
         self.seconds: dict[
@@ -124,11 +127,11 @@ class TaskFlow(Generic[Item]):
             if place not in awaited:
                 continue
             awaited.remove(place)
-            if isinstance(answer, Exception):
-                failed, awaited = result, {other for other in awaited if other < place}
-            else:
+            if not isinstance(answer, Exception):
                 self.seconds[place] = seconds
                 yield place, self.open.pop(place), answer
+            elif not self.is_optional(place):
+                failed, awaited = result, {other for other in awaited if other < place}
         if failed:
             raise failed.answer
 

@@ -68,7 +68,7 @@ class Agenda:
     def __init__(self, is_mirrored: bool, pace: Pace) -> None:
         self.is_mirrored = is_mirrored  # whether the cases of a reach stand for those of its mirror image too
         self.pace = pace
-        self.flow = TaskFlow[Task]()
+        self.flow = TaskFlow[Task](is_optional=lambda place: place[2:3] == (_EARLY,))
         self.listed: dict[Reach, dict[Ideal, BranchRecord]] = {}  # for an open reach, what was found so far
         # A search on a whole component has None for its reach.
         self.searched: dict[tuple[Reach | None, Ideal], BranchRecord] = {}

@@ -4,6 +4,7 @@ A task is recalled if it was saved. Otherwise it is solved here, until the membe
 to spare. From then on every task is asked of the sweep, and this process only takes in the answers.
 """
 
+import gc
 import heapq
 import time
 from collections import deque
@@ -80,7 +81,8 @@ class Tasks(Solver):
         result = solved(self._work.solve, place, task)
         if not isinstance(result.answer, Exception):
             self._unsaved.append((task, result))
-            self._save_if_long()
+            if self._save_if_long():
+                gc.collect(1)  # A worker collects only between requests, and this one may last for hours.
         return result
 
     def _save_if_long(self) -> bool:

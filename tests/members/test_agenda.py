@@ -9,6 +9,8 @@ from classifier.algebra.ring import polynomial_ring
 from classifier.algebra.worklist import Solver
 from classifier.api.family import described, options_of
 from classifier.members import classification, pacing
+from classifier.members.agenda import Closing
+from classifier.search.formal.cases import Case
 from classifier.sweep.job import Job
 from classifier.sweep.journal import key_of, packed, restored, unpacked
 
@@ -95,3 +97,21 @@ def test_patience_ends_a_long_calculation_and_no_later_one():
     with pytest.raises(OutOfPatience), patience(-1):
         groebner([x**2 - y, x * y - 1])
     assert y**2 - x in groebner([x**2 - y, x * y - 1])
+
+
+def test_an_early_list_that_fails_costs_nothing(monkeypatch):
+    expected = searched("classify", FIVE_POINTS)[1]
+    work, failures = hurried(monkeypatch, FIVE_POINTS), []
+
+    def solve(task):
+        if (
+            isinstance(task, Closing)
+            and not failures
+            and any(isinstance(x, Case) and x.reach == task.reach for x in work.agenda.flow.open.values())
+        ):
+            failures.append(task)
+            raise MemoryError
+        return work.solve(task)
+
+    list(work.run(Solver(solve)))
+    assert failures and work.recorder.member(work.listing(finished=True)) == expected
