@@ -19,6 +19,7 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq
 
 from .chart import Chart
+from .patience import check_patience
 from .ring import Coefficient, Poly, common_factor, complexity, polynomial_ring
 
 Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
@@ -106,6 +107,7 @@ class Elimination:
         self._retry_postponed()
         closed, ready, unsolved = self.queues[0], self.queues[1], self.unsolved
         while True:
+            check_patience()
             if closed:
                 index = closed.popleft()
                 if unsolved[index] == 0:

@@ -1,15 +1,18 @@
 """The one solver: where a matrix over Q[parameters] has solutions, how many, and what they are."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from random import Random
 from typing import Any, TypeAlias
 
-from flint import fmpz_mat
+from flint import fmpz_mat, nmod
 
 from .chart import Chart, charts_of, generic_chart
 from .elimination import Elimination, Matrix, Vector
 from .groebner import groebner, widened
 from .ideal import Ideal, largest_first
 from .incidence import solvable_sets
+from .modular import Point, random_point
 from .ring import Coefficient, Poly, common_factor, leading_number, polynomial_ring
 from .worklist import Worklist
 
@@ -99,9 +102,28 @@ def nullity_at(prime: Ideal, found: Strata) -> int:
 def nullspace(matrix: Matrix, prime: Ideal) -> list[Vector]:
     """A basis of the solutions at the generic point of `prime`, with polynomial entries."""
     chart = generic_chart(prime) if prime.size else None
-    elimination = Elimination(matrix.carried_to(chart) if chart else matrix, chart, generic=True)
+    matrix = matrix.carried_to(chart) if chart else matrix
+    # Entries swell where equations are left unsolved. With no solution at one point, there is none in general.
+    if chart and chart.prime.basis and not _generic_basis(_at_a_point(matrix, chart.prime), None):
+        return []
+    return _generic_basis(matrix, chart)
+
+
+def _generic_basis(matrix: Matrix, chart: Chart | None) -> list[Vector]:
+    elimination = Elimination(matrix, chart, generic=True)
     elimination.advance()
     return elimination.basis()
+
+
+def _at_a_point(matrix: Matrix, prime: Ideal) -> Matrix:
+    point, distinct = _point_on(prime), {id(entry): entry for entry in matrix.entries}
+    values = {key: nmod(point.value_of(entry), point.modulus) for key, entry in distinct.items()}
+    return matrix._replace(entries=[values[id(entry)] for entry in matrix.entries])
+
+
+@lru_cache(maxsize=16)
+def _point_on(prime: Ideal) -> Point:
+    return random_point(prime, Random(0), 60)
 
 
 def integer_relations(vectors: list[list[int]]) -> list[list[int]]:

@@ -4,6 +4,7 @@ Variables are known here by position alone. Where there are no parameters, a coe
 `int` or `fmpq`, which is many times faster than a constant polynomial.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, TypeAlias
@@ -18,6 +19,7 @@ Coefficient: TypeAlias = Any  # int, fmpq or Poly
 Exponents: TypeAlias = tuple[int, ...]
 
 _KEPT = 5_000
+_LONG_TEXT, _SIGN = 5_000, re.compile(" ([+-]) ")
 # A case split meets the same polynomials again and again.
 _factored: dict[tuple[Ring, str], dict[str, Poly]] = {}
 
@@ -29,7 +31,10 @@ def polynomial_ring(size: int) -> Ring:
 
 
 def poly_from_text(size: int, text: str) -> Poly:
-    """The inverse of `str`."""
+    """The inverse of `str`. FLINT's time grows with the square of the length, so a long text is read in halves."""
+    if len(text) > _LONG_TEXT and (sign := _SIGN.search(text, len(text) // 2)):
+        rest = "-" * (sign[1] == "-") + text[sign.end() :]
+        return poly_from_text(size, text[: sign.start()]) + poly_from_text(size, rest)
     return fmpq_mpoly(text, polynomial_ring(size))
 
 

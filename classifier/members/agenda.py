@@ -42,6 +42,7 @@ class Survivor(NamedTuple):
     reach: Reach
     prime: Ideal
     formal: Remarks  # what the conditions said of it
+    patience: float | None = None  # for one of an early list: the CPU time after which it is given up
 
 
 Task: TypeAlias = Case | Closing | ListedSet | Survivor
@@ -77,6 +78,7 @@ class Agenda:
         self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchRecord]]]] = {}
         self._examined = self._n_lists = 0
         self._survivors: set[Ideal] = set()
+        self._tried: set[tuple[Reach, Ideal]] = set()
 
     @property
     def progress(self) -> str:
@@ -135,12 +137,13 @@ class Agenda:
             case ListedSet(reach, prime, _):
                 (branch, formal), closing = answer, place[:-2]
                 self._lists[closing][1][place] = prime, branch
-                if formal is not None:
-                    self._add_survivor(
-                        (*closing, _SURVIVORS, place[-1]), Survivor(reach, prime, formal), [place]
-                    )
+                is_early = closing[2] == _EARLY
+                if formal is not None and (reach, prime) not in (self._tried if is_early else self.searched):
+                    self._tried.add((reach, prime))
+                    survivor = Survivor(reach, prime, formal, self.pace.early_patience if is_early else None)
+                    self._add_survivor((*closing, _SURVIVORS, place[-1]), survivor, [place])
                 self._keep_if_described(closing, reach)
-            case Survivor(reach, prime, _):
+            case Survivor(reach, prime):
                 self.searched[reach if self.flow.parents[place] else None, prime] = answer
 
     def _add_case(self, place: TaskPlace, case: Case, parents: list[TaskPlace]) -> None:

@@ -89,9 +89,10 @@ class Classification:
 
     def solve(self, task: Task) -> Any:
         match task:
-            case Survivor(_, prime, formal):
-                found = own_findings(self.lattice, prime, self.model, self.options, formal)
-                return self.recorder.branch(prime, found, "reason" not in found, self._twin(prime))
+            case Survivor(_, prime, formal, seconds):
+                with patience(seconds):
+                    found = own_findings(self.lattice, prime, self.model, self.options, formal)
+                    return self.recorder.branch(prime, found, "reason" not in found, self._twin(prime))
             case Closing(_, settled):
                 return self._closing(settled)
             case ListedSet(_, prime, standing):

@@ -11,7 +11,7 @@ from ..search.formal.cases import Case
 _MOMENTS = (0.5, 0.75, 0.9)  # of the time limit, at which the open reaches are listed
 _SHARE, _LEAST = 1 / 500, 2.0  # of the time limit, and in seconds: the first try at a case
 _LONGER = 4  # times as long, each later try
-_LATER = 1.2  # the factor on the wave of a case that is put off
+_LATER = 2  # the factor on the wave of a case that is put off
 
 
 class Pace:
@@ -19,6 +19,9 @@ class Pace:
 
     def __init__(self, timeout: float | None) -> None:
         self.timeout = timeout
+        self.early_patience = timeout and max(
+            _LEAST, _LONGER * _SHARE * timeout
+        )  # for a survivor of an open reach
         start = time.monotonic()
         self._moments = [start + share * timeout for share in _MOMENTS] if timeout else []
 
@@ -27,7 +30,7 @@ class Pace:
         if not self.timeout:
             return 0
         if case.delays:
-            return int(parent * _LATER) + 1
+            return parent * _LATER + 1
         return max(parent, len(case.chart.nonzero) * case.chart.dimension)
 
     def patience(self, case: Case) -> float | None:

@@ -9,7 +9,7 @@ from oracle import expr, same_ideal
 from classifier.algebra.groebner import groebner, saturate
 from classifier.algebra.ideal import Ideal
 from classifier.algebra.primes import minimal_primes
-from classifier.algebra.ring import polynomial_ring
+from classifier.algebra.ring import poly_from_text, polynomial_ring
 
 x, y, z = polynomial_ring(3).gens()
 
@@ -97,3 +97,9 @@ def test_an_ideal_knows_its_dimension_and_survives_pickling():
     assert curve.dimension == 1
     assert curve.lies_in(Ideal(3, [z - x * y])) and not curve.lies_in(Ideal(3, [z - x]))
     assert pickle.loads(pickle.dumps(curve)) == curve
+
+
+def test_a_long_polynomial_is_read_back():
+    x, y, z = polynomial_ring(3).gens()
+    poly = (x - 2 * y + z / 3 - 1) ** 20
+    assert len(str(poly)) > 20_000 and poly_from_text(3, str(poly)) == poly
