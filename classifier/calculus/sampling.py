@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpz, nmod
 
 from ..algebra.modular import Point, modular_kernel, random_point
+from ..algebra.patience import check_patience
 from ..algebra.ring import Poly
 from .functions import Function, FunctionRing
 from .monomials import Terms, add_into, field_of, shift_of, variable
@@ -99,6 +100,7 @@ class Sample:
             self._arguments[shift] = sites + [
                 fmpz(self.point.values[place]) for place in self.ring.parameters
             ]
+        check_patience()
         number = poly(*self._arguments[shift])
         return self.field(number.p) / number.q
 
