@@ -53,7 +53,9 @@ def _survivors(branches: list[dict]) -> list[list[sp.Expr]]:
 
 def summary(branches: list[dict]) -> str:
     named = ["known_as" in b or "maps" in b for b in branches if b["verdict"] == "candidate"]
-    return f"{sum(map(_is_survivor, branches))} survivors, {sum(named)} of {len(named)} candidates named or mapped"
+    return (
+        f"survivors {sum(map(_is_survivor, branches))}, candidates {len(named)}, named or mapped {sum(named)}"
+    )
 
 
 def lacking(name: str, branches: list[dict], up_to_linear_changes: bool = False) -> int:

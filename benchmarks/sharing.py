@@ -4,6 +4,7 @@ python benchmarks/sharing.py FAMILY    prints the total work over the longest ch
 """
 
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -16,15 +17,16 @@ SPEEDUP, WORK_OVER_CHAIN = 1.6, 20
 
 
 def two_workers_rows(family: object) -> list[Row]:
-    """The whole command, on a cluster that is already up. The two results must be the same."""
-    (one, first), (two, second) = (_on_workers(family, count) for count in (1, 2))
+    """The whole command, on a cluster that is already up. Runs alternate, and all must give the same result."""
+    times, results = zip(*(_on_workers(family, count) for count in (1, 2) * 3), strict=True)
+    one, two = statistics.median(times[::2]), statistics.median(times[1::2])
     return [
         (
             f"`classify {Path(str(family)).stem}` on two Dask workers, against one",
             f"{two:.3g} s against {one:.3g} s",
             f"{one / two:.3g} times as fast",
             f"{SPEEDUP:g}",
-            one / two >= SPEEDUP and first == second,
+            one / two >= SPEEDUP and all(result == results[0] for result in results),
         )
     ]
 
