@@ -23,7 +23,7 @@ from ..options import Options
 from ..weights import Weights, weights_for
 from .search import DensitySearch
 
-_SHARE = 0.4  # of the limit on building blocks, that it spends unasked; a law may have as many terms
+_SHARE = 0.4  # of the limit on building blocks, that it spends unasked
 _SPARE_STEPS = 2  # of d/dt, beyond one for each rank that a candidate needs
 _NOTE = "A promising branch was searched further, on its own lattice and at its generic point only."
 
@@ -98,7 +98,7 @@ def _attempts(
                 )
                 search.foresee_size()
                 for level in (level for level in search.levels if search.label(level) > reached[is_wide]):
-                    if _foreseen(sizes, rank := search.label(level)) > limit:
+                    if _foreseen(sizes, rank := search.label(level)) > options.max_blocks:
                         raise TooLarge("the next law would have too many terms")
                     yield rank, (laws := search.generic_laws_at(level))
                     if laws:
