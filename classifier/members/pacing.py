@@ -19,9 +19,8 @@ class Pace:
 
     def __init__(self, timeout: float | None) -> None:
         self.timeout = timeout
-        self.early_patience = timeout and max(
-            _LEAST, _LONGER * _SHARE * timeout
-        )  # for a survivor of an open reach
+        # The CPU time that the search on a survivor of an open reach may take.
+        self.early_patience = timeout and max(_LEAST, _LONGER * _SHARE * timeout)
         start = time.monotonic()
         self._moments = [start + share * timeout for share in _MOMENTS] if timeout else []
 
