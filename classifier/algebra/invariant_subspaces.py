@@ -15,7 +15,7 @@ from flint import nmod_mat
 from .elimination import Vector
 from .groebner import widened_value
 from .ideal import Ideal
-from .modular import Point, random_point
+from .modular import Point, seeded_point
 from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
 from .ring import Coefficient, Poly, coefficients_of, polynomial_ring, substitute
@@ -187,7 +187,7 @@ def _without_eigenvalue(
         for images in ([_image(row, own, prime) for row in basis] for own in matrices)
     ]
     inside = [{place: x for place, y in own.items() if (x := prime.reduce(y))} for own in inside]
-    return [] if is_reducible(inside, len(basis), random_point(prime, Random(0), 60)) else basis
+    return [] if is_reducible(inside, len(basis), seeded_point(prime)) else basis
 
 
 def _image(row: Vector, matrix: SparseMatrix, prime: Ideal) -> Vector:
@@ -234,7 +234,7 @@ def _simplified(
 
 def _spanned(vector: Vector, matrices: Sequence[SparseMatrix], size: int, prime: Ideal) -> list[Vector]:
     """The smallest kept subspace with this vector. If that is everything at one point, the costly work is spared."""
-    point = random_point(prime, Random(0), 60)
+    point = seeded_point(prime)
     value = [point.value_of(vector.get(k, 0)) for k in range(size)]
     if len(_modular_span(value, _values_at(matrices, size, point), point.modulus)) == size:
         return [{k: polynomial_ring(prime.size).constant(1)} for k in reversed(range(size))]

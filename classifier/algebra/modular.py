@@ -1,6 +1,7 @@
 """A random point of an irreducible set, modulo a random prime."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import prod
 from random import Random
 from typing import Any, NamedTuple
@@ -41,6 +42,12 @@ def random_point(prime: Ideal, chance: Random, bits: int) -> Point:
         point = Point(modulus, [chance.randrange(modulus) for _ in range(prime.size)])
         if all(_solve_for(point, basis, bound[: k + 1], chance) for k in reversed(range(len(bound)))):
             return point
+
+
+@lru_cache(maxsize=16)
+def seeded_point(prime: Ideal) -> Point:
+    """The one random point of a set at which ranks are tried."""
+    return random_point(prime, Random(0), 60)
 
 
 def _random_prime(chance: Random, bits: int) -> int:

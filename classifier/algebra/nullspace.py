@@ -1,8 +1,6 @@
 """The one solver: where a matrix over Q[parameters] has solutions, how many, and what they are."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
-from random import Random
 from typing import Any, TypeAlias
 
 from flint import fmpz_mat, nmod
@@ -12,7 +10,7 @@ from .elimination import Elimination, Matrix, Vector
 from .groebner import groebner, widened
 from .ideal import Ideal, largest_first
 from .incidence import solvable_sets
-from .modular import Point, random_point
+from .modular import seeded_point
 from .ring import Coefficient, Poly, common_factor, leading_number, polynomial_ring
 from .worklist import Worklist
 
@@ -116,14 +114,9 @@ def _generic_basis(matrix: Matrix, chart: Chart | None) -> list[Vector]:
 
 
 def _at_a_point(matrix: Matrix, prime: Ideal) -> Matrix:
-    point, distinct = _point_on(prime), {id(entry): entry for entry in matrix.entries}
+    point, distinct = seeded_point(prime), {id(entry): entry for entry in matrix.entries}
     values = {key: nmod(point.value_of(entry), point.modulus) for key, entry in distinct.items()}
     return matrix._replace(entries=[values[id(entry)] for entry in matrix.entries])
-
-
-@lru_cache(maxsize=16)
-def _point_on(prime: Ideal) -> Point:
-    return random_point(prime, Random(0), 60)
 
 
 def integer_relations(vectors: list[list[int]]) -> list[list[int]]:

@@ -85,9 +85,8 @@ def _attempts(
 ) -> Iterator[tuple[Fraction, list[Law[Polynomial]]]]:
     """The laws rank by rank: first up to a candidate's rank, then with wider seeds, and then higher."""
     step, limit = weights.rank(weights.step), max(1, int(options.max_blocks * _SHARE))
-    sizes: dict[
-        Fraction, int
-    ] = {}  # the terms of the longest flux at each rank, with those of its coefficients
+    # The terms of the longest flux at each rank, with those of its coefficients.
+    sizes: dict[Fraction, int] = {}
     tops = [steps * step for steps in range(options.min_ranks, options.min_ranks + _SPARE_STEPS + 1)]
     reached = {False: done, True: Fraction(0)}
     for top in tops:
