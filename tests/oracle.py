@@ -32,6 +32,15 @@ def ddt(expression, equations):
     )
 
 
+def changed(equations, forward, backward):
+    """The system for the new fields `forward`, where `backward` gives the old ones."""
+    old = {
+        sp.IndexedBase(f)[n + k]: expr(x).subs(n, n + k) for f, x in backward.items() for k in range(-5, 6)
+    }
+    rates = {name: str(sp.factor(ddt(expr(text), equations).xreplace(old))) for name, text in forward.items()}
+    return {name: re.sub(r"n ([+-]) ", r"n\1", rate) for name, rate in rates.items()}
+
+
 def vanishes(expression, conditions=()):
     top = sp.expand(sp.numer(sp.together(expression)))
     if top == 0 or not conditions:

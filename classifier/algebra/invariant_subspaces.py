@@ -35,18 +35,13 @@ def is_reducible(matrices: Sequence[SparseMatrix], size: int, point: Point) -> b
     """Whether the matrices keep a proper subspace at this point. If they do not, that is proved for the generic one."""
     if _hold_every_unit(matrices, size):
         return False
-    flat = [[point.value_of(x.get((i, j), 0)) for i in range(size) for j in range(size)] for x in matrices]
-    span = [[int(i == j) for i in range(size) for j in range(size)], *flat]
-    known = 0
+    span, known = _values_at(matrices, size, point), 0
     while True:
-        reduced_rows, rank = nmod_mat(span, point.modulus).rref()
+        rows, rank = nmod_mat([x.entries() for x in span], point.modulus).rref()
         if rank in (known, size * size):
             return rank < size * size
-        known, basis = (
-            rank,
-            [nmod_mat(size, size, row, point.modulus) for row in reduced_rows.tolist()[:rank]],
-        )
-        span = [list(map(int, (a * b).entries())) for a in basis for b in basis]
+        basis = [nmod_mat(size, size, row, point.modulus) for row in rows.tolist()[:rank]]
+        span, known = [a * b for a in basis for b in basis], rank
 
 
 def _hold_every_unit(matrices: Sequence[SparseMatrix], size: int) -> bool:

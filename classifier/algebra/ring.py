@@ -158,10 +158,7 @@ def substitute(poly: Poly, variable: int, lead: Poly, rest: Poly, degree: int | 
 
     `degree` is at least that of `poly` in x, and is that by default.
     """
-    coefficients: list[Poly] = []
-    while slice_ := (poly.derivative(variable) if poly else poly):
-        coefficients.append(poly.subs({variable: 0}))
-        poly = slice_ / len(coefficients)
+    *coefficients, poly = coefficients_of(poly, variable)
     if degree is not None and degree > len(coefficients) and not lead.is_one():
         scale = lead ** (degree - len(coefficients))
     elif not coefficients:
@@ -176,9 +173,9 @@ def substitute(poly: Poly, variable: int, lead: Poly, rest: Poly, degree: int | 
 
 
 def coefficients_of(poly: Poly, x: int) -> list[Poly]:
-    """The coefficients of the powers of one variable, from the lowest up."""
-    found = []
-    while poly:
+    """The coefficients of the powers of one variable, from the lowest up. Zero has the one coefficient zero."""
+    found: list[Poly] = []
+    while poly and (slope := poly.derivative(x)):
         found.append(poly.subs({x: 0}))
-        poly = (poly - found[-1]) / poly.context().gen(x)
-    return found
+        poly = slope / len(found)
+    return [*found, poly]

@@ -1,19 +1,23 @@
 """Recognising a lattice from the catalogue, up to an invertible change."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
-from ..calculus.monomials import shift_of, stencil
+from ..algebra.ideal import Ideal
+from ..calculus.monomials import shift_of, stencil, stretched
 from ..findings.records import STRETCHED
 from ..lattice.lattice import Lattice
-from ..lattice.numbering import Flow, on_cell
+from ..lattice.numbering import Flow, on_cell, renumbered
 from ..lattice.recast.building import member_lattice
 from ..reading.named import catalogue_models
+from .changes import is_mixed_image, is_moebius_image, mixing_invariant
 from .hierarchies import Hierarchy
-from .moebius import is_moebius_image
 from .scaling import are_rescaled, centred, numberings
+
+_OFFSETS = (0, 1, -1, 2, -2)  # of the second field against the first, before and after they are mixed
 
 
 class Named(NamedTuple):
@@ -63,6 +67,8 @@ def known_as(lattice: Lattice, is_thorough: bool = True) -> Recognition | None:
 
 def _thorough_names(lattice: Lattice) -> Iterator[Recognition]:
     yield from _names_as_it_is(lattice)
+    if len(lattice.fields) == 2 and not lattice.is_rational and all(lattice.rates):
+        yield from _mixed_names(lattice)
     if not lattice.is_one_polynomial:
         return
     narrow, stretch = lattice.unstretched()
@@ -108,6 +114,29 @@ def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
             for flow, stretch in images
             if are_rescaled([flow], [model], size, prime)
         )
+
+
+def _mixed_names(lattice: Lattice) -> Iterator[Recognition]:
+    """The names of two fields after a constant linear change. Only a model with the same invariant is tried."""
+    prime, models = lattice.everywhere, _mixing_models(bool(lattice.origins))
+    for offset in _OFFSETS:
+        shifted = renumbered(lattice.rates, (0, 1), (0, offset))
+        for flow, stretch in islice(numberings(shifted, 2, False), 2):  # An exchange is a mixing too.
+            for name, factor, model in models.get(mixing_invariant(flow, prime), ()):
+                if is_mixed_image(flow, prime, model):
+                    yield Recognition(name).stretched(stretch * factor, "with its fields mixed")
+
+
+@cache
+def _mixing_models(with_chains: bool) -> dict[Hashable, list[tuple[str, int, Flow]]]:
+    """By their invariants, the models with one field shifted by some sites, or by half a site after a stretch by 2."""
+    found: dict[Hashable, list[tuple[str, int, Flow]]] = {}
+    frames = [(1, offset) for offset in _OFFSETS] + [(2, offset) for offset in (1, -1, 3, -3)]
+    for factor, offset in frames:
+        for name, model in _models(2, False, True, with_chains):
+            flow = renumbered([stretched(rate, factor) for rate in model], (0, 1), (0, offset))
+            found.setdefault(mixing_invariant(flow, Ideal(0)), []).append((name, factor, flow))
+    return found
 
 
 @cache

@@ -23,7 +23,7 @@ from ..search.verdicts import is_promising
 from ..syntax.letters import unused_names
 from ..syntax.multiples import rescaled
 from ..syntax.printer import as_text, as_texts
-from .moebius import is_scaled_image
+from .changes import is_scaled_image
 from .scaling import are_rescaled
 
 _Renumbering = tuple[tuple[int, ...], int]  # an order of the fields, and -1 for a reflection

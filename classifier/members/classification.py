@@ -92,7 +92,7 @@ class Classification:
             case Survivor(_, prime, formal, seconds):
                 with patience(seconds):
                     found = own_findings(self.lattice, prime, self.model, self.options, formal)
-                    return self.recorder.branch(prime, found, "reason" not in found, self._twin(prime))
+                    return self.recorder.branch(prime, found, "reason" not in found, self._twin)
             case Closing(_, settled):
                 return self._closing(settled)
             case ListedSet(_, prime, standing):

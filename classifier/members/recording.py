@@ -113,15 +113,15 @@ class Recorder:
         return {"conditions": self._conditions[prime], **place, "verdict": judged, **found}
 
     def branch(
-        self, prime: Ideal, found: Findings, finished: bool, twin: Ideal | None = None
+        self, prime: Ideal, found: Findings, finished: bool, twin: Callable[[Ideal], Ideal] | None = None
     ) -> BranchRecord:
-        """A `twin` is the same branch with its fields or sites relabelled. What fails for that is not tried again."""
+        """`twin` gives the same branch with its fields or sites relabelled. What fails for that is not tried again."""
         judged = verdict(found, self.options.min_ranks, finished)
         if finished and "formal" not in found and (found["counts"] or not self.is_grid or self.lattice.below):
             found, judged = self._tested(prime, found, judged)
         is_short = finished and judged in ("partial", "none") and formal_of(found) == "passes"
         if is_short and needs_canonical_laws(self.lattice, found, self.options):
-            if laws := self._canonical_laws(twin or prime) and self._canonical_laws(prime):
+            if laws := self._canonical_laws(twin(prime) if twin else prime) and self._canonical_laws(prime):
                 found = with_canonical_laws(found, laws)
             judged = verdict(found, self.options.min_ranks, finished)
         record = self.placed(prime, found, judged)

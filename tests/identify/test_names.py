@@ -5,10 +5,11 @@ from random import Random
 import pytest
 import sympy as sp
 from helpers import lattice_of, members, only_branch
-from oracle import ddt, expr, n, vanishes
+from oracle import changed, ddt, expr, n, vanishes
 
 from classifier import Family, classify, scan
 from classifier.identify.maps import name_remark
+from classifier.identify.names import known_as
 
 u = sp.IndexedBase("u")
 
@@ -162,6 +163,49 @@ def test_a_map_to_toda_on_every_second_site(u, v):
     equations = {name: str(sp.expand(solved[symbol])) for name, symbol in new.items()}
     (entry,) = named(equations)["maps"]
     assert entry["to"] == "Toda lattice, stretched by 2" and holds(equations, entry)
+
+
+KAUP = {"u": "(u[n] + v[n])*(u[n+1] - u[n])", "v": "(u[n] + v[n])*(v[n] - v[n-1])"}
+MIXINGS = {
+    "numbers": (
+        {"u": "2*u[n] + v[n] - 1", "v": "u[n] + v[n]"},
+        {"u": "u[n] - v[n] + 1", "v": "2*v[n] - u[n] - 1"},
+    ),
+    "shift first": ({"u": "u[n] + 3*v[n+1]", "v": "v[n+1]"}, {"u": "u[n] - 3*v[n]", "v": "v[n-1]"}),
+    "shift last": (
+        {"u": "u[n] + v[n]", "v": "u[n+1] - v[n+1]"},
+        {"u": "(u[n] + v[n-1])/2", "v": "(u[n] - v[n-1])/2"},
+    ),
+    "parameter": ({"u": "u[n] + a*v[n]", "v": "v[n]"}, {"u": "u[n] - a*v[n]", "v": "v[n]"}),
+}
+
+
+@pytest.mark.parametrize("mixing", MIXINGS)
+@pytest.mark.parametrize(
+    ("equations", "name"),
+    [
+        (KAUP, "Kaup lattice"),
+        (KAUP | {"v": "2*(u[n] + v[n])*(v[n] - v[n-1])"}, None),
+        (
+            {"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n] + v[n+1] - v[n-1])"},
+            "Relativistic Toda lattice",
+        ),
+        ({"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n] + v[n+1] - 2*v[n-1])"}, None),
+        ({"u": "v[n+1] - v[n-1]", "v": "v[n]*(u[n+1] - u[n-1])"}, "Toda lattice, stretched by 2"),
+        ({"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2"}, "Shabat-Yamilov Hamiltonian lattice"),
+        ({"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2 + u[n]"}, None),
+    ],
+    ids=lambda value: str(value)[-40:],
+)
+def test_names_after_two_fields_are_mixed(equations, name, mixing):
+    """Each lattice with no name has the same highest terms as the one before it, but for a coefficient."""
+    found = known_as(lattice_of(Family(changed(equations, *MIXINGS[mixing]))))
+    assert (found and str(found)) == (name and f"{name}, with its fields mixed")
+
+
+def test_the_kaup_lattice_is_a_named_candidate():
+    branch = only_branch(KAUP)
+    assert (branch["verdict"], branch["known_as"]) == ("candidate", "Kaup lattice")
 
 
 @pytest.mark.parametrize(

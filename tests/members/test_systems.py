@@ -2,12 +2,11 @@
 
 import itertools
 import json
-import re
 
 import pytest
 import sympy as sp
 from helpers import DATA, TODA, by_conditions, lattice_of, members, only_branch
-from oracle import ddt, expr, holds_numerically, same_ideal
+from oracle import changed, ddt, expr, holds_numerically, same_ideal
 
 from classifier import Family, classify, scan
 from classifier.algebra.chart import Chart
@@ -32,16 +31,6 @@ SLOW_FIELD = "u' = u*(u[n+1] - u[n-1] + v); v' = u - v"
 def formal_of(equations):
     lattice = lattice_of(Family(equations))
     return formal_record(lattice, lattice.everywhere, None)
-
-
-def changed(equations, forward, backward):
-    """The system for the new fields `forward`, where `backward` gives the old ones. Both are at one site."""
-    n = sp.Symbol("n")
-    old = {
-        sp.IndexedBase(f)[n + k]: expr(x).subs(n, n + k) for f, x in backward.items() for k in range(-2, 3)
-    }
-    rates = {name: str(sp.factor(ddt(expr(text), equations).xreplace(old))) for name, text in forward.items()}
-    return {name: re.sub(r"n ([+-]) ", r"n\1", rate) for name, rate in rates.items()}
 
 
 @pytest.mark.parametrize("case", PUBLISHED, ids=lambda case: case["name"])

@@ -1,13 +1,17 @@
-"""Whether a change with unknown constants, a Möbius change or a scaling, takes one lattice to another."""
+"""Whether a change with unknown constants takes one lattice to another: a Möbius change, a scaling or a mixing."""
 
+from collections.abc import Hashable
 from functools import partial
 from math import prod
+
+from flint import nmod_mat
 
 from ..algebra.chart import Chart
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
+from ..algebra.modular import seeded_point
 from ..algebra.ring import Coefficient, Poly, moved_to, polynomial_ring, used_variables
-from ..calculus.monomials import Terms, add_into, field_of, product, reduced, variables_of
+from ..calculus.monomials import Terms, add_into, field_of, product, reduced, shift_of, variable, variables_of
 from ..lattice.numbering import Flow
 
 _HIGHEST_DEGREE = 14  # of the equations for the change, which are slow to solve beyond that
@@ -74,6 +78,49 @@ def is_scaled_image(ours: Flow, prime: Ideal, theirs: Flow, their_prime: Ideal, 
                 - right * _lifted(size, other[monomial], first)
             )
     return any(_covers(solution, prime) for solution in Chart(size, [time, *scales]).where_zero(equations))
+
+
+def mixing_invariant(flow: Flow, prime: Ideal) -> Hashable:
+    """What a linear change of two fields leaves alone in the terms of highest degree, as a random point shows it.
+
+    The terms on the same sites make a tensor, with a slot for the equation and one for each site. A slot of rank one
+    singles out a combination of the fields. Kept are the slots, and which of them single out the same combination.
+    """
+    point, degree = seeded_point(prime), max(len(monomial) for rate in flow for monomial in rate)
+    slots: dict[tuple[tuple[int, ...], ...], dict[Hashable, list[int]]] = {}
+    for field, rate in enumerate(flow):
+        for monomial in (m for m in rate if len(m) == degree):
+            sites, value = tuple(sorted(map(shift_of, monomial))), point.value_of(rate[monomial])
+            row = slots.setdefault((sites,), {}).setdefault(monomial, [0, 0])
+            row[1 - field] += value * (-1) ** field  # the combination whose rate lacks the term
+            for k, x in enumerate(monomial):
+                rest = field, monomial[:k] + monomial[k + 1 :]
+                slots.setdefault((sites, (shift_of(x),)), {}).setdefault(rest, [0, 0])[field_of(x)] += value
+    forms = {slot: nmod_mat([*slots[slot].values()], point.modulus).rref() for slot in sorted(slots)}
+    singled = [form.tolist()[0] if rank == 1 else None for form, rank in forms.values()]
+    return (*forms, *(singled.index(row) if row else -1 for row in singled))
+
+
+def is_mixed_image(ours: Flow, prime: Ideal, theirs: Flow) -> bool:
+    """Whether an affine change of two fields takes our polynomial flow, at the generic point of `prime`, to theirs."""
+    first = 7  # unknowns: a scale of time, and for each field its two coefficients and a constant
+    time, *unknowns = polynomial_ring(first + prime.size).gens()[:first]
+    rows, lifted = (unknowns[:3], unknowns[3:]), partial(_lifted, first + prime.size)
+    equations = [lifted(poly, first) for poly in prime.basis]
+    for rate, row in zip(ours, rows, strict=True):
+        difference: Terms = {}
+        for other, entry in zip(theirs, row[:2], strict=True):
+            add_into(difference, other, -entry)
+        for monomial, value in rate.items():
+            part: Terms = {(): time * lifted(value, first)}
+            for x in monomial:
+                sites = [(variable(field, shift_of(x)),) for field in range(2)]
+                part = product(part, dict(zip([*sites, ()], rows[field_of(x)], strict=True)))
+            add_into(difference, part)
+        equations += reduced(difference).values()
+    (a, b, _), (c, d, _) = rows
+    solutions = Chart(first + prime.size, [time, a * d - b * c]).where_zero(equations)
+    return any(_covers(solution, prime) for solution in solutions)
 
 
 def _lifted(size: int, value: Coefficient, first: int) -> Poly:
