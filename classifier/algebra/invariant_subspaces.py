@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import nmod_mat
 
 from .elimination import Vector
-from .groebner import widened_value
+from .groebner import groebner, widened_value
 from .ideal import Ideal
 from .modular import Point, seeded_point
 from .nullspace import echelon, matrix_of, nullspace
@@ -125,18 +125,19 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
     roots = sorted(
         (piece for piece, _ in pieces if piece.degrees()[-1]), key=lambda piece: piece.degrees()[-1]
     )
-    lifted = [widened_value(poly, prime.size) for poly in prime.basis]
-    base, found = Ideal(prime.size + 1, lifted), list[Subspace]()
+    base = Ideal(prime.size + 1, [widened_value(poly, prime.size) for poly in prime.basis])
+    found: list[Subspace] = []
     for equation in roots:
         if equation.degrees()[-1] > 1 and (
             basis := _without_eigenvalue(element, equation, matrices, size, base)
         ):
             found += [_narrowed(basis, prime)] * (len(basis) < size)
             continue
+        if smaller := _proper_factors(equation, base):
+            roots += smaller
+            continue
         shifted, equation = _simplified(element, equation)
-        for own in minimal_primes(prime.size + 1, [*lifted, equation]) if equation else [base]:
-            if own.dimension != prime.dimension + (not equation):
-                continue
+        for own in _with_root(base, equation) if equation else [base]:
             rows = ({j: own.reduce(shifted[i, j]) for j in range(size)} for i in range(size))
             for vector in nullspace(matrix_of(rows, own.size), own):
                 if len(basis := _spanned(vector, matrices, size, own)) < size:
@@ -147,6 +148,24 @@ def smallest_subspaces(matrices: Sequence[SparseMatrix], size: int, prime: Ideal
         if not any(_holds(space, other, prime) for other in smallest):
             smallest.append(space)
     return smallest
+
+
+def _with_root(base: Ideal, equation: Poly) -> list[Ideal]:
+    """The sets on which the last variable is a root of the equation, at the generic point of the others."""
+    lead = coefficients_of(equation, base.size - 1)[-1]
+    return [own for own in minimal_primes(base.size, [*base.basis, equation]) if own.reduce(lead)]
+
+
+def _proper_factors(equation: Poly, base: Ideal) -> list[Poly]:
+    """The factors of an eigenvalue's equation if it splits on `base` alone, as it may where a^3 = 2."""
+    last = base.size - 1
+    if equation.degrees()[last] == 1 or not base.basis:
+        return []
+    found = []
+    for own in _with_root(base, equation):
+        polys = (x for x in groebner(own.basis, [[last]]) if base.reduce(coefficients_of(x, last)[-1]))
+        found.append(min(polys, key=lambda poly: poly.degrees()[last]))
+    return [factor for factor in found if factor.degrees()[last] < equation.degrees()[last]]
 
 
 def _without_eigenvalue(

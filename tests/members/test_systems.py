@@ -284,7 +284,7 @@ def test_a_closed_part_with_parameters_needs_no_algebraic_number(equations, size
         assert sp.cancel(ddt(expr(text), equations) - expr(part["lattice"][name]).xreplace(sites)) == 0
 
 
-def test_no_closed_part_is_lost_over_a_cubic_field():
+def test_each_closed_part_is_listed_once_over_a_cubic_field():
     """Over the rationals, one factor holds the eigenvalues of both parts. The second is the Volterra lattice."""
     p, w = "((1 + a^2)*y[{0}] + a*z[{0}])".format, "(a*y[{0}] + z[{0}])".format
     first, second = f"x[n-1]*{p('n')}", f"{w('n')}*({w('n+1')} - {w('n-1')})"
@@ -295,7 +295,8 @@ def test_no_closed_part_is_lost_over_a_cubic_field():
     }
     lattice = lattice_of(Family(equations, constraints=["a^3 = 2"]))
     parts = triangular_record(lattice, lattice.everywhere, 2)["triangular"]
-    assert {(len(part["lattice"]), part["formal"]["result"]) for part in parts} == {
+    assert [(len(part["lattice"]), part["formal"]["result"]) for part in parts] == [
         (1, "passes"),
         (2, "fails"),
-    }
+    ]
+    assert parts[0]["known_as"] == "Volterra lattice" and not any("conditions" in part for part in parts)
