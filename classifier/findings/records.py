@@ -27,6 +27,7 @@ FORM_SEARCHED, FORM_TOO_LARGE = (
 )
 CLASS_SIZE = 6  # symbolic parameters, from which the lattices say more than their conditions do
 STRETCHED = "stretched by"  # in the name of a lattice, before the factor
+MIXED = "with its fields mixed"  # at the end of a name that holds after a linear change
 
 
 class LawRecord(TypedDict):

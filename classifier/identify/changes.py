@@ -1,8 +1,9 @@
 """Whether a change with unknown constants takes one lattice to another: a Möbius change, a scaling or a mixing."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from functools import partial
 from math import prod
+from random import Random
 
 from flint import nmod_mat
 
@@ -101,26 +102,37 @@ def mixing_invariant(flow: Flow, prime: Ideal) -> Hashable:
     return (*forms, *(singled.index(row) if row else -1 for row in singled))
 
 
-def is_mixed_image(ours: Flow, prime: Ideal, theirs: Flow) -> bool:
-    """Whether an affine change of two fields takes our polynomial flow, at the generic point of `prime`, to theirs."""
-    first = 7  # unknowns: a scale of time, and for each field its two coefficients and a constant
-    time, *unknowns = polynomial_ring(first + prime.size).gens()[:first]
-    rows, lifted = (unknowns[:3], unknowns[3:]), partial(_lifted, first + prime.size)
+def is_mixed_image(ours: Flow, prime: Ideal, theirs: Sequence[Flow]) -> bool:
+    """Whether an affine change of two fields takes our polynomial flow to a linear combination of theirs.
+
+    Ours is at the generic point of `prime`.
+    """
+    first = 6 + len(
+        theirs
+    )  # unknowns: each of their fields in ours and 1, and the factor on each of their flows
+    variables = polynomial_ring(first + prime.size).gens()
+    unknowns, parameters = variables[:first], variables[first:]
+    rows, lifted = (unknowns[:3], unknowns[3:6]), partial(_lifted, first + prime.size)
     equations = [lifted(poly, first) for poly in prime.basis]
-    for rate, row in zip(ours, rows, strict=True):
+    for field, row in enumerate(rows):
         difference: Terms = {}
-        for other, entry in zip(theirs, row[:2], strict=True):
-            add_into(difference, other, -entry)
-        for monomial, value in rate.items():
-            part: Terms = {(): time * lifted(value, first)}
-            for x in monomial:
-                sites = [(variable(field, shift_of(x)),) for field in range(2)]
-                part = product(part, dict(zip([*sites, ()], rows[field_of(x)], strict=True)))
-            add_into(difference, part)
+        for rate, entry in zip(ours, row[:2], strict=True):
+            add_into(difference, {monomial: lifted(c, first) for monomial, c in rate.items()}, -entry)
+        for flow, factor in zip(theirs, unknowns[6:], strict=True):
+            for monomial, value in flow[field].items():
+                part: Terms = {(): factor * lifted(value, first)}
+                for x in monomial:
+                    sites = [(variable(own, shift_of(x)),) for own in range(2)]
+                    part = product(part, dict(zip([*sites, ()], rows[field_of(x)], strict=True)))
+                add_into(difference, part)
         equations += reduced(difference).values()
     (a, b, _), (c, d, _) = rows
-    solutions = Chart(first + prime.size, [time, a * d - b * c]).where_zero(equations)
-    return any(_covers(solution, prime) for solution in solutions)
+    chart, chance = Chart(first + prime.size, [a * d - b * c]), Random(0)
+    # One point rules out a wrong model, for which the exact solution would visit many special sets.
+    point = [parameters[x] - chance.randrange(10**6) for x in prime.independent]
+    if point and not any(chart.where_zero([*point, *equations])):
+        return False
+    return any(_covers(solution, prime) for solution in chart.where_zero(equations))
 
 
 def _lifted(size: int, value: Coefficient, first: int) -> Poly:

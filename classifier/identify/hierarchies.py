@@ -35,13 +35,13 @@ class Hierarchy:
             yield any(self._holds(flow) for flow in own if _highest(flow) <= present)
 
     def _holds(self, flow: Flow) -> bool:
-        size, nowhere = len(flow), Ideal(0)
+        size = len(flow)
         if not (found := self.symmetries(_divisors(flow))):
             return False
-        model = centred(flow, nowhere)
+        model = centred(flow, Ideal(0))
         if any(are_rescaled([centred(ours, self.prime)], [model], size, self.prime) for ours in found):
             return True
-        theirs = Hierarchy(Lattice(self.lattice.fields, (), tuple(flow)), nowhere).symmetries(_blocks(flow))
+        theirs = _hierarchy_of(flow).symmetries(_blocks(flow))
         return are_rescaled(self.symmetries(_blocks(flow)), theirs, size, self.prime)
 
     def _symmetries(self, terms: frozenset[FlowTerm]) -> list[Flow]:
@@ -54,6 +54,15 @@ class Hierarchy:
             ]
             for vector in echelon(vectors, self.prime)
         ]
+
+
+def flows_like(flow: Flow) -> list[Flow]:
+    """A basis of the symmetries of a flow without parameters that have only its terms, or their divisors."""
+    return _hierarchy_of(flow).symmetries(_divisors(flow))
+
+
+def _hierarchy_of(flow: Flow) -> Hierarchy:
+    return Hierarchy(Lattice(("",) * len(flow), (), tuple(flow)), Ideal(0))
 
 
 def _blocks(flow: Flow) -> frozenset[FlowTerm]:

@@ -4,20 +4,23 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import islice
+from math import gcd
 from typing import NamedTuple
 
 from ..algebra.ideal import Ideal
+from ..algebra.ring import used_variables
 from ..calculus.monomials import shift_of, stencil, stretched
-from ..findings.records import STRETCHED
+from ..findings.records import MIXED, STRETCHED
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow, on_cell, renumbered
 from ..lattice.recast.building import member_lattice
 from ..reading.named import catalogue_models
 from .changes import is_mixed_image, is_moebius_image, mixing_invariant
-from .hierarchies import Hierarchy
+from .hierarchies import Hierarchy, flows_like
 from .scaling import are_rescaled, centred, numberings
 
-_OFFSETS = (0, 1, -1, 2, -2)  # of the second field against the first, before and after they are mixed
+_FEW_PARAMETERS = 4  # up to which a mixed lattice is compared with combinations of flows, which is slow
+_MOST_STRETCH = 3  # of a named lattice whose fields are then shifted and mixed
 
 
 class Named(NamedTuple):
@@ -118,24 +121,37 @@ def _rescaled_names(lattice: Lattice, is_affine: bool) -> Iterator[Recognition]:
 
 def _mixed_names(lattice: Lattice) -> Iterator[Recognition]:
     """The names of two fields after a constant linear change. Only a model with the same invariant is tried."""
-    prime, models = lattice.everywhere, _mixing_models(bool(lattice.origins))
-    for offset in _OFFSETS:
+    prime, alike = lattice.everywhere, list[tuple[Recognition, Flow, Flow]]()
+    for offset in _offsets(1):
         shifted = renumbered(lattice.rates, (0, 1), (0, offset))
         for flow, stretch in islice(numberings(shifted, 2, False), 2):  # An exchange is a mixing too.
-            for name, factor, model in models.get(mixing_invariant(flow, prime), ()):
-                if is_mixed_image(flow, prime, model):
-                    yield Recognition(name).stretched(stretch * factor, "with its fields mixed")
+            invariant, reach = mixing_invariant(flow, prime), max(map(abs, stencil(flow)))
+            alike += [
+                (Recognition(name).stretched(stretch * factor), flow, model)
+                for factor in range(1, min(2 * reach, _MOST_STRETCH) + 1)
+                for name, model in _mixing_models(factor, bool(lattice.origins)).get(invariant, ())
+            ]
+    for name, flow, model in alike:
+        if is_mixed_image(flow, prime, [model]):
+            yield name.stretched(1, MIXED)
+    for name, flow, model in alike if len(used_variables(lattice.coefficients())) <= _FEW_PARAMETERS else ():
+        if len(flows := flows_like(model)) > 1 and is_mixed_image(flow, prime, flows):
+            yield name.stretched(1, "another flow of its hierarchy", MIXED)
+
+
+def _offsets(stretch: int) -> list[int]:
+    """The shifts of one field against the other by up to two steps, but for those that leave a stretched copy."""
+    return sorted((k for k in range(-2 * stretch, 2 * stretch + 1) if gcd(k, stretch) == 1), key=abs)
 
 
 @cache
-def _mixing_models(with_chains: bool) -> dict[Hashable, list[tuple[str, int, Flow]]]:
-    """By their invariants, the models with one field shifted by some sites, or by half a site after a stretch by 2."""
-    found: dict[Hashable, list[tuple[str, int, Flow]]] = {}
-    frames = [(1, offset) for offset in _OFFSETS] + [(2, offset) for offset in (1, -1, 3, -3)]
-    for factor, offset in frames:
+def _mixing_models(stretch: int, with_chains: bool) -> dict[Hashable, list[tuple[str, Flow]]]:
+    """By their invariants, the models with two fields after this stretch, and then a shift of one field."""
+    found: dict[Hashable, list[tuple[str, Flow]]] = {}
+    for offset in _offsets(stretch):
         for name, model in _models(2, False, True, with_chains):
-            flow = renumbered([stretched(rate, factor) for rate in model], (0, 1), (0, offset))
-            found.setdefault(mixing_invariant(flow, Ideal(0)), []).append((name, factor, flow))
+            flow = renumbered([stretched(rate, stretch) for rate in model], (0, 1), (0, offset))
+            found.setdefault(mixing_invariant(flow, Ideal(0)), []).append((name, flow))
     return found
 
 

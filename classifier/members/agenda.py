@@ -114,7 +114,8 @@ class Agenda:
             for place, task, answer in self.flow.answers(solver):
                 lists, searched = self._n_lists, len(self.searched)
                 self._take(place, task, answer)
-                self._list_early(self.pace.is_time_to_list())
+                if self.pace.timeout:
+                    self._list_early(self.pace.is_time_to_list())
                 has_news |= (lists, searched) != (self._n_lists, len(self.searched))
                 if has_news and (
                     lists < self._n_lists or not len(self.searched) % max(1, searched // _PAUSES)

@@ -192,6 +192,7 @@ MIXINGS = {
         ),
         ({"u": "u[n]*(v[n] - v[n-1])", "v": "v[n]*(u[n+1] - u[n] + v[n+1] - 2*v[n-1])"}, None),
         ({"u": "v[n+1] - v[n-1]", "v": "v[n]*(u[n+1] - u[n-1])"}, "Toda lattice, stretched by 2"),
+        ({"u": "v[n+1] - v[n-2]", "v": "v[n]*(u[n+2] - u[n-1])"}, "Toda lattice, stretched by 3"),
         ({"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2"}, "Shabat-Yamilov Hamiltonian lattice"),
         ({"u": "u[n+1] + u[n]^2*v[n]", "v": "-v[n-1] - u[n]*v[n]^2 + u[n]"}, None),
     ],
@@ -201,6 +202,21 @@ def test_names_after_two_fields_are_mixed(equations, name, mixing):
     """Each lattice with no name has the same highest terms as the one before it, but for a coefficient."""
     found = known_as(lattice_of(Family(changed(equations, *MIXINGS[mixing]))))
     assert (found and str(found)) == (name and f"{name}, with its fields mixed")
+
+
+@pytest.mark.parametrize(
+    ("u", "v", "is_named"),
+    [
+        ("v[n+1] + v[n-1]", "-u[n+1] - u[n-1]", True),
+        ("u[n+1] - u[n-1]", "v[n+1] - v[n-1]", True),
+        ("u[n+1] - 2*u[n-1]", "v[n+1] - 2*v[n-1]", False),
+    ],
+)
+def test_the_real_forms_of_the_ablowitz_ladik_flows(u, v, is_named):
+    """The fields of that lattice are u + i*v and u - i*v."""
+    equations = {"u": f"(1 + u[n]^2 + v[n]^2)*({u})", "v": f"(1 + u[n]^2 + v[n]^2)*({v})"}
+    found = str(known_as(lattice_of(Family(equations))))
+    assert found.startswith("Ablowitz-Ladik lattice") == found.endswith("with its fields mixed") == is_named
 
 
 def test_the_kaup_lattice_is_a_named_candidate():

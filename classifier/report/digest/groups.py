@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from ...findings.records import STRETCHED, BranchRecord, MapRecord
+from ...findings.records import MIXED, STRETCHED, BranchRecord, MapRecord
 
 # What identify/names.py may add to a title, to say how a lattice differs from the one that has it.
 _REMARK = re.compile(
-    rf", (?:{STRETCHED} |(?:a higher|another) flow of|with alternating signs|on even and odd sites|on cells of )"
+    rf", (?:{STRETCHED} |(?:a higher|another) flow of|with alternating signs|on even and odd sites|on cells of "
+    rf"|{MIXED})"
 )
 
 
@@ -16,6 +17,8 @@ def title_of(name: str) -> str:
 
     >>> title_of("Bogoyavlensky lattice, product form, stretched by 2")
     'Bogoyavlensky lattice, product form'
+    >>> title_of("Toda lattice, with its fields mixed")
+    'Toda lattice'
     """
     return _REMARK.split(name)[0]
 
