@@ -110,9 +110,6 @@ class Chart:
         for poly in nonzero:
             self.assume_nonzero(poly)
 
-    def __repr__(self) -> str:
-        return f"Chart({self.steps}, {self.prime}, nonzero={list(self.nonzero)})"
-
     def assume_nonzero(self, poly: Poly) -> None:
         self.nonzero.update(factors_by_text(poly))
 

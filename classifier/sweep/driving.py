@@ -61,7 +61,10 @@ def _answer_to(errand: Errand, is_wanted: Callable[[], bool]) -> Answered:
         try:
             with worker_for(errand.sweep, is_wanted) as worker:
                 worker.send(errand)
-                return Answered(errand.member, errand.key, *worker.receive())
+                text, failure, is_worn = worker.receive()
+                if is_worn:
+                    worker.close()
+                return Answered(errand.member, errand.key, text, failure)
         except Interrupted as error:
             cause = str(error)
     return Answered(errand.member, errand.key, "", cause)
@@ -154,6 +157,8 @@ def _searched(order: Order, tell: Tell, is_wanted: Callable[[], bool]) -> tuple[
                         awake_until = time.monotonic() + _NAP / 10
                 elif in_hand:
                     in_hand.hear(worker, *reply)
+            if reply[1]:  # It is worn out.
+                worker.close()
     except Interrupted as error:
         # A kill for one member's time can land when the next has just begun, which is then tried again.
         if in_hand and worker.missed in (None, worker.deadline):

@@ -1,7 +1,8 @@
 """The program that a worker process runs.
 
 A request is an `Order` or an `Errand`. The replies for each member of an order are STARTED, any number of messages
-about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply.
+about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. The last reply to each
+request says whether the process is worn out, and should be replaced.
 """
 
 import gc
@@ -19,12 +20,15 @@ from ..algebra.worklist import solved
 from ..members.work import Work
 from ..search.densities.packed_blocks import forget_shared
 from .job import OUT_OF_MEMORY, Job, ran_out_of_memory, reason_for, search_member
-from .journal import packed, restored
+from .journal import Texts, packed, restored
 from .messages import END, FINISHED, PROGRESS, STARTED, Errand, Order
 from .process import READY
 from .tasks import Tasks
 
 BATCH_SECONDS = 1.0  # after which the rest of a batch is handed back, so that finished members get saved
+_MOST_GROWTH = (
+    750 << 20
+)  # bytes, after which a process is worn out: python-flint leaks, and returns little memory
 
 
 def serve() -> None:
@@ -41,14 +45,26 @@ def serve() -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
+    limit = _peak_memory() + _MOST_GROWTH  # On Linux the peak starts from the size of the parent.
     with suppress(EOFError, BrokenPipeError):
         while True:
             if isinstance(request := _receive(), Errand):
-                _run_errand(reply, request)
+                text, failure = _run_errand(request)
+                reply(text, failure, failure == OUT_OF_MEMORY or _peak_memory() > limit)
             else:
                 _search_all(reply, request)
+                reply(END, _peak_memory() > limit)
             gc.collect(1)
     os._exit(0)
+
+
+def _peak_memory() -> int:
+    """The most bytes that this process has held so far. Windows does not say."""
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 def _receive() -> Any:
@@ -77,7 +93,6 @@ def _search_all(reply: Callable[..., None], order: Order) -> None:
             os._exit(0)  # a library may be half loaded, so the next member gets a new process
         if time.monotonic() - start > BATCH_SECONDS:
             break
-    reply(END)
 
 
 @lru_cache(maxsize=2)
@@ -85,18 +100,16 @@ def _work(packed_job: bytes, index: int) -> Work:
     return _job(packed_job).work(index)
 
 
-def _run_errand(reply: Callable[..., None], errand: Errand) -> None:
-    """The reply is the packed answer with its CPU time, or no text and the reason."""
+def _run_errand(errand: Errand) -> tuple[str, str]:
+    """The packed answer with its CPU time, or no text and the reason."""
     try:
-        _, answer, seconds = solved(
-            _work(errand.packed_job, errand.member).solve, (), restored(errand.packed_task)
-        )
+        known: Texts = {}
+        task = restored(errand.packed_task, known)
+        _, answer, seconds = solved(_work(errand.packed_job, errand.member).solve, (), task)
         if isinstance(answer, Exception):
             raise answer
-        reply(packed((answer, seconds)))
+        return packed((answer, seconds), known), ""
     except Exception as error:
         _work.cache_clear()
         forget_shared()
-        reply("", reason := reason_for(error))
-        if reason == OUT_OF_MEMORY:
-            os._exit(0)
+        return "", reason_for(error)

@@ -17,7 +17,7 @@ import zlib
 import psutil
 import pytest
 from flint import fmpq_mpoly_ctx
-from helpers import ROOT, members, saved, wait_for
+from helpers import ROOT, lattice_of, members, saved, wait_for
 from sweeping import (
     FILES,
     GRID,
@@ -35,7 +35,7 @@ from sweeping import (
 from classifier import Family, load, scan
 from classifier.sweep.checkpoint import Checkpoint
 from classifier.sweep.job import reason_for
-from classifier.sweep.journal import packed, unpacked
+from classifier.sweep.journal import key_of, packed, unpacked
 
 KILL = "os.kill(os.getpid(), 9)"
 # On any machine, each rank is then saved, and shared out if it can be.
@@ -348,6 +348,44 @@ def test_a_task_whose_process_is_killed_once_is_solved_again(start, customised, 
     once = at_rank(4, f"os.path.exists({mark}) or (open({mark}, 'w').close(), {KILL})")
     assert start("toda", "--jobs", "2", env=customised(SLOW_START + once)).wait() == 0
     assert (tmp_path / "killed").exists() and saved(tmp_path / "out")["members"] == members("toda")
+
+
+@pytest.mark.long
+def test_a_process_that_has_grown_is_replaced_and_nothing_is_lost(start, customised, tmp_path):
+    log = tmp_path / "processes"
+    code = (
+        at_rank(1, "time.sleep(0.4)")
+        + f"""
+    from classifier.sweep import worker
+    worker._MOST_GROWTH = -1
+    def logged(errand, plain=worker._run_errand):
+        with open({str(log)!r}, "a") as file:
+            print(os.getpid(), file=file)
+        return plain(errand)
+    worker._run_errand = logged
+"""
+    )
+    assert start("toda", "--jobs", "2", env=customised(code)).wait() == 0
+    processes = log.read_text().split()
+    assert len(processes) == len(set(processes)) > 2
+    assert saved(tmp_path / "out")["members"] == members("toda")
+
+
+def test_a_task_is_written_with_the_texts_of_the_answer_that_led_to_it():
+    """Printing a polynomial leaks memory. A text is swapped here, to show that it is used."""
+    x, y = fmpq_mpoly_ctx.get(("x", 2), "degrevlex").gens()
+    known = {}
+    (poly,) = unpacked(packed([x / 3 + 1]), known)
+    assert known == {id(poly): (poly, "1/3*x0 + 1")}
+    known[id(poly)] = poly, "x1"
+    assert unpacked(packed([poly], known)) == [y] and key_of([poly], known) == key_of([y]) != key_of([poly])
+
+
+def test_the_key_of_a_task_ignores_what_is_cached_or_shared():
+    lattice, other = lattice_of("toda-parameterised"), lattice_of("toda-parameterised")
+    key = key_of((lattice, other))
+    assert lattice.everywhere.dimension and lattice.extent == (-1, 1)
+    assert key == key_of((lattice, lattice)) != key_of((lattice, lattice_of("toda")))
 
 
 def test_the_package_leaves_the_pickling_of_polynomials_alone():
