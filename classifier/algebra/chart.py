@@ -174,8 +174,13 @@ class Chart:
             copy.assume_nonzero(poly)
         return copy
 
-    def _solve(self, polys: Sequence[Poly], prime: Ideal | None = None) -> Iterator["Chart"]:
-        """`where_zero` on a chart with no unsolved equations. `prime` is the ideal of `polys`, if known."""
+    def _solve(
+        self, polys: Sequence[Poly], prime: Ideal | None = None, around: Ideal | None = None
+    ) -> Iterator["Chart"]:
+        """`where_zero` on a chart with no unsolved equations. `prime` is the ideal of `polys`, if known.
+
+        With `around`, only the case that holds the generic point of that prime ideal is followed.
+        """
         system = [self.open_factors(poly) for poly in polys if poly]
         if not all(system):
             return
@@ -198,14 +203,18 @@ class Chart:
         if products and not (best and best[0].lead.is_one()):
             pieces, others = system[products[0]], _without(equations, products[0])
             for number, piece in enumerate(pieces):
-                yield from self._with(*pieces[:number])._solve([piece, *others])
+                if not (around and around.reduce(piece)):
+                    yield from self._with(*pieces[:number])._solve([piece, *others], None, around)
         elif best and (len(equations) == 1 or self._is_simple(best[0].lead)):
             step, others = best[0], _without(equations, best[1])
-            yield from self._with(step.lead)._after(step, others)
-            yield from self._with()._solve([step.lead, step.rest, *others])
+            if not around or around.reduce(step.lead):
+                yield from self._with(step.lead)._after(step, others, around)
+            if not (around and around.reduce(step.lead)):
+                yield from self._with()._solve([step.lead, step.rest, *others], None, around)
         elif not prime:
             for component in minimal_primes(self.size, equations, list(self.nonzero.values())):
-                yield from self._with()._solve(component.basis, component)
+                if not (around and any(map(around.reduce, component.basis))):
+                    yield from self._with()._solve(component.basis, component, around)
         else:
             known = list(self.nonzero.values())
             yield Chart(self.size, [*known, *map(prime.reduce, known)], self.steps, prime)
@@ -218,7 +227,7 @@ class Chart:
         hardest = max(map(complexity, self.open_factors(step.lead)), default=(0, 0))
         return hardest, complexity(step.lead), complexity(step.rest)
 
-    def _after(self, step: Step, polys: Sequence[Poly]) -> Iterator["Chart"]:
+    def _after(self, step: Step, polys: Sequence[Poly], around: Ideal | None) -> Iterator["Chart"]:
         chart = Chart(self.size, (), (*self.steps, step))
         for text, poly in self.nonzero.items():
             image = substitute(poly, *step)
@@ -228,7 +237,7 @@ class Chart:
                 chart.nonzero[text] = poly
             else:
                 chart.assume_nonzero(image)
-        yield from chart._solve([substitute(poly, *step) for poly in polys])
+        yield from chart._solve([substitute(poly, *step) for poly in polys], None, around)
 
 
 def _without(polys: list[Poly], index: int) -> list[Poly]:
@@ -241,17 +250,20 @@ def _steps_for(equation: Poly) -> list[Step]:
     ]
 
 
-def charts_of(prime: Ideal, nonzero: Sequence[Poly] = ()) -> Iterator[Chart]:
-    """Charts that cover the zeros of `prime`, less those of `nonzero`."""
+def charts_of(prime: Ideal, nonzero: Sequence[Poly] = (), is_generic: bool = False) -> Iterator[Chart]:
+    """Charts that cover the zeros of `prime`, less those of `nonzero`; if `is_generic`, only its generic point."""
     if not all(map(prime.reduce, nonzero)):
         return iter(())
     # The linear members of a reduced basis are solved as they stand, and their variables are in no other member.
     steps = tuple(_leading_step(poly) for poly in prime.basis if poly.total_degree() == 1)
     chart, others = Chart(prime.size, _through(_merged(steps), nonzero), steps), prime.basis[len(steps) :]
-    return chart._solve(others, Ideal(prime.size, others) if steps else prime) if others else iter([chart])
+    if not others:
+        return iter([chart])
+    own = Ideal(prime.size, others) if steps else prime
+    return chart._solve(others, own, own if is_generic else None)
 
 
 @lru_cache(maxsize=512)
 def generic_chart(prime: Ideal) -> Chart:
     """A chart that holds the generic point of `prime`."""
-    return next(chart for chart in charts_of(prime) if chart.dimension == prime.dimension)
+    return next(charts_of(prime, is_generic=True))

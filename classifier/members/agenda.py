@@ -26,6 +26,7 @@ class Closing(NamedTuple):
 
     reach: Reach
     settled: list[Settled]
+    patience: float | None = None  # for an early list: the CPU time after which one set is left out
 
 
 class ListedSet(NamedTuple):
@@ -130,7 +131,7 @@ class Agenda:
         match task:
             case Case():
                 self._take_split(place, task, answer)
-            case Closing(reach, _):
+            case Closing(reach):
                 self._lists[place] = len(answer), {}
                 for number, (prime, standing) in enumerate(answer):
                     self.flow.add((*place, _SETS, number), ListedSet(reach, prime, standing), [place])
@@ -182,7 +183,7 @@ class Agenda:
                 own.has_news, own.is_listing = False, True
                 passed = [item for item in own.in_order() if item.standing.kind == "passes"]
                 place = (*_shortest_first(reach), _EARLY, len(own.settled))
-                self.flow.add(place, Closing(reach, passed), sorted(own.settled))
+                self.flow.add(place, Closing(reach, passed, self.pace.early_patience), sorted(own.settled))
 
     def _keep_if_described(self, closing: TaskPlace, reach: Reach) -> None:
         count, found = self._lists[closing]

@@ -93,8 +93,8 @@ class Classification:
                 with patience(seconds):
                     found = own_findings(self.lattice, prime, self.model, self.options, formal)
                     return self.recorder.branch(prime, found, "reason" not in found, self._twin)
-            case Closing(_, settled):
-                return self._closing(settled)
+            case Closing(_, settled, seconds):
+                return self._closing(settled, seconds)
             case ListedSet(_, prime, standing):
                 return self._described(prime, standing)
         return self._split(task)
@@ -144,8 +144,8 @@ class Classification:
             passed += listed
         return passed, left + cases.waiting, cases.done
 
-    def _closing(self, settled: list[Settled]) -> list[tuple[Ideal, Standing]]:
-        largest = largest_settled(settled, self.invariance)
+    def _closing(self, settled: list[Settled], seconds: float | None) -> list[tuple[Ideal, Standing]]:
+        largest = largest_settled(settled, self.invariance, seconds)
         found = {prime: standing for standing, primes in largest.items() for prime in primes}
         return [item for item in found.items() if item[0] not in self.lattice.components]
 

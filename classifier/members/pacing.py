@@ -19,7 +19,7 @@ class Pace:
 
     def __init__(self, timeout: float | None) -> None:
         self.timeout = timeout
-        # The CPU time that the search on a survivor of an open reach may take.
+        # The CPU time that one set of an open reach may take for its closure, and again for its search.
         self.early_patience = timeout and max(_LEAST, _LONGER * _SHARE * timeout)
         start = time.monotonic()
         self._moments = [start + share * timeout for share in _MOMENTS] if timeout else []

@@ -6,10 +6,11 @@ import sympy as sp
 from helpers import singular
 from oracle import expr, same_ideal
 
+from classifier.algebra.chart import charts_of
 from classifier.algebra.groebner import groebner, saturate
 from classifier.algebra.ideal import Ideal
 from classifier.algebra.primes import minimal_primes
-from classifier.algebra.ring import poly_from_text, polynomial_ring
+from classifier.algebra.ring import poly_from_text, polynomial_ring, used_variables
 
 x, y, z = polynomial_ring(3).gens()
 
@@ -103,3 +104,17 @@ def test_a_long_polynomial_is_read_back():
     x, y, z = polynomial_ring(3).gens()
     poly = (x - 2 * y + z / 3 - 1) ** 20
     assert len(str(poly)) > 20_000 and poly_from_text(3, str(poly)) == poly
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_generic_chart_is_found_without_the_special_ones(seed):
+    """Each set is the closure of a map, whose basis has many more members than it needs equations."""
+    chance, (s, t, *others) = random.Random(seed), polynomial_ring(7).gens()
+    images = [
+        s ** chance.randint(0, 2) * t ** chance.randint(0, 2) * (s + chance.randint(0, 2) * t) for _ in others
+    ]
+    basis = groebner([x - image for x, image in zip(others, images, strict=True)], [[0, 1]])
+    prime = Ideal(7, [poly for poly in basis if min(used_variables([poly])) > 1])
+    (chart,) = charts_of(prime, is_generic=True)
+    assert chart.closure() == prime
+    assert chart.steps == next(own for own in charts_of(prime) if own.dimension == prime.dimension).steps

@@ -3,14 +3,16 @@
 import pytest
 from sweeping import Shuffling
 
+from classifier.algebra.chart import Chart
 from classifier.algebra.groebner import groebner
+from classifier.algebra.ideal import Ideal
 from classifier.algebra.patience import OutOfPatience, patience
 from classifier.algebra.ring import polynomial_ring
 from classifier.algebra.worklist import Solver
 from classifier.api.family import described, options_of
 from classifier.members import classification, pacing
 from classifier.members.agenda import Closing
-from classifier.search.formal.cases import Case
+from classifier.search.formal.cases import Case, Settled, Standing, largest_sets
 from classifier.sweep.job import Job
 from classifier.sweep.journal import key_of, packed, restored, unpacked
 
@@ -115,3 +117,11 @@ def test_an_early_list_that_fails_costs_nothing(monkeypatch):
 
     list(work.run(Solver(solve)))
     assert failures and work.recorder.member(work.listing(finished=True)) == expected
+
+
+def test_an_early_list_leaves_out_a_set_whose_closure_is_slow():
+    x, y, z = polynomial_ring(3).gens()
+    charts = [next(Chart(3).where_zero(polys)) for polys in ([x * y - z**2], [x - 1, y - 2])]
+    settled = [Settled(chart, (), Standing("passes")) for chart in charts]
+    cone, line = Ideal(3, [x * y - z**2]), Ideal(3, [x - 1, y - 2])
+    assert largest_sets(settled, []) == [cone, line] and largest_sets(settled, [], seconds=-1) == [line]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from itertools import combinations
@@ -21,6 +22,7 @@ from ...algebra.orbits import (
     split_on,
     swept,
 )
+from ...algebra.patience import OutOfPatience, patience
 from ...algebra.ring import Poly, polynomial_ring
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
@@ -149,22 +151,33 @@ def up_to(invariance: ClassInvariance, cases: Sequence[Case]) -> list[Case]:
 
 
 def largest_sets(
-    settled: Iterable[Settled | Case], known: list[Ideal], are_swept: bool = True
+    settled: Iterable[Settled | Case],
+    known: list[Ideal],
+    are_swept: bool = True,
+    seconds: float | None = None,
 ) -> list[Ideal]:
-    """The closures of those that lie in no other, and in none of the `known` sets. A slice stands for its orbits."""
+    """The closures of those that lie in no other, and in none of the `known` sets. A slice stands for its orbits.
+
+    A closure that takes more than `seconds` is left out, which only the list of an open reach may allow.
+    """
     found = list(known)
     for item in sorted(settled, key=lambda item: -item.chart.dimension - len(item.slices) * are_swept):
         cuts = item.slices if are_swept else ()
         if not any(item.chart.satisfies(prime.basis) and holds_orbits(prime, cuts) for prime in found):
-            found.append(reduce(swept, reversed(cuts), item.chart.closure()))
+            with suppress(OutOfPatience), patience(seconds):
+                found.append(reduce(swept, reversed(cuts), item.chart.closure()))
     return found[len(known) :]
 
 
-def largest_settled(settled: Sequence[Settled], invariance: ClassInvariance) -> dict[Standing, list[Ideal]]:
+def largest_settled(
+    settled: Sequence[Settled], invariance: ClassInvariance, seconds: float | None = None
+) -> dict[Standing, list[Ideal]]:
     """The largest sets of each standing, among the settled cases and their images. The fields are not mixed."""
     found: dict[Standing, list[Ideal]] = {}
     for own in sorted({item.standing for item in settled}):
-        primes = largest_sets((item for item in settled if item.standing == own), [], not invariance.mixes)
+        primes = largest_sets(
+            (item for item in settled if item.standing == own), [], not invariance.mixes, seconds
+        )
         mirrored = own._replace(speeds=tuple(-speed for speed in reversed(own.speeds)))
         found.setdefault(own, []).extend(primes)
         for standing, changes in ((own, invariance.exchanges), (mirrored, invariance.reflections)):
