@@ -1,3 +1,3 @@
 """The release number, which saved work and results carry."""
 
-VERSION = "1.5.0"
+VERSION = "1.5.1"

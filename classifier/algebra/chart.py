@@ -205,6 +205,8 @@ class Chart:
             for number, piece in enumerate(pieces):
                 if not (around and around.reduce(piece)):
                     yield from self._with(*pieces[:number])._solve([piece, *others], None, around)
+                    if around:
+                        break
         elif best and (len(equations) == 1 or self._is_simple(best[0].lead)):
             step, others = best[0], _without(equations, best[1])
             if not around or around.reduce(step.lead):
@@ -265,5 +267,7 @@ def charts_of(prime: Ideal, nonzero: Sequence[Poly] = (), is_generic: bool = Fal
 
 @lru_cache(maxsize=512)
 def generic_chart(prime: Ideal) -> Chart:
-    """A chart that holds the generic point of `prime`."""
-    return next(charts_of(prime, is_generic=True))
+    """A chart that holds the generic point of `prime`, or of one largest component if the ideal is not prime."""
+    return next(charts_of(prime, is_generic=True), None) or next(
+        chart for chart in charts_of(prime) if chart.dimension == prime.dimension
+    )

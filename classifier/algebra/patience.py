@@ -17,8 +17,8 @@ class OutOfPatience(Exception):
 
 @contextmanager
 def patience(seconds: float | None) -> Iterator[None]:
-    """Allow the work inside so many seconds, or with None any time."""
-    token = _deadline.set(None if seconds is None else time.process_time() + seconds)
+    """Allow the work inside so many seconds. With None, a limit from outside stays as it is."""
+    token = _deadline.set(_deadline.get() if seconds is None else time.process_time() + seconds)
     try:
         yield
     finally:

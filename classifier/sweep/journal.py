@@ -42,9 +42,9 @@ class _Unpickler(pickle.Unpickler):
 
     def find_class(self, module: str, name: str) -> Any:
         found = super().find_class(module, name)
-        return (
-            partial(_remembered, self.known) if found is poly_from_text and self.known is not None else found
-        )
+        if found is poly_from_text and self.known is not None:
+            return partial(_remembered, self.known)
+        return found
 
 
 class _DataUnpickler(_Unpickler):

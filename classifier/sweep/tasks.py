@@ -36,9 +36,8 @@ class Tasks(Solver):
         self._work: Work | None = None
         self._only_recalls = False
         self._alone_until = self._text_due = time.monotonic() + _ALONE_SECONDS
-        self._unsaved: list[
-            tuple[Any, Texts, TimedAnswer]
-        ] = []  # the tasks of a member that may yet prove quick
+        # The tasks of a member that may yet prove quick.
+        self._unsaved: list[tuple[Any, Texts, TimedAnswer]] = []
         self._texts: Texts = {}  # of the latest answer
         self._asked: dict[str, list[TaskPlace]] = {}  # by the key of the task
         self._ready: deque[tuple[TaskPlace, Answered]] = deque()

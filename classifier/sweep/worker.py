@@ -26,9 +26,7 @@ from .process import READY
 from .tasks import Tasks
 
 BATCH_SECONDS = 1.0  # after which the rest of a batch is handed back, so that finished members get saved
-_MOST_GROWTH = (
-    750 << 20
-)  # bytes, after which a process is worn out: python-flint leaks, and returns little memory
+_MOST_GROWTH = 750 << 20  # bytes, after which a process is worn out, since python-flint leaks
 
 
 def serve() -> None:

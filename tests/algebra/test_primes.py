@@ -6,7 +6,7 @@ import sympy as sp
 from helpers import singular
 from oracle import expr, same_ideal
 
-from classifier.algebra.chart import charts_of
+from classifier.algebra.chart import charts_of, generic_chart
 from classifier.algebra.groebner import groebner, saturate
 from classifier.algebra.ideal import Ideal
 from classifier.algebra.primes import minimal_primes
@@ -118,3 +118,7 @@ def test_the_generic_chart_is_found_without_the_special_ones(seed):
     (chart,) = charts_of(prime, is_generic=True)
     assert chart.closure() == prime
     assert chart.steps == next(own for own in charts_of(prime) if own.dimension == prime.dimension).steps
+
+
+def test_an_ideal_that_is_not_prime_has_the_chart_of_one_component():
+    assert generic_chart(Ideal(3, [x**2 - 1])).closure() in (Ideal(3, [x - 1]), Ideal(3, [x + 1]))
