@@ -107,9 +107,8 @@ def is_mixed_image(ours: Flow, prime: Ideal, theirs: Sequence[Flow]) -> bool:
 
     Ours is at the generic point of `prime`.
     """
-    first = 6 + len(
-        theirs
-    )  # unknowns: each of their fields in ours and 1, and the factor on each of their flows
+    # The unknowns are two coefficients and a constant for each of their fields, and a factor for each flow.
+    first = 6 + len(theirs)
     variables = polynomial_ring(first + prime.size).gens()
     unknowns, parameters = variables[:first], variables[first:]
     rows, lifted = (unknowns[:3], unknowns[3:6]), partial(_lifted, first + prime.size)
