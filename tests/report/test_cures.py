@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from classifier import scan
+from classifier.report.digest.cures import Invariant, invariant_note
+
 
 def reported(cli, family, ranks):
     """The text of the report, which has every note."""
@@ -67,6 +70,17 @@ def test_no_constraint_is_offered_that_would_be_refused(cli):
     """With a denominator, u*v^2 = 1 is not among the constraints that are read."""
     out = cli("scan", "u' = 2*u*v_1/(1 + v); v' = -v*v_1/(1 + v)", "--ranks", 2).out
     assert "is constant at each site" in out and "constraints" not in out
+
+
+@pytest.mark.parametrize(("count", "is_offered"), [(6, True), (7, False)])
+def test_no_constraint_is_tried_beside_many_nonlinear_conditions(count, is_offered):
+    names = "abcdefg"
+    saved = scan(
+        f"u' = v[n]*u[n+1]; v' = -u[n]*u[n+1]; w' = ({' + '.join(names)})*w[n+1]", ranks=1, jobs=1
+    )._saved
+    conditions = (*(f"{name}^2 = 0" for name in names[:count]), "2*a - 3*b = 0")
+    note = invariant_note(saved, Invariant("u[n]^2 + v[n]^2", conditions, ()))
+    assert "is constant at each site" in note and ("constraints = " in note) == is_offered
 
 
 def test_a_velocity_that_the_flow_changes_is_no_constraint(cli):

@@ -1,6 +1,7 @@
 """The note on an invariant. It offers a constraint only if the family accepts that constraint."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -18,6 +19,8 @@ from ...syntax.printer import as_text
 from ...syntax.tree import ONE, Call, Node, Number, Power, Product, Sum, calls, has_fields
 
 _LONGEST = 400  # characters of an invariant, beyond which no constraint is tried
+_MOST_NONLINEAR = 6  # conditions of its branch, likewise: reading them splits them into prime ideals again
+_NONLINEAR = re.compile(r"[^\W\d]\w*[*^]")  # a parameter in a product or a power
 _VALUES = (1, 2)  # the second is for a lattice that is singular at the first
 
 
@@ -36,6 +39,8 @@ class Invariant(NamedTuple):
 
 def invariant_note(saved: Saved, invariant: Invariant) -> str:
     note = f"{invariant.text} is constant at each site, which makes densities cheap."
+    if sum(bool(_NONLINEAR.search(text)) for text in invariant.conditions) > _MOST_NONLINEAR:
+        return note
     family = saved.heading["family"]
     given = family.get("constraints", [])
     for equation in _equations(saved, invariant.text):
