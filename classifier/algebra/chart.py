@@ -209,9 +209,10 @@ class Chart:
                         break
         elif best and (len(equations) == 1 or self._is_simple(best[0].lead)):
             step, others = best[0], _without(equations, best[1])
-            if not around or around.reduce(step.lead):
+            keeps_lead = around and around.reduce(step.lead)
+            if keeps_lead or not around:
                 yield from self._with(step.lead)._after(step, others, around)
-            if not (around and around.reduce(step.lead)):
+            if not keeps_lead:
                 yield from self._with()._solve([step.lead, step.rest, *others], None, around)
         elif not prime:
             for component in minimal_primes(self.size, equations, list(self.nonzero.values())):

@@ -12,7 +12,17 @@ from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
 from ..algebra.modular import seeded_point
 from ..algebra.ring import Coefficient, Poly, moved_to, polynomial_ring, used_variables
-from ..calculus.monomials import Terms, add_into, field_of, product, reduced, shift_of, variable, variables_of
+from ..calculus.monomials import (
+    Terms,
+    add_into,
+    composed,
+    field_of,
+    product,
+    reduced,
+    shift_of,
+    variable,
+    variables_of,
+)
 from ..lattice.numbering import Flow
 
 _HIGHEST_DEGREE = 14  # of the equations for the change, which are slow to solve beyond that
@@ -113,17 +123,19 @@ def is_mixed_image(ours: Flow, prime: Ideal, theirs: Sequence[Flow]) -> bool:
     unknowns, parameters = variables[:first], variables[first:]
     rows, lifted = (unknowns[:3], unknowns[3:6]), partial(_lifted, first + prime.size)
     equations = [lifted(poly, first) for poly in prime.basis]
+
+    def image(x: int) -> Terms:
+        sites = [(variable(own, shift_of(x)),) for own in range(2)]
+        return dict(zip([*sites, ()], rows[field_of(x)], strict=True))
+
     for field, row in enumerate(rows):
         difference: Terms = {}
         for rate, entry in zip(ours, row[:2], strict=True):
             add_into(difference, {monomial: lifted(c, first) for monomial, c in rate.items()}, -entry)
         for flow, factor in zip(theirs, unknowns[6:], strict=True):
-            for monomial, value in flow[field].items():
-                part: Terms = {(): factor * lifted(value, first)}
-                for x in monomial:
-                    sites = [(variable(own, shift_of(x)),) for own in range(2)]
-                    part = product(part, dict(zip([*sites, ()], rows[field_of(x)], strict=True)))
-                add_into(difference, part)
+            add_into(
+                difference, composed({m: lifted(c, first) for m, c in flow[field].items()}, image), factor
+            )
         equations += reduced(difference).values()
     (a, b, _), (c, d, _) = rows
     chart, chance = Chart(first + prime.size, [a * d - b * c]), Random(0)

@@ -134,7 +134,9 @@ def _mixed_names(lattice: Lattice) -> Iterator[Recognition]:
     for name, flow, model in alike:
         if is_mixed_image(flow, prime, [model]):
             yield name.stretched(1, MIXED)
-    for name, flow, model in alike if len(used_variables(lattice.coefficients())) <= _FEW_PARAMETERS else ():
+    if len(used_variables(lattice.coefficients())) > _FEW_PARAMETERS:
+        return
+    for name, flow, model in alike:
         if len(flows := flows_like(model)) > 1 and is_mixed_image(flow, prime, flows):
             yield name.stretched(1, "another flow of its hierarchy", MIXED)
 

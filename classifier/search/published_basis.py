@@ -10,7 +10,7 @@ from ..errors import CheckFailed
 from ..lattice.lattice import Lattice
 from ..lattice.writing import parameter_text
 
-_MOST_MEMBERS = 24  # that SymPy is given. It takes seconds over thirty, and many minutes over a hundred.
+_MOST_MEMBERS = 24  # that SymPy is given. It takes seconds over thirty, and far longer over a hundred.
 
 
 def published_basis(prime: Ideal, lattice: Lattice) -> list[str]:
