@@ -1,9 +1,13 @@
+import os
 import signal
 from typing import NamedTuple
 
 import pytest
+from helpers import ROOT
+from sweeping import stopped_clock
 
 from classifier.cli import main
+from classifier.sweep.process import Worker
 
 
 def pytest_configure():
@@ -46,3 +50,31 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def customised(tmp_path):
+    """An environment in which each Python runs this code as it starts."""
+
+    def environment(code):
+        (tmp_path / "sitecustomize.py").write_text(code)
+        return os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
+
+    return environment
+
+
+@pytest.fixture
+def timeout_clock(customised, monkeypatch, tmp_path):
+    """Makes a timeout pass just when the given code calls `run_out_of_time()` in a worker, and never otherwise.
+
+    That holds for sweeps in this process, and for the commands that it starts.
+    """
+
+    def install(code):
+        clock = stopped_clock(tmp_path / "late")
+        monkeypatch.setenv("PYTHONPATH", customised(clock + code)["PYTHONPATH"])
+        monkeypatch.setattr(Worker, "clock", None, raising=False)  # so that both are restored
+        monkeypatch.setattr(Worker, "allow", Worker.allow)
+        exec(clock, {})
+
+    return install

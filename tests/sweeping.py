@@ -87,6 +87,39 @@ if sys.argv[0] == "-c":
 """
 
 
+def stopped_clock(mark):
+    """Code for `customised`: the clock of a timeout stands still, until a worker calls `run_out_of_time`."""
+    return f"""
+import pathlib, time
+from classifier.sweep.process import Worker
+mark = pathlib.Path({str(mark)!r})
+def run_out_of_time():
+    mark.touch()
+    time.sleep(999)
+def allow(self, seconds, plain=Worker.allow):
+    mark.unlink(missing_ok=True)
+    plain(self, seconds)
+Worker.allow = allow
+def clock(self):
+    return 1e10 if mark.exists() and self.deadline is not None else 0
+Worker.clock = property(clock, lambda self, value: vars(self).update(clock=value))
+"""
+
+
+def at_task(kind, action):
+    """Code for `customised`: a search process runs the action as it begins a task of `classify` of that kind."""
+    return f"""
+import sys
+if sys.argv[0] == "-c":
+    from classifier.members.classification import Classification
+    def changed(self, task, plain=Classification.solve):
+        if type(task).__name__ == {kind!r}:
+            {action}
+        return plain(self, task)
+    Classification.solve = changed
+"""
+
+
 def logged_tasks(path, gate=None, free=0):
     """Code for `customised`: a search process writes the key of each task of a class to a file as it begins it.
 

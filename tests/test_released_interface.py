@@ -70,7 +70,7 @@ u, n, a = sp.IndexedBase("u"), sp.Symbol("n"), sp.Symbol("a")
 def folder(tmp_path_factory):
     path = tmp_path_factory.mktemp("released")
     (path / "chain.toml").write_text(FILE)
-    scan(path / "chain.toml", set=None, jobs=2, timeout=100, scheduler=None, out=path, **OPTIONS)
+    scan(path / "chain.toml", set=None, jobs=2, timeout=10**8, scheduler=None, out=path, **OPTIONS)
     return path
 
 
@@ -135,9 +135,9 @@ def test_verify(folder):
 @pytest.mark.parametrize(
     ("words", "status", "shown"),
     [
-        (f"scan FILE {SEARCH} --ranks 3 --min-ranks 3 --jobs 1 --timeout 99 --out o", 0, "candidate: "),
+        (f"scan FILE {SEARCH} --ranks 3 --min-ranks 3 --jobs 1 --timeout 99999 --out o", 0, "candidate: "),
         ("scan FILE --no-logs", 0, "Report: reports/chain/report.html"),
-        (f"densities FILE {SEARCH} --ranks 2 --jobs 1 --timeout 99 --format input", 0, "rho = log(u[n])"),
+        (f"densities FILE {SEARCH} --ranks 2 --jobs 1 --timeout 99999 --format input", 0, "rho = log(u[n])"),
         ("densities volterra --rank 1 --blocks --system --format text", 0, "1 building block"),
         ("densities volterra --rank 1 --format latex", 0, r"\rho = u_{n}"),
         ("verify FILE --set b=0 --set a=-1 --format mathematica", 0, "J = -u[n-1]*u[n]"),
@@ -147,7 +147,7 @@ def test_verify(folder):
         ("filter SAVED --verdict candidate --min-ranks 2 --where b=0 --symmetry-order 2", 0, "Volterra"),
         ("report SAVED --out again", 0, "Report: again/report.html"),
         ("list", 0, "toda"),
-        ("classify FILE --set b=0 --depth 3 --min-ranks 3 --jobs 1 --timeout 99 --out o", 0, "1 survivor"),
+        ("classify FILE --set b=0 --depth 3 --min-ranks 3 --jobs 1 --timeout 99999 --out o", 0, "1 survivor"),
         ("scan u'=u[n]*(u[n+1]-u[n-1]) --recursion --depth 2", 0, "1 recursion operator"),
         (
             "densities volterra --ranks 4 --recursion --format latex",

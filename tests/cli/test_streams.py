@@ -20,7 +20,7 @@ def shell(words, ending, folder, **variables):
 
 @pytest.mark.parametrize(
     ("words", "status"),
-    [("verify toda --density u[n]^2", 1), ("scan toda --ranks 30 --timeout 0.1", 3), ("list", 0)],
+    [("verify toda --density u[n]^2", 1), ("scan toda --ranks 30 --max-blocks 99 --sieve 1", 3), ("list", 0)],
 )
 def test_a_reader_that_stops_does_not_change_the_status(tmp_path, words, status):
     done = shell(words.split(), "| true", tmp_path)

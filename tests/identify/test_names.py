@@ -121,7 +121,7 @@ def test_alternating_signs_after_a_constant_is_added():
 
 
 def test_an_unfinished_search_does_not_say_that_it_found_no_name(tmp_path):
-    result = scan(Family({"u": "u*(u[n+1] - u[n-1])"}), ranks=30, max_blocks=300, timeout=100, jobs=1)
+    result = scan(Family({"u": "u*(u[n+1] - u[n-1])"}), ranks=30, max_blocks=300, timeout=10**8, jobs=1)
     assert not result.complete and "may not have been sought" in repr(result)
 
 

@@ -64,7 +64,7 @@ def hurried(monkeypatch, family):
     monkeypatch.setattr(pacing.Pace, "patience", lambda self, case: None if case.delays else -1)
     monkeypatch.setattr(pacing.Pace, "is_time_to_list", lambda self: True)
     description = described(family)
-    return Job("classify", description.model, options_of(description, {"ranks": 1}), timeout=1000).work(0)
+    return Job("classify", description.model, options_of(description, {"ranks": 1}), timeout=10**8).work(0)
 
 
 @pytest.mark.parametrize("seed", [None, 2])

@@ -3,6 +3,7 @@
 import pytest
 from helpers import members
 from oracle import same_ideal
+from sweeping import at_task
 
 from classifier import Family, classify, scan
 
@@ -47,7 +48,8 @@ def test_a_set_that_cannot_be_searched_is_open_and_is_named_in_the_theorem():
     assert "This leaves out the set a = 0." in repr(result)
 
 
-def test_an_unfinished_run_does_not_lead_with_excluded():
+def test_an_unfinished_run_does_not_lead_with_excluded(timeout_clock):
+    timeout_clock(at_task("Case", "run_out_of_time()"))
     rate = "(u_1 + u_{-1} + a*u + b*sqrt(u_1 + u)*sqrt(u + u_{-1}))/(u_1 - u_{-1})"
     text = repr(classify(Family({"u": rate}), jobs=1, timeout=0.5))
     assert text.startswith("no survivor so far, but the search is unfinished")

@@ -1,8 +1,7 @@
-import os
 import subprocess
 
 import pytest
-from helpers import COMMAND, ROOT, members
+from helpers import COMMAND, members
 from sweeping import GRID
 
 
@@ -27,14 +26,3 @@ def unbroken(tmp_path_factory):
     path = tmp_path_factory.mktemp("grid") / "grid.toml"
     path.write_text(GRID)
     return members(path)
-
-
-@pytest.fixture
-def customised(tmp_path):
-    """An environment in which each Python runs this code as it starts."""
-
-    def environment(code):
-        (tmp_path / "sitecustomize.py").write_text(code)
-        return os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)])}
-
-    return environment

@@ -11,8 +11,10 @@ import signal
 import subprocess
 import sys
 import termios
+import threading
 import time
 import zlib
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -25,6 +27,7 @@ from sweeping import (
     SLOW,
     THREE_RANKS,
     at_rank,
+    at_task,
     checkpoint_with,
     descendants,
     have_ended,
@@ -36,10 +39,12 @@ from classifier import Family, load, scan
 from classifier.sweep.checkpoint import Checkpoint
 from classifier.sweep.job import reason_for
 from classifier.sweep.journal import key_of, packed, unpacked
+from classifier.sweep.process import Worker
 
 KILL = "os.kill(os.getpid(), 9)"
 # On any machine, each rank is then saved, and shared out if it can be.
 SLOW_START = at_rank(1, "time.sleep(0.4)")
+LATE = "run_out_of_time()"
 
 
 @pytest.mark.long
@@ -66,15 +71,17 @@ def assert_only_the_slow_member_is_undecided(folder, reason):
 
 
 @pytest.mark.long
-def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path):
-    status, out, _ = cli("scan", write(SLOW), "--timeout", 4, "--out", "out")
+def test_a_timeout_keeps_the_finished_ranks(cli, write, tmp_path, timeout_clock):
+    timeout_clock(at_rank(3, f"self.lattice.extent[1] == 9 and {LATE}"))
+    status, out, _ = cli("scan", write(SIEVED), "--timeout", 4, "--jobs", 1, "--out", "out")
     assert status == 3 and "undecided: k = 9: out of time" in out
     assert_only_the_slow_member_is_undecided(tmp_path / "out", "timeout of 4 s")
 
 
 @pytest.mark.long
-def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none():
-    result = scan(Family({"u": "monomials(a, 2, 3)"}), ranks=4, timeout=3, jobs=2)
+def test_a_timeout_stops_a_symbolic_member_and_it_is_never_none(timeout_clock):
+    timeout_clock(at_rank(2, LATE))
+    result = scan(Family({"u": "monomials(a, 2, 2)"}), ranks=4, timeout=3, jobs=2)
     assert not result.complete and "none" not in [*result.members["verdict"], *result.branches["verdict"]]
     assert "unfinished" in repr(result)
     wait_for(lambda: have_ended(descendants(psutil.Process())))
@@ -215,9 +222,11 @@ def test_work_saved_for_something_else_is_not_reused(tmp_path, monkeypatch, caps
 
 
 @pytest.mark.long
-def test_a_longer_timeout_takes_up_the_undecided_members(tmp_path):
-    assert not scan("toda", ranks=14, timeout=0.01, out=tmp_path).complete
-    assert scan("toda", ranks=14, timeout=600, out=tmp_path).complete
+def test_a_longer_timeout_takes_up_the_undecided_members(tmp_path, timeout_clock):
+    timeout_clock(at_rank(3, LATE))
+    assert not scan("toda", timeout=1, out=tmp_path).complete
+    timeout_clock("")
+    assert scan("toda", timeout=2, out=tmp_path).complete
 
 
 @pytest.mark.long
@@ -240,16 +249,18 @@ def test_a_terminal_gets_a_progress_bar_and_a_pipe_does_not(start):
 
 
 @pytest.mark.long
-def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path):
+def test_a_classification_keeps_what_is_finished_and_goes_on(start, tmp_path, timeout_clock):
     out, flags = tmp_path / "out", ["--ranks", "1"]
     process = start("quadratic-seven-point", *flags, command="classify")
     wait_for(lambda: checkpoint_with(out, 12))
     process.kill()
+    timeout_clock(at_task("Survivor", LATE))
     stdout, stderr = start(
-        "quadratic-seven-point", *flags, "--timeout", "0.4", command="classify"
+        "quadratic-seven-point", *flags, "--timeout", "9999", command="classify"
     ).communicate()
+    timeout_clock("")
     assert "ranks or cases" in stderr and "unfinished" in stdout
-    assert "the lattices of reach" in stdout or "No theorem" in stdout  # a busy machine may not get so far
+    assert "the lattices of reach" in stdout or "No theorem" in stdout
     assert "ranks or cases" in start("quadratic-seven-point", *flags, command="classify").communicate()[1]
     assert len(load(out).survivors()) == 22 and load(out).complete
 
@@ -277,26 +288,36 @@ def test_a_checkpoint_cannot_name_code(tmp_path):
     assert not (tmp_path / "ran").exists() and unpacked(packed([1, "a"])) == [1, "a"]
 
 
-@pytest.mark.long
-def test_a_pause_is_not_counted_as_time(start, write, tmp_path, unbroken):
-    process = start(write(GRID), "--timeout", "2")
-    wait_for(lambda: checkpoint_with(tmp_path / "out", 20))
-    everyone = [psutil.Process(process.pid), *descendants(process)]
-    for member in everyone:
-        member.suspend()
-    time.sleep(3)
-    for member in everyone:
-        member.resume()
-    assert process.wait() == 0 and saved(tmp_path / "out")["members"] == unbroken
+def test_a_pause_is_not_counted_as_time(monkeypatch):
+    """The first nap of a worker's watch takes an hour, as when the machine sleeps."""
+    watch = threading.local()
+
+    def sleep(seconds):
+        watch.now = watch.now + seconds if hasattr(watch, "now") else 3600
+        time.sleep(seconds)
+
+    clock = SimpleNamespace(sleep=sleep, monotonic=lambda: getattr(watch, "now", 0))
+    monkeypatch.setattr("classifier.sweep.process.time", clock)
+    worker = Worker()
+    try:
+        worker.allow(600)
+        wait_for(lambda: worker.clock > 0.3)
+        assert worker.clock < 600 and not worker.missed
+        worker.allow(0.1)
+        assert wait_for(lambda: worker.missed) and worker.process.wait() == -signal.SIGKILL
+    finally:
+        worker.close()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGHUP, signal.SIGTERM, signal.SIGKILL, "timeout"])
-def test_no_process_outlives_its_parent_even_without_prctl(start, write, customised, stop):
-    flags = ["--set", "k=9", "--jobs", "2", "--timeout", "5" if stop == "timeout" else "600"]
-    process = start(write(SLOW), *flags, env=customised(SLOW_START + "import ctypes; ctypes.CDLL = None"))
+def test_no_process_outlives_its_parent_even_without_prctl(start, write, timeout_clock, tmp_path, stop):
+    timeout_clock(SLOW_START + "import ctypes; ctypes.CDLL = None")
+    process = start(write(SLOW), "--set", "k=9", "--jobs", "2", "--timeout", "5")
     # The member's worker, two for its ranks, and their guards.
     everyone = wait_for(lambda: len(found := descendants(process)) >= 6 and found)
-    if stop != "timeout":
+    if stop == "timeout":
+        (tmp_path / "late").touch()
+    else:
         process.send_signal(stop)
     process.wait()
     wait_for(lambda: have_ended(everyone), 20)
@@ -322,8 +343,10 @@ def test_too_few_file_descriptors_are_not_blamed_on_the_folder(start, write, lim
     assert "open files" in line and "folder" not in line and process.returncode == 3
 
 
-def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_path):
-    assert not scan("toda", ranks=14, timeout=0.01, out=tmp_path).complete
+def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_path, timeout_clock):
+    timeout_clock(at_rank(1, LATE))
+    assert not scan("toda", timeout=1, out=tmp_path).complete
+    timeout_clock("")
     assert list(tmp_path.glob(".checkpoint-*"))
     scan("volterra", out=tmp_path)
     assert not list(tmp_path.glob(".checkpoint-*"))
