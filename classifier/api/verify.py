@@ -41,8 +41,8 @@ def verify(
     ['alpha*beta - 1']
 
     With `lax`, a matrix U as text, nested lists or a SymPy matrix, it finds V with dU/dt = V[n+1]*U - U*V instead.
-    That answer is true for a true pair at general parameters. It has `holds`, `fake`, `V`, `integrals`, and
-    `solutions`, each with its `conditions`.
+    That answer is true for a true pair at general parameters. It has `holds`, `fake`, `partial`, `V`,
+    `integrals`, and `solutions`, each with its `conditions`.
 
     >>> verify("volterra", lax="[[z, u[n]], [-1, 0]]").V
     [['z^2 + u[n]', 'z*u[n]'], ['-z', 'u[n-1]']]

@@ -107,6 +107,12 @@ class FunctionRing:
         self.radicand = cache(self._radicand)
         self.sites_behind = cache(equations.sites_behind)
 
+    @property
+    def seed(self) -> str:
+        """The seed of its random points is the whole lattice, so that no input can be made to fit them."""
+        equations = self.equations
+        return f"{equations.rates} {equations.below} {equations.relations} {self.prime}"
+
     def of(self, polynomial: Terms, generator: Callable[[int], "Function"] | None = None) -> "Function":
         generator = cache(generator) if generator else self.generator
         return self.total(

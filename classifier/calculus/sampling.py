@@ -29,7 +29,7 @@ class Sample:
     """Values on a line so long that a function can be shifted by the width of its ring, and `length` further."""
 
     def __init__(self, ring: FunctionRing, length: int) -> None:
-        chance = Random(f"{ring.equations.rates} {ring.prime}")
+        chance = Random(ring.seed)
         self.ring, self.length = ring, length
         self.point = random_point(ring.prime, chance, _BITS)
         width = ring.high - ring.low

@@ -223,6 +223,7 @@ class BranchRecord(Findings):
 
 class MemberExtent(Extent, total=False):
     depth: int
+    cases: int  # that the split examined
     scope: Scope
     nonzero: list[str]
     varying_roots: bool
@@ -311,7 +312,6 @@ def formal_of(found: Remarks) -> str:
 
 
 def is_excluded(found: Remarks) -> bool:
-    """Whether the lattice fails a formal condition; for a triangular one, whether all its closed parts do."""
-    if "triangular" in found:
-        return all(part["formal"]["result"] == "fails" for part in found["triangular"])
-    return formal_of(found) == "fails"
+    """Whether the lattice fails a formal condition, and so does each closed part that was found in it."""
+    parts = found.get("triangular", [])
+    return formal_of(found) == "fails" and all(part["formal"]["result"] == "fails" for part in parts)

@@ -1,10 +1,11 @@
 """The typed records of Lax pairs, Hamiltonian structures and quotients of operators."""
 
-from typing import NotRequired, TypeAlias, TypedDict
+from typing import TypeAlias, TypedDict
 
 MatrixRecord: TypeAlias = list[list[str]]  # by rows
 
 NOT_SOUGHT = "not sought"  # `lax_search` and `hamiltonian_search` begin so if there was no search
+NONE_FOUND = "; none was found, which proves nothing"  # and they end so if it was in vain
 UNFINISHED = f"{NOT_SOUGHT}, as the work on this branch stopped short of it"
 
 
@@ -17,16 +18,20 @@ class OperatorTerm(TypedDict):
     coefficient: str
 
 
-class LaxRecord(TypedDict):
+class PartialPair(TypedDict, total=False):
+    """The keys of a Lax pair whose integrals see only a part of the lattice, and so say nothing of the rest."""
+
+    partial: bool
+    omits: list[str]  # the fields that they do not see at all
+
+
+class LaxRecord(PartialPair):
     """dU/dt = V[n+1]*U - U*V. `integrals` counts those that the monodromy gives on a ring, by its number of sites."""
 
     spectral: str
     U: MatrixRecord
     V: MatrixRecord
     integrals: dict[str, int]
-    omits: NotRequired[
-        list[str]
-    ]  # fields that U does not hold, so that the pair says nothing of their equations
 
 
 class HamiltonianRecord(TypedDict):

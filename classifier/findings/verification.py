@@ -1,6 +1,6 @@
 """The answer of `verify`: whether a density is conserved or a matrix is half of a Lax pair, and on what terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 __all__ = ["LaxSolution", "LaxVerification", "Solution", "Verification"]
 
@@ -47,12 +47,17 @@ class LaxSolution:
     U: list[list[str]]
     V: list[list[str]]
     integrals: dict[str, int]  # how many the monodromy gives, by the number of sites of a ring
-    fake: bool  # whether that number does not grow
+    fake: bool  # whether that number does not grow, or U is 1 by 1, or is constant at each site
+    partial: bool = False  # whether the integrals grow, but see only a part of the lattice
+    omits: list[str] = field(default_factory=list)  # the fields that a partial pair does not see at all
 
 
 @dataclass(frozen=True)
 class LaxVerification:
-    """The answer of `verify` for a matrix U. It is true if general parameters give a pair that is not fake."""
+    """The answer of `verify` for a matrix U. It is true if general parameters give a true pair.
+
+    A true pair is neither `fake` nor `partial`.
+    """
 
     solutions: list[LaxSolution]
     holds: bool  # whether there is a V for general parameters
@@ -70,5 +75,9 @@ class LaxVerification:
     def fake(self) -> bool:
         return self.holds and any(solution.fake for solution in self.solutions)
 
+    @property
+    def partial(self) -> bool:
+        return self.holds and any(solution.partial for solution in self.solutions)
+
     def __bool__(self) -> bool:
-        return self.holds and not self.fake
+        return self.holds and not self.fake and not self.partial

@@ -95,7 +95,7 @@ def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[in
         if lattice.is_rational
         else lattice.polynomials(prime)
     )
-    linearised, point = linearisation(ring), random_point(prime, Random(f"{lattice.rates} {prime}"), 60)
+    linearised, point = linearisation(ring), random_point(prime, Random(f"{lattice.parts} {prime}"), 60)
     frames = sorted(choices([0], *[range(-width, width + 1)] * (size - 1)), key=lambda s: sum(map(abs, s)))
     for offsets in [s for s in frames if max(s) - min(s) <= width][:_OFFSETS]:
         by_shift: dict[int, dict[tuple[int, int], Any]] = {}

@@ -77,14 +77,14 @@ class Agenda:
         self._reaches: dict[Reach, _OpenReach] = {}
         # By the place of each closing whose sets are not all written down: their number, and the branches so far.
         self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchRecord]]]] = {}
-        self._examined = self._n_lists = 0
+        self.n_examined = self._n_lists = 0
         self._survivors: set[Ideal] = set()
         self._tried: set[tuple[Reach, Ideal]] = set()
 
     @property
     def progress(self) -> str:
         return (
-            f"{self._examined:,} cases done, {sum(own.n_cases for own in self._reaches.values()):,} open, "
+            f"{self.n_examined:,} cases done, {sum(own.n_cases for own in self._reaches.values()):,} open, "
             f"{len(self._survivors):,} survivor{'s' * (len(self._survivors) != 1)} so far"
         )
 
@@ -165,7 +165,7 @@ class Agenda:
         own.has_news |= any(item.standing.kind == "passes" for item in own.settled[place])
         own.n_cases -= 1
         own.n_delayed -= bool(case.delays)
-        self._examined += examined
+        self.n_examined += examined
         for number, part in enumerate(reversed(parts)):  # depth first, as within a task
             self._add_case((*place[:3], self.pace.wave(part, wave), *path, number), part, [place])
         if not own.n_cases:

@@ -105,7 +105,7 @@ class Classification:
             order = largest_first(branches)
             self._parents = {prime: nearest_larger(prime, order) for prime in order}
         reasons = [branch["reason"] for branch in branches.values() if "reason" in branch]
-        extent: MemberExtent = {"weights": {}, "depth": self.depth}
+        extent: MemberExtent = {"weights": {}, "depth": self.depth, "cases": self.agenda.n_examined}
         if not self.lattice.is_scalar:
             extent["scope"] = "regular"
         if self.invariance.mixes:

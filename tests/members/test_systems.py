@@ -71,7 +71,8 @@ def test_the_random_test_agrees_with_expansion(equations):
 def test_the_sentence_has_the_provisos_that_the_lattice_needs():
     whole, matrix = (repr(classify(Family(text), jobs=1)) for text in (FPU, DNLS))
     assert "Hence it has no conservation laws" in whole and "fastest" not in whole
-    assert "Hence its fastest part there has no" in matrix and "invertible, and diagonalisable" in matrix
+    assert "blocks in its fastest part" in matrix and "invertible, and diagonalisable" in matrix
+    assert "ever wider span" not in matrix
 
 
 @pytest.mark.parametrize(
@@ -300,3 +301,13 @@ def test_each_closed_part_is_listed_once_over_a_cubic_field():
         (2, "fails"),
     ]
     assert parts[0]["known_as"] == "Volterra lattice" and not any("conditions" in part for part in parts)
+
+
+@pytest.mark.parametrize("command", [scan, classify])
+def test_a_lattice_that_passes_is_not_excluded_though_its_one_closed_part_fails(command):
+    """Volterra's lattice on every second site is the faster part, and is hidden in v = w + u^2."""
+    apart = {"u": "u[n+1]^2 - u[n-1]^2", "v": "v[n]*(v[n+2] - v[n-2])"}
+    hidden = changed(apart, {"u": "u[n]", "v": "v[n] + u[n]^2"}, {"u": "u[n]", "v": "v[n] - u[n]^2"})
+    branch = only_branch(hidden, command=command, ranks=2)
+    assert [part["formal"]["result"] for part in branch["triangular"]] == ["fails"]
+    assert branch["formal"]["result"] == "passes" and branch["verdict"] != "excluded"

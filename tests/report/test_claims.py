@@ -44,10 +44,12 @@ def member(*branches, **keys):
 
 @pytest.fixture
 def made(tmp_path):
-    def loaded(*members, task="classify", parameters="ab", **family):
+    def loaded(*members, task="classify", parameters="ab", options=(), **family):
         family = {"name": "made", "equations": {"u": "(u[n+1] - u[n-1])*sqrt(a*u[n]^2 + b)"}} | family
         heading = {"format": 1, "task": task, "family": family, "fields": ["u"], "parameters": [*parameters]}
-        (tmp_path / "results.json").write_text(json.dumps(heading | {"members": members}))
+        (tmp_path / "results.json").write_text(
+            json.dumps(heading | {"options": dict(options), "members": members})
+        )
         return load(tmp_path)
 
     return loaded
@@ -218,3 +220,31 @@ def test_no_note_on_a_special_branch_reads_as_one_on_the_candidate():
     notes = re.findall("<dt>Note</dt><dd>(.*)", result._repr_html_())
     assert "Note:" not in repr(result) and "degenerate branch" in repr(result)
     assert notes and all(note.startswith("For g = 0: ") for note in notes)
+
+
+def test_every_output_shows_what_is_set_aside(outputs):
+    """At a = 0 Volterra's lattice drives v, and at b = 0 the field v evolves by itself."""
+    family = Family("u' = b*u*(u_1 - u_{-1}) + a*v_1^2; v' = v*(v_1 + b*u_{-1})")
+    for text in outputs(classify(family, jobs=1)):
+        assert re.search(r"Set aside\W+2 sets of values \(2 triangular\), of which nothing is claimed", text)
+        assert "triangular, with the Volterra lattice as a closed part" in text
+
+
+def test_a_large_class_counts_what_is_set_aside_and_says_where_it_is(outputs):
+    for text in outputs(classify(Family("u' = monomials(a, 1..2, 1)"), ranks=1, jobs=1)):
+        assert "(1 linear, 1 uncoupled), of which nothing is claimed; branches.csv lists them" in text
+
+
+def test_a_miss_on_one_branch_is_not_said_of_all(made, outputs):
+    pair = {"spectral": "z", "U": [["z", "u[n]"], ["-1", "0"]], "V": [["z", "0"], ["0", "z"]]}
+    found = SURVIVOR | {"lax_pairs": [pair | {"integrals": {"13": 7, "19": 10}}], "lax_search": "matrices"}
+    missed = SURVIVOR | {"conditions": ["a"], "lax_pairs": []}
+    missed["lax_search"] = "matrices; none was found, which proves nothing"
+    for text in outputs(made(member(EXCLUDED, found, missed), options={"lax": True})):
+        assert "none was found" not in text.lower() and text.count("No Lax pair was found") == 1
+
+
+def test_the_chance_of_error_is_that_of_the_whole_run(made):
+    text = repr(made(member(EXCLUDED, SURVIVOR, cases=999)))
+    assert "at most 10,000 such tests, so the chance that any errs is below 1e-11" in text
+    assert "such tests" not in repr(made(member(EXCLUDED, SURVIVOR)))  # an earlier release did not count them

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...errors import excerpt
 from ...findings.records import BranchRecord, MemberRecord, formal_of
 from ...findings.saved import Saved
+from ...findings.verification import LaxSolution
 from . import facts
 from .coverage import Coverage, Gap, Gaps, Hypotheses, hypotheses_of
-from .entries import is_class
 from .overview import Overview
 
 _NAMED = 8  # exceptions of one kind that a sentence names
@@ -91,8 +91,6 @@ def lone_verdict(saved: Saved, seen: Overview, branch: BranchRecord) -> str:
     else:
         passes = ", though it passes the formal-symmetry conditions" * (result == "passes")
         text = f"No candidate in the ranks searched{passes}"
-        if branch["verdict"] == "excluded":
-            text = "No candidate: each of its closed parts fails a formal-symmetry condition"
     return text + open_count(seen)
 
 
@@ -156,23 +154,40 @@ def obstruction_ending(branch: BranchRecord) -> str:
 
 
 def _consequence(side: str, hypotheses: Hypotheses) -> str:
-    signs = (
-        ", provided that a root which becomes rational has the same sign at every site, that the root of a number is "
-        "its principal value, and that equal radicands have equal roots"
+    """What a failure at that side proves. docs/classify.md has the argument for each scope."""
+    provisos = _provisos(hypotheses)
+    local = "among those that are local and depend on neither n nor t"
+    whole = (
+        "it has no conservation laws of ever wider span (nontrivial ones, with the span taken modulo total "
+        f"differences), and no symmetries that reach ever further to {side}"
     )
-    subject = "its fastest part there" if hypotheses.scope else "it"
-    regular = (
-        ", and whose leading matrix is invertible, and diagonalisable relative to the lattice's own "
-        "(for laws, that of the quotient of two Hessians)"
-    ) * (hypotheses.scope == "regular")
-    void = (
-        " Where one cycle through all the fields is fastest, the fastest part is the whole lattice, and the proviso "
-        "on the matrix always holds."
+    if not hypotheses.scope:
+        return f"{whole}, {local}{provisos}."
+    leading = "invertible"
+    if hypotheses.scope == "regular":
+        leading += ", and diagonalisable relative to the lattice's own"
+    text = (
+        f"it has no sequence of nontrivial conservation laws, and none of symmetries, {local}, whose blocks in its "
+        f"fastest part have ever higher order, with leading matrices that are {leading}{provisos}. Other sequences, "
+        "such as those that widen only in slower fields, are not ruled out."
     )
-    return (
-        f"{subject} has no conservation laws of ever wider span, and no symmetries that reach ever further to {side}, "
-        f"among those that are local and depend on neither n nor t{regular}{signs * hypotheses.root_signs}."
-    ) + void * hypotheses.is_system_class
+    if hypotheses.is_system_class:
+        text += f" But if the denominator of its speed at that end is its number of fields, then {whole}."
+    return text
+
+
+def _provisos(hypotheses: Hypotheses) -> str:
+    """How the functions of a lattice are read, where its equations leave a choice."""
+    parts = []
+    if hypotheses.root_signs:
+        parts += [
+            "that a root which becomes rational has the same sign at every site",
+            "that the root of a number is its principal value",
+            "that equal radicands have equal roots",
+        ]
+    if not parts:
+        return ""
+    return f", provided {', '.join(parts[:-1])}{', and ' if parts[1:] else ''}{parts[-1]}"
 
 
 def statement(saved: Saved, seen: Overview) -> Statement | None:
@@ -180,7 +195,7 @@ def statement(saved: Saved, seen: Overview) -> Statement | None:
     coverage = seen.coverage
     if saved.is_classification:
         return _theorem(coverage)
-    return _searched(saved, coverage) if is_class(saved) or coverage.open_sets.count else None
+    return _searched(saved, coverage) if facts.is_class(saved) or coverage.open_sets.count else None
 
 
 def _theorem(coverage: Coverage) -> Statement | None:
@@ -305,7 +320,7 @@ def legend(saved: Saved, seen: Overview) -> dict[str, str]:
         meanings["excluded"] = (
             "The lattice at the generic point fails a formal-symmetry condition at one end. Hence "
             f"{_consequence('that side', seen.hypotheses)} This says nothing of special values on the branch."
-            + " A triangular lattice is excluded if that holds for each of its closed parts."
+            + " A triangular lattice is excluded only if each of its closed parts fails too."
             * bool(seen.triangular)
         )
     if seen.n_unfinished or seen.branches["undecided"]:
@@ -383,3 +398,19 @@ def open_count(seen: Overview) -> str:
     """The end of a headline, if some sets of parameter values were not decided."""
     count = seen.coverage.open_sets.count
     return f"; {facts.counted(count, 'set is', 'sets are')} open" if count else ""
+
+
+def lax_verdict(solution: LaxSolution) -> tuple[str, str]:
+    """What a user's pair is, and the reason, which follows the counts of its integrals."""
+    first, second = solution.integrals.values()
+    if solution.partial:
+        seen = f"all but {facts.in_words(solution.omits)}" if solution.omits else "a part of the lattice only"
+        return f"a Lax pair for {seen}", ", but some disturbances of the lattice change none of them"
+    if not solution.fake:
+        return "a true Lax pair", ", so their number grows"
+    if first >= second:
+        return "a fake Lax pair", ", so their number does not grow"
+    cause = (
+        "a 1 by 1 pair is only a conservation law" if len(solution.U) == 1 else "U is constant at each site"
+    )
+    return "a fake Lax pair", f", but {cause}"

@@ -176,3 +176,22 @@ def _is_partly_settled(member: MemberRecord) -> bool:
     if "open" in member:
         return bool(branches)
     return any(branch["verdict"] == "undecided" or "reason" in branch for branch in branches)
+
+
+def chance_of_error(n_tests: int | None) -> str:
+    """The chance for one test and for a run with so many. docs/classify.md derives the bound.
+
+    >>> chance_of_error(23).partition("; ")[2]
+    'the run has at most 100 such tests, so the chance that any errs is below 1e-13'
+    """
+    if n_tests == 0:
+        return ""
+    each = (
+        "a formal-symmetry test at a random point errs with a chance below 1e-15, if the degrees and the digits of its "
+        "conditions are below a million"
+    )
+    if n_tests is None or n_tests == 1:
+        return each
+    digits = len(str(n_tests - 1))
+    whole = f"the chance that any errs is below 1e{digits - 15}"
+    return f"{each}; the run has at most {10**digits:,} such tests, so {whole}"

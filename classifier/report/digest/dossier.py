@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ...findings.records import BranchRecord, LawRecord, formal_of
 from ...findings.saved import Saved
-from ...findings.structures import NOT_SOUGHT
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT
 from ...reading.notation.parser import parse_saved
 from ...syntax.tree import Node
 from . import facts
-from .entries import Entry, is_class
+from .entries import Entry
 from .structures import StructureWriter, Titled
 
 _FEW = 8  # degenerate sets of special values, which a dossier lists
@@ -39,7 +39,7 @@ def dossier_of(saved: Saved) -> Dossier | None:
 
     It is still one lattice if it has parameters whose special values only make it degenerate.
     """
-    if len(saved.members) != 1 or is_class(saved) or (member := saved.members[0])["status"] != "done":
+    if len(saved.members) != 1 or facts.is_class(saved) or (member := saved.members[0])["status"] != "done":
         return None
     if not 0 < len(member["branches"]) <= _FEW + 1:
         return None
@@ -120,7 +120,7 @@ def chapters(branch: BranchRecord, writer: StructureWriter) -> Iterator[Chapter]
 def _miss(tried: str) -> str:
     if tried.startswith((NOT_SOUGHT, "none")):
         return f"{tried[0].upper()}{tried[1:]}."
-    return f"None was found, which proves nothing. Tried: {tried.partition('; none was found')[0]}."
+    return f"None was found, which proves nothing. Tried: {tried.removesuffix(NONE_FOUND)}."
 
 
 def symmetry_remark(saved: Saved, branch: BranchRecord) -> str:

@@ -5,7 +5,6 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ...findings.records import (
-    CLASS_SIZE,
     BranchRecord,
     Expressions,
     ListedForm,
@@ -19,6 +18,7 @@ from ...syntax.multiples import rescaled
 from ...syntax.printer import Printer, as_text
 from ...syntax.tree import ONE, Name, Node, Power, Product, children, rebuilt, replaced
 from . import facts
+from .facts import is_class
 from .groups import groups_of, title_of
 from .overview import Overview
 from .structures import StructureWriter
@@ -133,10 +133,6 @@ class Entry(NamedTuple):
             f"{name} = {as_text(self.in_its_parameters(text, fields))}"
             for name, text in facts.change_of(entry).items()
         ]
-
-
-def is_class(saved: Saved) -> bool:
-    return len(saved.heading.get("parameters", [])) >= CLASS_SIZE
 
 
 def entries_of(saved: Saved, seen: Overview) -> list[Entry]:

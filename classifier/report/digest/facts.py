@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import cast
 
 from ...findings.records import (
+    CLASS_SIZE,
     VERDICTS,
     BranchRecord,
     Extent,
@@ -26,6 +27,10 @@ _UNSOUGHT = (
     "A candidate with neither a name nor a map may still be known: they may not have been sought, as the search "
     "is unfinished, or was saved by an earlier release. Run it again."
 )
+
+
+def is_class(saved: Saved) -> bool:
+    return len(saved.heading.get("parameters", [])) >= CLASS_SIZE
 
 
 def logs_of(branch: BranchRecord) -> int:

@@ -16,12 +16,13 @@ from ...findings.records import (
 )
 from ...findings.saved import Saved
 from ...findings.structures import NOT_SOUGHT
-from .coverage import Coverage, Hypotheses, hypotheses_of
+from .coverage import Coverage, Hypotheses, chance_of_error, hypotheses_of
 from .facts import (
     assignments,
     counted,
     has_only_symmetries,
     interest,
+    is_class,
     is_open,
     is_survivor,
     is_unnamed,
@@ -30,6 +31,7 @@ from .facts import (
     verdict_of,
 )
 from .notes import Notes
+from .set_aside import SetAside
 from .structures import extent_lines, searches_of
 
 
@@ -47,7 +49,8 @@ class Overview(NamedTuple):
     refuted: list[
         tuple[MemberRecord, BranchRecord]
     ]  # the first few candidates that fail, as older results have them
-    is_tested: bool  # whether any branch has a formal result
+    n_tests: int | None  # a bound on the formal tests at random points; None if the result does not say
+    set_aside: SetAside
     coverage: Coverage
     hypotheses: Hypotheses  # those under which every failure in the run holds
     notes: Notes
@@ -73,13 +76,16 @@ def overview(saved: Saved, most: int) -> Overview:
     }
     unfinished: list[tuple[int, MemberRecord]] = []
     dropped = only_symmetries = n_searched = 0
-    is_tested, hypotheses, triangular = False, Hypotheses(), Counter[str]()
+    n_tests, has_all_cases = 0, True
+    hypotheses, triangular, set_aside = Hypotheses(), Counter[str](), SetAside(is_class(saved))
     coverage, remarks = Coverage.of(saved), Notes()
     survivors, depths, refuted = Counter[str](), set(), list[tuple[MemberRecord, BranchRecord]]()
     keys: list[tuple[Any, int]] = []
     for index, member in enumerate(saved.members):
         members[verdict_of(member)] += 1
         coverage.add(member)
+        n_tests += member.get("cases", 0)
+        has_all_cases &= "cases" in member or "depth" not in member
         for branch in member["branches"]:
             branches[branch["verdict"]] += 1
             if "triangular" in branch:
@@ -88,7 +94,9 @@ def overview(saved: Saved, most: int) -> Overview:
                 hypotheses = hypotheses.widened(hypotheses_of(member, branch))
             dropped += member["status"] == "done" and "searched_to" in branch and not is_open(branch)
             only_symmetries += has_only_symmetries(branch)
-            is_tested = is_tested or formal_of(branch) in ("passes", "fails")
+            n_tests += (formal_of(branch) in ("passes", "fails")) + len(branch.get("triangular", []))
+            if branch["verdict"] == "degenerate" and (branch["conditions"] or member["values"]):
+                set_aside.add(member, branch)
             if branch.get("recursion_search", "").startswith((FORM_SEARCHED, FORM_TOO_LARGE)):
                 distinct["recursion"][branch["recursion_search"]] = None
             for name, text in searches_of(branch).items():
@@ -129,7 +137,8 @@ def overview(saved: Saved, most: int) -> Overview:
         triangular,
         depths,
         refuted,
-        is_tested,
+        n_tests if has_all_cases else None,
+        set_aside,
         coverage,
         hypotheses,
         remarks,
@@ -151,11 +160,6 @@ def _names(names: list[str]) -> str:
         is_long = len(run) > 6 and run == [f"{stem}{k}" for k in range(1, len(run) + 1)]
         parts += [f"{run[0]} to {run[-1]}"] if is_long else run
     return ", ".join(parts)
-
-
-def chance_of_error(seen: Overview) -> str:
-    """Empty if no formal condition was tested. docs/classify.md derives the bound."""
-    return "a formal-symmetry test at a random point errs with a chance below 1e-15" * seen.is_tested
 
 
 def extent(saved: Saved, seen: Overview) -> dict[str, str]:
@@ -194,7 +198,7 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
             )
         else:
             lines["Sieve"] = ""
-    lines["Random test"] = chance_of_error(seen)
+    lines["Random test"] = chance_of_error(seen.n_tests)
     if seen.distinct["searched"]:
         lines["Fractions"] = "a rank is a step of the search, which took " + ". Elsewhere: ".join(
             seen.distinct["searched"][:3]

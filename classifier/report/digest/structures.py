@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...findings.records import BranchRecord, NonlocalTerm
-from ...findings.structures import NOT_SOUGHT, MatrixRecord, OperatorTerm
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT, LaxRecord, MatrixRecord, OperatorTerm
 from ...reading.notation.parser import parse_saved
 from ...syntax.printer import Printer, as_text
 from ...syntax.tree import Node
@@ -61,9 +61,8 @@ class StructureWriter(NamedTuple):
 
     def lax(self, branch: BranchRecord) -> Iterator[Titled]:
         for pair in branch.get("lax_pairs", []):
-            title = (
-                f"Lax pair, with the spectral parameter {pair['spectral']} and {integrals(pair['integrals'])}"
-            )
+            title = "Lax pair for a part of the lattice" if _is_partial(pair) else "Lax pair"
+            title += f", with the spectral parameter {pair['spectral']} and {integrals(pair['integrals'])}"
             title += f"; it says nothing of {', '.join(pair['omits'])}" if "omits" in pair else ""
             displays = [
                 self.matrix("U", pair["U"]),
@@ -130,8 +129,8 @@ class StructureWriter(NamedTuple):
 def integrals(counts: Mapping[str, int]) -> str:
     """The integrals that a monodromy gives.
 
-    >>> integrals({"12": 7, "18": 10})
-    '7 and 10 independent integrals on rings of 12 and 18 sites'
+    >>> integrals({"13": 7, "19": 10})
+    '7 and 10 independent integrals on rings of 13 and 19 sites'
     """
     return f"{' and '.join(map(str, counts.values()))} independent integrals on rings of {' and '.join(counts)} sites"
 
@@ -139,11 +138,17 @@ def integrals(counts: Mapping[str, int]) -> str:
 def counts_of(branch: BranchRecord) -> dict[str, int]:
     """How many of each structure were found, by its name."""
     recursion = len(branch.get("recursion_operators", [])) + len(branch.get("recursion_quotients", []))
+    partial = sum(map(_is_partial, branch.get("lax_pairs", [])))
     return {
         "recursion operator": recursion,
         "Hamiltonian structure": len(branch.get("hamiltonian_structures", [])),
-        "Lax pair": len(branch.get("lax_pairs", [])),
+        "Lax pair": len(branch.get("lax_pairs", [])) - partial,
+        "partial Lax pair": partial,
     }
+
+
+def _is_partial(pair: LaxRecord) -> bool:
+    return "partial" in pair or "omits" in pair  # a result of release 1.5 has only the second key
 
 
 def searches_of(branch: BranchRecord) -> dict[str, str]:
@@ -154,12 +159,14 @@ def searches_of(branch: BranchRecord) -> dict[str, str]:
 
 def misses(branch: BranchRecord) -> dict[str, str]:
     """What was tried for each structure that was sought and not found."""
+    searches = searches_of(branch).items()
+    return {k: text for k, text in searches if not is_found(branch, k) and not text.startswith(NOT_SOUGHT)}
+
+
+def is_found(branch: BranchRecord, name: str) -> bool:
+    """Whether the branch has a structure of this name, if only for a part of the lattice."""
     counts = counts_of(branch)
-    return {
-        k: text
-        for k, text in searches_of(branch).items()
-        if not counts[k] and not text.startswith(NOT_SOUGHT)
-    }
+    return bool(counts[name] or counts.get(f"partial {name}"))
 
 
 def miss_sentence(branch: BranchRecord) -> str:
@@ -172,8 +179,10 @@ def extent_lines(options: Mapping[str, object], tried: Mapping[str, Sequence[str
     lines = {}
     for option, label, name, identity in _EXTENTS:
         if options.get(option):
+            # These lines are about every branch, so they leave out what happened on one.
+            texts = [*dict.fromkeys(text.removesuffix(NONE_FOUND) for text in tried[name])]
             # A form is left out if a longer one says all that it does.
-            forms = [a for a in tried[name] if not any(a != b and b.startswith(a) for b in tried[name])]
+            forms = [a for a in texts if not any(a != b and b.startswith(a) for b in texts)]
             text = ". Elsewhere: ".join(sorted(forms, key=len, reverse=True)[:2])
             lines[label] = f"{identity}. Tried: {text}" if forms else "not sought on any branch"
     return lines

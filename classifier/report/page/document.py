@@ -12,7 +12,7 @@ from markupsafe import Markup
 from ...findings.records import BranchRecord, MemberRecord, formal_of, ranks_of
 from ...findings.saved import Saved
 from ..digest import claims, dossier, facts
-from ..digest.entries import Entry, entries_of, in_groups, is_class
+from ..digest.entries import Entry, entries_of, in_groups
 from ..digest.operators import shift_letter
 from ..digest.overview import Overview, extent, notes, overview
 from ..digest.structures import miss_sentence
@@ -108,7 +108,7 @@ def page(saved: Saved) -> str:
     if lone := dossier.dossier_of(saved):
         context = _context(saved, seen, [lone.entry], LONGEST, _BRANCHES)
         return _templates().get_template("dossier.html").render(**context, lone=lone, font=_font())
-    is_kept_small = is_class(saved) and len(entries) < _FEW_LATTICES
+    is_kept_small = facts.is_class(saved) and len(entries) < _FEW_LATTICES
     pictures: dict[int, dict[str, Any]] = {}  # by the number of branches, which a cut often leaves as it was
     for longest, branches in _cuts_worth_trying(seen) if is_kept_small else [(LONGEST, _BRANCHES)]:
         context = _context(saved, seen, entries, longest, branches)
@@ -199,7 +199,7 @@ def _context(saved: Saved, seen: Overview, entries: list[Entry], longest: int, m
         "anchors": {item.anchor for item in shown},
         "entries": entries,
         "most_entries": _HEADLINES,
-        "is_class": is_listed and is_class(saved),
+        "is_class": is_listed and facts.is_class(saved),
         "only_symmetries": special[:_HEADLINES] if not saved.is_classification else [],
         "fields": fields,
         "shift": shift_letter({*fields, *saved.heading.get("parameters", [])}),

@@ -11,9 +11,9 @@ from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.building import plus, times
 from ...syntax.notations import NOTATIONS, Mathematica
 from ...syntax.tree import Name, Node, site_at
-from ..digest import facts
+from ..digest import claims, facts
 from ..digest.operators import Display, display_lines, shift_letter
-from ..digest.structures import StructureWriter, Titled, counts_of, integrals, searches_of
+from ..digest.structures import StructureWriter, Titled, counts_of, integrals, is_found, searches_of
 
 
 class LawListing:
@@ -103,7 +103,7 @@ class LawListing:
         for item in writer.lax(branch):
             yield from self._titled(item)
         for name, searched in searches_of(branch).items():
-            if not counts_of(branch)[name]:
+            if not is_found(branch, name):
                 yield f"  no {name}{': ' if searched.startswith(NOT_SOUGHT) else '; tried: '}{searched}"
 
     def system(self, system: WrittenSystem, with_rows: bool) -> Iterator[str]:
@@ -153,10 +153,10 @@ class LawListing:
             yield f"no Lax pair{general}: no local V solves dU/dt = V[n+1]*U - U*V"
         for solution in answer.solutions:
             condition = f" if {self.equations(solution.solved)}" * bool(solution.conditions)
-            yield f"a {'fake' if solution.fake else 'true'} Lax pair{condition}"
+            kind, reason = claims.lax_verdict(solution)
+            yield kind + condition
             if solution.conditions:
                 yield f"  Gröbner basis: {', '.join(map(self.show, solution.conditions))}"
-            growth = "does not grow" if solution.fake else "grows"
-            yield f"  its monodromy gives {integrals(solution.integrals)}, so their number {growth}"
+            yield f"  its monodromy gives {integrals(solution.integrals)}{reason}"
             writer = self._writer()
             yield from self._displayed([writer.matrix("U", solution.U), writer.matrix("V", solution.V)])

@@ -14,9 +14,10 @@ from ...syntax.letters import GREEK
 from ...syntax.notations import Latex
 from ...syntax.tree import Name, Node, site_at
 from ..digest import claims, dossier, facts
-from ..digest.entries import Entry, entries_of, in_groups, is_class
+from ..digest.coverage import chance_of_error
+from ..digest.entries import Entry, entries_of, in_groups
 from ..digest.operators import Display, display_lines, shift_letter
-from ..digest.overview import Overview, chance_of_error, extent, notes, overview
+from ..digest.overview import Overview, extent, notes, overview
 from ..digest.structures import StructureWriter, Titled, extent_lines, miss_sentence
 
 _MEMBERS = 200
@@ -85,7 +86,7 @@ def _opening(saved: Saved, seen: Overview, answer: str) -> Iterator[str]:
     if statement := claims.statement(saved, seen):
         yield _paragraph(statement.label, _words(statement.text))
     yield from _open(saved, seen)
-    if chance := chance_of_error(seen):
+    if chance := chance_of_error(seen.n_tests):
         yield _words(f"{chance.capitalize()}.")
 
 
@@ -96,13 +97,18 @@ def _paragraph(label: str, latex: str) -> str:
 def _list(saved: Saved, seen: Overview) -> Iterator[str]:
     entries = entries_of(saved, seen)
     yield from _opening(saved, seen, claims.headline(saved, seen))
+    if seen.set_aside.counts:
+        yield _paragraph("Set aside", _words(f"{seen.set_aside.sentence}."))
+        yield from (
+            _line(f"{_equations(x.equations, ())}: {_words(x.remark)}.") for x in seen.set_aside.listed
+        )
     for label, text in extent_lines(saved.options, seen.distinct).items():
         yield rf"\par\smallskip\noindent\textbf{{{label}:}} {_words(text)}."
     if not entries:
         return
     yield rf"\par\medskip\noindent {_words(claims.evidence(saved))}"
     coupled = [entry for entry in entries if not entry.is_triangular]
-    if is_class(saved):
+    if facts.is_class(saved):
         yield f"The list has {_words(claims.list_heading(saved, seen, len(coupled)))}."
     for heading, group in in_groups(coupled):
         yield from [_paragraph(_words(heading), r"\nopagebreak")] * bool(heading)
@@ -230,7 +236,7 @@ def _lattice(entry: Entry, fields: Collection[str]) -> list[str]:
 def _item(saved: Saved, entry: Entry) -> Iterator[str]:
     branch, fields = entry.branch, facts.fields_of(saved, entry.member)
     yield from _lattice(entry, fields)
-    where = entry.provisos if is_class(saved) else facts.where(entry.member, branch)
+    where = entry.provisos if facts.is_class(saved) else facts.where(entry.member, branch)
     if where := where + facts.substitution_of(entry.member, branch):
         yield f"with {_equations(where, fields)}."
     if roots := facts.roots_of(branch):

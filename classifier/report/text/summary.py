@@ -6,7 +6,7 @@ from ...errors import excerpt
 from ...findings.records import BranchRecord, MemberRecord
 from ...findings.saved import Saved
 from ..digest import claims, facts
-from ..digest.entries import entries_of, is_class
+from ..digest.entries import entries_of
 from ..digest.overview import Overview, extent, notes, overview
 from .as_read import as_read
 from .class_list import list_lines
@@ -21,7 +21,7 @@ _METHODS = ("Weights", "Fractions", "Logarithms", "Recursion", "Hamiltonian", "L
 def summary(saved: Saved) -> str:
     seen = overview(saved, 50)
     answer = _classification if saved.is_classification else _answer
-    if is_listed := is_class(saved) and (saved.is_classification or seen.branches["candidate"] > 0):
+    if is_listed := facts.is_class(saved) and (saved.is_classification or seen.branches["candidate"] > 0):
         answer = _class
     lines = [
         *answer(saved, seen),
@@ -89,6 +89,8 @@ def _answer(saved: Saved, seen: Overview) -> Iterator[str]:
         yield f"... and {seen.only_symmetries - len(special):,} more branches with higher symmetries only"
     yield from unlisted_lines(saved)
     yield from _statement(saved, seen)
+    if len(pairs) > _MOST:
+        yield from _set_aside(seen)
 
 
 def _statement(saved: Saved, seen: Overview) -> Iterator[str]:
@@ -96,11 +98,18 @@ def _statement(saved: Saved, seen: Overview) -> Iterator[str]:
         yield f"{statement.label}: {statement.text}"
 
 
+def _set_aside(seen: Overview) -> Iterator[str]:
+    if seen.set_aside.counts:
+        yield f"Set aside: {seen.set_aside.sentence}."
+        yield from (f"    {', '.join(item.equations)}: {item.remark}" for item in seen.set_aside.listed)
+
+
 def _class(saved: Saved, seen: Overview) -> Iterator[str]:
     entries = entries_of(saved, seen)
     yield claims.headline(saved, seen)
     yield from _warnings(saved, seen)
     yield from _statement(saved, seen)
+    yield from _set_aside(seen)
     if entries:
         yield claims.evidence(saved)
         yield from list_lines(saved, seen, entries)
@@ -130,6 +139,7 @@ def _classification(saved: Saved, seen: Overview) -> Iterator[str]:
         if is_alone and is_settled and not survivors:
             yield from _described(saved, pairs[0][1]["verdict"], *pairs[0])
     yield from _statement(saved, seen)
+    yield from _set_aside(seen)
     if seen.survivors:
         yield claims.evidence(saved)
 

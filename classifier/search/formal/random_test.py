@@ -32,7 +32,7 @@ def failure_at_random(
     if not parts:
         return None
     ring, words = next(iter(parts.values())).ring, dict[tuple[int, int], range]()
-    chance = Random(f"{ring.equations.rates} {ring.prime}")  # so that no input can be made to fit the prime
+    chance = Random(ring.seed)
 
     def failing(end: int, most: int, point: Point) -> int | None:
         if (end, most) not in words:

@@ -78,7 +78,7 @@ class ClosedChain:
 
     def __init__(self, ring: FunctionRing, sites: int, states: int) -> None:
         self.ring, self.sites = ring, sites
-        self.chance = chance = Random(f"{ring.equations.rates} {ring.prime} {sites}")
+        self.chance = chance = Random(f"{ring.seed} {sites}")
         places = range(sites)
         for left in reversed(range(_PRIMES)):
             self.point = random_point(ring.prime, chance, _BITS)

@@ -25,7 +25,7 @@ from ...syntax.printer import as_text
 from ...syntax.tree import Node
 from ..published_basis import published_basis
 from .matrices import Square, from_rows
-from .monodromy import grows, integral_counts
+from .monodromy import Sight, integral_counts, is_fake, sight_of
 from .recording import in_true_time, lax_record
 from .zero_curvature import ZeroCurvature
 
@@ -118,16 +118,19 @@ class _Given:
         return any(poly.degrees()[len(ring.variables) + self.spectral] > 0 for poly in polys)
 
     def _solution(self, prime: Ideal, equation: ZeroCurvature, v: Square) -> LaxSolution:
-        stretch = self.lattice.unstretched()[1]
+        u, ring, stretch = equation.u, equation.ring, self.lattice.unstretched()[1]
         try:
-            counts = integral_counts(
-                equation.u, equation.ring, self.spectral, stretch if stretch <= _LONGEST_STRETCH else 1
-            )
+            counts = integral_counts(u, ring, self.spectral, stretch if stretch <= _LONGEST_STRETCH else 1)
+            fake = is_fake(u, counts)
+            sight = Sight(True, []) if fake else sight_of(u, ring, self.spectral, self.lattice.n_independent)
         except NoRoots:
             raise InputError(
                 "its integrals cannot be counted, as no state of a ring suits the square roots"
             ) from None
-        record = lax_record(equation.u, in_true_time(v), counts, self.writer, self.spectral)
+        record = lax_record(u, in_true_time(v), counts, self.writer, self.spectral)
         conditions = published_basis(prime, self.lattice)
         pair = record["spectral"], record["U"], record["V"], record["integrals"]
-        return LaxSolution(conditions, list(self.writer.solved(prime)), *pair, fake=not grows(counts))
+        omits = [] if sight.is_whole else [self.lattice.fields[field] for field in sight.unseen]
+        return LaxSolution(
+            conditions, list(self.writer.solved(prime)), *pair, fake, not sight.is_whole, omits
+        )

@@ -1,15 +1,16 @@
 """A Lax pair as a record, with V in the time of the user's equations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ...calculus.functions import Function
-from ...findings.structures import LaxRecord
+from ...findings.structures import LaxRecord, PartialPair
 from ...lattice.writing import Writer
 from ...syntax.building import plus
 from ...syntax.multiples import rescaled
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, Product
 from .matrices import Square, entrywise, order_of, rows_of
+from .monodromy import Sight
 
 
 def in_true_time(v: Square) -> Square:
@@ -33,6 +34,16 @@ def lax_record(u: Square, v: Square, counts: Mapping[int, int], writer: Writer, 
         ],
         "integrals": {str(sites): count for sites, count in counts.items()},
     }
+
+
+def sight_keys(sight: Sight, fields: Sequence[str]) -> PartialPair:
+    """The keys of a pair that sees only a part of the lattice. One that sees it all has none."""
+    if sight.is_whole:
+        return {}
+    keys: PartialPair = {"partial": True}
+    if sight.unseen:
+        keys["omits"] = [fields[field] for field in sight.unseen]
+    return keys
 
 
 def _entry(value: Function, writer: Writer, spectral: int) -> Node:

@@ -18,7 +18,7 @@ from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots, Sample
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NOT_SOUGHT, LaxRecord
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT, LaxRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
@@ -27,10 +27,10 @@ from ..rational.substitutions import MOST_MONOMIALS, substitutions
 from .atoms import atoms_of, split_atoms
 from .matching import HIGHEST_POWER, STEPS, PencilSearch
 from .matrices import Square, order_of
-from .monodromy import grows, integral_counts
+from .monodromy import integral_counts, is_fake, sight_of
 from .pencils import companion, with_unit_step
 from .products import MOST_FACTORS
-from .recording import in_true_time, lax_record
+from .recording import in_true_time, lax_record, sight_keys
 from .splitting import splitting_squares, with_square_roots
 from .variables import aligned, pulled_back, with_parameter
 from .zero_curvature import NoRationalPoints, ZeroCurvature, is_lax_pair
@@ -68,7 +68,7 @@ def lax_pairs(lattice: Lattice, spectral: str) -> tuple[list[LaxRecord], str]:
     if pair:
         return [pair], searched
     obstacles = [text for each in search.with_widened() for text in each.obstacles]
-    return [], f"{searched}{''.join(dict.fromkeys(obstacles))}; none was found, which proves nothing"
+    return [], f"{searched}{''.join(dict.fromkeys(obstacles))}{NONE_FOUND}"
 
 
 def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:
@@ -158,7 +158,10 @@ class LaxSearch:
     def _pair(self, target: _Target, u: Square, step: int) -> LaxRecord | None:
         whole, _ = with_unit_step(target.pulled_back(u), Operator({}), step)
         counts = integral_counts(whole, self.own.ring, self.place)
-        if not grows(counts) or (v := ZeroCurvature(u, order_of(u), target.ring, step).solution()) is None:
+        if (
+            is_fake(whole, counts)
+            or (v := ZeroCurvature(u, order_of(u), target.ring, step).solution()) is None
+        ):
             return None
         stretch = self.aligned.stretch
         ring = _ring_of(self.lattice, stretch)
@@ -172,10 +175,8 @@ class LaxSearch:
         # A ring of k*N sites of a lattice that is stretched by k is k separate rings of N sites.
         counts = {stretch * sites: stretch * number for sites, number in counts.items()}
         record = lax_record(u, v, counts, Writer(self.lattice), self.place)
-        held = {field_of(x) for entry in u.terms.values() for x in entry.sites()}
-        if omitted := [self.lattice.fields[field] for field in ring.fields if field not in held]:
-            record["omits"] = omitted
-        return record
+        sight = sight_of(whole, self.own.ring, self.place, self.lattice.n_independent)
+        return {**record, **sight_keys(sight, self.lattice.fields)}
 
 
 def _is_affine(field: Function) -> bool:

@@ -14,7 +14,7 @@ from ...calculus.sampling import NoRoots
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.laws import operator_record
 from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NOT_SOUGHT, HamiltonianRecord
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT, HamiltonianRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
@@ -24,8 +24,6 @@ from .combinations import combined, in_order, independent, scaled, unit_scale, v
 from .poisson import are_compatible
 from .setting import Setting
 from .skew_ansatz import local_solutions
-
-_NO_PROOF = "; none was found, which proves nothing"
 
 
 def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
@@ -44,7 +42,7 @@ def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, opt
             searched = "a search that stopped, as it found no sample at which the square roots exist"
         except InputError as error:
             searched = f"a search that stopped, as {error}"
-        searched += _NO_PROOF * (not structures)
+        searched += NONE_FOUND * (not structures)
     return {"hamiltonian_structures": structures, "hamiltonian_search": searched}
 
 

@@ -88,19 +88,19 @@ def test_a_lattice_with_a_square_root():
 
 
 @pytest.mark.parametrize(
-    ("name", "counts"), [("volterra", {"12": 7, "18": 10}), ("toda", {"12": 13, "18": 19})]
+    ("name", "counts"), [("volterra", {"13": 7, "19": 10}), ("toda", {"13": 14, "19": 20})]
 )
 def test_counts_of_integrals(name, counts):
-    """The trace has N/2 coefficients on Volterra's ring of N sites, and N on Toda's. The determinant is one more."""
+    """The trace has N//2 coefficients on Volterra's ring of N sites, and N on Toda's. The determinant is one more."""
     (pair,) = only_branch(name, lax=True)["lax_pairs"]
     assert pair["integrals"] == counts
-    assert integral_count(pair["U"], equations_of(name), 12) == counts["12"]
+    assert integral_count(pair["U"], equations_of(name), 13) == counts["13"]
 
 
 def test_a_stretched_lattice_counts_the_integrals_of_its_block_matrix():
     equations = {"u": "u[n]*(u[n+2] - u[n-2])"}
     pair = checked_pair(equations)
-    assert pair["integrals"] == {"24": 14, "36": 20} == verify(Family(equations), lax=pair["U"]).integrals
+    assert pair["integrals"] == {"26": 14, "38": 20} == verify(Family(equations), lax=pair["U"]).integrals
 
 
 @pytest.mark.parametrize("name", ["lorenz-96-inviscid", "volterra-wrong-coefficient", "bruschi-ragnisco"])
@@ -112,7 +112,7 @@ def test_no_pair_is_made_up(name):
 
 def test_a_pair_of_one_part_says_so():
     pair = checked_pair({"u": "u[n]*(u[n+1] - u[n-1])", "v": "v[n]*(v[n+1] + 3*u[n])"})
-    assert pair["omits"] == ["v"] and "omits" not in checked_pair(equations_of("toda"))
+    assert pair["partial"] and pair["omits"] == ["v"] and "partial" not in checked_pair(equations_of("toda"))
 
 
 def test_every_branch_has_the_keys():

@@ -4,8 +4,9 @@ import pytest
 import sympy as sp
 from helpers import equations_of
 from lax_oracle import is_pair
+from oracle import changed
 
-from classifier import InputError, verify
+from classifier import Family, InputError, verify
 
 VOLTERRA = "[[z, u[n]], [-1, 0]]"
 
@@ -57,6 +58,45 @@ def test_fake_pairs(u):
     answer = verify("volterra", lax=u)
     assert answer.holds and answer.fake and not answer
     assert is_pair(equations_of("volterra"), answer.solutions[0].U, answer.V)
+
+
+CONSTANT_PRODUCT = "u' = u[n]*v[n+1]^2; v' = -v[n]*v[n+1]^2"  # u*v is constant at each site
+NINTH = "u' = u[n]*(u[n+9] - u[n-9])"
+
+
+@pytest.mark.parametrize(
+    ("lattice", "u"),
+    [
+        (CONSTANT_PRODUCT, "[[z + u[n]*v[n]]]"),
+        (CONSTANT_PRODUCT, "[[z, u[n]*v[n]], [1, 0]]"),
+        # On each ninth site the product of u is one integral, and a ring of 18 sites has more of them than one of 12.
+        (NINTH, "[[z*u[n], 0], [0, 1]]"),
+    ],
+)
+def test_integrals_that_only_seem_to_grow(lattice, u):
+    answer = verify(lattice, lax=u)
+    assert answer.holds and answer.fake and not answer
+
+
+DRIVEN = {"u": "u[n]*(u[n+1] - u[n-1])", "v": "v[n+1]^2 + u[n]*v[n-1]^3"}
+WITH_A_LAW = {"u": DRIVEN["u"], "v": "v[n]*(u[n]*v[n+1] - u[n-1]*v[n])"}  # log(v) is conserved
+MIXED = changed(DRIVEN, {"u": "u[n] + v[n]", "v": "v[n]"}, {"u": "u[n] - v[n]", "v": "v[n]"})
+
+
+@pytest.mark.parametrize(
+    ("equations", "u", "omits"),
+    [
+        (DRIVEN, VOLTERRA, ["v"]),
+        (DRIVEN, "[[z*v[n+1]/v[n], u[n]*v[n+1]], [-1/v[n], 0]]", ["v"]),  # a gauge brings v in
+        (MIXED, "[[z, u[n] - v[n]], [-1, 0]]", []),
+        (WITH_A_LAW, "[[z, u[n], 0], [-1, 0, 0], [0, 0, z*v[n]]]", []),
+    ],
+)
+def test_a_pair_that_sees_only_a_part_is_not_true(equations, u, omits):
+    answer = verify(Family(equations), lax=u)
+    (solution,) = answer.solutions
+    assert is_pair(equations, solution.U, solution.V)
+    assert not answer and answer.partial and not answer.fake and solution.omits == omits
 
 
 @pytest.mark.parametrize("u", ["[[z, u[n]^2], [1, 0]]", "[[z, u[n]], [0, 1]]"])
@@ -114,6 +154,8 @@ def test_errors(u, message):
         (["volterra", "--lax", VOLTERRA, "--format", "latex"], 0, r"U = \begin{pmatrix} z & u_{n} \\ -1 & 0"),
         (["volterra", "--lax", VOLTERRA, "--format", "mathematica"], 0, "U = {{z, u[n]}, {-1, 0}}"),
         (["volterra", "--lax", "[[z*u[n], 0], [0, 1]]"], 1, "a fake Lax pair"),
+        ([CONSTANT_PRODUCT, "--lax", "[[z + u[n]*v[n]]]"], 1, "a 1 by 1 pair is only a conservation law"),
+        (["u' = {u}; v' = {v}".format(**DRIVEN), "--lax", VOLTERRA], 1, "a Lax pair for all but v"),
         (["u' = u[n]*(u[n+1] + a*u[n-1])", "--lax", VOLTERRA], 1, "a true Lax pair if a = -1"),
         (["volterra", "--lax", VOLTERRA, "--density", "u[n]"], 2, "not both"),
     ],
