@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import prod
+from math import gcd, prod
 from random import Random
 from typing import Any, NamedTuple
 
@@ -69,6 +69,19 @@ def _solve_for(point: Point, basis: Sequence[Poly], unsolved: list[int], chance:
     if roots:
         point.values[variable] = chance.choice(roots)
     return bool(roots)
+
+
+def has_root(number: int, degree: int, modulus: int) -> bool:
+    """Whether a residue is not zero, and is a power of this degree."""
+    return pow(number, (modulus - 1) // gcd(degree, modulus - 1), modulus) == 1
+
+
+def modular_root(number: int, degree: int, modulus: int) -> int:
+    """One root of a residue that has some, and always the same one."""
+    if degree == 2:
+        return int(fmpz(number).sqrtmod(modulus))
+    line = fmpz_mod_poly_ctx(modulus)
+    return min(int(root) for root, _ in (line.gen() ** degree - number).roots())
 
 
 def modular_kernel(columns: Sequence[Sequence[Any]], modulus: int) -> dict[int, dict[int, int]]:

@@ -9,7 +9,19 @@ import sympy
 from ..errors import InputError
 from ..findings.records import Heading
 from ..reading.notation.parser import parse_saved
-from ..syntax.tree import IMAGINARY_UNIT, Call, Name, Node, Number, Power, Product, Site, Sum, replaced
+from ..syntax.tree import (
+    IMAGINARY_UNIT,
+    Applied,
+    Call,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Site,
+    Sum,
+    replaced,
+)
 
 
 def saved_tree(heading: Heading, text: str, fields: Collection[str] = ()) -> Node:
@@ -51,6 +63,9 @@ def to_sympy(node: Node) -> Any:
             return getattr(sympy, {"conj": "conjugate", "abs": "Abs"}.get(function, function))(
                 to_sympy(argument)
             )
+        case Applied(function, argument, order):
+            x = sympy.Dummy("x")
+            return sympy.Function(function)(x).diff(x, order).subs(x, to_sympy(argument))
     raise InputError(
         "the saved result is damaged: an expression has a sum or product that is not written out"
     )

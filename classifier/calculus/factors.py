@@ -34,7 +34,9 @@ def log_arguments(value: Function) -> list[tuple[Function, fmpq]]:
         field = field_of(min(factor.variables())) if len(factor.top) == 1 else None
         parts = [(factor, fmpq(1))] * (field not in ring.equations.redundant_logs)
         if field in ring.radicands:
-            parts = [(part, k / 2) for part, k in log_arguments(ring.radicand(field))]
+            parts = [
+                (part, k / ring.radicands[field].degree) for part, k in log_arguments(ring.argument(field))
+            ]
         for part, k in parts:
             found[str(part.top)] = part, k * power + found.get(str(part.top), (0, 0))[1]
     return list(found.values())

@@ -1,4 +1,4 @@
-"""Rational functions of the sites in a window, and of square roots, with the shift and d/dt of a lattice.
+"""Rational functions of the sites in a window, of roots and of generators, with the shift and d/dt of a lattice.
 
 FLINT holds a numerator as one polynomial in the roots, the sites and the parameters. A denominator is free of
 roots, and stays a product of irreducible factors, of which a lattice has few. So fractions are cancelled by
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, reduce
 from math import prod
 from operator import add, mul
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
@@ -21,6 +21,7 @@ from ..algebra.patience import check_patience
 from ..algebra.ring import (
     Coefficient,
     Poly,
+    as_number,
     monic,
     moved_to,
     polynomial_ring,
@@ -29,6 +30,7 @@ from ..algebra.ring import (
     used_variables,
 )
 from ..errors import InputError, TooLarge
+from .generators import Generator, Quotient
 from .interface import Equations
 from .monomials import Terms, field_of, partial, reduced, shift_of, shifted_terms, stencil, variable
 from .polynomials import Polynomial
@@ -39,6 +41,20 @@ _EFFORT = 50  # products of terms in one multiplication, for each term that a re
 
 class OutOfWindow(InputError):
     """A function was shifted past the sites of its ring."""
+
+
+class Radicand(NamedTuple):
+    terms: Terms
+    degree: int  # of its root
+
+
+def _radicand_of(root: Generator) -> Radicand:
+    top, bottom = root.argument
+    if any(bottom) or (number := as_number(bottom[()])) is None:
+        raise InputError(
+            "a parameter under a root has become a fraction of others; give it a value with --set"
+        )
+    return Radicand({monomial: value / number for monomial, value in top.items()}, root.degree)
 
 
 class _Places(dict[int, int]):
@@ -65,23 +81,34 @@ class FunctionRing:
         self.prime = prime
         self.most = most
         self.fields = equations.free_fields
-        if len(self.fields) + len(equations.relations) != len(equations.fields):
+        self.generators = {generator.field: generator for generator in equations.generators}
+        if len(self.fields) + len(equations.relations) + len(self.generators) != len(equations.fields):
             raise InputError(
                 "with denominators, each constraint must give a field of its own, or the square of one"
             )
         self._ties = {field_of(relation.dependent): relation for relation in equations.relations}
         self.radicands = {
-            field: shifted_terms(relation.replacement, -shift_of(relation.dependent))
+            field: Radicand(shifted_terms(relation.replacement, -shift_of(relation.dependent)), 2)
             for field, relation in reversed(self._ties.items())
             if relation.is_root
         }
-        left, right = stencil([*self.radicands.values()])
-        if self.radicands and equations.rates:  # the rate of a root is found at n, and then shifted
+        self.radicands = {x.field: _radicand_of(x) for x in equations.generators if x.degree} | self.radicands
+        # The fields and the generators that may take any values: all but the roots.
+        self.unrelated = [*self.fields, *(field for field in self.generators if field not in self.radicands)]
+        self.sites_behind = cache(equations.sites_behind)
+        # The sites that a root or a generator at n depends on.
+        inner = [self.sites_behind(field) for field in self.generators]
+        self.margins = left, right = stencil(
+            [*(x.terms for x in self.radicands.values()), [*map(tuple, inner)]]
+        )
+        has_functions = bool(self.radicands or self.generators)
+        if has_functions and equations.rates:  # their rates are found at n, and then shifted
             left, right = left + equations.extent[0], right + equations.extent[1]
-        self.low, self.high = (min(low, left), max(high, right)) if self.radicands else (low, high)
+        self.low, self.high = (min(low, left), max(high, right)) if has_functions else (low, high)
         shifts = range(self.high, self.low - 1, -1)
         self.roots = [variable(field, shift) for field in self.radicands for shift in shifts]
-        self.variables = self.roots + [variable(field, shift) for shift in shifts for field in self.fields]
+        self._degrees = [self.radicands[field_of(x)].degree for x in self.roots]
+        self.variables = self.roots + [variable(field, shift) for shift in shifts for field in self.unrelated]
         self.parameters = used_variables([*prime.basis, *equations.coefficients()])
         if all_parameters:
             self.parameters = list(range(prime.size))
@@ -104,14 +131,17 @@ class FunctionRing:
         self.log_rate = cache(self._log_rate)
         self.rate = cache(self._rate)
         self.generator = cache(self._generator)
-        self.radicand = cache(self._radicand)
-        self.sites_behind = cache(equations.sites_behind)
+        self.argument = cache(self._argument)
+        self.slope = cache(self._slope)
+        self.chain_rule = cache(self._chain_rule)
 
     @property
     def seed(self) -> str:
         """The seed of its random points is the whole lattice, so that no input can be made to fit them."""
         equations = self.equations
-        return f"{equations.rates} {equations.below} {equations.relations} {self.prime}"
+        return (
+            f"{equations.rates} {equations.below} {equations.relations} {equations.generators} {self.prime}"
+        )
 
     def of(self, polynomial: Terms, generator: Callable[[int], "Function"] | None = None) -> "Function":
         generator = cache(generator) if generator else self.generator
@@ -190,10 +220,26 @@ class FunctionRing:
         return [x for x, degree in zip(self.variables, poly.degrees(), strict=False) if degree > 0]
 
     def reduced(self, poly: Poly) -> Poly:
-        while self.roots and (high := [x for x, k in zip(self.roots, poly.degrees(), strict=False) if k > 1]):
-            for x in high:
-                poly = poly % (self.context.gen(self.place[x]) ** 2 - self.radicand(x).top)
+        while self.roots and (high := self.whole_powers(poly)):
+            for x, degree in high:
+                poly = poly % (self.context.gen(self.place[x]) ** degree - self.argument(x).top)
         return remainder(poly, self._relations) if self._relations else poly
+
+    def whole_powers(self, poly: Poly) -> list[tuple[int, int]]:
+        """The roots of which a term has a power that is their radicand, each with its degree."""
+        powers = zip(self.roots, self._degrees, poly.degrees(), strict=False)
+        return [(x, degree) for x, degree, power in powers if power >= degree]
+
+    def rationaliser(self, poly: Poly, root: int) -> Poly:
+        """The product of the other conjugates of a polynomial, whose product with it is free of the root.
+
+        It comes from the recurrence of Faddeev and LeVerrier. A trace is the degree times the part without the root.
+        """
+        degree, cofactor = self.radicands[field_of(root)].degree, self.one.top
+        for k in range(1, degree):
+            product = self.reduced(self.times(poly, cofactor)) if k > 1 else poly
+            cofactor = product.subs({self.place[root]: 0}) * fmpq(degree, k) - product
+        return cofactor
 
     def moved(self, poly: Poly, shift: int) -> Poly:
         return self.renamed(poly, lambda x: x + variable(0, shift)) if shift else poly
@@ -264,17 +310,31 @@ class FunctionRing:
         rest = {monomial: -value for monomial, value in polynomial.items() if x not in monomial}
         return self.of(rest) * self.of(partial(polynomial, x)).inverse()
 
-    def _radicand(self, x: int) -> "Function":
-        value = self.of(shifted_terms(self.radicands[field_of(x)], shift_of(x)))
+    def _argument(self, x: int) -> "Function":
+        """The radicand of a root, or the argument of a generator."""
+        if field_of(x) not in self.radicands:
+            return self._fraction(self.generators[field_of(x)].argument, shift_of(x))
+        value = self.of(shifted_terms(self.radicands[field_of(x)].terms, shift_of(x)))
         if value.below:
             raise InputError(
                 "with denominators, a constraint may not give the square of a field as a fraction"
             )
         return value
 
-    def root_change(self, x: int, change: "Function") -> "Function":
-        """How a root changes when its radicand does."""
-        return (change * self.radicand(x).inverse() * self.generator(x)).scaled(fmpq(1, 2))
+    def _slope(self, x: int) -> "Function":
+        """The derivative of a root or a generator by its argument."""
+        if field_of(x) not in self.radicands:
+            return self._fraction(self.generators[field_of(x)].slope, shift_of(x))
+        degree = self.radicands[field_of(x)].degree
+        return (self.generator(x) * self.argument(x).inverse()).scaled(fmpq(1, degree))
+
+    def _chain_rule(self, function: int, x: int) -> "Function":
+        """The derivative of a root or a generator by a free field at a site."""
+        return self.slope(function) * self.argument(function).partial(x)
+
+    def _fraction(self, quotient: Quotient, shift: int) -> "Function":
+        top, bottom = (self.of(shifted_terms(part, shift)) for part in quotient)
+        return top * bottom.inverse()
 
     def _rate(self, x: int) -> "Function":
         """The time derivative of a field at a site."""
@@ -282,9 +342,7 @@ class FunctionRing:
         if shift_of(x):
             return self.rate(field_of(x)).shifted(shift_of(x))
         if not equations.rates:
-            return (
-                self.known_rates[x] if x in self.known_rates else self.root_change(x, self.radicand(x).rate())
-            )
+            return self.known_rates[x] if x in self.known_rates else self.slope(x) * self.argument(x).rate()
         top = self.of(equations.rates[x])
         return top * self.of(equations.below[x]).inverse() if equations.below else top
 
@@ -330,8 +388,8 @@ class Function:
         for factor, power in under_second.items():
             below[factor] = below.get(factor, 0) + power
         top = ring.times(first, second)
-        has_squares = any(degree > 1 for degree in top.degrees()[: len(ring.roots)]) if ring.roots else False
-        return Function(ring, *ring.cancelled(ring.reduced(top), below, list(below) if has_squares else ()))
+        has_radicands = bool(ring.roots and ring.whole_powers(top))
+        return Function(ring, *ring.cancelled(ring.reduced(top), below, list(below) if has_radicands else ()))
 
     def plus(self, others: Sequence["Function"]) -> "Function":
         return self.ring.total([self, *others])
@@ -355,7 +413,7 @@ class Function:
         ring, top = self.ring, self.top
         cofactor = ring.product(self.below)
         while roots := [x for x in ring.variables_of(top) if field_of(x) in ring.radicands]:
-            conjugate = 2 * top.subs({ring.place[roots[0]]: 0}) - top
+            conjugate = ring.rationaliser(top, roots[0])
             cofactor, top = (ring.reduced(ring.times(poly, conjugate)) for poly in (cofactor, top))
         scale, below = ring.factored(top)
         return Function(
@@ -384,17 +442,15 @@ class Function:
         return {x for poly in polys for x in self.ring.variables_of(poly)}
 
     def sites(self) -> set[int]:
-        """The variables of free fields that it depends on, through roots too."""
+        """The variables of free fields that it depends on, through roots and generators too."""
         return set().union(*map(self.ring.sites_behind, self.variables()))
 
     def partial(self, x: int) -> "Function":
         """The partial derivative by a free field at a site."""
         ring, result = self.ring, self._explicit_partial(x)
-        for root in self.variables() - {x} if ring.roots else ():
-            if x in ring.sites_behind(root):
-                result += self._explicit_partial(root) * ring.root_change(
-                    root, ring.radicand(root).partial(x)
-                )
+        for function in self.variables() - {x} if ring.roots or ring.generators else ():
+            if x in ring.sites_behind(function):
+                result += self._explicit_partial(function) * ring.chain_rule(function, x)
         return result
 
     def _explicit_partial(self, x: int) -> "Function":

@@ -1,14 +1,15 @@
 """What the calculus asks of a lattice, and what each of its kernels offers in return.
 
 A function of finitely many sites has three kernels: `Polynomial`, which is the quickest, `Function`, which has
-fractions and square roots too, and `Values`, which are Taylor series at a random point. Each knows the shift T and
-the time derivative along the lattice, so operators and series are written once for all three.
+fractions, roots and other functions too, and `Values`, which are Taylor series at a random point. Each knows the
+shift T and the time derivative along the lattice, so operators and series are written once for all three.
 """
 
 from collections.abc import Iterator, Sequence
 from typing import Protocol, Self, TypeVar
 
 from ..algebra.ring import Coefficient
+from .generators import Generator
 from .monomials import Terms
 from .relations import Relation
 
@@ -28,6 +29,8 @@ class Equations(Protocol):
     def denominator(self) -> Coefficient: ...
     @property
     def relations(self) -> tuple[Relation, ...]: ...
+    @property
+    def generators(self) -> tuple[Generator, ...]: ...
     @property
     def redundant_logs(self) -> tuple[int, ...]: ...
     @property

@@ -6,13 +6,14 @@ finds modulo 2^64, is exact.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import product
+from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import fmpz
 
+from ..algebra.modular import modular_root
 from .lines import Array
 
 PRIME_BITS = 52  # A prime has one bit more, so that a float holds each residue exactly.
@@ -85,12 +86,14 @@ class Values:
             raise ZeroDivisionError
         return self._by_newton(lambda a: pow(a, -1, self.modulus), lambda x: x + x + -(self * x * x))
 
-    def root(self) -> "Values":
-        """Equal values get the same one of their two square roots."""
-        half = (self.modulus + 1) // 2
-        return self._by_newton(
-            lambda a: int(fmpz(a).sqrtmod(self.modulus)), lambda x: (x + self * x.inverse()).scaled(half)
-        )
+    def root(self, degree: int) -> "Values":
+        """Equal values get the same one of their roots."""
+        share = pow(degree, -1, self.modulus)
+
+        def improved(x: Values) -> Values:
+            return (x.scaled(degree - 1) + self * reduce(mul, [x.inverse()] * (degree - 1))).scaled(share)
+
+        return self._by_newton(lambda a: modular_root(a, degree, self.modulus), improved)
 
     def shifted(self, shift: int) -> "Values":
         array, shift = self.array, shift and shift % self.array.shape[3]

@@ -85,7 +85,7 @@ class Line:
     def __init__(self, ring: FunctionRing, columns: int, derivatives: int) -> None:
         import numpy as np
 
-        chance = Random(f"{ring.equations.rates} {ring.prime}")
+        chance = Random(ring.seed)
         self.ring, self.point = ring, random_point(ring.prime, chance, _BITS)
         self.modulus = p = self.point.modulus
         margin = ring.high - ring.low

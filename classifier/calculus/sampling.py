@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpz, nmod
 
-from ..algebra.modular import Point, modular_kernel, random_point
+from ..algebra.modular import Point, has_root, modular_kernel, modular_root, random_point
 from ..algebra.patience import check_patience
 from ..algebra.ring import Poly
 from .functions import Function, FunctionRing
@@ -19,7 +19,7 @@ _BITS = 60  # a machine word will do, as all that a sample suggests is then chec
 
 
 class NoRoots(ArithmeticError):
-    """No values were found, modulo this prime, at which all the radicands are squares.
+    """No values were found, modulo this prime, at which all the radicands have their roots.
 
     Round a closed chain the radicands of sqrt(3*u[n]*u[n+1]) may multiply to 3 times a square, so the prime matters.
     """
@@ -89,10 +89,11 @@ class Sample:
     def _behind(self, x: int, shift: int) -> dict[int, Any]:
         """The gradient of one variable."""
         moved = x + variable(0, shift)
-        if field_of(x) not in self.ring.radicands:
+        if field_of(x) in self.ring.fields:
             return {moved: 1}
-        (inner,) = self.gradients(self.ring.radicand(field_of(x)), [shift_of(moved)])
-        return {y: derivative / (2 * self.numbers[moved]) for y, derivative in inner.items()}
+        slope = self.value(self.ring.slope(field_of(x)), shift_of(moved))
+        (inner,) = self.gradients(self.ring.argument(field_of(x)), [shift_of(moved)])
+        return {y: slope * derivative for y, derivative in inner.items()}
 
     def _value(self, poly: Poly, shift: int) -> Any:
         if shift not in self._arguments:
@@ -113,20 +114,23 @@ def random_sites(
     shifts: Iterable[int],
     same: Callable[[int], int] = lambda site: site,
 ) -> dict[int, int]:
-    """The free fields at the sites in `order`, and the roots at these `shifts`. `same` maps any site into `order`."""
+    """The free fields and the generators at the sites in `order`, and the roots at these `shifts`.
+
+    `same` maps any site into `order`.
+    """
     rank, modulus = {site: number for number, site in enumerate(order)}, point.modulus
     waiting = defaultdict(list)
     for shift in shifts:
         for field in ring.radicands:
             terms = [
                 (point.value_of(value), [variable(field_of(x), same(shift_of(x) + shift)) for x in monomial])
-                for monomial, value in ring.coefficients(ring.radicand(field).top).items()
+                for monomial, value in ring.coefficients(ring.argument(field).top).items()
             ]
             last = max((shift_of(x) for _, monomial in terms for x in monomial), key=rank.__getitem__)
-            waiting[last].append((variable(field, shift), terms))
+            waiting[last].append((variable(field, shift), ring.radicands[field].degree, terms))
     for _ in range(_ATTEMPTS):
         numbers: dict[int, int] = {}
-        if all(_place(numbers, ring.fields, site, waiting[site], modulus, chance) for site in order):
+        if all(_place(numbers, ring.unrelated, site, waiting[site], modulus, chance) for site in order):
             return numbers
     raise NoRoots
 
@@ -134,13 +138,14 @@ def random_sites(
 def _place(
     numbers: dict[int, int], fields: list[int], site: int, radicands: list[Any], modulus: int, chance: Random
 ) -> bool:
-    """Values at one site that make the radicands squares. Where a chain closes, earlier values may forbid that."""
-    for _ in range(16 << min(len(radicands), 12)):
+    """Values at one site that give the radicands roots. Where a chain closes, earlier values may forbid that."""
+    for _ in range(16 * min(prod(degree for _, degree, _ in radicands), 1 << 12)):
         numbers |= {variable(field, site): chance.randrange(modulus) for field in fields}
-        squares = {
-            x: sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus for x, terms in radicands
-        }
-        if all(fmpz(square).jacobi(modulus) == 1 for square in squares.values()):
-            numbers |= {x: int(fmpz(square).sqrtmod(modulus)) for x, square in squares.items()}
+        powers = [
+            (x, sum(c * prod(numbers[y] for y in m) for c, m in terms) % modulus, degree)
+            for x, degree, terms in radicands
+        ]
+        if all(has_root(power, degree, modulus) for _, power, degree in powers):
+            numbers |= {x: modular_root(power, degree, modulus) for x, power, degree in powers}
             return True
     return False

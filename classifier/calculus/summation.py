@@ -4,28 +4,33 @@ y and c are vectors, and W is an invertible matrix. W and c say which sites y ca
 to the right of those, a far enough shift of y is a constant vector K, and the equation leads from there back to y. So
 any solution is forced + sum(K[i]*free[i]).
 
-Numbers under a square root make a new root, which is carried as a symbol. The solution has none of those, so it is
-the part of that sum that is free of them. So any numbers will do that are no pole of W, of 1/det(W) or of c.
+A generator gets numbers as a field does. Numbers under a root make a new root, which is carried as a symbol. The
+solution has none of those, so it is the part of that sum that is free of them. So any numbers will do that are no pole
+of W, of 1/det(W) or of c.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import count
+from operator import mul
 from random import Random
 from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from ..algebra.ring import Coefficient
+from ..algebra.ring import Coefficient, coefficients_of
 from .functions import Exact, Function, FunctionRing
 from .monomials import Monomial, Terms, field_of, main_representative, shift_of, shifted, variable
 from .operators import Operator
 from .polynomials import Polynomial
 
-# A sum of functions times products of new roots. Each root is known by its place in _FarPoint.radicands.
-Extended: TypeAlias = dict[frozenset[int], Function]
+# A sum of functions times products of new roots. A product has the place of each root in _FarPoint.radicands, as
+# often as its power says.
+Extended: TypeAlias = dict[tuple[int, ...], Function]
 SparseVector: TypeAlias = dict[int, Function]  # of a vector; those that are absent are zero
 
-_PLAIN: frozenset[int] = frozenset()
+_PLAIN: tuple[int, ...] = ()
 
 
 def trial_solutions(
@@ -40,7 +45,7 @@ def trial_solutions(
     shifts = [shift_of(x) for function in known for x in function.sites()] or [0]
     low, high = min(shifts), max(shifts) - m
     keeps_roots = any(not w.variables().isdisjoint(ring.roots) for w in factor.terms.values())
-    for numbers in _number_sequences((ring.high - ring.low + 1 + high - low + m) * len(ring.fields)):
+    for numbers in _number_sequences((ring.high - ring.low + 1 + high - low + m) * len(ring.unrelated)):
         point = _FarPoint(ring, high, numbers, keeps_roots)
         free: list[dict[int, Extended]] = [
             {k: {_PLAIN: ring.one}} for k in sorted({p[1] for p in factor.terms})
@@ -59,7 +64,7 @@ def trial_solutions(
     raise AssertionError("the sequences do not end")
 
 
-def _part(vector: Mapping[int, Extended], roots: frozenset[int]) -> SparseVector:
+def _part(vector: Mapping[int, Extended], roots: tuple[int, ...]) -> SparseVector:
     return {k: value[roots] for k, value in vector.items() if roots in value}
 
 
@@ -96,55 +101,64 @@ class _FarPoint:
 
     def __init__(self, ring: FunctionRing, last: int, numbers: list[int], keeps_roots: bool) -> None:
         self.ring, self.last, self.numbers, self.keeps_roots = ring, last, numbers, keeps_roots
-        self.radicands: list[Function] = []
+        self.radicands: list[tuple[Function, int]] = []  # each with the degree of its root
         self._places: dict[object, int] = {}
 
     def value(self, function: Function, shift: int) -> Extended:
         """The function, shifted and with the numbers put in. Raises ZeroDivisionError at a pole."""
-        ring, fields = self.ring, self.ring.fields
+        ring, fields = self.ring, self.ring.unrelated
         values: dict[int, Any] = {
             x: self.numbers[(shift_of(x) + shift - self.last - 1) * len(fields) + fields.index(field_of(x))]
             for x in ring.variables[len(ring.roots) :]
             if shift_of(x) + shift > self.last
         }
-        far = sorted(x for x in function.variables() - values.keys() if ring.sites_behind(x) & values.keys())
+        far = sorted(x for x in function.variables() & {*ring.roots} if ring.sites_behind(x) & values.keys())
         parts = {_PLAIN: function}
-        for x in far:  # the function is linear in each root
-            root = self._root(x + variable(0, shift), ring.radicand(x).at(values).shifted(shift))
+        for x in far:
+            root = self._root(x + variable(0, shift), ring.argument(x).at(values).shifted(shift))
             if isinstance(root, fmpq):
                 values[x] = root
-                continue
-            factors = {
-                own: Function(ring, f.top.derivative(ring.place[x]), f.below) for own, f in parts.items()
-            }
-            parts = {own: Function(ring, f.top.subs({ring.place[x]: 0}), f.below) for own, f in parts.items()}
-            parts = _sum(parts, self.times(_sum(factors, {}), root))
+            else:
+                parts = self._with_root(parts, x, root)
         return _sum({own: part.at(values).shifted(shift) for own, part in parts.items()}, {})
 
-    def _root(self, x: int, radicand: Function) -> fmpq | Extended:
-        if radicand.top.is_constant():
-            number = radicand.top.leading_coefficient()
-            if number >= 0 and number.p.is_square() and number.q.is_square():
-                return number.sqrt()
+    def _with_root(self, parts: Extended, x: int, place: int) -> Extended:
+        """The sum with the new root at this place instead of the variable x."""
+        ring, total = self.ring, dict[tuple[int, ...], Function]()
+        for own, part in parts.items():
+            for power, coefficient in enumerate(coefficients_of(part.top, ring.place[x])):
+                term = {own: Function(ring, coefficient, part.below)}
+                total = _sum(total, self.times({(place,) * power: ring.one}, term))
+        return total
+
+    def _root(self, x: int, radicand: Function) -> fmpq | int:
+        """The root as a number, or else its place among the new roots."""
+        degree = self.ring.radicands[field_of(x)].degree
+        if radicand.top.is_constant() and (number := radicand.top.leading_coefficient()) >= 0:
+            root = fmpq(number.p.root(degree), number.q.root(degree))
+            if root**degree == number:
+                return root
         if not self.keeps_roots:
             return fmpq(0)
-        key = x if radicand.variables() else str(radicand.top)  # equal constants share one root
+        key = x if radicand.variables() else (str(radicand.top), degree)  # equal constants share one root
         if key not in self._places:
             self._places[key] = len(self.radicands)
-            self.radicands.append(radicand)
-        return {frozenset([self._places[key]]): self.ring.one}
+            self.radicands.append((radicand, degree))
+        return self._places[key]
 
-    def are_constant(self, roots: frozenset[int]) -> bool:
-        return not any(self.radicands[root].variables() for root in roots)
+    def are_constant(self, roots: tuple[int, ...]) -> bool:
+        return not any(self.radicands[root][0].variables() for root in roots)
 
     def times(self, first: Extended, second: Extended) -> Extended:
         total: Extended = {}
         for ours, a in first.items():
             for theirs, b in second.items():
-                part = b if a.top.is_one() and not a.below else a * b
-                for root in ours & theirs:
-                    part = part * self.radicands[root]
-                total = _sum(total, {ours ^ theirs: part})
+                part, roots = b if a.top.is_one() and not a.below else a * b, list[int]()
+                for root, power in sorted(Counter(ours + theirs).items()):
+                    radicand, degree = self.radicands[root]
+                    part = reduce(mul, [radicand] * (power // degree), part)
+                    roots += [root] * (power % degree)
+                total = _sum(total, {tuple(roots): part})
         return total
 
     def step(

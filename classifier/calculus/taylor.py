@@ -2,7 +2,8 @@
 
 A value is a Taylor series in t, so d/dt is cheap. One word of random numbers recurs along the chain, and a
 function of finitely many sites has the same series at the centre of each copy. The last copy is started a
-moment s later, with s^2 = 0, which shows how such a function changes in time.
+moment s later, with s^2 = 0, which shows how such a function changes in time. A generator has random values too, as
+if it were one more field.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -59,16 +60,16 @@ class Chain:
         numbers = random_sites(ring, point, chance, [s for s in own if s not in first], range(length), same)
         start = {
             f: Values.of([[numbers[variable(f, same(site))] for site in range(length)]], point.modulus, 1)
-            for f in ring.fields
+            for f in ring.unrelated
         }
         self._move_to(start, 1)
         later = {(self.centres[-1] + site) % length for site in word}
-        for f in ring.fields:
+        for f in ring.unrelated:
             (rates,) = self(ring.rate(f)).numbers
             start[f] = start[f].delayed([rate * (site in later) for site, rate in enumerate(rates)])
         self._move_to(start, 1)
         for known in range(2, order + 1):  # Picard's iteration
-            changes = {f: self(ring.rate(f)).integral() for f in ring.fields}
+            changes = {f: self(ring.rate(f)).integral() for f in ring.unrelated}
             self._move_to({f: start[f].to_order(known) + change for f, change in changes.items()}, known)
 
     def __call__(self, function: Function) -> Values:
@@ -124,9 +125,12 @@ class Chain:
             self._monomials[monomial] = (
                 self._monomial(monomial[:-1]) * self._monomial(monomial[-1:])
                 if monomial[1:]
-                else self._polynomial(self.ring.radicand(monomial[0]).top).root()
+                else self._root(monomial[0])
             )
         return self._monomials[monomial]
+
+    def _root(self, field: int) -> Values:
+        return self._polynomial(self.ring.argument(field).top).root(self.ring.radicands[field].degree)
 
 
 def _recurrence(matrix: Operator[Values], length: int) -> Recurrence:

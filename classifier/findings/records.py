@@ -228,6 +228,7 @@ class MemberExtent(Extent, total=False):
     nonzero: list[str]
     varying_roots: bool
     root_signs: bool
+    factorwise: bool
     linear_changes: bool
     open_reaches: list[list[int]]
     open: list[OpenSet]
@@ -254,6 +255,7 @@ class FamilyRecord(TypedDict, total=False):
     nonzero: list[str]
     set: Expressions
     constraints: list[str]
+    definitions: list[str]
 
 
 class OptionsRecord(TypedDict, total=False):

@@ -57,7 +57,12 @@ class _Form(NamedTuple):
 
 def listed_remark(family: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
     """The key `listed_form`, for a promising branch of a family with symbolic parameters."""
-    if not is_promising(branch) or not family.has_branches or "readings" in branch:
+    if (
+        not is_promising(branch)
+        or not family.has_branches
+        or "readings" in branch
+        or not family.has_plain_parameters
+    ):
         return {}
     chart = generic_chart(prime)
     lattice = in_lowest_terms(family.carried_to(chart), chart.prime)

@@ -27,7 +27,7 @@ _TARGETS = 6  # that are looked up in the catalogue
 
 
 def name_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    if lattice.relations and not lattice.is_scalar:
+    if lattice.generators or (lattice.relations and not lattice.is_scalar):
         return {}
     is_thorough = is_promising(branch)
     own = own_lattice(lattice, prime) if is_thorough or lattice.parameters else lattice

@@ -63,7 +63,7 @@ def _recasting(lattice: Lattice) -> list[tuple[str, str, bool]]:
 
 def known_as(lattice: Lattice, is_thorough: bool = True) -> Recognition | None:
     """The name at the generic point of its parameters. Unless `is_thorough`, only scaling and renumbering are tried."""
-    if lattice.relations:
+    if lattice.relations or lattice.generators:
         return None
     return next(_thorough_names(lattice) if is_thorough else _rescaled_names(lattice, False), None)
 

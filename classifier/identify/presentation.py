@@ -33,7 +33,7 @@ _SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equation
 
 def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
     """The lattice without its free scales, in parameters with simple names."""
-    if not is_promising(branch) or not lattice.has_branches:
+    if not is_promising(branch) or not lattice.has_branches or not lattice.has_plain_parameters:
         return {}
     own = own_lattice(lattice, prime)
     scales = _scales(own)

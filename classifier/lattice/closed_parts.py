@@ -1,8 +1,8 @@
 """Triangular systems: those in which fewer fields evolve by themselves.
 
 The combinations w = sum(c[i]*u[i][n + s[i]]) for the vectors c of a subspace evolve by themselves just if that subspace
-is kept by every coefficient matrix of the linearisation, once the fields are shifted by s. A lattice with relations, or
-with very many fields, is only tried in the fields that it has.
+is kept by every coefficient matrix of the linearisation, once the fields are shifted by s. A lattice with relations,
+functions or very many fields is only tried in the fields that it has.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,7 @@ from ..calculus.operators import linearisation
 from ..syntax.letters import unused_names
 from ..syntax.tree import Node, site_at
 from .lattice import Lattice
-from .restriction import in_lowest_terms, with_rates
+from .restriction import in_lowest_terms, only_fields, with_rates
 from .writing import Writer, parameter_text
 
 _MIXED = 6  # fields, up to which combinations are tried
@@ -36,7 +36,10 @@ class Subsystem(NamedTuple):
 
 
 def closed_subsets(lattice: Lattice) -> list[list[int]]:
-    """The smallest sets of the free fields, but for all of them, whose equations have no others."""
+    """The smallest sets of the free fields, but for all of them, whose equations have no others.
+
+    A field goes with its velocity, also where no force depends on it: one equation of second order is not triangular.
+    """
     if len(lattice.free_fields) + len(lattice.relations) > len(lattice.fields):
         return []  # a constraint ties the fields, and gives none of them
     needs = {
@@ -48,6 +51,9 @@ def closed_subsets(lattice: Lattice) -> list[list[int]]:
         }
         for field in lattice.free_fields
     }
+    for velocity, position in lattice.positions.items():
+        if velocity in needs and position in needs:
+            needs[velocity].add(position)
     closures = {field: {field} for field in needs}
     for _ in needs:
         closures = {field: own.union(*(needs[other] for other in own)) for field, own in closures.items()}
@@ -88,7 +94,7 @@ def subsystems(lattice: Lattice) -> list[Subsystem]:
 def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[int, ...], list[SparseMatrix]]]:
     """Each shift of the fields after which some combinations may be closed, with the coefficient matrices."""
     size, width = len(lattice.fields), lattice.extent[1] - lattice.extent[0]
-    if lattice.relations or not 1 < size <= _MIXED:
+    if lattice.relations or lattice.generators or not 1 < size <= _MIXED:
         return
     ring: Any = (
         FunctionRing(lattice, prime, -2 * width, 2 * width)
@@ -114,24 +120,22 @@ def _of_subset(lattice: Lattice, subset: list[int]) -> Subsystem:
     kept = [
         f for f in range(len(lattice.fields)) if set(map(field_of, lattice.sites_behind(f))) <= set(subset)
     ]
-
-    def moved(terms: Terms) -> Terms:
-        return {tuple(variable(kept.index(field_of(x)), shift_of(x)) for x in m): c for m, c in terms.items()}
-
     own = Lattice(
-        tuple(lattice.fields[field] for field in kept),
+        lattice.fields,
         lattice.parameters,
-        tuple(lattice.rates[field] for field in kept),
+        lattice.rates,
         lattice.denominator,
-        tuple(lattice.below[field] for field in kept if lattice.below),
-        relations=tuple(r for r in lattice.relations if field_of(r.dependent) in kept),
+        lattice.below,
+        relations=lattice.relations,
+        generators=lattice.generators,
         conditions=lattice.everywhere.basis,
         constants=lattice.constants,
+        origins=lattice.origins if lattice.generators else (),
         is_generic=True,
     )
-    return Subsystem(
-        in_lowest_terms(own.mapped(moved), own.everywhere), {name: site_at(name) for name in own.fields}
-    )
+    own = only_fields(own, kept)
+    meanings = {name: site_at(name) for name in own.fields}
+    return Subsystem(in_lowest_terms(own, own.everywhere), meanings | Writer(own).substitution())
 
 
 def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int]) -> Subsystem:

@@ -36,7 +36,8 @@ class ClassInvariance(NamedTuple):
 
 
 def invariance_of(lattice: Lattice) -> ClassInvariance:
-    is_plain = not (lattice.relations or lattice.gaps or as_number(lattice.denominator) is None)
+    has_ties = lattice.relations or lattice.generators or lattice.gaps
+    is_plain = not has_ties and as_number(lattice.denominator) is not None
     if not is_plain or not lattice.has_branches or len(lattice.components) > 1:
         return ClassInvariance([], [], [], False)
     fields = tuple(range(len(lattice.fields)))
@@ -115,7 +116,7 @@ def scaling_boundary(lattice: Lattice, chart: Chart) -> Poly | None:
     The lattice must be what is left on the chart. The orbit of a point is open if it has the chart's dimension, and
     that holds wherever no more parameters are zero than all over the chart.
     """
-    if chart.dimension > len(lattice.fields) + 2:
+    if chart.dimension > len(lattice.fields) + 2 or lattice.generators:
         return None
     ring, solved = polynomial_ring(chart.size), {step.variable for step in chart.steps}
     free = [x for x in range(chart.size) if x not in solved and chart.prime.reduce(ring.gen(x))]

@@ -8,8 +8,9 @@ from math import gcd
 from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal, largest_first
 from ..algebra.primes import minimal_primes
-from ..algebra.ring import Coefficient, Poly, as_number, common_factor, polynomial_ring, used_variables
+from ..algebra.ring import Coefficient, Poly, as_number, common_factor, monic, polynomial_ring, used_variables
 from ..calculus.functions import FunctionRing
+from ..calculus.generators import Generator, Quotient
 from ..calculus.monomials import (
     Monomial,
     Terms,
@@ -22,8 +23,8 @@ from ..calculus.monomials import (
 )
 from ..calculus.polynomials import PolynomialRing, derivative_along
 from ..calculus.relations import Relation, normal_form
-from ..syntax.tree import ONE, Node, site_at
-from .origins import Origin
+from ..syntax.tree import ONE, Node, free_names, site_at
+from .origins import PI, ChosenRoot, NamedConstant, Origin, integral_of
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,14 @@ class Lattice:
     below: tuple[Terms, ...] = ()
     nonzero: tuple[Poly, ...] = ()
     relations: tuple[Relation, ...] = ()
+    generators: tuple[Generator, ...] = ()  # the functions in the rates. They are the last of the `fields`
     conditions: tuple[Poly, ...] = ()  # that the parameters satisfy
     constants: tuple[str, ...] = ()  # parameters such as i and sqrt(2), which users do not see as parameters
+    named: tuple[NamedConstant, ...] = ()  # the last parameters: those constants, and others such as exp(d)
+    definitions: tuple[Poly, ...] = ()  # the conditions that only say what such a parameter is
     origins: tuple[Origin, ...] = ()  # if it was recast: what each field stands for
+    has_functions: bool = False  # whether the user's equations have any, but for square roots
+    scales: tuple[Poly, ...] = ()  # such as the k of a new field exp(k*u[n]), which is no field where k = 0
     n_redundant: int = 0  # free fields that are functions of the others, as exp(u) is beside u
     is_reduction: bool = False  # whether recasting lost a field, as exp(u[n+1] - u[n]) loses u
     # With parameters under roots: each rate as a fraction, before its denominator was rationalised.
@@ -52,6 +58,9 @@ class Lattice:
     time_scale: Node = ONE  # a factor that was taken out of the rates, and goes back into the fluxes
     redundant_logs: tuple[int, ...] = ()  # fields whose logarithm is linear in the others
     trivial_logs: tuple[dict[int, int], ...] = ()  # sums of logs that are differences in the user's fields
+    readings: tuple[ChosenRoot, ...] = ()  # the roots of squares, each with the sign that was chosen for it
+    is_factorwise: bool = False  # whether a logarithm or a power of a product was taken factor by factor
+    untestable: str = ""  # why the formal test would say nothing true of the user's lattice, if that is so
     notes: tuple[str, ...] = ()
     is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
@@ -65,6 +74,50 @@ class Lattice:
     def parts(self) -> tuple[Terms, ...]:
         """The rates, and then their denominators if it is rational."""
         return (*self.rates, *self.below)
+
+    @property
+    def all_parts(self) -> tuple[Terms, ...]:
+        """Those, the relations, and the arguments and slopes of the generators."""
+        tables = (part for generator in self.generators for part in generator.parts)
+        return (*self.parts, *(relation.polynomial for relation in self.relations), *tables)
+
+    @property
+    def used_parameters(self) -> list[int]:
+        return used_variables(self.coefficients())
+
+    @property
+    def has_plain_parameters(self) -> bool:
+        """Whether its parameters can be scaled and renamed: none stands in a generator or a named constant."""
+        return not self.generators and len(self.named) <= len(self.constants)
+
+    @property
+    def n_dependent(self) -> int:
+        """How many of the named constants seem to be free parameters, but have their values from the others.
+
+        Of the transcendental numbers only a lone exp(r), log(r) or angle r counts. By Lindemann's theorem that one is
+        as good as a general value, while two may be related for all that is known.
+        """
+        constants = [x for x in self.named if x.kind in ("exp", "log", "cos", "power", "other")]
+        numbers = [x for x in constants if not free_names(x.node) - {*self.constants}]
+        is_lone = len(numbers) == 1 and numbers[0].kind in ("exp", "log", "cos")
+        functions = [x for x in constants if free_names(x.node) - {*self.constants, *PI}]
+        return len(functions) + is_lone + sum(x.kind == "generic" for x in self.named)
+
+    @property
+    def positions(self) -> dict[int, int]:
+        """For each velocity, the field whose rate it is, unless recasting has dropped that."""
+        places = {
+            origin.expression: field for field, origin in enumerate(self.origins) if origin.kind == "field"
+        }
+        velocities = [field for field, origin in enumerate(self.origins) if origin.kind == "velocity"]
+        found = {field: places.get(integral_of(self.origins[field].expression)) for field in velocities}
+        return {field: place for field, place in found.items() if place is not None}
+
+    @property
+    def inner_parameters(self) -> list[int]:
+        """The parameters that stand inside functions. At special values of those, the functions may be related."""
+        values = (c for generator in self.generators for part in generator.parts for c in part.values())
+        return [place for place in used_variables(values) if self.parameters[place] not in self.constants]
 
     @property
     def denominators(self) -> tuple[Terms, ...]:
@@ -92,16 +145,18 @@ class Lattice:
         return self.components[0]
 
     def defines_constant(self, poly: Poly) -> bool:
-        """Whether a condition only says what a constant is, as i^2 + 1 does."""
-        return all(self.parameters[place] in self.constants for place in used_variables([poly]))
+        """Whether a condition only says what a constant is, as i^2 + 1 and cos(b)^2 + sin(b)^2 - 1 do."""
+        is_number = all(self.parameters[place] in self.constants for place in used_variables([poly]))
+        return is_number or any(monic(poly) == monic(definition) for definition in self.definitions)
 
     @property
     def free_fields(self) -> list[int]:
         """The fields that are no functions of the others."""
         solved = [field_of(r.dependent) for r in self.relations if r.is_root or r.is_linear]
+        fields = range(len(self.fields) - len(self.generators))
         if len(set(solved)) < len(self.relations):
-            return list(range(len(self.fields)))
-        return [field for field in range(len(self.fields)) if field not in solved]
+            return list(fields)
+        return [field for field in fields if field not in solved]
 
     @property
     def n_independent(self) -> int:
@@ -126,7 +181,9 @@ class Lattice:
 
     @property
     def is_scalar(self) -> bool:
-        return len(self.free_fields) == 1 and len(self.relations) == len(self.fields) - 1
+        return (
+            len(self.free_fields) == 1 and len(self.relations) + len(self.generators) == len(self.fields) - 1
+        )
 
     @property
     def is_one_polynomial(self) -> bool:
@@ -134,6 +191,10 @@ class Lattice:
 
     def sites_behind(self, x: int) -> set[int]:
         """The variables of free fields that a variable is a function of."""
+        for generator in self.generators:
+            if generator.field == field_of(x):
+                inner = (y + x - generator.field for part in generator.argument for y in variables_of(part))
+                return set().union(*map(self.sites_behind, inner))
         for relation in self.relations if field_of(x) not in self.free_fields else ():
             if field_of(own := relation.dependent) == field_of(x):
                 others = (y + x - own for y in variables_of(relation.polynomial) if y != own)
@@ -176,7 +237,7 @@ class Lattice:
         return replace(self, rates=tuple(parts[:size]), below=tuple(parts[size:]))
 
     def coefficients(self) -> Iterator[Coefficient]:
-        for part in (*self.parts, *(relation.polynomial for relation in self.relations)):
+        for part in self.all_parts:
             yield from part.values()
         yield from (scale for _, scale in self.root_scales)
 
@@ -199,8 +260,14 @@ class Lattice:
         count = len(self.rates)
         parts = carried(*self.rates, *(self.below or [{(): self.denominator}]))
         below = {"below": tuple(parts[count:])} if self.below else {"denominator": parts[-1].get((), 0 * one)}
+        generators = tuple(x.mapped(lambda parts: Quotient(*carried(*parts))) for x in self.generators)
         lattice = replace(
-            self, rates=tuple(parts[:count]), relations=tuple(relations), root_scales=(), **below
+            self,
+            rates=tuple(parts[:count]),
+            relations=tuple(relations),
+            generators=generators,
+            root_scales=(),
+            **below,
         )
         for relation in relations:
             if relation.is_root and relation.scale != 1:
@@ -239,14 +306,22 @@ class Lattice:
         return replace(self, rates=rates, denominator=content**0), content
 
     def mapped(self, image: Callable[[Terms], Terms]) -> "Lattice":
-        """The lattice with each polynomial of its equations and relations replaced by its image."""
+        """The lattice with each polynomial of its equations, relations and generators replaced by its image."""
         relations = []
         for lead, rest, scale in self.relations:
             ((lead, scale),) = image({lead: scale}).items()
             relations.append(Relation(lead, image(rest), scale))
         rates, below = (tuple(map(image, parts)) for parts in (self.rates, self.below))
         scales = tuple((root, image({(): scale})[()]) for root, scale in self.root_scales)
-        return replace(self, rates=rates, below=below, relations=tuple(relations), root_scales=scales)
+        generators = tuple(x.mapped(lambda parts: Quotient(*map(image, parts))) for x in self.generators)
+        return replace(
+            self,
+            rates=rates,
+            below=below,
+            relations=tuple(relations),
+            generators=generators,
+            root_scales=scales,
+        )
 
     def reflected(self) -> "Lattice":
         """The lattice with n + k and n - k exchanged."""
@@ -254,6 +329,5 @@ class Lattice:
 
     def unstretched(self) -> tuple["Lattice", int]:
         """The lattice with each shift divided by the greatest common divisor of all, and that divisor."""
-        parts = (*self.parts, *(relation.polynomial for relation in self.relations))
-        factor = gcd(*(shift_of(x) for part in parts for x in variables_of(part))) or 1
+        factor = gcd(*(shift_of(x) for part in self.all_parts for x in variables_of(part))) or 1
         return (self.mapped(lambda terms: stretched(terms, 1, factor)) if factor > 1 else self), factor

@@ -19,6 +19,16 @@ class Equation(NamedTuple):
     place: str  # for messages
 
 
+ARGUMENT = "(argument)"  # No parameter can have this name.
+
+
+class DifferentialEquation(NamedTuple):
+    """The `order`-th derivative of a function at ARGUMENT is `rate`. The function is its generic solution."""
+
+    order: int
+    rate: Node
+
+
 @dataclass(frozen=True)
 class Progression(Sequence[Fraction]):
     """Evenly spaced values, which are not written out."""
@@ -46,11 +56,15 @@ class Model:
     constraints: tuple[Node, ...] = ()  # each is zero
     imaginary: str = ""  # the name under which sqrt(-1) is printed
     vectors: Mapping[str, int] = field(default_factory=dict)  # each with its number of components
+    functions: Mapping[str, DifferentialEquation] = field(default_factory=dict)  # the user's own
     cell: int = 1  # the user's sites in one site of this model; more than 1 for periodic coefficients
     cell_fields: Mapping[str, tuple[str, ...]] = field(
         default_factory=dict
     )  # for each of the user's, in order
     periods: Mapping[str, int] = field(default_factory=dict)  # of the coefficients that became parameters
+
+    # The member that is being searched, if it may have to be read again on a set of parameter values.
+    index: int | None = None
 
     def __hash__(self) -> int:
         """A quick hash, under which what the members of a grid share is cached."""

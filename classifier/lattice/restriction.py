@@ -2,21 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from flint import nmod_mat
 
 from ..algebra.chart import Chart, generic_chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, as_number, moved_to, used_variables
+from ..algebra.ring import Coefficient, Poly, as_number, moved_to, polynomial_ring, used_variables
 from ..calculus.factoring import factored
 from ..calculus.functions import FunctionRing
 from ..calculus.monomials import (
     Expansion,
     Terms,
+    field_of,
     over_one_denominator,
     reduced,
+    shift_of,
     shifted_terms,
     stencil,
+    variable,
     variables_of,
 )
 from ..calculus.relations import Relation
@@ -29,7 +33,14 @@ def own_lattice(family: Lattice, prime: Ideal) -> Lattice:
     chart = generic_chart(prime)
     lattice, _ = without_time_scale(in_lowest_terms(family.carried_to(chart), chart.prime))
     kept = used_variables(lattice.coefficients())
-    kept = used_variables([*lattice.coefficients(), *chart.prime.basis]) if kept else []
+    # A constant that only its own definition holds is left out.
+    basis = [
+        x for x in chart.prime.basis if not lattice.defines_constant(x) or {*used_variables([x])} & {*kept}
+    ]
+    basis += [
+        x for x in chart.prime.basis if x not in basis and {*used_variables([x])} & {*used_variables(basis)}
+    ]
+    kept = used_variables([*lattice.coefficients(), *basis]) if kept else []
     places = {old: new for new, old in enumerate(kept)}
 
     def moved(value: Coefficient) -> Coefficient:
@@ -42,13 +53,73 @@ def own_lattice(family: Lattice, prime: Ideal) -> Lattice:
         lattice.mapped(lambda terms: {monomial: moved(value) for monomial, value in terms.items()}),
         parameters=tuple(family.parameters[place] for place in kept),
         denominator=moved(lattice.denominator),
-        conditions=tuple(map(moved, chart.prime.basis if kept else ())),
+        conditions=tuple(map(moved, basis if kept else ())),
+        named=(),
+        scales=(),
+        definitions=tuple(moved(x) for x in lattice.definitions if {*used_variables([x])} <= {*kept}),
         nonzero=(),
         notes=(),
         written=(),
         gaps=(),
         is_generic=True,
     )
+
+
+def only_fields(lattice: Lattice, kept: Sequence[int]) -> Lattice:
+    """The part of a lattice in these fields, whose equations, relations and generators must hold no others."""
+
+    def some(items: Sequence[Any]) -> tuple[Any, ...]:
+        return tuple(items[field] for field in kept if items)
+
+    part = replace(
+        lattice,
+        fields=some(lattice.fields),
+        rates=some(lattice.rates),
+        below=some(lattice.below),
+        origins=some(lattice.origins),
+        relations=tuple(r for r in lattice.relations if field_of(r.dependent) in kept),
+        generators=tuple(
+            x._replace(field=kept.index(x.field)) for x in lattice.generators if x.field in kept
+        ),
+    )
+    return part.mapped(lambda terms: renumbered_terms(terms, kept))
+
+
+def with_parameters(lattice: Lattice, names: Sequence[str]) -> Lattice:
+    """The same lattice in a ring of parameters with these names, among which are all its own."""
+    if lattice.parameters == tuple(names):
+        return lattice
+
+    def moved(value: Coefficient) -> Poly:
+        return _placed_in(value, lattice.parameters, names)
+
+    return replace(
+        lattice.mapped(lambda terms: {monomial: moved(value) for monomial, value in terms.items()}),
+        parameters=tuple(names),
+        denominator=moved(lattice.denominator),
+        nonzero=tuple(map(moved, lattice.nonzero)),
+        conditions=tuple(map(moved, lattice.conditions)),
+        definitions=tuple(map(moved, lattice.definitions)),
+        scales=tuple(map(moved, lattice.scales)),
+    )
+
+
+def ideal_in(prime: Ideal, own: Sequence[str], names: Sequence[str]) -> Ideal:
+    """An ideal in the parameters with its `own` names, in a ring with more."""
+    if tuple(own) == tuple(names):
+        return prime
+    return Ideal(len(names), [_placed_in(poly, own, names) for poly in prime.basis])
+
+
+def _placed_in(value: Coefficient, own: Sequence[str], names: Sequence[str]) -> Poly:
+    if not isinstance(value, Poly):
+        return polynomial_ring(len(names)).constant(value)
+    return moved_to(value, len(names), {place: names.index(name) for place, name in enumerate(own)})
+
+
+def renumbered_terms(terms: Terms, kept: Sequence[int]) -> Terms:
+    """The polynomial with the place of each field among the `kept` ones for its number."""
+    return {tuple(variable(kept.index(field_of(x)), shift_of(x)) for x in m): c for m, c in terms.items()}
 
 
 def without_time_scale(lattice: Lattice) -> tuple[Lattice, Coefficient]:
@@ -106,7 +177,7 @@ def with_rates(lattice: Lattice, ring: FunctionRing) -> Lattice:
     def tidy(values: Iterable[Terms]) -> tuple[Terms, ...]:
         return tuple(over_one_denominator([Expansion(terms, one) for terms in values])[0])
 
-    if lattice.root_fields or any(any(bottom) for _, bottom in parts):
+    if lattice.root_fields or lattice.generators or any(any(bottom) for _, bottom in parts):
         return replace(
             lattice, rates=tidy(top for top, _ in parts), below=tidy(bottom for _, bottom in parts)
         )

@@ -74,6 +74,7 @@ class Agenda:
         self.listed: dict[Reach, dict[Ideal, BranchRecord]] = {}  # for an open reach, what was found so far
         # A search on a whole component has None for its reach.
         self.searched: dict[tuple[Reach | None, Ideal], BranchRecord] = {}
+        self.special: list[Ideal] = []  # the sets on which the lattice must be read again
         self._reaches: dict[Reach, _OpenReach] = {}
         # By the place of each closing whose sets are not all written down: their number, and the branches so far.
         self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchRecord]]]] = {}
@@ -132,6 +133,8 @@ class Agenda:
             case Case():
                 self._take_split(place, task, answer)
             case Closing(reach):
+                self.special += [prime for prime, standing in answer if standing.kind == "special"]
+                answer = [(prime, standing) for prime, standing in answer if standing.kind != "special"]
                 self._lists[place] = len(answer), {}
                 for number, (prime, standing) in enumerate(answer):
                     self.flow.add((*place, _SETS, number), ListedSet(reach, prime, standing), [place])

@@ -1,7 +1,8 @@
 """`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any
 
@@ -25,6 +26,8 @@ from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
 from ..lattice.invariance import invariance_of
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
+from ..lattice.recast.building import Subset
+from ..lattice.recast.special_values import is_possible
 from ..search.branches import nearest_larger
 from ..search.formal.cases import (
     Case,
@@ -43,7 +46,9 @@ from ..search.formal.outcome import formal_record, passing
 from ..search.formal.reach import Reach, reach_of
 from ..search.formal.splitting import examine
 from ..search.options import Options
+from ..search.verdicts import verdict
 from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
+from .forms import is_alike, searched_form
 from .pacing import Pace
 from .recording import Listing, Recorder
 from .survivor import own_findings
@@ -54,19 +59,30 @@ _SO_FAR = "The entries of an open reach were found before the time ran out. Each
 
 
 class Classification:
-    """What each task does, and how the answers make a listing. The agenda says which tasks there are."""
+    """What each task does, and how the answers make a listing. The agenda says which tasks there are.
+
+    `lattice` is in the user's own fields. It `is_whole` unless it is what a member becomes at special values. If this
+    `is_scan`, the whole space gets the density search even where it fails.
+    """
 
     def __init__(
-        self, lattice: Lattice, model: Model, options: Options, timeout: float | None = None
+        self,
+        lattice: Lattice,
+        model: Model,
+        options: Options,
+        timeout: float | None = None,
+        is_whole: bool = True,
+        is_scan: bool = False,
     ) -> None:
         self.lattice, self.model, self.options = lattice, model, options
+        self.is_whole, self.is_scan = is_whole, is_scan
         self.depth = options.depth or max(
             default_depth(
                 _reach_on(lattice, prime) if lattice.is_scalar else lattice.extent, lattice.n_independent
             )
             for prime in lattice.components
         )
-        self.recorder = Recorder(lattice, model, options)
+        self._form = cache(self._form_on)
         self.branches: dict[Ideal, BranchRecord] = {}  # those that are known before any task
         self.invariance = invariance_of(lattice)
         self.pace = Pace(timeout)
@@ -74,6 +90,34 @@ class Classification:
         self._lies_in = cache(Ideal.lies_in)
         self._formal_record = cache(lambda prime: formal_record(lattice, prime, self.depth))
         self._parents: dict[Ideal, list[Ideal]] = {}
+
+    @cached_property
+    def recorder(self) -> Recorder:
+        return Recorder(self._family, self.model, self.options, self._form)
+
+    @cached_property
+    def _family(self) -> Lattice:
+        """The form that the density search takes, on every branch that has the same fields."""
+        if not self.lattice.has_functions or len(self.lattice.components) > 1:
+            return self.lattice
+        searched, _ = searched_form(self.model, self.lattice, self.lattice.everywhere)
+        is_factorwise = self.lattice.is_factorwise
+        return (
+            replace(searched, is_factorwise=is_factorwise)
+            if searched.parameters == self.lattice.parameters
+            else self.lattice
+        )
+
+    def _form_on(self, prime: Ideal) -> Subset:
+        if prime == self.lattice.everywhere and self._family is not self.lattice:
+            return Subset(self._family, prime)
+        form = searched_form(self.model, self.lattice, prime)
+        return Subset(self._family, prime) if is_alike(form.lattice, self._family) else form
+
+    @property
+    def special_sets(self) -> list[Ideal]:
+        """The sets found so far on which the lattice must be read again. The listing says nothing of them."""
+        return self.agenda.special
 
     @property
     def progress(self) -> str:
@@ -91,8 +135,7 @@ class Classification:
         match task:
             case Survivor(_, prime, formal, seconds):
                 with patience(seconds):
-                    found = own_findings(self.lattice, prime, self.model, self.options, formal)
-                    return self.recorder.branch(prime, found, "reason" not in found, self._twin)
+                    return self._searched(prime, formal)
             case Closing(_, settled, seconds):
                 return self._closing(settled, seconds)
             case ListedSet(_, prime, standing):
@@ -106,7 +149,7 @@ class Classification:
             self._parents = {prime: nearest_larger(prime, order) for prime in order}
         reasons = [branch["reason"] for branch in branches.values() if "reason" in branch]
         extent: MemberExtent = {"weights": {}, "depth": self.depth, "cases": self.agenda.n_examined}
-        if not self.lattice.is_scalar:
+        if not self.lattice.is_scalar or self.lattice.is_reduction:
             extent["scope"] = "regular"
         if self.invariance.mixes:
             extent["linear_changes"] = True
@@ -117,6 +160,15 @@ class Classification:
         if finished and reasons:
             extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
         return Listing(extent, branches, self._parents, finished and not reasons)
+
+    def _searched(self, prime: Ideal, formal: Remarks) -> BranchRecord:
+        found = own_findings(*self._form(prime), self.model, self.options, formal)
+        branch = self.recorder.branch(prime, found, "reason" not in found, self._twin)
+        if self.is_scan and branch["verdict"] == "excluded":  # A scan says that only in place of `candidate`.
+            plain: Findings = {"counts": found["counts"], "densities": []}
+            judged = verdict(plain, self.options.min_ranks, "reason" not in found)
+            return branch if judged == "candidate" else branch | {"verdict": judged}
+        return branch
 
     def _all_branches(self) -> dict[Ideal, BranchRecord]:
         """The answers so far, taken in a fixed order. A triangular set inside an earlier one is left out."""
@@ -147,7 +199,11 @@ class Classification:
     def _closing(self, settled: list[Settled], seconds: float | None) -> list[tuple[Ideal, Standing]]:
         largest = largest_settled(settled, self.invariance, seconds)
         found = {prime: standing for standing, primes in largest.items() for prime in primes}
-        return [item for item in found.items() if item[0] not in self.lattice.components]
+        return [
+            item
+            for item in found.items()
+            if item[0] not in self.lattice.components and is_possible(self.lattice, item[0])
+        ]
 
     def _described(self, prime: Ideal, standing: Standing) -> Described:
         if standing.kind == "triangular":
@@ -180,17 +236,17 @@ class Classification:
 
     def _begin(self, everywhere: Ideal) -> None:
         lattice = self.lattice
-        whole = whole_cases(lattice, everywhere)
+        whole = [] if lattice.untestable else whole_cases(lattice, everywhere)
         try:
-            cases = [case for start in whole for case in cases_by_reach(start)]
+            cases = self._plain(case for start in whole for case in cases_by_reach(start))
         except InputError:  # the test does not apply, and the formal record says why
             whole = cases = []
         cheap = [case for case in cases if case.reach == (0, 0)]
         if lattice.parameters:
-            cheap += [case for start in whole for case in linear_cases(start)]
+            cheap += self._plain(case for start in whole for case in linear_cases(start))
         elif plain_degeneracy(lattice, everywhere):
             cheap = cases
-        for prime in largest_sets(cheap, []):
+        for prime in self._largest(cheap, []):
             found: Findings = {
                 **unsearched(),
                 "degenerate": plain_degeneracy(lattice, prime) or LINEAR,
@@ -203,7 +259,7 @@ class Classification:
             for polys in triangular_equations(start)
             for case in start.where_zero(polys)
         )
-        for prime in largest_sets(triangular, [*self.branches]):
+        for prime in self._largest(self._plain(triangular), [*self.branches]):
             if prime != everywhere:
                 self.branches[prime] = self._set_aside(prime)
         if everywhere in self.branches:
@@ -211,19 +267,33 @@ class Classification:
         formal = formal_record(lattice, everywhere, self.depth) | triangular_record(
             lattice, everywhere, self.options.depth
         )
+        if "triangular" in formal and not self.is_whole:
+            self.branches[everywhere] = self._set_aside(everywhere)
+            return
         self.branches[everywhere] = self.recorder.branch(
             everywhere, {**unsearched(), **formal}, finished=False
         )
         settled = [(0, 0)]
-        if not is_excluded(formal):
+        if not is_excluded(formal) or (self.is_scan and self.is_whole):
             reach = _reach_on(lattice, everywhere) if whole else (0, 0)
-            settled += [reach] * lattice.is_scalar
+            # With one field the rest of a reach that passes is in its closure, unless it is to be read again.
+            if lattice.is_scalar and not is_excluded(formal) and not lattice.inner_parameters:
+                settled.append(reach)
             self.agenda.add_component(Survivor(reach, everywhere, formal))
         for case in (
             up_to(self.invariance, cases) if everywhere.dimension and "triangular" not in formal else ()
         ):
             if case.reach not in settled and all(outside := tuple(triangular_equations(case))):
                 self.agenda.add_case(case._replace(outside=outside))
+
+    def _plain(self, cases: Iterable[Case]) -> list[Case]:
+        """Those that can be examined. The others are kept as special sets."""
+        cases = list(cases)
+        self.agenda.special += largest_sets([case for case in cases if case.is_special], [])
+        return [case for case in cases if not case.is_special]
+
+    def _largest(self, cases: Iterable[Case], known: list[Ideal]) -> list[Ideal]:
+        return [prime for prime in largest_sets(cases, known) if is_possible(self.lattice, prime)]
 
 
 def _reach_on(lattice: Lattice, prime: Ideal) -> Reach:

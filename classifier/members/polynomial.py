@@ -13,6 +13,7 @@ from ..findings.records import BranchRecord, Findings
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
+from ..lattice.recast.special_values import is_possible
 from ..search.branches import Branches, hierarchy
 from ..search.densities.further import further
 from ..search.densities.search import DensitySearch
@@ -122,7 +123,9 @@ class PolynomialScan:
     def _parents(self) -> dict[Ideal, list[Ideal]]:
         if len(self.branches.nullities) == 1:
             return {prime: [] for prime in self.branches.nullities}
-        counts = {prime: self.counts(prime) for prime in self.branches.nullities}
+        counts = {
+            prime: self.counts(prime) for prime in self.branches.nullities if is_possible(self.lattice, prime)
+        }
         shown = [stage for stage in self.stages if stage.shown]
         return hierarchy({prime: [found.get(s, -1) for s in shown] for prime, found in counts.items()})
 

@@ -19,6 +19,7 @@ from ..findings.records import BranchRecord, Findings, MemberExtent
 from ..lattice.degeneracy import nonlinear_coefficients
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
+from ..lattice.recast.special_values import is_possible
 from ..lattice.restriction import is_defined, without_time_scale
 from ..search.branches import hierarchy
 from ..search.options import Options
@@ -90,9 +91,8 @@ class RationalScan:
 
     def _is_allowed(self, prime: Ideal) -> bool:
         chart = generic_chart(prime)
-        return all(map(prime.reduce, self.lattice.nonzero)) and is_defined(
-            self.lattice.carried_to(chart), chart
-        )
+        is_allowed = all(map(prime.reduce, self.lattice.nonzero)) and is_possible(self.lattice, prime)
+        return is_allowed and is_defined(self.lattice.carried_to(chart), chart)
 
 
 def _special_equations(routes: Routes, chart: Chart) -> Iterator[list[Coefficient]]:

@@ -28,6 +28,7 @@ from ..identify.presentation import copies, form_remark
 from ..identify.subsystems import triangular_record
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
+from ..lattice.recast.building import Subset
 from ..lattice.writing import Writer, parameter_text
 from ..search.formal.outcome import formal_record
 from ..search.options import Options
@@ -43,6 +44,7 @@ from ..search.structures.hamiltonian import hamiltonian_remark
 from ..search.structures.recursion import recursion_record
 from ..search.verdicts import verdict
 from ..syntax.printer import as_texts
+from .forms import tested_form
 
 Remark: TypeAlias = Callable[[Lattice, Ideal, BranchRecord, Options], Remarks]
 
@@ -66,12 +68,17 @@ class Listing(NamedTuple):
 class Recorder:
     """A member is recorded after each stage, so what follows from a branch's conditions alone is kept."""
 
-    def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
+    def __init__(
+        self, lattice: Lattice, model: Model, options: Options, form: Callable[[Ideal], Subset] | None = None
+    ) -> None:
+        """`form` gives the lattice in whose fields the findings on a branch are. By default that is the member's."""
         self.lattice = lattice
+        self.form = form or partial(Subset, lattice)
+        self._own_fields = cache(partial(tested_form, model, lattice))
         self.options = options
         self.is_grid = model.size > 1
         self.is_class = len(model.parameters) >= CLASS_SIZE
-        self._canonical_laws = cache(partial(canonical_laws, lattice, options))
+        self._canonical_laws = cache(lambda prime: canonical_laws(*self.form(prime), options))
         self._conditions: dict[Ideal, list[str]] = {}
         self._edges: dict[tuple[Ideal, Ideal], list[str]] = {}
 
@@ -92,7 +99,7 @@ class Recorder:
                 {"branch": numbers[other], "added": self._added(prime, other)} for other in larger
             ]
             records.append(branches[prime] | {"inside": inside} if inside else branches[prime])
-        plain = {prime: branch for prime, branch in branches.items() if "readings" not in branch}
+        plain = {prime: branch for prime, branch in branches.items() if "substitution" not in branch}
         for prime, first, change in (
             copies(self.lattice, plain) if self.lattice.has_branches and finished else ()
         ):
@@ -107,7 +114,7 @@ class Recorder:
         """The findings as a branch, with the keys that say where it is."""
         if prime not in self._conditions:
             self._conditions[prime] = published_basis(prime, self.lattice)
-        place: Remarks = {"dimension": prime.dimension}
+        place: Remarks = {"dimension": max(0, prime.dimension - self.lattice.n_dependent)}
         if self._conditions[prime]:
             place["solved"] = list(self.solved(prime))
         return {"conditions": self._conditions[prime], **place, "verdict": judged, **found}
@@ -120,14 +127,19 @@ class Recorder:
         if finished and "formal" not in found and (found["counts"] or not self.is_grid or self.lattice.below):
             found, judged = self._tested(prime, found, judged)
         is_short = finished and judged in ("partial", "none") and formal_of(found) == "passes"
-        if is_short and needs_canonical_laws(self.lattice, found, self.options):
+        form = self.form(prime)
+        if is_short and form.lattice.n_redundant and is_default(found, self.options):
+            if laws := canonical_laws(*self._own_fields(prime), self.options):
+                form, found = self._own_fields(prime), with_canonical_laws(found, laws)
+            judged = verdict(found, self.options.min_ranks, finished)
+        elif is_short and needs_canonical_laws(form.lattice, found, self.options):
             if laws := self._canonical_laws(twin(prime) if twin else prime) and self._canonical_laws(prime):
                 found = with_canonical_laws(found, laws)
             judged = verdict(found, self.options.min_ranks, finished)
         record = self.placed(prime, found, judged)
         remarks: list[Remark] = []
         if record["counts"] or record.get("symmetries") or "formal" in record or self.lattice.is_rational:
-            record["lattice"] = self.equations(prime)
+            record |= self._equations_of(form, record)
             if finished and record["verdict"] not in ("degenerate", "excluded"):
                 remarks += REMARKS
             elif not finished and "formal" in record:
@@ -146,10 +158,24 @@ class Recorder:
             record |= {"lax_pairs": [], "lax_search": UNFINISHED}
             remarks += [lax_remark] * finished
         for remark in remarks:
-            record = {**record, **remark(self.lattice, prime, record, self.options)}
+            record = {**record, **remark(*form, record, self.options)}
         if record.get("hamiltonian_structures"):
-            record["lattice"] = self.equations(prime)
+            record |= self._equations_of(form, record)
         return record
+
+    def _equations_of(self, form: Subset, branch: BranchRecord) -> Remarks:
+        """The lattice of a branch, and what its fields stand for if they are not those of its member."""
+        if form.lattice is self.lattice:
+            return {"lattice": self.equations(form.prime)}
+        writer = Writer(form.lattice)
+        keys: Remarks = {
+            "lattice": as_texts(writer.equations(form.prime)),
+            "substitution": as_texts(writer.substitution()),
+        }
+        notes = [
+            note for note in form.lattice.notes if note not in (*self.lattice.notes, *branch.get("notes", ()))
+        ]
+        return keys | {"notes": [*notes, *branch.get("notes", ())]} if notes else keys
 
     def _tested(self, prime: Ideal, found: Findings, judged: Verdict) -> tuple[Findings, Verdict]:
         """A scan's findings with the formal result and the closed parts, where those are due."""
@@ -168,6 +194,7 @@ class Recorder:
         is_short &= len(ranks_of(found)) >= 2 or prime in lattice.components
         if not (is_due or is_short):
             return found, judged
+        lattice, prime = self._own_fields(prime)
         if judged != "degenerate":
             found = {**found, **triangular_record(lattice, prime, depth)}
         if is_due or "triangular" not in found:
@@ -179,8 +206,13 @@ class Recorder:
     def _heading(self) -> MemberExtent:
         lattice, heading = self.lattice, MemberExtent()
         nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
-        if polys := list(filterfalse(lattice.defines_constant, nonzero.values())):
-            heading["nonzero"] = [parameter_text(integral(poly), lattice.parameters) for poly in polys]
+        polys = filterfalse(lattice.defines_constant, nonzero.values())
+        exponentials = {constant.name for constant in lattice.named if constant.is_exponential}
+        texts = (parameter_text(integral(poly), lattice.parameters) for poly in polys)
+        if assumed := [text for text in texts if text not in exponentials]:
+            heading["nonzero"] = assumed
+        if lattice.is_factorwise:
+            heading["factorwise"] = True
         if lattice.origins and (substitution := Writer(lattice).substitution()):
             heading["substitution"] = as_texts(substitution)
         if lattice.origins:

@@ -1,7 +1,7 @@
-"""What every search on one member offers to a sweep, and the choice among them."""
+"""What every search on one member offers to a sweep, and the choice among the plain ones."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol, TypeAlias
 
 from ..algebra.worklist import Solver
 from ..lattice.lattice import Lattice
@@ -11,6 +11,9 @@ from .classification import Classification
 from .polynomial import PolynomialScan
 from .rational import RationalScan
 from .recording import Listing, Recorder
+
+# A scan finds its special values by the formal conditions where no new fields can replace the functions.
+Purpose: TypeAlias = Literal["classify", "scan", "scan by conditions"]
 
 
 class Work(Protocol):
@@ -36,11 +39,18 @@ class Work(Protocol):
 
 
 def plain_work(
-    lattice: Lattice, model: Model, options: Options, is_classification: bool, timeout: float | None = None
+    lattice: Lattice,
+    model: Model,
+    options: Options,
+    purpose: Purpose,
+    timeout: float | None = None,
+    is_whole: bool = True,
 ) -> Work:
-    """The search on a lattice whose square roots, if it has any, are independent."""
-    if is_classification:
-        return Classification(lattice, model, options, timeout)
+    """The search on one lattice, which `is_whole` unless it is what a member becomes at special values."""
+    if purpose != "scan":
+        return Classification(
+            lattice, model, options, timeout, is_whole, is_scan=purpose == "scan by conditions"
+        )
     return (
         RationalScan(lattice, model, options)
         if lattice.is_rational

@@ -19,6 +19,7 @@ KEYS = (
     *LABELS,
     "equations",
     "constraints",
+    "definitions",
     "imaginary",
     "periods",
     "vectors",

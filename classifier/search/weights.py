@@ -21,6 +21,7 @@ from ..calculus.monomials import Monomial, field_of
 from ..errors import InputError, located, suggestion
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
+from ..lattice.recast.constants import Constants
 from ..lattice.recast.expansion import Expander
 from ..lattice.writing import Writer
 from ..syntax.printer import as_text
@@ -182,7 +183,7 @@ def _given_equations(
                 raise InputError(f"the lattice has no '{other}'{suggestion(other, names)}")
             unknowns = sorted(mentioned & set(names) & free_names(node))
             zeros = dict.fromkeys(mentioned - set(names), fmpq(0))
-            value, denominator = Expander((), unknowns, zeros).expand(node)
+            value, denominator = Expander((), Constants(unknowns), zeros).expand(node)
             form = [Fraction(other == name) for other in names] + [Fraction(0)] * 2
             for exponents, number in terms(value.get((), 0)):
                 if sum(exponents) > 1 or as_number(denominator) is None or any(value):

@@ -12,10 +12,8 @@ from typing import NamedTuple, Protocol
 from ..algebra.worklist import Solver
 from ..errors import InputError, MemberError, TooLarge
 from ..lattice.model import Model
-from ..lattice.recast.building import member_lattice
-from ..lattice.sheets import needs_sheets
-from ..members.sheets import SheetSearch
-from ..members.work import Work, plain_work
+from ..members.choosing import work_on
+from ..members.work import Work
 from ..search.densities.packed_blocks import forget_shared
 from ..search.options import Options
 
@@ -55,13 +53,7 @@ class Job(NamedTuple):
     timeout: float | None = None
 
     def work(self, index: int) -> Work:
-        lattice = member_lattice(self.model, index)
-        work: Work
-        is_classification = self.command == "classify"
-        if needs_sheets(lattice) and (is_classification or lattice.is_rational):
-            work = SheetSearch(lattice, self.model, self.options, is_classification)
-        else:
-            work = plain_work(lattice, self.model, self.options, is_classification, self.timeout)
+        work = work_on(self.model, index, self.options, self.command == "classify", self.timeout)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work

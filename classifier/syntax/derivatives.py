@@ -1,55 +1,96 @@
-"""Time derivatives and shifts of syntax trees, for equations that are written with them."""
+"""Derivatives of syntax trees: by the time, or by a name."""
 
+from collections.abc import Callable
 from itertools import islice
+from typing import NamedTuple
 
 from .. import limits
 from ..errors import InputError
-from .building import integer
-from .tree import ONE, ZERO, Call, Loop, Node, Power, Product, Site, Sum, children, has_fields, rebuilt, walk
+from .building import integer, raised
+from .tree import (
+    ONE,
+    ZERO,
+    Applied,
+    Call,
+    Loop,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Site,
+    Sum,
+    children,
+    free_names,
+    has_fields,
+    rebuilt,
+    walk,
+)
 
 _TWO = integer(2)
 
 
+class _Derivation(NamedTuple):
+    varies: Callable[[Node], bool]  # whether a node has a derivative that may not be zero
+    of_leaf: Callable[[Name | Site], Node]  # that of a name or a site which varies
+
+
 def time_derivative(node: Node) -> Node:
-    result = _derivative(node)
-    if next(islice(walk(result), limits.STEPS, None), None):
-        raise InputError(f"this derivative takes more than the limit of {limits.STEPS:,} steps")
-    return result
+    return within_limit(_derivative(node, _Derivation(has_fields, _rate)), "this derivative")
 
 
-def _derivative(node: Node) -> Node:
-    if not has_fields(node):
+def derivative_by(node: Node, name: str) -> Node:
+    by_name = _Derivation(lambda part: name in free_names(part), lambda _: ONE)
+    return within_limit(_derivative(node, by_name), "this derivative")
+
+
+def within_limit(node: Node, work: str) -> Node:
+    """The node, unless it is too large. Its parts may be shared, so that it grew without taking long."""
+    if next(islice(walk(node), limits.STEPS, None), None):
+        raise InputError(f"{work} takes more than the limit of {limits.STEPS:,} steps")
+    return node
+
+
+def _rate(site: Name | Site) -> Node:
+    assert isinstance(site, Site)
+    if site.order >= 2:
+        raise InputError("only first and second time derivatives are read; add a field for the lower one")
+    return Site(site.name, site.shift, site.order + 1)
+
+
+def _derivative(node: Node, by: _Derivation) -> Node:
+    if not by.varies(node):
         return ZERO
     match node:
-        case Site(name, shift, order) if order < 2:
-            return Site(name, shift, order + 1)
-        case Site():
-            raise InputError("only first and second time derivatives are read; add a field for the lower one")
+        case Site() | Name():
+            return by.of_leaf(node)
         case Sum(terms):
-            return Sum(tuple((sign, _derivative(term)) for sign, term in terms if has_fields(term)))
+            return Sum(tuple((sign, _derivative(term, by)) for sign, term in terms if by.varies(term)))
         case Product(factors) if len(factors) <= limits.EXPONENT:
-            return Sum(
-                tuple((way, _varied(node, k)) for k, (way, part) in enumerate(factors) if has_fields(part))
-            )
+            places = (k for k, (_, part) in enumerate(factors) if by.varies(part))
+            return Sum(tuple((factors[k][0], _varied(node, k, by)) for k in places))
+        case Power(base, exponent) if by.varies(exponent):
+            return _times(node, _derivative(_times(exponent, Call("log", base)), by))
         case Power(Call("abs", inside), exponent):
-            return _derivative(
-                Power(_times(inside, Call("conj", inside)), Product(((1, exponent), (-1, _TWO))))
-            )
-        case Power(base, exponent) if not has_fields(exponent):
-            return _times(exponent, Power(base, Sum(((1, exponent), (-1, ONE)))), _derivative(base))
+            halved = Product(((1, exponent), (-1, _TWO)))
+            return _derivative(Power(_times(inside, Call("conj", inside)), halved), by)
+        case Power(base, exponent):
+            return _times(exponent, _lowered(base, exponent), _derivative(base, by))
         case Call("conj", argument):
-            return Call("conj", _derivative(argument))
+            return Call("conj", _derivative(argument, by))
         case Call(function, argument) if function != "abs":
-            return _times(_derivative(argument), _outer_derivative(node))
+            return _times(_derivative(argument, by), _outer_derivative(node))
+        case Applied(function, argument, order):
+            return _times(_derivative(argument, by), Applied(function, argument, order + 1))
         case Loop("sum", body):
-            return rebuilt(node, [_derivative(body), *children(node)[1:]])
-    raise InputError("the time derivative of this is not read; write it out")
+            return rebuilt(node, [_derivative(body, by), *children(node)[1:]])
+    raise InputError("the derivative of this is not read; write it out")
 
 
-def _varied(product: Product, place: int) -> Node:
+def _varied(product: Product, place: int, by: _Derivation) -> Node:
     """The term of the product rule, but for its sign, in which one factor is differentiated."""
     way, part = product.factors[place]
-    own = [(1, _derivative(part))] + [(-1, Power(part, _TWO))] * (way < 0)
+    own = [(1, _derivative(part, by))] + [(-1, Power(part, _TWO))] * (way < 0)
     return Product((*product.factors[:place], *own, *product.factors[place + 1 :]))
 
 
@@ -68,5 +109,13 @@ def _outer_derivative(call: Call) -> Node:
     return derivatives.get(call.function, Sum(((1, ONE), (-1, square))))  # tanh and coth
 
 
+def _lowered(base: Node, exponent: Node) -> Node:
+    """The power with an exponent that is less by one."""
+    if isinstance(exponent, Number) and exponent.value.denominator == 1 and exponent.value > 1:
+        return raised(base, int(exponent.value) - 1)
+    return Power(base, Sum(((1, exponent), (-1, ONE))))
+
+
 def _times(*factors: Node) -> Node:
-    return Product(tuple((1, factor) for factor in factors))
+    kept = [factor for factor in factors if factor != ONE] or [ONE]
+    return Product(tuple((1, factor) for factor in kept)) if kept[1:] else kept[0]

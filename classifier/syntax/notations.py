@@ -69,6 +69,9 @@ class Mathematica(Printer):
         head = {"conj": "Conjugate", "atan": "ArcTan"}.get(function, function.capitalize())
         return f"{head}[{argument}]"
 
+    def applied(self, function: str, order: int, argument: str) -> str:
+        return self.name(function) + "'" * order + f"[{argument}]"
+
     def loop(self, node: Loop) -> str:
         head = "Sum" if node.function == "sum" else "Product"
         return f"{head}[{self(node.body)}, {{{self.name(node.index)}, {self(node.low)}, {self(node.high)}}}]"
@@ -198,6 +201,10 @@ class MathML(Typeset):
             if function in forms
             else f"<mtext>{function}</mtext>{self.bracket(argument)}"
         )
+
+    def applied(self, function: str, order: int, argument: str) -> str:
+        name = self.name(function)
+        return (f"<msup>{name}<mn>{'′' * order}</mn></msup>" if order else name) + self.bracket(argument)
 
     def loop(self, node: Loop) -> str:
         low = f"<mrow>{self.name(node.index)}<mo>=</mo>{self(node.low)}</mrow>"

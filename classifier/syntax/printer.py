@@ -5,7 +5,21 @@ from functools import cached_property
 
 from flint import fmpz
 
-from .tree import ALTERNATING, ONE, Call, Loop, Name, Node, Number, Periodic, Power, Product, Site, Sum
+from .tree import (
+    ALTERNATING,
+    ONE,
+    Applied,
+    Call,
+    Loop,
+    Name,
+    Node,
+    Number,
+    Periodic,
+    Power,
+    Product,
+    Site,
+    Sum,
+)
 
 SUM, PRODUCT, POWER, TIGHT = range(4)
 _KEPT, _SHORT = 5_000, 200  # factors whose texts are kept, and the characters of one
@@ -72,6 +86,8 @@ class Printer:
                 return self.power(base, exponent)
             case Call(function, argument):
                 return self.call(function, self(argument))
+            case Applied(function, argument, order):
+                return self.applied(function, order, self(argument))
             case Loop():
                 return self.loop(node)
 
@@ -112,6 +128,9 @@ class Printer:
 
     def call(self, function: str, argument: str) -> str:
         return f"{function}({argument})"
+
+    def applied(self, function: str, order: int, argument: str) -> str:
+        return self.name(function) + "'" * order + self.bracket(argument)
 
     def loop(self, node: Loop) -> str:
         return f"{node.function}({self(node.body)}, {node.index}, {self(node.low)}, {self(node.high)})"

@@ -58,6 +58,15 @@ class Call:
 
 
 @dataclass(frozen=True)
+class Applied:
+    """A function of the user's own, differentiated `order` times by its argument."""
+
+    function: str
+    argument: "Node"
+    order: int = 0
+
+
+@dataclass(frozen=True)
 class Loop:
     function: str  # sum or prod
     body: "Node"
@@ -66,7 +75,7 @@ class Loop:
     high: "Node"
 
 
-Node: TypeAlias = Number | Name | Site | Periodic | Sum | Product | Power | Call | Loop
+Node: TypeAlias = Number | Name | Site | Periodic | Sum | Product | Power | Call | Applied | Loop
 
 
 ZERO, ONE = Number(Fraction(0)), Number(Fraction(1))
@@ -86,7 +95,7 @@ def children(node: Node) -> list[Node]:
     match node:
         case Sum(parts) | Product(parts):
             return [part for _, part in parts]
-        case Site(_, child) | Periodic(_, child) | Call(_, child):
+        case Site(_, child) | Periodic(_, child) | Call(_, child) | Applied(_, child):
             return [child]
         case Power(base, exponent):
             return [base, exponent]
@@ -140,8 +149,8 @@ def rebuilt(node: Node, parts: list[Node]) -> Node:
             return replace(node, shift=parts[0])
         case Power():
             return Power(*parts)
-        case Call(function):
-            return Call(function, parts[0])
+        case Call() | Applied():
+            return replace(node, argument=parts[0])
         case Loop(function, _, index):
             return Loop(function, parts[0], index, *parts[1:])
     return node
@@ -158,15 +167,32 @@ def replaced(node: Node, values: Mapping[str, Node]) -> Node:
     return rebuilt(node, [replaced(child, values) for child in children(node)])
 
 
+def value_of(node: Node) -> Fraction | None:
+    """The value of a shift that is written with numbers and their quotients."""
+    match node:
+        case Number(value):
+            return value
+        case Product(((1, Number(top)), (-1, Number(bottom)))) if bottom:
+            return top / bottom
+        case Sum(terms):
+            values = [sign * part for sign, term in terms if (part := value_of(term)) is not None]
+            return sum(values, Fraction(0)) if len(values) == len(terms) else None
+    return None
+
+
 def steps_of(shift: Sum) -> int | None:
-    """The value of a shift that is written with whole numbers alone."""
-    numbers = [sign * part.value for sign, part in shift.terms if isinstance(part, Number)]
-    is_whole = len(numbers) == len(shift.terms) and sum(numbers, Fraction(0)).denominator == 1
-    return int(sum(numbers)) if is_whole else None
+    """The value of a shift, if that is a whole number."""
+    value = value_of(shift)
+    return int(value) if value is not None and value.denominator == 1 else None
 
 
 def shifted_node(node: Node, steps: int) -> Node:
+    return shifted_by(node, shift_by(steps))
+
+
+def shifted_by(node: Node, shift: Sum) -> Node:
+    """The node with every site moved by a shift, which may hold the index of a sum."""
     if not isinstance(node, Site | Periodic):
-        return rebuilt(node, [shifted_node(child, steps) for child in children(node)])
-    shift = Sum(node.shift.terms + shift_by(steps).terms)
-    return replace(node, shift=shift if (total := steps_of(shift)) is None else shift_by(total))
+        return rebuilt(node, [shifted_by(child, shift) for child in children(node)])
+    total = Sum(node.shift.terms + shift.terms)
+    return replace(node, shift=total if (steps := steps_of(total)) is None else shift_by(steps))

@@ -43,8 +43,10 @@ def test_products_are_exact(order):
 def test_inverses_and_roots(order):
     x = random_values(random.Random(order), order)
     assert jets(x * x.inverse()) == [[1, 0]] * 3
-    for found, own in zip(jets((x * x).root()), jets(x), strict=True):
+    for found, own in zip(jets((x * x).root(2)), jets(x), strict=True):
         assert found in (own, [-part for part in own])
+    root = (x * x * x).root(3)
+    assert jets(root * root * root) == jets(x * x * x)
 
 
 def test_long_sums_do_not_overflow():

@@ -78,20 +78,11 @@ def test_parameters_survive_recasting_and_keep_their_names():
 @pytest.mark.parametrize(
     ("rate", "term"),
     [
-        ("exp(y[n]*y[n+1])", r"exp\(y\[n\]\*y\[n\+1\]\) cannot be recast"),
-        ("exp(y[n] + 1)", r"exp\(y\[n\] \+ 1\) cannot be recast"),
-        ("exp(exp(y[n]))", r"exp\(exp\(y\[n\]\)\) cannot be recast"),
-        ("exp(a*y[n+1]) - exp(y[n-1])", r"exp\(y\[n-1\]\) cannot be recast.*\[grid\]"),
-        ("exp(a*y[n+1] - y[n])", "ratio depends on the parameters"),
-        ("log(y[n+1])", r"log\(y\[n\+1\]\) cannot be recast"),
-        ("sin(y[n+1]*y[n])", r"sin\(.*cannot be recast"),
-        ("sqrt(1 + sqrt(y[n]))", "another root"),
         ("sqrt(y[n]^2)", "two readings"),
         ("sqrt(y[n]) + sqrt(y[n]*y[n+1])", "two readings"),
-        ("sqrt(a)*y[n+1]", "constraints"),
         ("y''[n+1]", "derivative"),
     ],
 )
-def test_what_cannot_be_recast_is_named(rate, term):
+def test_what_has_no_one_reading_is_refused(rate, term):
     with pytest.raises(InputError, match=term):
         members({"y''": rate})

@@ -100,7 +100,7 @@ def test_steering_options_get_one_note(cli, write):
         ("u[1][n_]'[t] := u[3][n][t];", r"line 5.*u\[3\] has no equation"),
         ("u[1][n_]'[t] := Pi u[2][n][t];", "line 5.*constant Pi"),
         ("u[1][n_]'[t] := n u[2][n][t];", "line 5.*explicitly on n"),
-        ("u[1][n_]'[t] := u[2][n][t]^(1/3);", "line 5.*exponent"),
+        ("u[1][n_]'[t] := u[2][n][t]^5000;", "line 5.*exponent"),
         ("u[1][n_]'[t] := (u[2][n][t];", "line 5.*brackets"),
         ("aa = 1e-3;", "line 5.*fraction"),
         ("aa = bb; bb = aa + 1;", "line 5.*itself"),

@@ -186,7 +186,6 @@ def test_equations_as_they_are_printed(typed, meant):
         (r"\dot u_n = \prod_{k=1}^2 u_{n+k} u_n", "brackets"),
         ({"u": "u[n]*(a(1)*u[n+1] + a(2)*u[n-1])"}, r"a\(1\)"),
         ({"u": "sum(a(r)*u[n+r], r, 1, 2)"}, r"a\(r\)"),
-        ({"u": "u[n]*(Ln(u[n+1]) - Ln(u[n-1]))"}, "log"),
         ({"u": "Arsh(u[n+1])"}, "Arsh"),
         ({"y''": "y_{n+1} - y_{n,t}"}, "time or a derivative"),
         ({"u": "u[n+1] + du[n]/dt"}, "derivative"),
@@ -205,7 +204,7 @@ def test_equations_as_they_are_printed(typed, meant):
             (rf"u_t = u u_1 \quad {label}", "number of an")
             for label in ("(2a)", "(2.1a)", "(A1)", "(2-1)", "[12]")
         ),
-        ("u_t = a u u_1 where a is real", "'where'"),
+        ("u_t = a u u_1 where a is real", "equations only"),
         ("dun/dt = un(un+1 − un−1)", "subscript"),
         (r"\dot u_n = u_n u_{n+1}, u_0 = 0", "boundary"),
         ("u_t = u u_1; u_{-1} = 0", "boundary"),

@@ -112,7 +112,7 @@ def test_a_greek_key_needs_no_quotes(write):
         ("[grid]", "[weights]\nw = 1\n[grid]", "no 'w'"),
         ("[grid]", '"u\'" = "u"\n[grid]', "given twice"),
         ("u[n+1]", "w[n+1]", "line 7, equation for v: column 19"),
-        ("u[n+1]", "u[n+1]^(1/3)", "line 7.*half"),
+        ("u[n+1]", "u[n+1]^5000", "line 7.*exponent"),
     ],
 )
 def test_a_fault_gets_one_message_with_the_file_the_place_and_the_cause(cli, write, old, new, words):

@@ -146,7 +146,7 @@ def test_what_has_one_reading(typed, meant):
         (r"\dot u_{i,j} = u_{i+1,j} + u_{i,j+1}", r"u_{i,j}", "second index"),
         (r"\frac{du_j}{dt} = \alpha u_{j+1} +", "u_{j+1} +", "found the end"),
         (r"\frac{du_j}{dt} = \gamma_{\rm eff} \nabla u_j", r"\nabla", "not read"),
-        (r"\frac{du_j}{dt} = u_{j+1}^{1/3}", r"\frac{du_j}{dt} = u_{j+1}^{1/3}", "exponent"),
+        (r"\frac{du_j}{dt} = u_{j+1}^{5000}", r"\frac{du_j}{dt} = u_{j+1}^{5000}", "exponent"),
         (r"\dot u_n = u_n u_{n+1} \quad \text{Volterra}", "Volterra", "stands apart"),
         (r"\dot u_n = u^2_{n+1}^3", "^3", "brackets"),
         (r"\dot v_ = v_{n+1}", "= v_", "subscript is missing"),

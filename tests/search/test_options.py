@@ -82,7 +82,7 @@ def test_a_parameter_can_be_set_to_an_expression():
     [
         ("u*(u[n+1] - u[n-1])/(k - 1)", {}, "division by zero"),
         ("u*(u[n+k/2] - u[n-k/2])", {}, "whole number"),
-        ("u^((k + 1)/3)*(u[n+1] - u[n-1])", {}, "half of one"),
+        ("u^(1/(k - 1))*(u[n+1] - u[n-1])", {}, "zero"),
         ("k*u*(u[n+1] - u[n-1])", {"nonzero": ["k - 1"]}, "must not be zero"),
     ],
 )

@@ -5,9 +5,9 @@ from flint import fmpq
 from ... import limits
 from ...algebra.ring import as_number, leading_number
 from ...calculus.monomials import Expansion, field_of, shift_of, variable
-from ...errors import InputError, excerpt
+from ...errors import excerpt
 from ...syntax.printer import as_text
-from .draft import WHOLE, Draft, moved
+from .draft import WHOLE, Draft, NotRecast, moved
 from .expansion import ATOM, Atom
 from .exponents import Exponent, Factors, common_bases
 
@@ -22,7 +22,7 @@ def bases_of(
     expander = draft.expander
     bases, factors = common_bases(exponents)
     if any(sum(abs(power) for _, _, power in parts) > limits.EXPONENT for parts in factors):
-        raise InputError(
+        raise NotRecast(
             f"the functions need multiples of a common argument beyond the limit of {limits.EXPONENT}"
         )
 
@@ -55,12 +55,7 @@ def linear_form(atom: Atom, scales: dict[int, Expansion]) -> Exponent:
     form = {}
     for monomial, value in terms.items():
         if len(monomial) != 1 or field_of(monomial[0]) >= ATOM:
-            cure = (
-                "it is not linear in the sites"
-                if monomial
-                else "take the constant out of it, with parameters for its functions"
-            )
-            raise InputError(f"{excerpt(as_text(atom.node))} cannot be recast: {cure}")
+            raise NotRecast(f"{excerpt(as_text(atom.node))} is not linear in the sites")
         number = leading_number(value)
         scale = Expansion({(): value / number}, denominator)
         if as_number(denominator) is None:
@@ -69,9 +64,8 @@ def linear_form(atom: Atom, scales: dict[int, Expansion]) -> Exponent:
         key = field_of(monomial[0])
         if scales.setdefault(key, scale) != scale:
             # At each rational ratio of the two the lattice is another one, and no finite list holds them all.
-            raise InputError(
-                f"{excerpt(as_text(atom.node))} cannot be recast: a field stands in arguments "
-                "with factors whose ratio depends on the parameters; give those values in [grid] or with --set"
+            raise NotRecast(
+                f"the ratio of {excerpt(as_text(atom.node))} to another argument holds a parameter"
             )
         form[key, shift_of(monomial[0])] = number
     return form

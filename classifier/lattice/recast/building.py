@@ -1,23 +1,39 @@
-"""From a model to one member's lattice, in one pass: put in its values, expand, recast, constrain."""
+"""From a model to one member's lattice: put in its values, expand, give the functions a form, constrain.
 
-from collections.abc import Callable, Sequence
+A member has two forms, which differ only if it has functions other than square roots. `users_lattice` keeps the user's
+own fields, and every theorem is about it. `member_lattice` has new fields for the functions where some will do, since
+the density search is far better at polynomials. Either can be read again on a set of parameter values.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from flint import fmpq
 
+from ...algebra.ideal import Ideal
 from ...algebra.ring import Poly, as_number
 from ...calculus.monomials import Expansion, over_one_denominator, reduced
 from ...errors import InputError, MemberError, excerpt, located
 from ...syntax.printer import as_text
-from ...syntax.tree import Call, Node, Sum, conjugated_in, free_names
+from ...syntax.tree import IMAGINARY_UNIT, Call, Node, Sum, conjugated_in, free_names, walk
 from ..lattice import Lattice
 from ..model import Model
+from .constants import Constants, MissingConstants
 from .constraints import constrained
-from .expansion import BITS, CONJUGATE, Expander
-from .steps import recast
+from .draft import Draft, NotRecast
+from .expansion import BITS, CONJUGATE, RECIPROCAL, Expander
+from .own_fields import with_generators, without_generators
+from .potentials import with_potentials
+from .special_values import restrict, specialised
+from .steps import Expanded, recast
+from .tower import MissingSign
 
 Built = TypeVar("Built")
+
+_FUNCTION_IN_CONSTRAINT = "a constraint holds a function; use it to replace a field in the equations"
 
 
 class Member(NamedTuple):
@@ -25,16 +41,79 @@ class Member(NamedTuple):
     others: list[Expansion]  # in the lattice's fields and the expander's atoms
 
 
-def member_lattice(model: Model, index: int = 0) -> Lattice:
-    """The lattice of one member. Where it can be, a grid is expanded only once, with its parameters as symbols."""
-    if family := _polynomial_grid(model):
+class Subset(NamedTuple):
+    """An irreducible set of values of the parameters of a lattice, which is a form of the member."""
+
+    lattice: Lattice
+    prime: Ideal
+
+
+def member_lattice(model: Model, index: int = 0, subset: Subset | None = None) -> Lattice:
+    """The lattice of one member, as the density search takes it. Raises ZeroDivisionError if `subset` has none.
+
+    Where it can be, a grid is expanded only once, with its parameters as symbols.
+    """
+    if not subset and (family := _polynomial_grid(model)):
         point = _grid_point(model, index)
         values = [point[name] for name in family.parameters]
         rates = [reduced({monomial: c(*values) for monomial, c in rate.items()}) for rate in family.rates]
         if all(c.height_bits() <= BITS for rate in rates for c in rate.values()):
             terms, _ = over_one_denominator([Expansion(rate, 1) for rate in rates])
             return Lattice(family.fields, (), tuple(terms))
-    return with_expander(model, index, lambda expander: member_with(model, expander).lattice)
+    typed = with_expander(
+        model, index, lambda expander: _Reading(model, expander, (), subset).recast(), subset
+    )
+    if typed and not _may_shrink(typed.lattice):
+        return typed.lattice
+    try:
+        own = _with_generators(model, index, subset, _signs_of(subset))
+    except NotRecast:
+        assert typed
+        return typed.lattice
+    forms = [typed.lattice if typed else None, without_generators(own)]
+    return min(filter(None, forms), key=lambda form: len(form.fields), default=None) or with_potentials(own)
+
+
+def _may_shrink(lattice: Lattice) -> bool:
+    """Whether an identity between its functions may have hidden a form with fewer fields."""
+    return lattice.has_functions and bool(lattice.n_redundant or lattice.root_fields)
+
+
+def users_lattice(model: Model, index: int, searched: Lattice) -> Lattice:
+    """The member in the user's own fields, given its form for the density search."""
+    if searched.generators or not searched.has_functions:
+        return searched
+    try:
+        return with_potentials(_with_generators(model, index, None, None))
+    except NotRecast:
+        return replace(searched, untestable=_FUNCTION_IN_CONSTRAINT)
+
+
+def users_lattices_on(model: Model, index: int, subset: Subset) -> Iterator[Lattice]:
+    """The member on a subset, in the user's own fields: once for each sign of any root that becomes rational there.
+
+    A sign for which a denominator vanishes gives no lattice. The signs that the subset's lattice has chosen stay.
+    """
+    waiting = [_signs_of(subset) or {}]
+    for signs in waiting:
+        try:
+            with suppress(ZeroDivisionError):
+                yield with_potentials(_with_generators(model, index, subset, signs))
+        except MissingSign as missing:
+            waiting += [signs | {missing.root: sign} for sign in (1, -1)]
+
+
+def _signs_of(subset: Subset | None) -> dict[Node, int] | None:
+    return {root.written: root.sign for root in subset.lattice.readings} if subset else None
+
+
+def _with_generators(
+    model: Model, index: int, subset: Subset | None, signs: Mapping[Node, int] | None
+) -> Lattice:
+    def build(expander: Expander) -> Lattice:
+        return _Reading(model, expander, (), subset).with_generators(signs).lattice
+
+    return with_expander(model, index, build, subset)
 
 
 @lru_cache(maxsize=8)
@@ -42,59 +121,114 @@ def _polynomial_grid(model: Model) -> Lattice | None:
     """The whole grid as one lattice, if that needs no recasting and is polynomial in the grid's parameters too."""
     if model.size == 1 or model.parameters or model.nonzero or model.constraints or model.conjugated:
         return None
-    expander = Expander(model.fields, tuple(model.grid), fixed=model.fixed)
+    expander = Expander(
+        model.fields, Constants(tuple(model.grid)), fixed=model.fixed, functions=model.functions
+    )
     try:
-        family = member_with(model, expander).lattice
-    except InputError:  # a grid parameter may stand in a shift or an exponent
+        reading = _Reading(model, expander, (), None)
+        family = None if expander.atoms or expander.divisors else reading.recast()
+    except (InputError, MissingConstants):  # a grid parameter may stand in a shift or an exponent
         return None
-    return None if expander.atoms or expander.divisors or family.origins else family
+    return None if not family or family.lattice.origins else family.lattice
 
 
 def _grid_point(model: Model, index: int) -> dict[str, fmpq]:
     return {name: fmpq(value.numerator, value.denominator) for name, value in model.values(index).items()}
 
 
-def with_expander(model: Model, index: int, build: Callable[[Expander], Built]) -> Built:
-    """`build` gets the member's expander, and is called again whenever it meets a new constant such as sqrt(2)."""
-    grid = _grid_point(model, index)
-    constants: dict[int, str] = {}
+def with_expander(
+    model: Model, index: int, build: Callable[[Expander], Built], subset: Subset | None = None
+) -> Built:
+    """`build` gets the member's expander, and is called again whenever it meets a new constant such as sqrt(2).
+
+    The constants of the subset's lattice come first.
+    """
+    grid, named = _grid_point(model, index), subset.lattice.named if subset else ()
+    n_kept = len(named)
     while True:
-        expander = Expander(model.fields, model.parameters, grid, model.fixed, constants)
+        constants = Constants(model.parameters, named, n_kept, model.imaginary)
         try:
-            return build(expander)
-        except InputError:
-            if (square := expander.constants.missing) is None:
-                raise
-            constants[square] = (square == -1 and model.imaginary) or f"sqrt({square})"
+            return build(Expander(model.fields, constants, grid, model.fixed, model.functions))
+        except MissingConstants as missing:
+            named = missing.named
 
 
 def member_with(model: Model, expander: Expander, others: Sequence[Node] = ()) -> Member:
-    """The member that `expander` belongs to, recast so that `others` can be written in its fields."""
-    notes = _find_complex_fields(model, expander, others)
-    equations = {}
-    for field, (name, order, rate, place) in enumerate(model.equations):
-        with located(place):
-            equations[field] = order, expander.expand(rate)
-            if name in expander.complex_fields:
-                equations[field + CONJUGATE] = order, expander.expand(Call("conj", rate))
-    with located("nonzero"):
-        nonzero = [poly for node in model.nonzero for poly in _nonzero(model, expander, node)]
-    with located("constraints"):
-        nodes = [*model.constraints, *(Call("conj", c) for c in model.constraints if expander.complex_fields)]
-        constraints = list(map(expander.expand, nodes))
-    values = [*constraints, *map(expander.expand, others)]
-    taken = {*expander.parameters, *model.grid, *model.fixed}
-    keep_velocities = bool(others) or any(any(value.terms) for value in constraints)
-    lattice, values = recast(expander, equations, values, nonzero, taken, notes, keep_velocities)
-    if nodes:
+    """The member that `expander` belongs to, in a form in whose fields `others` can be written."""
+    reading = _Reading(model, expander, others, None)
+    return reading.recast() or reading.with_generators(None)
+
+
+class _Reading:
+    """The member's equations, its constraints and some other expressions, expanded on a subset if there is one."""
+
+    def __init__(
+        self, model: Model, expander: Expander, others: Sequence[Node], subset: Subset | None
+    ) -> None:
+        self.expander, self.on_grid = expander, bool(model.grid)
+        notes = _find_complex_fields(model, expander, others)
+        equations = {}
+        for field, (name, order, rate, place) in enumerate(model.equations):
+            with located(place):
+                equations[field] = order, expander.expand(rate)
+                if name in expander.complex_fields:
+                    equations[field + CONJUGATE] = order, expander.expand(Call("conj", rate))
+        with located("nonzero"):
+            nonzero = [poly for node in model.nonzero for poly in _nonzero(model, expander, node)]
         with located("constraints"):
-            lattice = constrained(lattice, dict(zip(nodes, values, strict=False)), bool(model.grid))
-    return Member(lattice, values[len(nodes) :])
+            conjugates = [Call("conj", node) for node in model.constraints if expander.complex_fields]
+            self.constraints = [*model.constraints, *conjugates]
+            values = list(map(expander.expand, self.constraints))
+        has_ties = any(any(value.terms) for value in values)
+        self.has_tied_functions = bool(self._functions_in(values))
+        values += map(expander.expand, others)
+        if subset:
+            restrict(expander, subset.prime)
+            equations = {
+                field: (order, specialised(expander, rate)) for field, (order, rate) in equations.items()
+            }
+            values = [specialised(expander, value) for value in values]
+        taken = {*expander.parameters, *model.grid, *model.fixed, *model.functions}
+        self.expanded = Expanded(equations, values, nonzero, taken, notes, bool(others) or has_ties)
+
+    def recast(self) -> Member | None:
+        """The member with a new field for each function, or None if some function cannot have one."""
+        atoms = list(self.expander.atoms)
+        is_algebraic = not self._functions_in(rate for _, rate in self.expanded.equations.values())
+        try:
+            lattice, values = recast(self.expander, self.expanded)
+        except (NotRecast, MemberError) as error:
+            if isinstance(error, MemberError) and is_algebraic and not self.expander.chart:
+                raise
+            self.expander.atoms = atoms  # recasting rewrites them
+            return None
+        return self._constrained(replace(lattice, has_functions=not is_algebraic), values)
+
+    def with_generators(self, signs: Mapping[Node, int] | None) -> Member:
+        if self.has_tied_functions:
+            raise NotRecast(_FUNCTION_IN_CONSTRAINT)
+        lattice, values = with_generators(self.expander, self.expanded, signs)
+        return self._constrained(replace(lattice, has_functions=True), values)
+
+    def _functions_in(self, values: Iterable[Expansion]) -> list[int]:
+        """Their atoms, but for denominators and square roots."""
+        atoms = Draft(self.expander, {}, [], {}).atoms(within=values) if self.expander.atoms else []
+        return [x for x in atoms if self.expander.atom_at(x).function not in (RECIPROCAL, "sqrt")]
+
+    def _constrained(self, lattice: Lattice, values: list[Expansion]) -> Member:
+        if self.constraints:
+            with located("constraints"):
+                lattice = constrained(
+                    lattice, dict(zip(self.constraints, values, strict=False)), self.on_grid
+                )
+        return Member(lattice, values[len(self.constraints) :])
 
 
 def _find_complex_fields(model: Model, expander: Expander, others: Sequence[Node]) -> list[str]:
     """A field is real if it is never conjugated, and its equation is its own conjugate. Gives notes on that."""
     more = model.conjugated | conjugated_in(others)
+    if more and any(IMAGINARY_UNIT in walk(equation.rate) for equation in model.equations):
+        expander.constants.square_root(-1)  # so that it is known where a modulus is met
     while more:
         expander.complex_fields |= more
         more = set()

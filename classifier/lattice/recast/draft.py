@@ -14,11 +14,14 @@ from ...syntax.tree import Call, Name
 from ..lattice import Lattice
 from ..origins import Origin
 from ..writing import Writer
-from .expansion import ATOM, Expander
+from .expansion import ADDITIVE, ATOM, Expander
 
 NEW = 384  # plus a count: the fields that stand for functions
 WHOLE = Name("the recast equations")
-TRANSCENDENTAL = ("exp", "sin", "cos", "tan", "cot", "tanh", "coth")
+
+
+class NotRecast(InputError):
+    """The lattice has a function that no new field can replace."""
 
 
 @dataclass
@@ -88,7 +91,7 @@ class Draft:
         self.rewrite(lambda monomial: map(image, monomial))
 
     def _algebraic_atoms(self) -> list[int]:
-        return [x for x in self.atoms() if self.expander.atom_at(x).function not in TRANSCENDENTAL]
+        return [x for x in self.atoms() if self.expander.atom_at(x).function not in ADDITIVE]
 
 
 def _slope(argument: Expansion) -> fmpq | None:

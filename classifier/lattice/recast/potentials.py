@@ -1,16 +1,19 @@
 """Where a force is a total difference, so is the velocity, and most laws are local only in its sum."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from ...calculus.functions import Function
+from ...algebra.ring import Coefficient
+from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import Expansion, field_of, product, reduced, variable, variables_of
-from ...calculus.summation import telescope
+from ...calculus.summation import summed, telescope
 from ...syntax.building import over
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, site_at
 from ..differences import sees_only_differences
 from ..lattice import Lattice
 from ..origins import Origin
+from ..restriction import with_rates
 from ..writing import Writer
 from .draft import WHOLE, Draft, fields_in
 from .expansion import VELOCITY
@@ -45,11 +48,10 @@ def integrate_velocity(draft: Draft, field: int) -> bool:
     return True
 
 
-def with_logarithm_integrated(lattice: Lattice) -> Lattice:
-    """The lattice with a potential for d(log q)/dt, if its force is a total difference, as in Toda's circuit.
-
-    The two fields are a field and its velocity, and q is linear in the first.
-    """
+def _circuit(lattice: Lattice) -> tuple[Function, Function] | None:
+    """A linear function q of the first field, and the second derivative of log(q) over the slope of q."""
+    if not lattice.is_rational or [origin.kind for origin in lattice.origins] != ["field", "velocity"]:
+        return None
     ring = lattice.functions(lattice.everywhere)
     force, velocity = ring.rate(1), ring.generator(1)
     factors = [ring.factors[factor] for factor in force.moving_factors()]
@@ -58,8 +60,19 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
         or ring.variables_of(factors[0]) != [0]
         or (q := Function(ring, factors[0], {})).partial(0).variables()
     ):
+        return None
+    return q, (force - q.partial(0) * velocity * velocity * q.inverse()) * q.inverse()
+
+
+def with_logarithm_integrated(lattice: Lattice) -> Lattice:
+    """The lattice with a potential for d(log q)/dt, if its force is a total difference, as in Toda's circuit.
+
+    The two fields are a field and its velocity, and q is linear in the first.
+    """
+    if not (circuit := _circuit(lattice)):
         return lattice
-    top, below = ring.parts((force - q.partial(0) * velocity * velocity * q.inverse()) * q.inverse())
+    q, force = circuit
+    top, below = q.ring.parts(force)
     flux, rest = telescope(top)
     if rest or any(below) or any(field_of(x) for x in variables_of(top)):
         return lattice
@@ -76,3 +89,62 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
         origins=(lattice.origins[0], Origin("potential", site_at(name))),
         notes=(*lattice.notes, note),
     )
+
+
+def with_potentials(lattice: Lattice) -> Lattice:
+    """The same two steps for a lattice in the user's own fields, which may have generators."""
+    for velocity in lattice.positions:
+        ring = _wide_ring(lattice)
+        if not _may_need_potential(lattice, ring, velocity):
+            continue
+        ((flux, residual),) = summed([ring.rate(velocity)])
+        if not residual:
+            lattice = _integrated(lattice, velocity, flux)
+    return with_logarithm_integrated(lattice)
+
+
+def conditions_for_potentials(lattice: Lattice) -> Iterator[list[Coefficient]]:
+    """For each velocity, polynomials in the parameters at whose common zeros it would get a potential."""
+    if lattice.relations or not lattice.positions:
+        return
+    ring = _wide_ring(lattice)
+    forces = [ring.rate(field) for field in lattice.positions if _may_need_potential(lattice, ring, field)]
+    if circuit := _circuit(lattice):
+        top, bottom = circuit[1].ring.parts(circuit[1])
+        forces.append(ring.of(top) * ring.of(bottom).inverse())
+    for force in forces:
+        ((_, residual),) = summed([force])
+        yield list(residual.numerator().values())
+
+
+def _wide_ring(lattice: Lattice) -> FunctionRing:
+    far = 2 * (lattice.extent[1] - lattice.extent[0]) + 2
+    return FunctionRing(lattice, lattice.everywhere, -far, far, all_parameters=True)
+
+
+def _may_need_potential(lattice: Lattice, ring: FunctionRing, velocity: int) -> bool:
+    """Whether its force sees more than differences of the field, and no function holds the velocity."""
+    if any(
+        field_of(x) == velocity for function in lattice.generators for x in ring.sites_behind(function.field)
+    ):
+        return False
+    force, position = ring.rate(velocity), lattice.positions[velocity]
+    return bool(ring.total(force.partial(x) for x in force.sites() if field_of(x) == position))
+
+
+def _integrated(lattice: Lattice, velocity: int, flux: Function) -> Lattice:
+    """The lattice with a potential in the place of this velocity. The force is the difference of `flux`."""
+    old, name = flux.ring, lattice.fields[velocity]
+    ring = FunctionRing(replace(lattice, rates=()), old.prime, old.low - 1, old.high + 1, all_parameters=True)
+
+    def image(x: int) -> Function:
+        site = ring.generator(x)
+        return site.shifted(1) - site if field_of(x) == velocity else site
+
+    for field in lattice.free_fields:
+        top, bottom = old.parts(flux.without_constant() if field == velocity else old.rate(field))
+        ring.known_rates[field] = ring.of(top, image) * ring.of(bottom, image).inverse()
+    origins, meaning = list(lattice.origins), lattice.origins[velocity].expression
+    origins[velocity] = Origin("potential", site_at(name), difference=meaning)
+    notes = (*lattice.notes, potential_note(meaning, name))
+    return replace(with_rates(lattice, ring), origins=tuple(origins), notes=notes)

@@ -12,12 +12,12 @@ from ...calculus.relations import Relation
 from ...errors import InputError, MemberError, TooLarge, excerpt
 from ...syntax.building import bracketed, times
 from ...syntax.printer import as_text
-from ...syntax.tree import Call
+from ...syntax.tree import Call, Node
 from ..lattice import Lattice
 from ..origins import Origin
 from ..restriction import has_independent_roots, with_rates
 from ..writing import Writer, parameter_text
-from .draft import WHOLE, Draft, fields_in
+from .draft import WHOLE, Draft, NotRecast, fields_in
 from .expansion import ATOM, Expander
 
 
@@ -28,17 +28,17 @@ def add_roots(draft: Draft) -> None:
     if len(atoms) > limits.ROOTS:
         raise InputError(f"there are more than the limit of {limits.ROOTS} different square roots")
     for x in atoms:
-        _, argument, node = expander.atom_at(x)
+        _, argument, node, *_ = expander.atom_at(x)
         inner = [argument, *(expander.atom_at(y).argument for y in draft.atoms(within=[argument]))]
         dependent = {relation.dependent for relation in draft.relations if relation.is_root}
         if draft.atoms("sqrt", "log", "atan", within=[argument]) or any(
             fields_in(v) & dependent for v in inner
         ):
-            raise InputError(f"{excerpt(as_text(node))} cannot be recast: it holds another root, or a sine")
+            raise NotRecast(f"{excerpt(as_text(node))} holds another root, a logarithm or a sine")
         origins = tuple(draft.origins.values())
         names = ("",) * len(origins)
         blank = Lattice(names, expander.parameters, (), relations=tuple(draft.relations), origins=origins)
-        ring = ring_for(blank, expander, [argument], expander.constants.ideal)
+        ring = ring_for(blank, expander, [argument], expander.ideal)
         top, bottom = ring.parts(value := evaluated(ring, expander, argument))
         writer = Writer(blank, original=True)
         root = Call("sqrt", writer.fraction(top, bottom))
@@ -46,28 +46,33 @@ def add_roots(draft: Draft) -> None:
         field = draft.add_field(Origin("root", whole, root=root, below=bottom), len(origins))
         radicand = ring.coefficients(ring.reduced(value.top * ring.product(value.below)))
         draft.relations.append(Relation((field, field), radicand))
-        if not has_independent_roots(draft.relations, expander.constants.ideal):
-            raise MemberError(
-                f"{excerpt(as_text(node))} is the root of a square, or a product of other roots, and so has "
-                "two readings; write it out, with a root of its own for each factor"
-            )
+        if not has_independent_roots(draft.relations, expander.ideal):
+            raise two_readings(node)
         below = expander.reciprocal(Expansion(bottom, expander.one), WHOLE)
         images[x] = expander.multiply([expander.single(field), below], WHOLE)
     if images:
         draft.substitute(images)
 
 
+def two_readings(root: Node) -> MemberError:
+    return MemberError(
+        f"{excerpt(as_text(root))} is the root of a square, or a product of other roots, and so has "
+        "two readings; write it out, with a root of its own for each factor"
+    )
+
+
+def reach_of_value(expander: Expander, value: Expansion) -> int:
+    """The distance from n to the farthest site that it holds, inside its atoms too."""
+    atoms = (expander.atom_at(x) for x in variables_of(value.terms) if field_of(x) >= ATOM)
+    return max(
+        [*map(abs, stencil([value.terms])), *(reach_of_value(expander, atom.argument) for atom in atoms)]
+    )
+
+
 def ring_for(lattice: Lattice, expander: Expander, values: Iterable[Expansion], prime: Ideal) -> FunctionRing:
     """A ring with room for the values and their time derivatives, and held to the limits on input."""
-
-    def reach(value: Expansion) -> int:
-        inner = (
-            reach(expander.atom_at(x).argument) for x in variables_of(value.terms) if field_of(x) >= ATOM
-        )
-        return max([*map(abs, stencil([value.terms])), *inner])
-
-    parts = [*lattice.parts, *(relation.polynomial for relation in lattice.relations)]
-    far = max(map(reach, values), default=0) + 2 * max(map(abs, stencil(parts))) + 1
+    widest = max(map(abs, (*stencil(lattice.all_parts), *(lattice.extent if lattice.generators else ()))))
+    far = max((reach_of_value(expander, value) for value in values), default=0) + 2 * widest + 1
     return FunctionRing(lattice, prime, -far, far, most=limits.TERMS, all_parameters=True)
 
 
@@ -77,17 +82,21 @@ def evaluated(ring: FunctionRing, expander: Expander, value: Expansion) -> Funct
     def generator(x: int) -> Function:
         if field_of(x) < ATOM:
             return ring.generator(x)
-        _, argument, node = expander.atom_at(x)
+        _, argument, node, *_ = expander.atom_at(x)
         if not (below := evaluated(ring, expander, argument)):
+            if expander.chart:
+                raise ZeroDivisionError
             raise MemberError(f"in {excerpt(as_text(node))}: division by zero")
         return below.inverse()
 
     try:
         return ring.of(value.terms, generator) * ring.constant(value.denominator).inverse()
     except TooLarge:
-        raise InputError(
-            f"over one denominator it has more than the limit of {limits.TERMS:,} terms"
-        ) from None
+        raise too_many_terms() from None
+
+
+def too_many_terms() -> InputError:
+    return InputError(f"over one denominator it has more than the limit of {limits.TERMS:,} terms")
 
 
 def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
@@ -109,6 +118,6 @@ def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
 
 
 def _with_known_rates(lattice: Lattice, draft: Draft) -> FunctionRing:
-    ring = ring_for(lattice, draft.expander, draft.rates.values(), draft.expander.constants.ideal)
+    ring = ring_for(lattice, draft.expander, draft.rates.values(), draft.expander.ideal)
     ring.known_rates = {field: evaluated(ring, draft.expander, rate) for field, rate in draft.rates.items()}
     return ring

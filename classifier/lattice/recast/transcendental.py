@@ -6,21 +6,24 @@ needed.
 
 from flint import fmpq
 
+from ...algebra.ring import used_variables
 from ...calculus.monomials import Expansion, Monomial, field_of
 from ...calculus.relations import Relation
 from .angles import replace_angles
 from .arguments import add_rate, bases_of, linear_form, quotient_of
-from .draft import WHOLE, Draft, moved
-from .expansion import RECIPROCAL
+from .draft import WHOLE, Draft, NotRecast, moved
+from .expansion import ADDITIVE, RECIPROCAL
 from .exponents import Exponent
 
 
 def replace_transcendental(draft: Draft) -> None:
     expander = draft.expander
+    if draft.atoms("exp") and draft.atoms("sin", "cos", "tan", "cot") and _has_imaginary_argument(draft):
+        raise NotRecast("an exponential and an angle may be functions of one another")
     if draft.atoms("exp") and (atoms := draft.atoms("tanh", "coth")):
         images = {}
         for x in atoms:
-            function, argument, node = expander.atom_at(x)
+            function, argument, node, *_ = expander.atom_at(x)
             square = expander.atom("exp", expander.add([(1, argument)] * 2, node), node)
             ends = [expander.add([(1, square), (sign, expander.constant(1))], node) for sign in (-1, 1)]
             images[x] = quotient_of(draft, *ends[:: 1 if function == "tanh" else -1])
@@ -31,6 +34,14 @@ def replace_transcendental(draft: Draft) -> None:
         replace_angles(draft, "tanh", 1)
     if draft.atoms("exp"):
         _replace_exponentials(draft)
+
+
+def _has_imaginary_argument(draft: Draft) -> bool:
+    constants = draft.expander.constants
+    values = (c for x in draft.atoms(*ADDITIVE) for c in draft.expander.atom_at(x).argument.terms.values())
+    return constants.has_unit and bool(
+        {*used_variables(values)} & {*used_variables([constants.square_root(-1)])}
+    )
 
 
 def _replace_exponentials(draft: Draft) -> None:

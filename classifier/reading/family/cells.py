@@ -9,6 +9,7 @@ from math import lcm
 from ... import limits
 from ...errors import InputError, excerpt
 from ...lattice.model import Model
+from ...lattice.recast.constants import Constants
 from ...lattice.recast.expansion import Expander
 from ...syntax.building import integer, product_of, signed_sum
 from ...syntax.printer import as_text
@@ -76,7 +77,7 @@ class CellWriter:
         fixed: Mapping[str, Node],
     ) -> None:
         self.length, self.fields, self.periods, self.fixed = length, fields, periods, fixed
-        self._expander, self._steps = Expander((), ()), 0
+        self._expander, self._steps = Expander((), Constants(())), 0
 
     def copies(self, node: Node) -> list[Node]:
         return [self.at(node, place) for place in range(self.length)]

@@ -29,6 +29,7 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
     known = [*model.parameters, *model.grid, *model.fixed]
     fields = sorted({*model.fields, *new_fields, *model.cell_fields})
     context = names_context(fields, known, model.periods, model.vectors, bool(model.imaginary))
+    context = context._replace(functions=dict.fromkeys(model.functions))
     ((node, _),) = read_sides(text, context, is_relation=False)
     node = _summed_over_cell(node, model)
     node = replaced(node, {model.imaginary: IMAGINARY_UNIT})

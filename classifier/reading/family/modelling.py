@@ -8,21 +8,24 @@ from typing import Any
 
 from ... import limits
 from ...errors import InputError, excerpt, located, suggestion
-from ...lattice.model import Equation, Model
+from ...lattice.model import ARGUMENT, DifferentialEquation, Equation, Model
 from ...syntax.printer import as_text
 from ...syntax.tree import (
     ALTERNATING,
     IMAGINARY_UNIT,
+    Applied,
     Call,
     Name,
     Node,
     Periodic,
+    Power,
     Site,
     Sum,
     calls,
     free_names,
     has_fields,
     replaced,
+    steps_of,
     walk,
 )
 from ..notation.context import Context
@@ -31,24 +34,32 @@ from ..notation.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.parser import parse
 from ..notation.vectors import component_names, unit_vector
 from .cells import CellWriter, cell_length, fields_on_cell, values_of
-from .sections import one_unit, place_of
+from .functions import differential_equations
+from .sections import declared_names, one_unit, place_of
 from .values import exact, grid_values
 
 
 def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapping[str, str]) -> Model:
     periods, vectors = sections.get("periods", {}), sections.get("vectors", {})
-    equations = _equations(sections["equations"], places, periods)
-    fields = [equation.name for equation in equations]
+    fields = [key.rstrip("'") for key in sections["equations"]]
+    with located("definitions"):
+        functions = differential_equations(sections.get("definitions", []), fields, declared_names(sections))
+    declared = declared_names(sections)._replace(functions=dict.fromkeys(functions))
+    equations = _equations(sections["equations"], places, declared)
+    laws = [function.rate for function in functions.values()]
     with located("constraints"):
         constraints = _constraints(
-            sections.get("constraints", []), equations, periods, vectors, "imaginary" in sections
+            sections.get("constraints", []), equations, functions, periods, vectors, "imaginary" in sections
         )
-    imaginary = _imaginary(sections.get("imaginary"), [*(eq.rate for eq in equations), *constraints], fields)
+    imaginary = _imaginary(
+        sections.get("imaginary"), [*(eq.rate for eq in equations), *constraints, *laws], fields
+    )
     unit: dict[str, Node] = {imaginary: IMAGINARY_UNIT}
     equations = tuple(equation._replace(rate=replaced(equation.rate, unit)) for equation in equations)
     constraints = [replaced(node, unit) for node in constraints]
     nodes = [*(equation.rate for equation in equations), *constraints]
-    names = _parameters(nodes, periods, fields)
+    functions = {name: own._replace(rate=replaced(own.rate, unit)) for name, own in functions.items()}
+    names = _parameters([*nodes, *(own.rate for own in functions.values())], periods, fields) - {ARGUMENT}
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     refuse_twins({*names, *fields})
@@ -83,7 +94,7 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
             for given in sections.get("weighted", [])
             for name in values_of(plain_name(given), periods)
         ]
-    recast = any(eq.order > 1 or any(isinstance(node, Call) for node in walk(eq.rate)) for eq in equations)
+    recast = any(eq.order > 1 or _has_functions(eq.rate) for eq in equations)
     length = cell_length(nodes, periods)
     has_new_fields = recast or length > 1  # which have no names yet
     weights = table("weights", parse, None if has_new_fields else {*names, *fields})
@@ -100,8 +111,18 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
         tuple(constraints),
         imaginary,
         vectors=vectors,
+        functions=functions,
     )
     return _on_cell(model, length, periods) if periods or length > 1 else model
+
+
+def _has_functions(rate: Node) -> bool:
+    """Whether it may need new fields. A power does unless its exponent is plainly a whole number."""
+    return any(
+        isinstance(node, Call | Applied)
+        or (isinstance(node, Power) and steps_of(Sum(((1, node.exponent),))) is None)
+        for node in walk(rate)
+    )
 
 
 def _parameters(nodes: list[Node], periods: Mapping[str, int], fields: Collection[str]) -> set[str]:
@@ -178,6 +199,7 @@ def names_context(
 def _constraints(
     texts: list[str],
     equations: tuple[Equation, ...],
+    functions: Mapping[str, DifferentialEquation],
     periods: Mapping[str, int],
     vectors: Mapping[str, int],
     is_complex: bool,
@@ -185,17 +207,15 @@ def _constraints(
     if sum(map(len, texts)) > limits.EQUATION_CHARACTERS:
         raise InputError(f"they are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters")
     orders = {equation.name: equation.order for equation in equations}
-    names = set().union(*(free_names(equation.rate) for equation in equations))
+    rates = [*(equation.rate for equation in equations), *(own.rate for own in functions.values())]
+    names = set().union(*map(free_names, rates)) - {ARGUMENT}
     nodes: list[Node] = []
     is_complex |= any(calls(equation.rate, "conj", "abs") for equation in equations)
     context = names_context(orders, names, periods, vectors, is_complex)
     for left, right in (pair for text in texts for pair in read_sides(text, context, is_relation=True)):
         nodes.append(left if as_text(right) == "0" else Sum(((1, left), (-1, right))))
         refuse_high_derivatives(nodes[-1], orders)
-        _refuse_logarithms(nodes[-1])
-    known = set().union(
-        *(free_names(node) for node in (*(eq.rate for eq in equations), *filter(has_fields, nodes)))
-    )
+    known = names.union(*map(free_names, filter(has_fields, nodes)))
     while more := set().union(*(names for names in map(free_names, nodes) if names & known)) - known:
         known |= more
     for name in sorted(set().union(*map(free_names, nodes))):
@@ -203,14 +223,7 @@ def _constraints(
     return nodes
 
 
-def _refuse_logarithms(node: Node) -> None:
-    for call in calls(node, "log", "atan"):
-        raise InputError(f"{excerpt(as_text(call))} cannot be recast; only a density may have it")
-
-
-def _equations(
-    texts: Mapping[str, str], places: Mapping[str, str], periods: Collection[str]
-) -> tuple[Equation, ...]:
+def _equations(texts: Mapping[str, str], places: Mapping[str, str], names: Context) -> tuple[Equation, ...]:
     orders = {key.rstrip("'"): 2 if key.endswith("'") else 1 for key in texts}
     if len(orders) < len(texts):
         raise InputError("a field has both a first-order and a second-order equation")
@@ -222,9 +235,8 @@ def _equations(
     for (name, order), (key, text) in zip(orders.items(), texts.items(), strict=True):
         place = places[key]
         with located(place):
-            rate = parse(text, orders, periods)
+            rate = parse(text, orders, names)
             refuse_high_derivatives(rate, orders)
-            _refuse_logarithms(rate)
         equations.append(Equation(name, order, rate, place))
     return tuple(equations)
 
@@ -243,11 +255,8 @@ def _in_parameters(
     node = replaced(parse(text), unit)
     for name in sorted(free_names(node)):
         _require(name, names, fields)
-    if any(
-        isinstance(part, Periodic) or (isinstance(part, Call) and part.function != "sqrt")
-        for part in walk(node)
-    ):
-        raise InputError(f"'{excerpt(text)}' must be a rational expression in the parameters")
+    if any(isinstance(part, Periodic) for part in walk(node)) or calls(node, "conj", "abs"):
+        raise InputError(f"'{excerpt(text)}' must be an expression in the parameters, with no conjugate")
     return node
 
 

@@ -23,6 +23,7 @@ _TOP_KEYS = (
     "weighted",
     "density",
     "constraints",
+    "definitions",
     "imaginary",
     "periods",
     "vectors",
@@ -59,7 +60,7 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
                 if name in sections.setdefault(section, {}) and section != "set":
                     raise InputError(f"{name} is given twice")
                 sections[section][name] = read_value(value)
-    for section in ("nonzero", "weighted", "constraints"):
+    for section in ("nonzero", "weighted", "constraints", "definitions"):
         items = data.get(section, [])
         with located(section):
             if texts := [*map(expression_text, items if isinstance(items, list | tuple | set) else [items])]:
@@ -67,7 +68,12 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
     if "density" in data:
         with located("density"):
             sections["density"] = expression_text(data["density"])
-    equations = solved(entries, _declared(sections))
+    entries += [
+        TypedEquation("", text, "definitions", True, True) for text in sections.pop("definitions", [])
+    ]
+    equations = solved(entries, declared_names(sections))
+    if equations.differential:
+        sections["definitions"] = equations.differential
     sections = {"equations": equations.rates, **sections} | (
         {"vectors": equations.vectors} if equations.vectors else {}
     )
@@ -82,7 +88,7 @@ def checked_sections(data: Mapping[str, Any], lines: Mapping[str, int]) -> tuple
     return sections, equations
 
 
-def _declared(sections: Mapping[str, Any]) -> Context:
+def declared_names(sections: Mapping[str, Any]) -> Context:
     """What the other keys say about the names in the equations."""
     known = {
         name for key in ("weights", "grid", "set", "periods", "vectors") for name in sections.get(key, ())

@@ -11,6 +11,7 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, excerpt
 from ...lattice.model import Progression
+from ...lattice.recast.constants import Constants
 from ...lattice.recast.expansion import Expander
 from ...syntax.tree import Periodic, free_names, walk
 from ..notation.parser import parse
@@ -49,7 +50,7 @@ def exact(value: Any) -> Fraction:
     number = (
         None
         if free_names(node) or any(isinstance(x, Periodic) for x in walk(node))
-        else Expander((), ()).number(node)
+        else Expander((), Constants(())).number(node)
     )
     if number is None:
         raise InputError(f"'{excerpt(text)}' is not an exact number, such as 2, -1/3 or 0.1")

@@ -12,6 +12,7 @@ from ...syntax.derivatives import time_derivative
 from ...syntax.tree import Call, Name, Node, Number, Product, Sum, free_names, has_fields, walk
 from .context import Context
 from .derivatives import UNCLEAR
+from .symbols import is_positive_part
 from .tex import TOO_DEEP
 from .tokens import END, TextError, Token, neighbours, parted
 from .vectors import Components, Quantity, dot, each, length, power_of, product_with_vectors, sum_of
@@ -20,13 +21,14 @@ from .vectors import Components, Quantity, dot, each, length, power_of, product_
 class Arithmetic(ABC):
     """Recursive descent: sum > product > power > atom."""
 
-    euler: tuple[str, ...] = ("e", "E")  # bases that mean exp where the exponent holds a field
+    euler: tuple[str, ...] = ("e", "E")  # bases that may mean exp
 
     def __init__(self, tokens: Sequence[Token], context: Context) -> None:
         self.context, self.all = context, tokens
         self.rest = [END, *reversed(tokens)]  # of the innermost bracket, with the next token last
         self.last = END  # the token that was taken last
         self.depth = self.size = 0
+        self.indices: list[str] = []  # of the sums and products that are open
 
     @abstractmethod
     def named(self, token: Token) -> Quantity:
@@ -155,13 +157,20 @@ class Arithmetic(ABC):
 
     def raised(self, base: Quantity) -> Quantity:
         caret, exponent = self.token, self.exponent()
-        if isinstance(base, Name) and base.name in self.euler and has_fields(exponent):
+        if isinstance(base, Name) and self.is_exponential(base, exponent):
             return Call("exp", exponent)
         if not isinstance(base, Components):
             return power_of(base, exponent)
         if isinstance(exponent, Name) and exponent.name in tuple("xyz"[: len(base.parts)]):
             return base.parts["xyz".index(exponent.name)]
         return self.checked(caret, lambda: power_of(base, exponent))
+
+    def is_exponential(self, base: Name, exponent: Node) -> bool:
+        """e^x is exp(x), unless x is made of numbers and of names that the family gives values, as in e^2."""
+        if base.name not in self.euler:
+            return False
+        symbols = free_names(exponent) - {*self.context.known, *self.indices}
+        return has_fields(exponent) or (bool(symbols) and base.name not in self.context.known)
 
     def exponent(self, read: Callable[[], Quantity] | None = None) -> Node:
         if not self.accept("^"):
@@ -185,6 +194,8 @@ class Arithmetic(ABC):
 
     def marked(self, value: Quantity, token: Token) -> Quantity:
         """The value of a number or a group, with the derivatives and the conjugate that hang on it."""
+        if is_positive_part(token):
+            token = token._replace(below=())
         if any(part.kind != "time" or not (token.order or token.is_conjugated) for part in token.below):
             self.fail("only a name takes a subscript or a site", token.below[0])
         for _ in range(token.order):

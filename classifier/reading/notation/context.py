@@ -5,8 +5,16 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from ...errors import excerpt
+from ...syntax.tree import Node
 from .names import LOOPS, TRANSPARENT, is_function
 from .tokens import TextError, Token, at, is_typeset, neighbours, parted
+
+
+class Definition(NamedTuple):
+    """What a function of the user's own stands for."""
+
+    arguments: tuple[str, ...]
+    body: Node
 
 
 class Context(NamedTuple):
@@ -14,6 +22,8 @@ class Context(NamedTuple):
     known: Collection[str] = ()  # the other names that the family gives, which are never split
     periods: Collection[str] = ()
     vectors: Mapping[str, int] = MappingProxyType({})  # each with its number of components
+    # The user's own functions. One that a differential equation defines has no formula.
+    functions: Mapping[str, Definition | None] = MappingProxyType({})
     bold: Collection[str] = ()  # the vectors that only their font marks as such
     site: str = "n"
     time: str = ""  # if empty, what looks like du/dt or u_t is names
@@ -23,6 +33,7 @@ class Context(NamedTuple):
     is_complex: bool = False
     # These belong to one text.
     text: str = ""
+    argument: str = ""  # in a differential equation, that of the functions which stand without one
     is_whole: bool = False  # whole equations, in which any name may turn out to be a field
     has_products: bool = False  # then uv may be u*v
     is_typeset: bool = False

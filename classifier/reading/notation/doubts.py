@@ -10,7 +10,7 @@ from ...lattice.model import Model
 from ...syntax.letters import GREEK
 from ...syntax.tree import calls, has_fields, sites_in
 from .context import Context, is_applied
-from .symbols import has_field, is_field, name_of, numbered_site, site_of
+from .symbols import has_field, is_field, is_positive_part, name_of, numbered_site, site_of
 from .tokens import END, QUAD, RAW_STRING, TextError, Token, at, neighbours, rows
 from .words import IMAGINARY
 
@@ -153,6 +153,8 @@ def doubts_about_symbols(tokens: Sequence[Token], context: Context) -> Iterator[
             and any(x.isupper() or x in "sm" for x in context.fields)
         ):
             yield r"× is read as a product of numbers; write a vector as \mathbf{S}, or give vectors = {S = 3}."
+        elif is_positive_part(token):
+            yield "A bracket with + below is read where it is positive, so the result holds only while all such are."
         elif token.text == "⟨" and context.is_complex:
             yield "A scalar product is read with no conjugate; write one out if it is meant."
         elif token.text == "^" and after.text == "{" and at(after.inside, 0).text == "[":
@@ -167,6 +169,8 @@ def doubts_about_symbols(tokens: Sequence[Token], context: Context) -> Iterator[
                 yield f"{token.text} is read exactly as it stands; write {near} if that is meant."
     for row in rows(tokens):
         for place, token in enumerate(row):
+            if token.kind == "word" and name_of(token, context) in context.functions:
+                continue
             if token.kind == "word" and not is_field(token, context) and not is_applied(token.text):
                 yield from _doubts_about_parameter(
                     at(row, place - 1), token, row[place + 1 : place + 5], context
@@ -174,6 +178,12 @@ def doubts_about_symbols(tokens: Sequence[Token], context: Context) -> Iterator[
             elif token.text == "(" and len(token.inside) < 9 and at(row, place + 1).is_factor:
                 names = [x for x in token.inside if x.text in _OPERATORS and not is_field(x, context)]
                 yield from (_not_an_operator(x.text) for x in names if not has_field(token, context))
+
+
+def _has_symbols(exponent: Token, context: Context) -> bool:
+    """Whether it has a name to which the family gives no value, so that e to this power is an exponential."""
+    words = (token for _, token, _ in neighbours([exponent]) if token.kind == "word")
+    return any(name_of(word, context) not in context.known for word in words)
 
 
 def _doubts_about_parameter(
@@ -190,7 +200,7 @@ def _doubts_about_parameter(
         and not has_field(exponent, context)
     ):
         yield _not_an_operator(name)
-    elif name == "e" and has_power and acts:
+    elif name == "e" and has_power and acts and not _has_symbols(exponent, context):
         yield f"In {context.typed(word, after)}, e is a parameter; write exp(...) if an exponential is meant."
     elif name in ("Delta", "Δ") and after.kind == "word" and not has_power:
         yield f"{context.typed(word, after)} is read as a product; give it one name if it is one quantity."
@@ -226,7 +236,11 @@ def doubts_about_names(model: Model) -> Iterator[str]:
         elif name in ("pi", "Pi", "π") or (
             name == "e" and any(calls(eq.rate, "exp") for eq in model.equations)
         ):
-            yield f"{name} is a parameter here, not a constant."
+            angles = "; only a multiple of it that is added to an angle is read as one of the number"
+            has_angles = name != "e" and any(
+                calls(eq.rate, "sin", "cos", "tan", "cot") for eq in model.equations
+            )
+            yield f"{name} is a parameter here, not a constant{angles if has_angles else ''}."
         elif (name.partition("_")[0] in (*_OPERATORS, "delta", "δ") and not is_coupled) or name == "D_t":
             yield _not_an_operator(name)
         elif re.search(rf"^(?:{fields}){{1,9}}(?:{fields}|n)(?:_?[0-9]+)?$|(?:{fields})_n", name):

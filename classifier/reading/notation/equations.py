@@ -7,8 +7,18 @@ from typing import NamedTuple
 from ... import limits
 from ...errors import InputError, excerpt, located
 from ...syntax.printer import as_text
-from ...syntax.tree import ZERO, Node, Periodic, Power, free_names, sites_in, steps_of
-from .context import Context, with_site
+from ...syntax.tree import ZERO, Applied, Name, Node, Periodic, Power, Site, free_names, sites_in, steps_of
+from .context import Context, Definition, with_site
+from .definitions import (
+    Abbreviation,
+    Head,
+    abbreviation_name,
+    check_head,
+    formulas_in_order,
+    function_heads,
+    without_abbreviations,
+    written_out,
+)
 from .doubts import doubts_about_symbols, refuse_boundary, refuse_labels, refuse_lost_marks
 from .fields import field_names, is_complex, symbols_of, time_letter, with_plain_time, with_vectors, words_in
 from .names import refuse_twin_letters
@@ -18,7 +28,7 @@ from .staggering import on_whole_sites
 from .statements import refuse_unread, statements, tokens_of, trimmed
 from .symbols import name_of, site_of
 from .tokens import END, TextError, Token, parted, position, quoting
-from .vectors import HALF, Components, Quantity, aligned, component_names, unit_vector
+from .vectors import HALF, Components, Quantity, aligned, component_names, each, unit_vector
 
 
 class TypedEquation(NamedTuple):
@@ -26,6 +36,7 @@ class TypedEquation(NamedTuple):
     text: str
     place: str  # for messages
     is_typed: bool = True  # as SymPy prints it, each name is whole
+    is_definition: bool = False  # whether it was given under the key for those
 
 
 class Solved(NamedTuple):
@@ -36,6 +47,7 @@ class Solved(NamedTuple):
     notes: list[str]
     periods: dict[str, int]  # those that are stated as in a[n+2] = a[n]
     vectors: dict[str, int]
+    differential: list[str]  # the equations that define functions
 
 
 class _Statement(NamedTuple):
@@ -77,15 +89,31 @@ def solved(entries: Sequence[TypedEquation], declared: Context) -> Solved:
             f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
         )
     refuse_twin_letters(" ".join(entry.text for entry in entries), any(not entry.key for entry in entries))
-    result = Solved({}, {}, [], set(), [], {}, {})
+    result = Solved({}, {}, [], set(), [], {}, {}, [])
     parts = [part for entry in entries for part in _statements(entry, result.notes)]
-    shared = _shared_context(parts, declared, result.notes)
-    result.vectors.update(shared.vectors)
-    fields = [name for name in shared.fields if name not in shared.vectors]
+    heads = function_heads(
+        [() if part.entry.key else part.tokens for part in parts],
+        [place for place, part in enumerate(parts) if part.entry.is_definition],
+    )
+    defining = {head.name: parts[place] for place, head in heads.items()}
+    parts = [part for place, part in enumerate(parts) if place not in heads]
+    declared = declared._replace(known={*declared.known, *defining}, functions=dict.fromkeys(defining))
+    shared, abbreviating = _shared_context(parts, declared, result.notes)
+    shared = _with_functions(shared, [*heads.values()], defining, result)
+    abbreviations = written_out(
+        dict(x for part in abbreviating for x in _abbreviations(part, shared, result.notes))
+    )
+    parts = [part for part in parts if part not in abbreviating]
+    is_abbreviated = {
+        name: {*component_names(name, shared.vectors)} & {*abbreviations} for name in shared.vectors
+    }
+    result.vectors.update({name: size for name, size in shared.vectors.items() if not is_abbreviated[name]})
+    fields = [name for name in shared.fields if name not in shared.vectors and name not in abbreviations]
     whole = [
         (part, pair) for part in parts if not part.entry.key for pair in _sides(part, shared, result.notes)
     ]
-    sides = on_whole_sites([side for _, pair in whole for side in pair], result.notes)
+    sides = [without_abbreviations(side, abbreviations) for _, pair in whole for side in pair]
+    sides = on_whole_sites(sides, result.notes)
     orders = dict.fromkeys(fields, 1)
     for name in (entry.key[:-2] for entry in entries if entry.key.endswith("'")):
         orders |= dict.fromkeys(component_names(name, shared.vectors) or [name], 2)
@@ -108,7 +136,9 @@ def solved(entries: Sequence[TypedEquation], declared: Context) -> Solved:
                 result.constraints.append(f"{as_text(left)} = {as_text(right)}")
     for part in parts:
         for key, text, place in (
-            _right_sides(part, shared, orders, result.notes) if part.entry.key else rates[id(part)]
+            _right_sides(part, shared, orders, abbreviations, result.notes)
+            if part.entry.key
+            else rates[id(part)]
         ):
             with located(place):
                 if key in result.rates:
@@ -133,8 +163,52 @@ def _statements(entry: TypedEquation, notes: list[str]) -> list[_Statement]:
         return [_Statement(entry, tokens)]
 
 
-def _shared_context(parts: Sequence[_Statement], context: Context, notes: list[str]) -> Context:
-    """The letters and the fields. Whole equations are read once to find those, and again with that knowledge."""
+def _with_functions(
+    shared: Context, heads: Sequence[Head], defining: Mapping[str, _Statement], result: Solved
+) -> Context:
+    """The context with the formula of each function that has one. The others are added to the result."""
+    functions = dict(shared.functions)
+
+    def body(head: Head) -> Node:
+        part = defining[head.name]
+        own = shared._replace(
+            fields=[name for name in shared.fields if name not in head.arguments],
+            functions=functions,
+            time="",
+            argument=head.arguments[0] if head.order else "",
+        )
+        context = part.context(own)
+        with part.reading():
+            return Parser(symbols_of(head.body, context), context).expression()
+
+    for number, head in enumerate(heads):
+        with defining[head.name].reading():
+            check_head(head, shared.fields, [earlier.name for earlier in heads[:number]])
+    for head in formulas_in_order(heads):
+        functions[head.name] = Definition(head.arguments, body(head))
+    for head in heads:
+        if head.order:
+            left = Applied(head.name, Name(head.arguments[0]), head.order)
+            result.differential.append(f"{as_text(left)} = {as_text(body(head))}")
+    return shared._replace(functions=functions)
+
+
+def _abbreviations(part: _Statement, shared: Context, notes: list[str]) -> Iterator[tuple[str, Abbreviation]]:
+    """What one statement abbreviates. A vector has one for each component."""
+    with part.reading():
+        for left, right in _equated(part.symbols(shared), part.context(shared), notes):
+            assert isinstance(left, Site)
+            yield left.name, Abbreviation(left.shift, right)
+
+
+def _shared_context(
+    parts: Sequence[_Statement], context: Context, notes: list[str]
+) -> tuple[Context, list[_Statement]]:
+    """The letters and the fields, and the statements that are abbreviations. Their names are read as fields are.
+
+    Whole equations are read once to find all those, and again with that knowledge.
+    """
+    abbreviating: dict[str, _Statement] = {}
     whole = [part for part in parts if not part.entry.key]
     keys = tuple(dict.fromkeys(part.entry.key.rstrip("'") for part in parts if part.entry.key))
     context = context._replace(fields=keys, time="t", has_time_index=False)
@@ -166,6 +240,16 @@ def _shared_context(parts: Sequence[_Statement], context: Context, notes: list[s
                 x.order and any(part.text == "," for part in x.below) for x in words_in(tokens)
             ),
         )
+        for part, row in zip(whole, symbols, strict=True):
+            with located(part.place):
+                if (name := abbreviation_name(row, context)) in abbreviating:
+                    raise InputError(f"{name} is defined twice")
+                if name:
+                    abbreviating[name] = part
+                elif part.entry.is_definition:
+                    raise InputError(
+                        "this defines neither a function, as in g(s) = s^2, nor a name with a site"
+                    )
     if not context.fields:
         raise InputError(
             f"no time derivative was found in '{excerpt(parts[0].entry.text if parts else '')}'; "
@@ -173,13 +257,14 @@ def _shared_context(parts: Sequence[_Statement], context: Context, notes: list[s
         )
     if len(context.fields) > limits.FIELDS:
         raise InputError(f"there are more than the limit of {limits.FIELDS} fields")
+    context = context._replace(fields=(*context.fields, *abbreviating))
     if (
         not whole
         and not context.vectors
         and all(_is_plain(part.entry.text) for part in parts)
         and context.site == "n"
     ):
-        return context
+        return context, []
     tokens = [
         x
         for part in parts
@@ -193,7 +278,7 @@ def _shared_context(parts: Sequence[_Statement], context: Context, notes: list[s
             notes.append(
                 f"The vector {name} has the components {', '.join(component_names(name, found.vectors))}."
             )
-    return found._replace(is_complex=is_complex(tokens, found))
+    return found._replace(is_complex=is_complex(tokens, found)), [*abbreviating.values()]
 
 
 def _is_plain(text: str) -> bool:
@@ -249,14 +334,19 @@ def _values(symbols: Sequence[Token], context: Context, notes: list[str]) -> lis
 
 
 def _right_sides(
-    part: _Statement, shared: Context, orders: Mapping[str, int], notes: list[str]
+    part: _Statement,
+    shared: Context,
+    orders: Mapping[str, int],
+    abbreviations: Mapping[str, Abbreviation],
+    notes: list[str],
 ) -> list[tuple[str, str, str]]:
     """The key, the text and the place of each component. The text is as typed, if that reads the same."""
-    key, text, place, _ = part.entry
+    key, text, place, *_ = part.entry
     name, context = key.rstrip("'"), part.context(shared)
     keys = [new + key[len(name) :] for new in component_names(name, shared.vectors)]
     with part.reading():
         value = _right_side(part, context, orders, notes)
+        value = each(lambda node: without_abbreviations(node, abbreviations), value)
         if len(value.parts if isinstance(value, Components) else ()) != len(keys) and value != ZERO:
             raise TextError(
                 f"the right side must be a {f'vector of {len(keys)} components' if keys else 'scalar'}"
@@ -267,7 +357,8 @@ def _right_sides(
             for new, row in zip(keys, aligned([value, Components((ZERO,) * len(keys))]), strict=True)
         ]
     with suppress(InputError):
-        if _is_plain(text) and not shared.vectors and parse(text, orders, shared.periods) == value:
+        is_as_typed = _is_plain(text) and not (shared.vectors or shared.functions or abbreviations)
+        if is_as_typed and parse(text, orders, shared) == value:
             return [(key, text, place)]
     return [(key, as_text(value), part.place)]
 
@@ -293,7 +384,9 @@ def _right_side(part: _Statement, context: Context, orders: Mapping[str, int], n
         except TextError:
             pass
         raise error from None
-    if not isinstance(value, Components) and any(site.order >= orders[site.name] for site in sites_in(value)):
+    if not isinstance(value, Components) and any(
+        site.order >= orders.get(site.name, 2) for site in sites_in(value)
+    ):
         with suppress(TextError):
             if (literal := read(context._replace(time=""), found)) != value:
                 value = literal

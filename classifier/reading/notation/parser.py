@@ -10,8 +10,26 @@ from fractions import Fraction
 from flint import fmpz
 
 from ... import limits
+from ...errors import InputError
+from ...syntax.derivatives import derivative_by
 from ...syntax.generic import every_monomial
-from ...syntax.tree import ONE, Call, Loop, Node, Number, Power, Product, Site, Sum, calls, free_names
+from ...syntax.tree import (
+    ONE,
+    Applied,
+    Call,
+    Loop,
+    Name,
+    Node,
+    Number,
+    Power,
+    Product,
+    Site,
+    Sum,
+    free_names,
+    has_fields,
+    replaced,
+    walk,
+)
 from .context import Context
 from .fields import symbols_of
 from .names import LOOPS, RESERVED, TRANSPARENT, function_named, is_function
@@ -24,16 +42,22 @@ from .vectors import Components, Quantity, cross, dot, each
 
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
 _OF_VECTORS = {"dot": dot, "cross": cross}
+_CALLED = (*LOOPS, *TRANSPARENT, *_OF_VECTORS, "monomials")
 
 
-def parse(text: str, fields: Collection[str] = (), periods: Collection[str] = ()) -> Node:
-    """The syntax tree of `text`, in which the names in `fields` are fields and all others parameters."""
+def parse(text: str, fields: Collection[str] = (), names: Context | None = None) -> Node:
+    """The syntax tree of `text`, in which the names in `fields` are fields.
+
+    All others are parameters, unless `names` has them as periodic coefficients or as functions.
+    """
     with quoting(text):
         if len(text) > limits.FILE_BYTES:
             raise TextError(f"the expression is longer than the limit of {limits.FILE_BYTES:,} characters")
         tokens = trimmed(grouped(text))
         refuse_unread(tokens, text)
-        context = Context(tuple(fields), periods, periods, has_braced_sites="_{" in text).of(text, tokens)
+        names = names or Context()
+        context = Context(tuple(fields), names.known, names.periods, functions=names.functions)
+        context = context._replace(has_braced_sites="_{" in text).of(text, tokens)
         return Parser(symbols_of(tokens, context), context).expression()
 
 
@@ -50,6 +74,8 @@ class Parser(Sites):
 
     def named(self, token: Token) -> Quantity:
         name = token.text
+        if self.context.functions and name_of(token, self.context) in self.context.functions:
+            return self.own_function(token)
         if name not in self.context.fields and (value := self.function(token)) is not None:
             return value
         if name in RESERVED and name not in ("n", "t") and not token.below:
@@ -79,6 +105,39 @@ class Parser(Sites):
             left, right = map(self.within, parts)
             return self.marked(self.checked(token, lambda: _OF_VECTORS[name.lower()](left, right)), group)
         return self.monomials(token, parted(self.take().inside)) if name == "monomials" else None
+
+    def own_function(self, token: Token) -> Quantity:
+        """A function that the user has defined. Its formula takes its place, if it has one."""
+        name = name_of(token, self.context)
+        exponent = self.exponent(self.atom) if self.token.text == "^" and self.rest[-3].text == "(" else None
+        if exponent and not isinstance(exponent, Number):
+            self.fail(f"this power of {name} has two readings; write it after the bracket", token)
+        if self.token.text not in ("(", "["):
+            if not self.context.argument or self.context.functions[name]:
+                self.fail(f"{name} is a function; write {name}(...)", token)
+            value: Node = Applied(name, Name(self.context.argument), token.order)
+            return value
+        group = self.take()
+        arguments = [self.scalar(self.within(part), group) for part in parted(group.inside)]
+        value = self.scalar(self.checked(token, lambda: self.defined(name, token.order, arguments)), token)
+        return self.marked(Power(value, exponent) if exponent else value, group)
+
+    def defined(self, name: str, order: int, arguments: list[Node]) -> Node:
+        """The value of a function of the user's own, or of its derivative of this order."""
+        definition = self.context.functions[name]
+        count = len(definition.arguments) if definition else 1
+        if len(arguments) != count or (order and count > 1):
+            cause = "has no derivative that is read" if len(arguments) == count else f"takes {count}"
+            raise InputError(f"the function {name} has {len(arguments)} arguments here, but {cause}")
+        if not definition:
+            return Applied(name, arguments[0], order)
+        body = definition.body
+        indices = {part.index for part in walk(body) if isinstance(part, Loop)}
+        for index in indices & set().union(*map(free_names, arguments)):
+            raise InputError(f"{index} is the index of a sum in {name}, and also in its argument; rename one")
+        for _ in range(order):
+            body = derivative_by(body, definition.arguments[0])
+        return replaced(body, dict(zip(definition.arguments, arguments, strict=True)))
 
     def call(self, token: Token) -> Quantity | None:
         """A function's name is a parameter only where an operator parts it from the next factor."""
@@ -130,11 +189,10 @@ class Parser(Sites):
         if function in _RECIPROCALS:
             return Product(((1, ONE), (-1, self.applied_to(_RECIPROCALS[function], argument, token))))
         if function in ("sinh", "cosh"):
-            if calls(argument, "exp"):
-                self.fail(f"{token.text}(...) cannot be recast: it is not linear in the sites", token)
             sign = -1 if function == "sinh" else 1
             both = Sum(((1, Call("exp", argument)), (sign, Call("exp", Sum(((-1, argument),))))))
-            return Product(((1, both), (-1, Number(Fraction(2)))))
+            halved = Product(((1, both), (-1, Number(Fraction(2)))))
+            return self.scalar(self.checked(token, lambda: halved), token)
         if function == "log" and isinstance(argument, Call) and argument.function == "exp":
             return argument.argument
         if function == "expm1":
@@ -206,6 +264,23 @@ class Parser(Sites):
 
 
 class _SavedParser(Parser):
+    def named(self, token: Token) -> Quantity:
+        """Printed text has every *, so a name before a bracket is a function. A typed product looks the same."""
+        is_applied = self.token.text == "(" and not self.token.gap and site_of(token) is END
+        name = name_of(token, self.context)
+        if (
+            is_applied
+            and name not in self.context.fields
+            and not function_named(name)
+            and name not in _CALLED
+        ):
+            group = self.take()
+            return self.marked(Applied(name, self.scalar(self.group(group), group), token.order), group)
+        return super().named(token)
+
+    def is_exponential(self, base: Name, exponent: Node) -> bool:
+        return base.name in self.euler and has_fields(exponent)
+
     def number(self, token: Token) -> Number:
         """A computed coefficient has no limit, and may be too long for Python's `int` to read."""
         return Number(Fraction(int(fmpz(token.text)))) if token.text.isdecimal() else super().number(token)

@@ -33,7 +33,6 @@ class Sites(Arithmetic):
     def __init__(self, tokens: Sequence[Token], context: Context) -> None:
         super().__init__(tokens, context)
         self.numbered: list[Token] = []  # each site that is written as in u_1
-        self.indices: list[str] = []  # of the sums and products that are open
         self.is_in_index = self.has_sites = False
 
     def whole(self, tokens: Sequence[Token]) -> Quantity:

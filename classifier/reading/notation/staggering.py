@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from ...syntax.tree import Node, Number, Periodic, Product, Site, Sum, children, rebuilt, shift_by, walk
+from ...syntax.tree import Node, Periodic, Site, children, rebuilt, shift_by, value_of, walk
 
 _HALF = Fraction(1, 2)
 
@@ -12,7 +12,7 @@ _HALF = Fraction(1, 2)
 def on_whole_sites(nodes: Sequence[Node], notes: list[str]) -> list[Node]:
     """A field that lives on half sites moves by a half. If one lives on both kinds, every shift is doubled."""
     sites = [part for node in nodes for part in walk(node) if isinstance(part, Site | Periodic)]
-    kinds = {(site.name, None if (steps := _value(site.shift)) is None else steps % 1) for site in sites}
+    kinds = {(site.name, None if (steps := value_of(site.shift)) is None else steps % 1) for site in sites}
     staggered = {name for name, part in kinds if part == _HALF}
     is_doubled = any((name, 0) in kinds for name in staggered)
     if not staggered or any(
@@ -28,21 +28,8 @@ def on_whole_sites(nodes: Sequence[Node], notes: list[str]) -> list[Node]:
 
     def moved(node: Node) -> Node:
         if isinstance(node, Site | Periodic) and (is_doubled or node.name in staggered):
-            steps = _value(node.shift) or Fraction(0)
+            steps = value_of(node.shift) or Fraction(0)
             return replace(node, shift=shift_by(int(2 * steps if is_doubled else steps - _HALF)))
         return rebuilt(node, [moved(child) for child in children(node)])
 
     return list(map(moved, nodes))
-
-
-def _value(node: Node) -> Fraction | None:
-    """The value of a shift that is written with numbers and their quotients."""
-    match node:
-        case Number(value):
-            return value
-        case Product(((1, Number(top)), (-1, Number(bottom)))) if bottom:
-            return top / bottom
-        case Sum(terms):
-            values = [sign * part for sign, term in terms if (part := _value(term)) is not None]
-            return sum(values, Fraction(0)) if len(values) == len(terms) else None
-    return None

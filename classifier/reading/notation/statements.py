@@ -92,7 +92,7 @@ def _unwrapped(tokens: Sequence[Token]) -> list[Token]:
                     del done[-2:]
                 done += [token.made("sign", ","), *inside, token.made("sign", ",")]
                 continue
-        is_and = token.text == "and" and (head.is_factor or head.text == ",")
+        is_and = token.text in ("and", "where") and (head.is_factor or head.text == ",")
         is_end = token.text == ":" and head.kind != "number" and head.text not in ("N", "M", "L")
         done.append(token.made("sign", ";") if is_end or is_and else token)
     shape = "".join("0" if token.kind == "number" else _SHAPES.get(token.text, "?") for token in done)

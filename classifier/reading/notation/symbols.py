@@ -229,3 +229,8 @@ def is_field(word: Token, context: Context) -> bool:
 
 def has_field(token: Token, context: Context) -> bool:
     return is_field(token, context) or any(has_field(part, context) for part in token.inside)
+
+
+def is_positive_part(token: Token) -> bool:
+    """Whether it is a bracket with a plus below, as in the force [x]_+^{3/2} of a granular chain."""
+    return token.text in ("(", "[") and [part.text for part in token.below] == ["+"]

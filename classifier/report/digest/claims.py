@@ -102,7 +102,7 @@ def lone_evidence(branch: BranchRecord) -> str:
 
 
 def _has_special_values(saved: Saved, branch: BranchRecord) -> bool:
-    return bool(saved.heading.get("parameters")) and branch.get("dimension", 1) > 0
+    return branch.get("dimension", len(saved.heading.get("parameters", ()))) > 0
 
 
 def closed_part_lines(branch: BranchRecord) -> list[str]:
@@ -172,7 +172,8 @@ def _consequence(side: str, hypotheses: Hypotheses) -> str:
         "such as those that widen only in slower fields, are not ruled out."
     )
     if hypotheses.is_system_class:
-        text += f" But if the denominator of its speed at that end is its number of fields, then {whole}."
+        fields = "its number of fields, velocities and conjugates counted"
+        text += f" But if the denominator of its speed at that end is {fields}, then {whole}."
     return text
 
 
@@ -185,6 +186,8 @@ def _provisos(hypotheses: Hypotheses) -> str:
             "that the root of a number is its principal value",
             "that equal radicands have equal roots",
         ]
+    if hypotheses.factorwise:
+        parts.append("that a logarithm or a power of a product may be taken factor by factor")
     if not parts:
         return ""
     return f", provided {', '.join(parts[:-1])}{', and ' if parts[1:] else ''}{parts[-1]}"

@@ -33,12 +33,16 @@ class Hypotheses(NamedTuple):
     root_signs: bool = False  # whether a root that becomes rational must have the same sign at every site
     scope: Scope | None = None  # what a failure leaves aside in a system
     is_system_class: bool = False  # whether the scope varies from one lattice to another
+    factorwise: bool = False  # whether logarithms and powers of products are taken factor by factor
 
     def widened(self, other: "Hypotheses") -> "Hypotheses":
         """The hypotheses under which both statements hold."""
         scope = "regular" if "regular" in (self.scope, other.scope) else self.scope or other.scope
         return Hypotheses(
-            self.root_signs or other.root_signs, scope, self.is_system_class or other.is_system_class
+            self.root_signs or other.root_signs,
+            scope,
+            self.is_system_class or other.is_system_class,
+            self.factorwise or other.factorwise,
         )
 
 
@@ -110,6 +114,8 @@ class Coverage:
             self.n_covered += 1
             self.depth = max(self.depth, member.get("depth", 0))
             self.has_failure = self.has_failure or any(b["verdict"] == "excluded" for b in member["branches"])
+            # A scan that has split the values by the formal conditions lists none of those that fail.
+            self.has_failure |= not self.is_classification and "depth" in member
             self.varying_roots |= member.get("varying_roots", False)
             self.linear_changes |= member.get("linear_changes", False)
             self.hypotheses = self.hypotheses.widened(hypotheses_of(member))
@@ -129,9 +135,12 @@ class Coverage:
 
 def hypotheses_of(member: MemberRecord, branch: BranchRecord | None = None) -> Hypotheses:
     """Those of a failure on one branch, or else of the theorem on the whole member."""
+    readings = Hypotheses(
+        root_signs=member.get("root_signs", False), factorwise=member.get("factorwise", False)
+    )
     if branch is not None:
-        return Hypotheses(member.get("root_signs", False), branch.get("scope"))
-    return Hypotheses(member.get("root_signs", False), member.get("scope"), "scope" in member)
+        return readings._replace(scope=branch.get("scope"))
+    return readings._replace(scope=member.get("scope"), is_system_class="scope" in member)
 
 
 def open_sets(member: MemberRecord) -> list[Gap]:

@@ -94,6 +94,16 @@ def roots_of(branch: BranchRecord) -> list[str]:
     ]
 
 
+def own_reading(member: MemberRecord, branch: BranchRecord) -> list[str]:
+    """What sets a branch apart from its member: the values of its roots, and what its own fields stand for."""
+    is_own = "readings" in branch or branch.get("substitution", {}) != member.get("substitution", {})
+    return (
+        [*roots_of(branch), *substitution_of(member, branch)]
+        if is_own and "substitution" in branch
+        else roots_of(branch)
+    )
+
+
 def further_readings(branch: BranchRecord) -> list[tuple[list[str], str]]:
     """The other choices of sign, each as the values of the roots and its verdict."""
     return [(assignments(reading["roots"]), reading["verdict"]) for reading in branch.get("readings", [])[1:]]
@@ -107,6 +117,12 @@ def fields_of(saved: Saved, member: MemberRecord) -> set[str]:
         *member.get("substitution", {}),
         *member.get("lattice", {}),
         *(name for branch in member["branches"] for name in branch.get("substitution", ())),
+        *(
+            name
+            for branch in member["branches"]
+            if "substitution" in branch
+            for name in branch.get("lattice", ())
+        ),
         *(
             name
             for branch in member["branches"]

@@ -44,8 +44,8 @@ class LawListing:
             yield f"For {conditions or facts.everywhere(saved, branch)}: {facts.findings(branch)}"
             if branch["conditions"]:
                 yield f"  Gröbner basis: {', '.join(map(self.show, branch['conditions']))}"
-            if roots := facts.roots_of(branch):
-                yield f"  with {self.equations([*roots, *facts.substitution_of(member, branch)])}"
+            if reading := facts.own_reading(member, branch):
+                yield f"  with {self.equations(reading)}"
             if facts.is_open(branch):
                 yield f"  open: {branch['formal']['reason']}"
             if "degenerate" in branch:

@@ -35,8 +35,8 @@ def structure_lines(
 
 def reading_lines(member: MemberRecord, branch: BranchRecord, remark: str = "") -> Iterator[str]:
     """How the square roots are read on a branch, and the new fields that go with that."""
-    if roots := facts.roots_of(branch):
-        yield f"with {excerpt(', '.join([*roots, *facts.substitution_of(member, branch)]), 300)}{remark}"
+    if reading := facts.own_reading(member, branch):
+        yield f"with {excerpt(', '.join(reading), 300)}{remark}"
     for roots, verdict in facts.further_readings(branch):
         yield f"also with {excerpt(', '.join(roots), 300)}: {verdict}"
 

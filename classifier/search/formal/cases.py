@@ -23,7 +23,7 @@ from ...algebra.orbits import (
     swept,
 )
 from ...algebra.patience import OutOfPatience, patience
-from ...algebra.ring import Poly, polynomial_ring
+from ...algebra.ring import Poly, polynomial_ring, used_variables
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
 from ...lattice.invariance import ClassInvariance
@@ -43,6 +43,8 @@ class Case(NamedTuple):
     invariance: Invariance = NO_INVARIANCE  # of its passing points
     slices: tuple[Slice, ...] = ()  # that it lies in, so that it stands for the orbits through it
     delays: int = 0  # how often it has been put off for taking too long
+    # Whether it restricts the parameters inside functions. It must then be read again, and `lattice` says nothing.
+    is_special: bool = False
 
     def where_zero(self, polys: Sequence[Poly]) -> list["Case"]:
         return self._on((chart, NO_INVARIANCE) for chart in self.chart.where_zero(polys))
@@ -72,7 +74,12 @@ class Case(NamedTuple):
         parts, start = [], len(self.chart.steps)
         for chart, invariance in charts:
             outside = [tuple(filter(None, chart.carry(polys, start))) for polys in self.outside]
-            if not all(outside) or not is_defined(lattice := self.lattice.carried_to(chart, start), chart):
+            if not all(outside):
+                continue
+            if self._restricts_functions(chart):
+                parts.append(Case(chart, self.lattice, self.reach, is_special=True))
+                continue
+            if not is_defined(lattice := self.lattice.carried_to(chart, start), chart):
                 continue
             for polys in (polys for polys in outside if len(polys) == 1):
                 chart = chart.where_not_zero(polys[0])
@@ -83,11 +90,18 @@ class Case(NamedTuple):
             )
         return parts
 
+    def _restricts_functions(self, chart: Chart) -> bool:
+        if not self.lattice.generators or not (inner := set(self.lattice.inner_parameters)):
+            return False
+        solved = {step.variable for step in chart.steps[len(self.chart.steps) :]}
+        tied = used_variables(chart.prime.basis) if chart.prime != self.chart.prime else []
+        return not inner.isdisjoint([*solved, *tied])
+
 
 class Standing(NamedTuple):
-    """Why a case is listed: it passes, or it is set aside."""
+    """Why a case is listed: it passes, it is set aside, or it must be read again."""
 
-    kind: Literal["passes", "triangular", "still", "open"]
+    kind: Literal["passes", "triangular", "still", "open", "special"]
     speeds: tuple[Fraction, ...] = ()  # of a system that passes
     reason: str = ""  # why it is open
 
@@ -113,12 +127,15 @@ def cases_by_reach(whole: Case) -> list[Case]:
         case._replace(reach=(low, high))
         for high, half in _shortened(whole, 1)
         for low, case in _shortened(half, 0)
-        if reach_of(case.lattice, case.chart.prime) == (low, high)
+        if case.is_special or reach_of(case.lattice, case.chart.prime) == (low, high)
     ]
 
 
 def _shortened(case: Case, side: int) -> Iterator[tuple[int, Case]]:
     """The case, and its parts that reach less far to one side, each with how far that is."""
+    if case.is_special:
+        yield 0, case
+        return
     shift = reach_of(case.lattice, case.chart.prime)[side]
     yield shift, case
     if shift and case.chart.dimension:
@@ -136,6 +153,8 @@ def triangular_equations(case: Case) -> Iterator[tuple[Poly, ...]]:
     if case.chart.dimension and 1 < len(fields) <= _SUBSETS and not case.lattice.relations:
         terms = linearisation(case.lattice.functions(case.chart.prime)).terms
         for closed in (own for size in range(1, len(fields)) for own in combinations(fields, size)):
+            if any(v in closed and position not in closed for v, position in case.lattice.positions.items()):
+                continue  # A field goes with its velocity.
             values = (a for (row, column, _), a in terms.items() if row in closed and column not in closed)
             yield tuple(c for a in values for c in a.numerator().values())
 

@@ -5,7 +5,7 @@ from functools import reduce
 from heapq import nsmallest
 from itertools import zip_longest
 from operator import mul
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -14,13 +14,24 @@ from ...algebra.ring import Coefficient, Poly, complexity, factors
 from ...algebra.ring import terms as terms_of
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.matrices import Entries, Minors
-from ...calculus.monomials import add_into, reduced, stencil
+from ...calculus.monomials import add_into, reduced
+from ...calculus.operators import Operator
 from ...calculus.summation import SparseVector, trial_solutions
 from .conditions import Continuation, FormalSymmetry
 from .fastest import FastestPart, fastest_part
 from .supports import room_for
 
 _TRIED = 30  # of the simplest coefficients, among which a pivot is chosen
+
+
+class Attempt(NamedTuple):
+    """One equation y = factor(y) + sum(x[k]*terms[k]), with its trial solutions as `trial_solutions` gives them."""
+
+    factor: Operator[Function]
+    terms: list[SparseVector]
+    forced: list[SparseVector]
+    free: list[SparseVector]
+    n_solutions: int  # the dimension of the space of (y, x) that those give, for constants x
 
 
 class ExactSymmetry(FormalSymmetry[Function]):
@@ -42,20 +53,26 @@ class ExactSymmetry(FormalSymmetry[Function]):
         forced, free = trial_solutions(factor, terms, determinant)
         ys = forced + free * (not self.adds_a_power)
         residuals = [
-            _combination(ring, [(ring.one, y), (-ring.one, factor(y)), (-ring.one, c)])
+            combination(ring, [(ring.one, y), (-ring.one, factor(y)), (-ring.one, c)])
             for y, c in zip_longest(ys, terms, fillvalue=dict[int, Function]())
         ]
         equations, multiples = cancelled(ring, residuals, self.open_factors)
         self.has_failed |= bool(equations)
+        self.review(
+            Attempt(factor, terms, forced, free, len(multiples) - bool(equations) + self.adds_a_power)
+        )
         self.extend(
             Continuation(
                 own if own < count else None,
                 {k: x for k, x in others.items() if k < count},
-                _combination(ring, [(ring.one, ys[own]), *((x, ys[k]) for k, x in others.items())]),
+                combination(ring, [(ring.one, ys[own]), *((x, ys[k]) for k, x in others.items())]),
             )
             for own, others in ({} if equations else multiples).items()
         )
         return equations
+
+    def review(self, step: Attempt) -> None:
+        """With rational functions and their roots, the trial solutions are all that there can be."""
 
     def _determinant(self, side: Entries) -> Function:
         rows = tuple(sorted({row for row, _ in side}))
@@ -66,16 +83,19 @@ def exact_symmetry(
     part: FastestPart, chart: Chart, end: int, depth: int, most: int | None = None
 ) -> ExactSymmetry:
     """The formal symmetry for the fastest part at this end, in a ring with room for `depth` of them."""
-    window, margin = room_for(part, depth).window, 2 * sum(map(abs, stencil([*part.ring.radicands.values()])))
+    return ExactSymmetry(with_room(part, chart, end, room_for(part, depth).window, most), chart.open_factors)
+
+
+def with_room(part: FastestPart, chart: Chart, end: int, window: range, most: int | None) -> FastestPart:
+    """The same part, in a ring for the functions of the sites in the window."""
+    margin = 2 * sum(map(abs, part.ring.margins))
     low, high = min(window[0] - margin, part.ring.low), max(window[-1] + margin, part.ring.high)
     wider = fastest_part(FunctionRing(part.ring.equations, chart.prime, low, high, most), end)
     assert wider is not None
-    return ExactSymmetry(wider, chart.open_factors)
+    return wider
 
 
-def _combination(
-    ring: FunctionRing, parts: Sequence[tuple[Function, Mapping[int, Function]]]
-) -> SparseVector:
+def combination(ring: FunctionRing, parts: Sequence[tuple[Function, Mapping[int, Function]]]) -> SparseVector:
     places = sorted({k for _, vector in parts for k in vector})
     return {k: x for k in places if (x := ring.total(c * vector[k] for c, vector in parts if k in vector))}
 

@@ -95,7 +95,7 @@ def periodic_residual(phi: Function, m: int) -> Function | None:
     That must be zero, and it is far smaller than the residual of the difference equation.
     """
     ring, change = phi.ring, phi.log_rate()
-    left, right = stencil([*ring.radicands.values()])
+    left, right = ring.margins
     for length in range(2, min(ring.high - right - ring.low + 2, _LONGEST_RING)) if not left else ():
         with suppress(ZeroDivisionError):
             if residual := ring.total(

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from fractions import Fraction
 
+from ... import limits
 from ...algebra.chart import Chart, generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
@@ -22,6 +23,7 @@ from .fastest import FastestPart, fastest_parts
 from .first_condition import first_equations, leading_polynomials, periodic_residual
 from .random_test import failure_at_random
 from .reach import reach_of
+from .witness import needs_witness, witnessed_failure, zero_sets
 
 _SHORT = 24  # terms of a determinant that is named as the obstruction
 _FEW_TERMS, _SHORT_REACH, _FEW_CONDITIONS = 8, 2, 6  # up to which expanding is quicker than the random test
@@ -56,6 +58,8 @@ def first_failure(lattice: Lattice, prime: Ideal, depth: int, is_checked: bool =
 
 def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
     """The result of the conditions at the generic point of `prime`. It is open if they cannot be tested."""
+    if lattice.untestable:
+        return {"formal": {"result": "open", "reason": lattice.untestable}}
     chart = generic_chart(prime)
     own = lattice.carried_to(chart).primitive()[0]
     if own.below and (
@@ -67,11 +71,27 @@ def formal_record(lattice: Lattice, prime: Ideal, depth: int | None) -> Remarks:
     try:
         reach = reach_of(own, chart.prime)
         depth = depth or default_depth(reach, lattice.n_independent)
-        if failure := first_failure(own, chart.prime, depth):
+        failure = first_failure(own, chart.prime, depth)
+        if own.generators:
+            _witness(own, chart, failure)
+        if failure:
             return _failing(own, chart.prime, failure) | {"reach": list(reach)}
         return passing(own, chart.prime, depth)
     except InputError as error:
         return {"formal": {"result": "open", "reason": str(error)}}
+
+
+def _witness(lattice: Lattice, chart: Chart, failure: Failure | None) -> None:
+    """Raise InputError unless the real functions bear out the failure, or else the divisors of a pass."""
+    parts = fastest_parts(lattice, chart.prime)
+    ring = next((part.ring for part in parts.values()), None)
+    if ring and needs_witness(lattice, ring):
+        if failure:
+            witnessed_failure(
+                lattice, parts[failure.end], chart, failure.end, failure.condition, limits.BLOCKS
+            )
+        else:
+            zero_sets(lattice, ring)
 
 
 def passing(lattice: Lattice, prime: Ideal, depth: int) -> Remarks:
@@ -96,6 +116,8 @@ def _failing(lattice: Lattice, prime: Ideal, failure: Failure) -> Remarks:
         "formal": {"result": "fails", "end": ENDS[failure.end], "condition": failure.condition}
     }
     phi = None
+    if lattice.is_reduction:  # The field that was dropped is slower than the rest, and may carry laws.
+        record["scope"] = "fastest"
     if not lattice.is_scalar:
         parts = fastest_parts(lattice, prime)
         part, record["speeds"] = parts[failure.end], list(map(str, speeds_of(parts)))
@@ -104,10 +126,16 @@ def _failing(lattice: Lattice, prime: Ideal, failure: Failure) -> Remarks:
         part.ring.most = _SHORT**2
         with suppress(InputError):
             is_short = failure.condition == 1 and len(part.determinant.top) <= _SHORT
-            phi = part.determinant if is_short and periodic_residual(part.determinant, 1) else None
+            # With one cycle the first condition says no more than that.
+            is_sure = bool(lattice.generators) and part.width == 1 and part.grading.speed.numerator == 1
+            is_shown = is_short and (
+                is_sure or (not lattice.generators and periodic_residual(part.determinant, 1))
+            )
+            phi = part.determinant if is_shown else None
     elif failure.condition == 1:
         linearised, (field,) = linearisation(lattice.functions(prime)), lattice.free_fields
         phi = linearised.terms[field, field, linearised.reach[1 - failure.end]]
     if phi:
-        record["obstruction"] = as_text(Call("log", Writer(lattice).factored_function(phi)))
+        writer = Writer(lattice, original=bool(lattice.generators))
+        record["obstruction"] = as_text(Call("log", writer.factored_function(phi)))
     return record

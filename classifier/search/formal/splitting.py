@@ -27,6 +27,8 @@ from .first_condition import first_equations, leading_polynomials, periodic_resi
 from .outcome import first_failure, speeds_of
 from .random_test import failure_at_random
 from .reach import reach_of
+from .vanishing import ZeroSets
+from .witness import needs_witness, witnessed_failure, zero_sets
 
 _POOL = 60  # equations of the first condition, at each end, from which the simplest are chosen
 _FEW = 3  # equations that are looked at, where they rest on a leading coefficient that may vanish
@@ -42,6 +44,8 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
     A fraction may have `most` terms.
     """
     chart, lattice = case.chart, case.lattice
+    if case.is_special:
+        return [Settled(chart, (), Standing("special"))], []
     if reach_of(lattice, chart.prime) != case.reach or plain_degeneracy(lattice, chart.prime):
         return [], []
     if (sliced := case.sliced()) is not None:
@@ -50,14 +54,27 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
     if content != 1:  # Where the common factor of the rates vanishes, nothing moves.
         chart = chart.where_not_zero(content)
     case = case._replace(chart=chart, lattice=lattice)
-    if lattice.is_scalar:
+    if lattice.is_scalar and not lattice.generators:
         standing, parts = _examine_scalar(case, depth)
     else:
         try:
-            standing, parts = _examine_system(case, depth, most)
+            if _has_related_functions(case):
+                standing, parts = _examine_with_witness(case, depth, most)
+            elif lattice.is_scalar:
+                standing, parts = _examine_scalar(case, depth)
+            else:
+                standing, parts = _examine_system(case, depth, most)
         except InputError as error:
             standing, parts = Standing("open", reason=str(error)), []
     return [Settled(chart, case.slices, standing)] if standing else [], parts
+
+
+def _has_related_functions(case: Case) -> bool:
+    """Whether its generators cannot be taken as fields, here or at special values."""
+    lattice = case.lattice
+    return bool(lattice.generators) and (
+        bool(lattice.inner_parameters) or needs_witness(lattice, lattice.functions(case.chart.prime))
+    )
 
 
 def _examine_scalar(case: Case, depth: int) -> tuple[Standing | None, list[Case]]:
@@ -93,6 +110,42 @@ def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None,
         smaller for part in parts.values() if chart.dimension for smaller in case.where_zero(_slower(part))
     ]
     return Standing("passes", speeds_of(parts)), slower
+
+
+def _examine_with_witness(case: Case, depth: int, most: int) -> tuple[Standing | None, list[Case]]:
+    """For such a case, whose equations must come from the real functions and not from coefficients."""
+    chart, lattice = case.chart, case.lattice
+    if closed_subsets(lattice):
+        return Standing("triangular"), []
+    if not (parts := fastest_parts(lattice, chart.prime)):
+        return Standing("still"), []
+    if failure := failure_at_random(parts, depth, is_checked=True):
+        zeros = witnessed_failure(lattice, parts[failure.end], chart, failure.end, failure.condition, most)
+        return None, _within(case, zeros)
+    # Slower lattices in its closure get entries of their own.
+    smaller = _within(case, zero_sets(lattice, next(iter(parts.values())).ring))
+    return Standing("passes", () if lattice.is_scalar else speeds_of(parts)), smaller
+
+
+def _within(case: Case, sets: ZeroSets) -> list[Case]:
+    """Smaller cases that hold the points of the case which lie in one of these sets."""
+    parts = []
+    distinct = {
+        str(sorted(str(monic(x)) for x in polys)): polys for polys in sets if _may_vanish(case, polys)
+    }
+    for polys in sorted(distinct.values(), key=len):
+        if not _may_vanish(case, polys):
+            continue
+        if len(polys) == 1:
+            parts += case.where_zero(polys)
+            case = case.where_not_zero(polys)
+        else:
+            parts += case.narrowed(polys)
+    return parts
+
+
+def _may_vanish(case: Case, polys: Sequence[Poly]) -> bool:
+    return all(map(case.chart.open_factors, polys))
 
 
 def _with_more_equations(case: Case) -> tuple[Case, list[Poly]]:
@@ -145,7 +198,7 @@ def _by_rings(case: Case, longest: int) -> Iterator[list[Poly]]:
             with suppress(InputError, ZeroDivisionError):
                 more = ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
                 # Round a ring, u[n+1] - a*u[n] may become (1 - a)*u[n], and then nothing follows at a = 1.
-                if not any(all(map(case.chart.open_factors, divisor)) for divisor in ring.divisors()):
+                if not any(_may_vanish(case, divisor) for divisor in ring.divisors()):
                     equations += more
         if length > 1:
             yield equations
@@ -181,7 +234,7 @@ def _expanded(case: Case, part: FastestPart, end: int, depth: int, most: int | N
         return None
     parts = []
     for coefficients in symmetry.ring.divisors():
-        if all(map(case.chart.open_factors, coefficients)):
+        if _may_vanish(case, coefficients):
             parts += case.where_zero(coefficients)
             case = case.where_not_zero(coefficients)
     return parts + case.narrowed(equations)

@@ -27,7 +27,7 @@ def atoms_of(ring: FunctionRing) -> list[Function]:
     linearised = linearisation(ring)
     fields = map(ring.generator, (*ring.fields, *ring.radicands))
     sources = [*map(ring.rate, ring.fields), *linearised.terms.values(), *_determinants(linearised, ring)]
-    found = _distinct_factors([*sources, *map(ring.radicand, ring.radicands)])
+    found = _distinct_factors([*sources, *map(ring.argument, ring.radicands)])
     short = [atom for atom in found if len(atom.sites()) <= 2]
     found = _distinct_factors([*found, *(atom.partial(x) for atom in short for x in sorted(atom.sites()))])
     found = _distinct_factors([*found, *fields])

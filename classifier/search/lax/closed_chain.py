@@ -94,11 +94,14 @@ class ClosedChain:
         self.modulus = self.point.modulus
         self.values = {
             field: np.array([[state[variable(field, site)] for site in places] for state in numbers])
-            for field in (*ring.fields, *ring.radicands)
+            for field in (*ring.unrelated, *ring.radicands)
         }
         self.parameters: list[Array] = [np.array([[value]]) for value in self.point.values]
         self._changes: dict[int, Array] = dict.fromkeys(ring.fields, np.zeros((1, sites), np.int64))
         self._generator, self._inverse = cache(self._new_generator), cache(self._new_inverse)
+        # The value of a slope needs no derivatives, so zeros will do while the slopes are found.
+        self._slopes = {field: 0 * value for field, value in self.values.items() if field not in ring.fields}
+        self._slopes = {field: self(ring.slope(field)).value for field in self._slopes}
         self.direct({field: self(ring.rate(field)).value for field in ring.fields})
 
     def direct(self, changes: dict[int, Array]) -> None:
@@ -132,8 +135,8 @@ class ClosedChain:
             return Dual(value, 0 * value, modulus)
         field = field_of(ring.variables[place])
         value = self.values[field]
-        if field in ring.radicands:
-            change = self(ring.radicand(field)).change * inverses(2 * value % modulus, modulus)
+        if field in self._slopes:
+            change = self(ring.argument(field)).change * self._slopes[field]
         else:
             change = self._changes[field]
         return Dual(value, change, modulus).shifted(shift_of(ring.variables[place]))

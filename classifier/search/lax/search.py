@@ -18,7 +18,7 @@ from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots, Sample
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT, LaxRecord
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT, WITH_FUNCTIONS, LaxRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
@@ -47,6 +47,8 @@ def lax_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Op
     is_due = branch["verdict"] == "candidate" or formal_of(branch) == "passes"
     if not is_due or branch["verdict"] in ("degenerate", "excluded"):
         return {"lax_pairs": [], "lax_search": f"{NOT_SOUGHT}, as it is neither a candidate nor a survivor"}
+    if lattice.generators:
+        return {"lax_pairs": [], "lax_search": WITH_FUNCTIONS}
     taken = {*lattice.fields, *lattice.parameters}
     spectral = next(name for k in count() if (name := f"z{k or ''}") not in taken)
     pairs, searched = lax_pairs(own_lattice(lattice, prime), spectral)

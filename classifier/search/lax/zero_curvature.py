@@ -185,7 +185,7 @@ def _moved(numbers: SiteValues, shift: int) -> SiteValues:
 
 def _rational_points(ring: FunctionRing) -> list[dict[int, fmpq]]:
     """Values of the fields at one site, with those of the roots, where all the roots are rational and not zero."""
-    radicands = {field: ring.radicand(field) for field in sorted(ring.radicands)}
+    radicands = {field: ring.argument(field) for field in sorted(ring.radicands)}
     shifts = {shift_of(x) for radicand in radicands.values() for x in radicand.variables()}
     points, chance = dict[str, dict[int, fmpq]](), Random(0)
     for _ in range(40 * _HEIGHT**2 if shifts == {0} else 0):

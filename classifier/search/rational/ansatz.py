@@ -69,7 +69,7 @@ class SmallAnsatz:
 def _trials(ring: FunctionRing) -> list[Density[Function]]:
     """The densities that are tried, the simplest first."""
     rates = [ring.rate(field) for field in ring.fields]
-    own = [ring.generator(field) for field in (*ring.fields, *ring.radicands)]
+    own = [ring.generator(field) for field in (*ring.unrelated, *ring.radicands)]
     near = [x for x in ring.variables[len(ring.roots) :] if shift_of(x) == 1]
     poles = [Function(ring, ring.factors[factor], {}) for rate in rates for factor in rate.below]
     poles = _distinct([factor for pole in poles for factor, _ in factors_of(pole)])

@@ -41,8 +41,8 @@ def needs_canonical_laws(lattice: Lattice, found: Findings, options: Options) ->
     )
 
 
-def canonical_laws(lattice: Lattice, options: Options, prime: Ideal) -> Findings | None:
-    """The canonical densities of a polynomial system, if they make it a candidate."""
+def canonical_laws(lattice: Lattice, prime: Ideal, options: Options) -> Findings | None:
+    """The canonical densities of a lattice, if they make it a candidate."""
     own = own_lattice(lattice, prime)
     scale: Terms = {(): own.denominator}
     rational = replace(own, below=own.below or (scale,) * len(own.fields), denominator=1)
@@ -52,14 +52,14 @@ def canonical_laws(lattice: Lattice, options: Options, prime: Ideal) -> Findings
 
 def with_canonical_laws(found: Findings, laws: Findings) -> Findings:
     """The findings with those densities in place of their own."""
-    kept: Findings = {**found, **laws, "parameter_weights": {}, "notes": []}
+    kept: Findings = {**found, **laws, "parameter_weights": {}, "notes": laws.get("notes", [])}
     kept.pop("logs", None)
     kept.pop("go_on", None)
     return kept
 
 
 def linearisable_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    if lattice.is_scalar or formal_of(branch) != "passes" or "triangular" in branch:
+    if lattice.is_scalar or formal_of(branch) != "passes" or "triangular" in branch or "speeds" not in branch:
         return {}
     own = own_lattice(lattice, prime)
     own = (stereographic(own, own.everywhere) if own.below else None) or own

@@ -45,6 +45,10 @@ _ONLY_ANSATZ = (
     "No route to a sequence of densities applies to this lattice, so only simple ones were sought, and it could not "
     "have been a candidate. Other fields may help."
 )
+_CANONICAL = (
+    "No new fields can replace the functions of this lattice, so the usual density search has no route. Its densities "
+    "are the canonical ones, and those of a small ansatz."
+)
 _NO_ROUTE = (
     "no route applies, as no canonical density was reached and the fractions are too large for the ansatz; "
     "solve any constraint by new fields, or raise --max-blocks"
@@ -103,6 +107,8 @@ class Routes:
             record["notes"] = [
                 f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
             ]
+        if self.lattice.generators:
+            record["notes"] = [_CANONICAL, *record.get("notes", [])]
         for law in laws:
             record["densities"].append(entry := law_record(law, self.lattice))
             if not law.flux:
@@ -127,12 +133,18 @@ class Routes:
         return step >= self.top or (not self.options.ranks and len(found.ranks) >= self.options.min_ranks)
 
     def _search(self) -> None:
-        if self.lattice.is_scalar and (self.options.ranks or not first_failure(self.lattice, self.prime, 1)):
+        is_algebraic = not self.lattice.generators
+        if (
+            is_algebraic
+            and self.lattice.is_scalar
+            and (self.options.ranks or not first_failure(self.lattice, self.prime, 1))
+        ):
             self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
             self._canonical()
         if (
-            not self.lattice.is_scalar
+            is_algebraic
+            and not self.lattice.is_scalar
             and not self.obstacles
             and len(self.found.ranks) < self.options.min_ranks
         ):

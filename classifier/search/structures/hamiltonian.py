@@ -14,7 +14,7 @@ from ...calculus.sampling import NoRoots
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.laws import operator_record
 from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT, HamiltonianRecord
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT, WITH_FUNCTIONS, HamiltonianRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
@@ -31,6 +31,8 @@ def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, opt
     structures: list[HamiltonianRecord] = []
     if branch["verdict"] == "degenerate":
         searched = f"{NOT_SOUGHT}, as the lattice is degenerate"
+    elif lattice.generators:
+        searched = WITH_FUNCTIONS
     elif lattice.has_branches and branch["verdict"] != "candidate" and formal_of(branch) != "passes":
         searched = f"{NOT_SOUGHT}, as it is no candidate, survivor or lone lattice"
     else:

@@ -11,7 +11,7 @@ from ...calculus.sampling import NoRoots
 from ...errors import InputError
 from ...findings.laws import operator_record, vector_record
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, BranchRecord, RecursionRecord, Remarks
-from ...findings.structures import QuotientRecord
+from ...findings.structures import WITH_FUNCTIONS, QuotientRecord
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
 from ..options import Options
@@ -37,6 +37,8 @@ def recursion_record(lattice: Lattice, prime: Ideal, branch: BranchRecord, optio
     record: Remarks = {"recursion_operators": [], "recursion_quotients": [], "recursion_search": _NOT_DUE}
     if branch["verdict"] in ("degenerate", "excluded"):
         return record
+    if lattice.generators:
+        return record | {"recursion_search": WITH_FUNCTIONS}
     own, setting = own_lattice(lattice, prime), None
     if not own.is_rational and not own.relations:
         if not (search := PolynomialRecursion(own, options)).is_due(branch):

@@ -164,7 +164,8 @@ def _factors(value: Function) -> Iterator[tuple[Function, fmpq]]:
     ring = value.ring
     for poly, power in unshifted_factors(value):
         if len(poly) == 1 and field_of(x := ring.variables_of(poly)[0]) in ring.radicands:
-            yield from ((part, k * power / 2) for part, k in _factors(ring.radicand(x)))
+            degree = ring.radicands[field_of(x)].degree
+            yield from ((part, k * power / degree) for part, k in _factors(ring.argument(x)))
         else:
             yield Function(ring, poly, {}), fmpq(power)
 
@@ -175,11 +176,11 @@ def _with_new_fields(writer: Writer, draft: Draft, is_linear: bool, is_expanded:
     if not lattice.is_rational:
         constant: Terms = {(): lattice.denominator}
         lattice = replace(lattice, below=(constant,) * len(lattice.fields), denominator=1)
-    ring = ring_for(lattice, expander, draft.others, expander.constants.ideal)
+    ring = ring_for(lattice, expander, draft.others, expander.ideal)
     rates: dict[Node, Function] = {}  # by what the new field stands for
     images = {}
     for x in draft.atoms("log", "atan"):
-        function, argument, _ = expander.atom_at(x)
+        function, argument, *_ = expander.atom_at(x)
         value, terms = evaluated(ring, expander, argument), []
         pieces = [(value, fmpq(1))]
         if function == "log" and is_linear:

@@ -8,8 +8,8 @@ from ...calculus.monomials import Expansion, field_of
 from ...errors import InputError, excerpt
 from ...lattice.model import Model
 from ...lattice.recast.building import member_with, with_expander
-from ...lattice.recast.draft import TRANSCENDENTAL, Draft
-from ...lattice.recast.expansion import ATOM, RECIPROCAL, Expander
+from ...lattice.recast.draft import Draft
+from ...lattice.recast.expansion import ADDITIVE, ATOM, POWER, RECIPROCAL, SOLUTION, Expander
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import (
@@ -42,7 +42,7 @@ def trials_of(node: Node, unknowns: list[str], in_new_fields: bool, model: Model
         else:
             lattice, (density,) = member_with(model, expander, [marked])
         draft = Draft(expander, {}, [density], {})
-        if in_new_fields and (draft.atoms("sqrt", *TRANSCENDENTAL) or calls(node, "conj", "abs")):
+        if in_new_fields and (draft.atoms("sqrt", POWER, SOLUTION, *ADDITIVE) or calls(node, "conj", "abs")):
             raise InputError(
                 "write it either with the functions of the equations or with the fields that replace them"
             )

@@ -1,0 +1,40 @@
+"""The differential equations that define a family's own functions."""
+
+from collections.abc import Collection, Sequence
+
+from ...errors import InputError, excerpt
+from ...lattice.model import ARGUMENT, DifferentialEquation
+from ...syntax.printer import as_text
+from ...syntax.tree import Applied, Name, has_fields, replaced, walk
+from ..notation.context import Context
+from ..notation.parser import parse, parse_saved
+
+
+def differential_equations(
+    texts: Sequence[str], fields: Collection[str], names: Context
+) -> dict[str, DifferentialEquation]:
+    """The equations by the names of their functions. Each text is as the reader has printed it: y'(s) = ..."""
+    sides = [text.split(" = ") for text in texts]
+    heads = [parse_saved(left, ()) for left, _ in sides]
+    orders = {head.function: head.order for head in heads if isinstance(head, Applied)}
+    names = names._replace(functions=dict.fromkeys(orders))
+    equations = {}
+    for head, (left, right) in zip(heads, sides, strict=True):
+        assert isinstance(head, Applied) and isinstance(head.argument, Name)
+        rate = parse(right, [name for name in fields if name != head.argument.name], names)
+        if has_fields(rate):
+            raise InputError(
+                f"the equation for {left} holds a field; it may hold only its argument and parameters"
+            )
+        for part in walk(rate):
+            if isinstance(part, Applied) and (
+                part.argument != head.argument or part.order >= orders[part.function]
+            ):
+                raise InputError(
+                    f"the equation for {left} holds {excerpt(as_text(part))}; it may hold only lower derivatives, "
+                    f"at {head.argument.name} itself"
+                )
+        equations[head.function] = DifferentialEquation(
+            head.order, replaced(rate, {head.argument.name: Name(ARGUMENT)})
+        )
+    return equations

@@ -1,0 +1,215 @@
+"""The conditions expanded for a lattice with generators, with a proof that the real functions have no more solutions.
+
+What the expansion finds is true, since the real functions obey the tables of the generators. But its failure to find a
+solution proves nothing yet: log(u[n+1]/u[n]) is a total difference, though not of anything rational in itself.
+
+So each equation y = W*T^m(y) + sum(x[k]*c[k]), with constants x, is also differentiated by its sites, from the left.
+That gives each derivative of y as a linear function of (y, x). Past the last site of y they are zero, which gives
+linear equations for (y, x); with W = 1 they say that the variational derivative of sum(x[k]*c[k]) is zero. Their rank
+bounds the number of all local solutions. If that is the number that was found there are no others, wherever no pivot is
+zero in the real functions. vanishing.py says where that is.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+
+from ...algebra.chart import Chart
+from ...algebra.ring import Poly
+from ...calculus.functions import Function, FunctionRing, OutOfWindow
+from ...calculus.matrices import Minors
+from ...calculus.monomials import shift_of, variable
+from ...calculus.summation import SparseVector
+from ...errors import CheckFailed
+from ...lattice.lattice import Lattice
+from .exact import Attempt, ExactSymmetry, cancelled, combination, with_room
+from .fastest import FastestPart
+from .supports import room_for
+from .vanishing import Unwitnessed, Vanishing, ZeroSets
+
+_ELSEWHERE = "a condition fails in the lattice's own functions, but may have a solution in others"
+
+
+def needs_witness(lattice: Lattice, ring: FunctionRing) -> bool:
+    """Whether a failure at the generic point, with the generators taken as fields, may be false."""
+    return bool(lattice.generators) and not Vanishing(lattice, ring).is_sitewise
+
+
+def witnessed_failure(
+    lattice: Lattice, part: FastestPart, chart: Chart, end: int, depth: int, most: int | None
+) -> ZeroSets:
+    """Sets that hold every point of the chart at which the real functions pass `depth` conditions at this end.
+
+    The generic point must have failed them with the generators taken as fields. Raises Unwitnessed if it may pass.
+    """
+    window = room_for(part, depth).window
+    while True:
+        window = range(window.start - len(window) // 2 - 1, window.stop + len(window) // 2 + 1)
+        with suppress(OutOfWindow):
+            symmetry = _WitnessedSymmetry(with_room(part, chart, end, window, most), chart)
+            while not symmetry.has_failed:
+                if symmetry.level <= 1 - depth:
+                    raise CheckFailed("a condition that fails at a random point holds when it is expanded")
+                symmetry.advance()
+            return zero_sets(lattice, symmetry.ring, symmetry.pivots)
+
+
+def zero_sets(lattice: Lattice, ring: FunctionRing, polys: Iterable[Poly] = ()) -> ZeroSets:
+    """Sets that hold the values at which one of these, or anything that the ring has divided by, is really zero."""
+    for field in ring.generators:
+        ring.slope(field)
+    vanishing = Vanishing(lattice, ring)
+    return [zeros for poly in [*ring.factors, *polys] for zeros in vanishing.zero_sets(poly)]
+
+
+class _WitnessedSymmetry(ExactSymmetry):
+    """It finds all the local solutions, wherever neither a pivot nor a divisor of its ring is really zero."""
+
+    def __init__(self, part: FastestPart, chart: Chart) -> None:
+        super().__init__(part, chart.open_factors)
+        self.pivots: list[Poly] = []
+
+    def review(self, step: Attempt) -> None:
+        ring, equation = self.ring, _Differentiated(self.ring, step)
+        trials = [y | {equation.size + k: ring.one} for k, y in enumerate(step.forced)] + [
+            *filter(None, step.free)
+        ]
+        # The combinations of the trial solutions that have the right derivatives. Every solution is among them.
+        candidates = self._vanishing_combinations(trials, [_products(ring, equation.ends, z) for z in trials])
+        if len(candidates) > step.n_solutions:
+            candidates = self._vanishing_combinations(candidates, list(map(equation.defects, candidates)))
+        self._require_rank(equation.consequences(), equation.size + len(step.terms) - len(candidates))
+        self._require_rank(candidates, len(candidates))
+        if len(candidates) > step.n_solutions:
+            self._require_rank(map(equation.residual, candidates), len(candidates) - step.n_solutions)
+
+    def _vanishing_combinations(
+        self, vectors: Sequence[SparseVector], images: Sequence[SparseVector]
+    ) -> list[SparseVector]:
+        """A basis of the constant combinations of the vectors whose images are zero."""
+        if not vectors:
+            return []
+        equations, multiples = cancelled(self.ring, images, self.open_factors)
+        return [
+            combination(
+                self.ring, [(self.ring.one, vectors[own]), *((x, vectors[k]) for k, x in others.items())]
+            )
+            for own, others in multiples.items()
+            if own or not equations
+        ]
+
+    def _require_rank(self, rows: Iterable[SparseVector], rank: int) -> None:
+        """Find so many independent rows, and keep their pivots."""
+        echelon = _Echelon(self.ring)
+        for row in rows if rank else ():
+            if echelon.add(row) and len(echelon.rows) == rank:
+                break
+        if len(echelon.rows) < rank:
+            raise Unwitnessed(_ELSEWHERE)
+        self.pivots += [row[column].top for column, row in echelon.rows]
+
+
+class _Echelon:
+    def __init__(self, ring: FunctionRing) -> None:
+        self.ring = ring
+        self.rows: list[tuple[int, SparseVector]] = []  # each after the column of its pivot
+
+    def add(self, row: SparseVector) -> SparseVector:
+        """Keep what is left of the row beside the earlier ones, if anything is, and give that."""
+        for column, earlier in self.rows:
+            if column in row and len(earlier) == 1:
+                row = {k: x for k, x in row.items() if k != column}
+            elif column in row:
+                multiple = -row[column] * earlier[column].inverse()
+                row = combination(self.ring, [(self.ring.one, row), (multiple, earlier)])
+        if row:
+            self.rows.append((min(row, key=lambda column: len(row[column].top)), row))
+        return row
+
+
+class _Differentiated:
+    """One equation, and the derivatives of its local solutions. A row stands for its product with the vector (y, x)."""
+
+    def __init__(self, ring: FunctionRing, step: Attempt) -> None:
+        self.ring, self.step, self.m = ring, step, step.factor.reach[1]
+        self.matrix = step.factor.entries()
+        self.size = 1 + max(row for row, _ in self.matrix)
+        indices = tuple(range(self.size))
+        # The rows that give y less the terms, and those that give T^m(y).
+        self.sources = [{self.size + k: c[i] for k, c in enumerate(step.terms) if c.get(i)} for i in indices]
+        less = [combination(ring, [(ring.one, {i: ring.one}), (-ring.one, self.sources[i])]) for i in indices]
+        inverse = Minors(ring, self.matrix).inverse(indices, indices)
+        self.ahead = [
+            combination(ring, [(inverse[i, k], less[k]) for k in indices if inverse[i, k]]) for i in indices
+        ]
+        known = [*self.matrix.values(), *(c for row in self.sources for c in row.values())]
+        shifts = [shift_of(x) for function in known for x in function.sites()] or [0]
+        self.derivatives: dict[int, list[SparseVector]] = {}  # of y, by each site that it may depend on
+        self.ends: list[SparseVector] = []  # the rows that are zero, as y depends on no later site
+        for x in (variable(f, shift) for shift in range(min(shifts), max(shifts) + 1) for f in ring.fields):
+            rows = [self._derivative(i, x) for i in indices]
+            if shift_of(x) <= max(shifts) - self.m:
+                self.derivatives[x] = rows
+            else:
+                self.ends += filter(None, rows)
+        self.ends.sort(key=lambda row: sum(len(value.top) for value in row.values()))
+
+    def consequences(self) -> Iterator[SparseVector]:
+        """The rows that are zero: those at the end, then their shifts and derivatives, while any of those is new."""
+        echelon, waiting = _Echelon(self.ring), list[SparseVector]()
+        yield from self.ends
+        for row in chain(self.ends, waiting):
+            if new := echelon.add(row):
+                sites = sorted({*self.derivatives, *(x for value in new.values() for x in value.sites())})
+                for more in chain([self._shifted(new)], (self._row_derivative(new, x) for x in sites)):
+                    waiting.append(more)
+                    yield more
+
+    def defects(self, vector: SparseVector) -> SparseVector:
+        """The derivatives of its y, less what they should be."""
+        ring = self.ring
+        values = (
+            vector.get(i, ring.zero).partial(x) - _product(ring, row, vector)
+            for x, rows in self.derivatives.items()
+            for i, row in enumerate(rows)
+        )
+        return {k: value for k, value in enumerate(values) if value}
+
+    def residual(self, vector: SparseVector) -> SparseVector:
+        ring, y = self.ring, {i: value for i, value in vector.items() if i < self.size}
+        parts = [
+            (ring.one, y),
+            (-ring.one, self.step.factor(y)),
+            (-ring.one, _products(ring, self.sources, vector)),
+        ]
+        return combination(ring, parts)
+
+    def _derivative(self, i: int, x: int) -> SparseVector:
+        parts = [(self.ring.one, {k: c.partial(x) for k, c in self.sources[i].items()})]
+        earlier = self.derivatives.get(x - variable(0, self.m))
+        for (row, column), w in self.matrix.items():
+            if row == i:
+                parts.append((w.partial(x), self.ahead[column]))
+                parts += [(w, self._shifted(earlier[column]))] if earlier else []
+        return combination(self.ring, parts)
+
+    def _shifted(self, row: SparseVector) -> SparseVector:
+        """The row that gives T^m of what this one gives."""
+        one = self.ring.one
+        parts = [(a.shifted(self.m), self.ahead[k] if k < self.size else {k: one}) for k, a in row.items()]
+        return combination(self.ring, parts)
+
+    def _row_derivative(self, row: SparseVector, x: int) -> SparseVector:
+        parts = [(self.ring.one, {k: a.partial(x) for k, a in row.items()})]
+        parts += [
+            (a, self.derivatives[x][k]) for k, a in row.items() if k < self.size and x in self.derivatives
+        ]
+        return combination(self.ring, parts)
+
+
+def _product(ring: FunctionRing, row: SparseVector, vector: SparseVector) -> Function:
+    return ring.total(a * vector[k] for k, a in row.items() if k in vector)
+
+
+def _products(ring: FunctionRing, rows: Sequence[SparseVector], vector: SparseVector) -> SparseVector:
+    return {k: x for k, row in enumerate(rows) if (x := _product(ring, row, vector))}
