@@ -5,11 +5,12 @@ from typing import Any, overload
 
 from ..errors import InputError, located
 from ..findings.verification import LaxVerification, Verification
-from ..lattice.recast.building import member_lattice
+from ..lattice.recast.building import fields_for_expressions
 from ..reading.description import Description, require_one_member
 from ..reading.family.density import read_density
 from ..reading.family.matrix import read_matrix
 from ..reading.family.values import expression_text
+from ..reading.notation.definitions import Shorthands
 from ..search.verification.solutions import verification_of
 from ..search.verification.trials import trials_of
 from .family import FamilyLike, described, options_of
@@ -55,11 +56,11 @@ def verify(
 def verify_described(family: Description, density: Any) -> Verification:
     with located(family.source):
         require_one_member(family.model, "verify")
-        fields = member_lattice(family.model).fields  # a fault in the equations is not laid on the density
+        names = _names(family)  # here, so that a fault in the equations is not laid on the density
         if density is None and (density := family.data.get("density")) is None:
             raise InputError("there is no density to test; give one with --density")
         with located("density"):
-            written = read_density(expression_text(density), family.model, fields)
+            written = read_density(expression_text(density), family.model, *names)
             return verification_of(trials_of(*written, family.model, options_of(family).max_blocks))
 
 
@@ -70,6 +71,12 @@ def verify_lax(family: Description, matrix: Any, density: Any = None) -> LaxVeri
         raise InputError("give a density or a Lax matrix to test, not both")
     with located(family.source):
         require_one_member(family.model, "verify")
-        fields = member_lattice(family.model).fields
+        names = _names(family)
         with located("lax"):
-            return lax_verification(*read_matrix(matrix, family.model, fields), family.model)
+            return lax_verification(*read_matrix(matrix, family.model, *names), family.model)
+
+
+def _names(family: Description) -> tuple[tuple[str, ...], Shorthands]:
+    """The new fields and the shorthands that an expression may use."""
+    fields, meanings = fields_for_expressions(family.model)
+    return fields, family.shorthands.with_fields(meanings)

@@ -66,7 +66,7 @@ def _densities(arguments: Namespace) -> int:
     saved = run_command("scan", family, **keywords)
     seen = overview(saved, 1)
     _tell(notes(saved, seen))
-    _print([excerpt(saved.name, 200), *as_read(family.data["equations"])])
+    _print([excerpt(saved.name, 200), *as_read(family.data)])
     _print(f"  {name}: {text}" for name, text in extent(saved, seen).items())
     options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
     for index, member in enumerate(saved.members):
@@ -202,7 +202,7 @@ def _print(lines: Iterable[str]) -> None:
 
 def _tell_reading(family: Description) -> None:
     """On the error stream, where the output is an answer or a script and nothing else."""
-    print("\n".join(as_read(family.data["equations"])), file=sys.stderr)
+    print("\n".join(as_read(family.data)), file=sys.stderr)
     _tell(warnings_about(family))
 
 

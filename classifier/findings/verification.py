@@ -23,7 +23,7 @@ class Verification:
 
     solutions: list[Solution]
     leftover: str | None  # the terms of d(rho)/dt that are no total difference, unless it is conserved
-    untested: str = ""  # the parameter values of which a negative answer says nothing
+    untested: str = ""  # what a negative answer does not cover, such as special values of an exponent
 
     @property
     def conserved(self) -> bool:
@@ -62,6 +62,7 @@ class LaxVerification:
     solutions: list[LaxSolution]
     holds: bool  # whether there is a V for general parameters
     has_parameters: bool = False
+    untested: str = ""  # as for a density
 
     @property
     def V(self) -> list[list[str]] | None:

@@ -150,10 +150,15 @@ class Lattice:
         return is_number or any(monic(poly) == monic(definition) for definition in self.definitions)
 
     @property
+    def n_fields(self) -> int:
+        """How many of the `fields` are no generators."""
+        return len(self.fields) - len(self.generators)
+
+    @property
     def free_fields(self) -> list[int]:
         """The fields that are no functions of the others."""
         solved = [field_of(r.dependent) for r in self.relations if r.is_root or r.is_linear]
-        fields = range(len(self.fields) - len(self.generators))
+        fields = range(self.n_fields)
         if len(set(solved)) < len(self.relations):
             return list(fields)
         return [field for field in fields if field not in solved]

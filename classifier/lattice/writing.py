@@ -8,7 +8,7 @@ The one printer in syntax/ then makes the text.
 '2*u[n]*(u[n+1] - u[n-1])'
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import filterfalse
 from typing import Any
@@ -22,7 +22,7 @@ from ..calculus.factoring import factored, without_common_factor
 from ..calculus.factors import partial_fractions
 from ..calculus.functions import Function
 from ..calculus.laws import Law
-from ..calculus.monomials import Monomial, Terms, field_of, product, prominence, shift_of
+from ..calculus.monomials import Monomial, Terms, add_into, field_of, product, prominence, shift_of
 from ..syntax.building import (
     Signed,
     bracketed,
@@ -37,6 +37,7 @@ from ..syntax.building import (
 )
 from ..syntax.printer import TIGHT, as_text, binding
 from ..syntax.tree import ONE, ZERO, Call, Name, Node, children, shifted_node, site_at
+from .exponentials import Exponentials, Joined, Powers
 from .lattice import Lattice
 
 _SHORT = 12  # terms of a numerator that is not split into partial fractions
@@ -55,7 +56,7 @@ def parameter_text(poly: Coefficient, names: Sequence[str]) -> str:
 class Writer:
     """Writes in a lattice's fields or, with `original`, in the variables that it was recast from.
 
-    `generators` may give another expression for each field at n.
+    The lattice's own generators are always written out. `generators` may give another expression for each field at n.
     """
 
     def __init__(
@@ -63,6 +64,7 @@ class Writer:
     ) -> None:
         self.lattice, self.generators = lattice, generators
         self.is_original = original and bool(lattice.origins)
+        self._exponentials = Exponentials(lattice) if lattice.generators else None
         self.site = cache(self._site)
         self._power = cache(self.power)
         # A long law has few different coefficients. Each is a number, and factors above and below.
@@ -108,6 +110,8 @@ class Writer:
         return _positive_first(self._terms(value, denominator, equation_order))
 
     def fraction(self, top: Terms, bottom: Terms) -> Node:
+        if top and self._exponentials and self._exponentials.occur_in(top | bottom):
+            return self._with_exponentials(self._exponentials, top, bottom)
         if list(bottom) == [()] or not top:
             return self.factored(top, bottom.get((), 1))
         content, pieces = self.pieces(bottom)
@@ -118,6 +122,8 @@ class Writer:
 
     def function(self, value: Function) -> Node:
         """A large function is split into partial fractions, which are often a hundredth the size."""
+        if self._exponentials and self._exponentials.occur_in(dict.fromkeys([(*value.variables(),)], 1)):
+            return self.factored_function(value)
         split = plus(map(self._quotient, partial_fractions(value, _SHORT))) if value else ZERO
         if _SHORT < len(value.top) <= _FACTORED and value.below:
             return min(split, self._quotient(value), key=lambda node: len(as_text(node)))
@@ -162,12 +168,14 @@ class Writer:
         writer, size = Writer(lattice), len(lattice.parameters)
         return {
             name: writer.fraction(*without_common_factor(top, bottom, size))
-            for name, top, bottom in zip(lattice.fields, lattice.rates, below, strict=True)
+            for name, top, bottom in zip(
+                lattice.fields[: lattice.n_fields], lattice.rates, below, strict=False
+            )
         }
 
     def substitution(self) -> dict[str, Node]:
         """What each new field of a recast lattice stands for."""
-        pairs = zip(self.lattice.fields, self.lattice.origins, strict=False)
+        pairs = zip(self.lattice.fields[: self.lattice.n_fields], self.lattice.origins, strict=False)
         return {name: origin.expression for name, origin in pairs if origin.expression != site_at(name)}
 
     def solved(self, prime: Ideal) -> dict[str, Poly]:
@@ -189,6 +197,31 @@ class Writer:
             equations[f"{parameter_text(poly - constant, names)} = {-constant}"] = poly
         return equations
 
+    def _with_exponentials(self, exponentials: Exponentials, top: Terms, bottom: Terms) -> Node:
+        content, pieces = self.pieces(bottom)
+        divisor: Powers = {}
+        below = []
+        for piece, power in pieces:
+            add_into(divisor, middle := exponentials.middle(piece), power)
+            parts = list(exponentials.joined(piece, middle))
+            if all(exponentials.is_imaginary(part.coefficient) for part in parts):
+                parts = [x._replace(coefficient=exponentials.times_unit(x.coefficient)) for x in parts]
+                for _ in range(power):
+                    top = {monomial: exponentials.times_unit(c) for monomial, c in top.items()}
+            below.append(raised(self._joined(parts, 1), power))
+        return over(self._joined(exponentials.joined(top, divisor), content), [x for x in below if x != ONE])
+
+    def _joined(self, parts: Iterable[Joined], denominator: Coefficient) -> Node:
+        written = []
+        for coefficient, monomial, exponent, wave, angle in sorted(
+            parts, key=lambda x: (prominence(x.monomial), sorted(x.exponent), sorted(x.angle)), reverse=True
+        ):
+            calls = [
+                Call(name, self.sum(inner)) for name, inner in (("exp", exponent), (wave, angle)) if inner
+            ]
+            written.append(self._term(coefficient, denominator, [*self._factors(monomial), *calls]))
+        return _positive_first(written)
+
     def _quotient(self, value: Function) -> Node:
         ring = value.ring
         moving = value.moving_factors()
@@ -199,13 +232,12 @@ class Writer:
         return over(write(value.numerator(), scale), below)
 
     def _terms(self, value: Terms, denominator: Coefficient, key: Callable[[Monomial], Any]) -> list[Signed]:
-        parts = []
-        for monomial in sorted(value, key=key, reverse=True):
-            factors = [
-                self._power(x, monomial.count(x)) for x in sorted(dict.fromkeys(monomial), key=field_of)
-            ]
-            parts.append(self._term(value[monomial], denominator, factors))
-        return parts
+        return [
+            self._term(value[m], denominator, self._factors(m)) for m in sorted(value, key=key, reverse=True)
+        ]
+
+    def _factors(self, monomial: Monomial) -> list[Node]:
+        return [self._power(x, monomial.count(x)) for x in sorted(dict.fromkeys(monomial), key=field_of)]
 
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[Node]) -> Signed:
         if not isinstance(top, Poly) or not top:
@@ -230,7 +262,8 @@ class Writer:
         lattice, field = self.lattice, field_of(x)
         if self.generators:
             return shifted_node(self.generators[field], shift_of(x))
-        node = lattice.origins[field].expression if self.is_original else site_at(lattice.fields[field])
+        is_written_out = self.is_original or field >= lattice.n_fields > 0
+        node = lattice.origins[field].expression if is_written_out else site_at(lattice.fields[field])
         if (scale := dict(lattice.root_scales).get(field)) is not None:
             node = bracketed(times(parameter_expression(scale, lattice.parameters), node))
         return shifted_node(node, shift_of(x))

@@ -13,6 +13,7 @@ from .family.option_values import READERS, read_options
 from .family.sections import LABELS, checked_sections
 from .formats.files import doubting_encoding
 from .formats.sources import is_equation, read_source
+from .notation.definitions import Shorthands
 from .notation.doubts import doubts_about_names
 
 KEYS = (
@@ -39,6 +40,7 @@ class Description(NamedTuple):
     options: dict[str, Any]  # those that are given, as exact values
     model: Model
     lines: Mapping[str, int]  # where the keys stand in the file
+    shorthands: Shorthands
     source: str = ""  # the file or the catalogue's name, as the user gave it
     notes: tuple[str, ...] = ()
     typed: str = ""  # the equations, if they were given in the place of a file
@@ -70,7 +72,7 @@ def describe(keys: Mapping[str, Any], lines: Mapping[str, int]) -> Description:
         else [values]
     )
     notes = (*read.notes, *unused_assumptions(values))
-    return Description(data, options, model_of(data, lines, read.places), lines, notes=notes)
+    return Description(data, options, model_of(data, lines, read.places), lines, read.shorthands, notes=notes)
 
 
 def describe_source(source: str | os.PathLike[str]) -> Description:

@@ -159,6 +159,22 @@ def member_with(model: Model, expander: Expander, others: Sequence[Node] = ()) -
     return reading.recast() or reading.with_generators(None)
 
 
+def fields_for_expressions(model: Model) -> tuple[tuple[str, ...], dict[str, Node]]:
+    """The fields that `member_with` gives the first member, and what any others that its results show stand for."""
+    searched = member_lattice(model)
+    if not searched.has_functions:
+        return searched.fields, {}
+    typed = with_expander(model, 0, lambda expander: member_with(model, expander)).lattice
+    if not typed.generators and (typed.fields, typed.origins) == (searched.fields, searched.origins):
+        return searched.fields, {}
+    shown = zip(searched.fields[: searched.n_fields], searched.origins, strict=False)
+    return model.fields, {
+        name: origin.expression
+        for name, origin in shown
+        if name not in model.fields and origin.kind != "potential"
+    }
+
+
 class _Reading:
     """The member's equations, its constraints and some other expressions, expanded on a subset if there is one."""
 

@@ -140,7 +140,7 @@ def _notes_on(constants: Constants) -> list[str]:
     subject = (
         f"{names[0]} is treated as a parameter"
         if len(names) == 1
-        else f"{', '.join(names)} are treated as parameters"
+        else f"{', '.join(names[:-1])} and {names[-1]} are treated as parameters"
     )
     return [f"{subject}, and may stand in the conditions.", *notes]
 

@@ -8,10 +8,11 @@ from ...errors import InputError, excerpt, suggestion
 from ...lattice.model import Model
 from ...syntax.printer import as_text
 from ...syntax.tree import IMAGINARY_UNIT, Node, Periodic, Product, Sum, free_names, replaced, sites_in, walk
-from ..notation.equations import read_sides
+from ..notation.definitions import Shorthands
 from ..notation.mathematica import in_input_syntax
 from .cells import CellWriter, cell_length
-from .modelling import names_context, natural_order, refuse_high_derivatives
+from .expressions import is_in_new_fields, read_expression
+from .modelling import names_context, natural_order
 
 
 class WrittenDensity(NamedTuple):
@@ -20,7 +21,9 @@ class WrittenDensity(NamedTuple):
     in_new_fields: bool
 
 
-def read_density(text: str, model: Model, new_fields: Collection[str]) -> WrittenDensity:
+def read_density(
+    text: str, model: Model, new_fields: Collection[str], shorthands: Shorthands
+) -> WrittenDensity:
     """`new_fields` are those of the member's lattice, which recasting may have brought in."""
     if re.search(r"\bu\[[0-9]+\]\[", text):
         text = in_input_syntax(text)
@@ -29,9 +32,7 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
     known = [*model.parameters, *model.grid, *model.fixed]
     fields = sorted({*model.fields, *new_fields, *model.cell_fields})
     context = names_context(fields, known, model.periods, model.vectors, bool(model.imaginary))
-    context = context._replace(functions=dict.fromkeys(model.functions))
-    ((node, _),) = read_sides(text, context, is_relation=False)
-    node = _summed_over_cell(node, model)
+    node = _summed_over_cell(read_expression(text, context, model, shorthands), model)
     node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
     unknowns = sorted(free_names(node) - set(known), key=natural_order)
     for name in unknowns:
@@ -46,15 +47,7 @@ def read_density(text: str, model: Model, new_fields: Collection[str]) -> Writte
             raise InputError(
                 f"it must be linear in the unknown coefficients, but has {excerpt(as_text(part))}"
             )
-    used = {site.name for site in sites_in(node)}
-    in_new_fields = bool(used - set(model.fields))
-    if in_new_fields and (dropped := used - set(new_fields)):
-        raise InputError(
-            f"it mixes {', '.join(sorted(dropped))} with the fields that replace it; use one or the other"
-        )
-    orders = {} if in_new_fields else {equation.name: equation.order for equation in model.equations}
-    refuse_high_derivatives(node, orders)
-    return WrittenDensity(node, unknowns, in_new_fields)
+    return WrittenDensity(node, unknowns, is_in_new_fields([node], model, new_fields))
 
 
 def _summed_over_cell(node: Node, model: Model) -> Node:

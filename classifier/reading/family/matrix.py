@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 
 from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import Model
-from ...syntax.tree import IMAGINARY_UNIT, Node, free_names, replaced, sites_in
-from ..notation.equations import read_sides
-from .modelling import names_context, natural_order, refuse_high_derivatives
+from ...syntax.tree import IMAGINARY_UNIT, Node, free_names, replaced
+from ..notation.definitions import Shorthands
+from .expressions import is_in_new_fields, read_expression
+from .modelling import names_context, natural_order
 from .values import expression_text
 
 _ORDER = 12  # the most rows
@@ -27,7 +28,9 @@ class WrittenMatrix(NamedTuple):
     in_new_fields: bool
 
 
-def read_matrix(value: Any, model: Model, new_fields: Collection[str]) -> WrittenMatrix:
+def read_matrix(
+    value: Any, model: Model, new_fields: Collection[str], shorthands: Shorthands
+) -> WrittenMatrix:
     """`new_fields` are those of the member's lattice, which recasting may have brought in."""
     known, fields = [*model.parameters, *model.grid, *model.fixed], sorted({*model.fields, *new_fields})
     names = [*known, *(name for name in _USUAL if name not in fields)]
@@ -37,21 +40,13 @@ def read_matrix(value: Any, model: Model, new_fields: Collection[str]) -> Writte
         rows.append([])
         for j, text in enumerate(cells, 1):
             with located(f"row {i}, column {j}"):
-                ((node, _),) = read_sides(text, context, is_relation=False)
+                node = read_expression(text, context, model, shorthands)
             rows[-1].append(replaced(node, {model.imaginary: IMAGINARY_UNIT}))
     nodes = [node for row in rows for node in row]
     unknowns = sorted(set().union(*map(free_names, nodes)) - set(known), key=natural_order)
     coefficients = [name for name in unknowns if re.fullmatch(r"c_?[0-9]+", name)]
     spectral = _spectral([name for name in unknowns if name not in coefficients], [*known, *fields])
-    used = {site.name for node in nodes for site in sites_in(node)}
-    in_new_fields = bool(used - set(model.fields))
-    if in_new_fields and (dropped := used - set(new_fields)):
-        raise InputError(
-            f"it mixes {', '.join(sorted(dropped))} with the fields that replace it; use one or the other"
-        )
-    for node in nodes:
-        refuse_high_derivatives(node, {} if in_new_fields else {x.name: x.order for x in model.equations})
-    return WrittenMatrix(rows, [*coefficients, spectral], in_new_fields)
+    return WrittenMatrix(rows, [*coefficients, spectral], is_in_new_fields(nodes, model, new_fields))
 
 
 def cells_of(value: Any) -> list[list[str]]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...syntax.derivatives import time_derivative, within_limit
 from ...syntax.tree import Node, Site, Sum, children, rebuilt, shifted_by, sites_in
-from .context import Context, with_site
+from .context import Context, Definition, with_site
 from .names import RESERVED, function_named
 from .symbols import name_of, site_of
 from .tokens import END, TextError, Token, at, parted, rows
@@ -33,6 +33,18 @@ class Head(NamedTuple):
 class Abbreviation(NamedTuple):
     shift: Sum  # of the site on its left side
     body: Node
+
+
+class Shorthands(NamedTuple):
+    """What the equations have defined and written out. A density or a Lax matrix may use it too."""
+
+    formulas: dict[str, Definition]
+    abbreviations: dict[str, Abbreviation]
+
+    def with_fields(self, meanings: Mapping[str, Node]) -> "Shorthands":
+        """With some more abbreviations, each given at the site n."""
+        more = {name: Abbreviation(Sum(()), body) for name, body in meanings.items()}
+        return self._replace(abbreviations=more | self.abbreviations)
 
 
 def head_of(tokens: Sequence[Token]) -> Head | None:

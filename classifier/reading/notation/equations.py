@@ -12,6 +12,7 @@ from .context import Context, Definition, with_site
 from .definitions import (
     Abbreviation,
     Head,
+    Shorthands,
     abbreviation_name,
     check_head,
     formulas_in_order,
@@ -48,6 +49,7 @@ class Solved(NamedTuple):
     periods: dict[str, int]  # those that are stated as in a[n+2] = a[n]
     vectors: dict[str, int]
     differential: list[str]  # the equations that define functions
+    shorthands: Shorthands
 
 
 class _Statement(NamedTuple):
@@ -89,7 +91,7 @@ def solved(entries: Sequence[TypedEquation], declared: Context) -> Solved:
             f"the equations are longer than the limit of {limits.EQUATION_CHARACTERS:,} characters"
         )
     refuse_twin_letters(" ".join(entry.text for entry in entries), any(not entry.key for entry in entries))
-    result = Solved({}, {}, [], set(), [], {}, {}, [])
+    result = Solved({}, {}, [], set(), [], {}, {}, [], Shorthands({}, {}))
     parts = [part for entry in entries for part in _statements(entry, result.notes)]
     heads = function_heads(
         [() if part.entry.key else part.tokens for part in parts],
@@ -103,6 +105,7 @@ def solved(entries: Sequence[TypedEquation], declared: Context) -> Solved:
     abbreviations = written_out(
         dict(x for part in abbreviating for x in _abbreviations(part, shared, result.notes))
     )
+    result.shorthands.abbreviations.update(abbreviations)
     parts = [part for part in parts if part not in abbreviating]
     is_abbreviated = {
         name: {*component_names(name, shared.vectors)} & {*abbreviations} for name in shared.vectors
@@ -185,7 +188,7 @@ def _with_functions(
         with defining[head.name].reading():
             check_head(head, shared.fields, [earlier.name for earlier in heads[:number]])
     for head in formulas_in_order(heads):
-        functions[head.name] = Definition(head.arguments, body(head))
+        functions[head.name] = result.shorthands.formulas[head.name] = Definition(head.arguments, body(head))
     for head in heads:
         if head.order:
             left = Applied(head.name, Name(head.arguments[0]), head.order)

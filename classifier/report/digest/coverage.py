@@ -66,7 +66,7 @@ class Coverage:
     is_classification: bool
     has_parameters: bool
     is_grid: bool
-    equations: tuple[str, ...]  # the fixed values and the constraints
+    equations: tuple[str, ...]  # the fixed values, the constraints, and what defines the functions
     nonzero: tuple[str, ...] | None = None  # the factors that every searched member assumes nonzero
     nonzero_in_some: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each with one member's values
     depth: int = 0  # the greatest among the covered members
@@ -86,11 +86,12 @@ class Coverage:
     def of(cls, saved: Saved) -> "Coverage":
         """The coverage before any member is added."""
         family = saved.heading["family"]
+        solutions = (f"the generic solution of {text}" for text in family.get("definitions", []))
         return cls(
             saved.is_classification,
             bool(saved.heading.get("parameters")),
             len(saved.members) > 1,
-            (*facts.assignments(family.get("set", {})), *family.get("constraints", [])),
+            (*facts.assignments(family.get("set", {})), *family.get("constraints", []), *solutions),
         )
 
     def add(self, member: MemberRecord) -> None:

@@ -151,6 +151,8 @@ class LawListing:
         if not answer.holds:
             general = " for general parameters" * answer.has_parameters
             yield f"no Lax pair{general}: no local V solves dU/dt = V[n+1]*U - U*V"
+            if answer.untested:
+                yield f"  not tested: {answer.untested}"
         for solution in answer.solutions:
             condition = f" if {self.equations(solution.solved)}" * bool(solution.conditions)
             kind, reason = claims.lax_verdict(solution)

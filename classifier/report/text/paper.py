@@ -155,6 +155,8 @@ def _lone_lattice(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterat
     for key, rate in typed.items():
         left = site_at(key.rstrip("'"), 0, 2 if key.endswith("'") else 1)
         yield _line(_formula(f"{_latex(left)} = {_latex(parse_saved(rate, names))}"))
+    if definitions := family.get("definitions"):
+        yield f"with the generic solution of {_equations(definitions, ())}."
     if constraints := family.get("constraints"):
         yield _words(f"with {', '.join(constraints)}.")
     if where := facts.assignments(family.get("set", {})) + facts.where(member, branch):

@@ -32,7 +32,7 @@ def summary(saved: Saved) -> str:
     ]
     if stop := claims.cut_short(seen):
         lines[0] += f"; but {stop}"
-    lines += as_read(saved.heading["family"].get("equations", {}))
+    lines += as_read(saved.heading["family"])
     tallies = {"Members": seen.members if len(saved.members) > 1 else {}, "Branches": seen.branches}
     details = {
         name: ", ".join(f"{count:,} {kind}" for kind, count in tally.items())

@@ -24,6 +24,7 @@ from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import Node
 from ..published_basis import published_basis
+from ..verification.gaps import untested
 from .matrices import Square, from_rows
 from .monodromy import Sight, integral_counts, is_fake, sight_of
 from .recording import in_true_time, lax_record
@@ -74,9 +75,11 @@ class _Given:
             if not any(prime != other and prime.lies_in(other) for other in found)
         ]
         is_general = all(prime in found for prime in self.lattice.components)
-        return LaxVerification(
-            [found[prime] for prime in kept], is_general, self.lattice.everywhere.dimension > 1
+        has_parameters, gaps = (
+            self.lattice.everywhere.dimension > 1,
+            "" if is_general else untested(self.lattice),
         )
+        return LaxVerification([found[prime] for prime in kept], is_general, has_parameters, gaps)
 
     def _solutions(self) -> Iterator[tuple[Ideal, LaxSolution]]:
         lattice, solved = self.lattice, list[Ideal]()

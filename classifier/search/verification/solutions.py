@@ -15,8 +15,6 @@ from ...syntax.tree import ZERO, Name, Node
 from ..published_basis import published_basis
 from .system import COLUMN, KNOWN, KNOWN_PART, MONOMIAL, Trials
 
-_ROOTS = "parameter values at which a square root vanishes, equals another or becomes rational"
-
 
 def verification_of(trials: Trials) -> Verification:
     found: dict[Ideal, int] = {}
@@ -42,7 +40,7 @@ def verification_of(trials: Trials) -> Verification:
         if node != ZERO
     )
     leftover = plus(times(Name(name), bracketed(node)) if name else node for name, node in pairs)
-    return Verification(solutions, as_text(leftover), _ROOTS * lattice.has_varying_roots)
+    return Verification(solutions, as_text(leftover), trials.untested)
 
 
 def _essential_vectors(trials: Trials, prime: Ideal, basis: list[Vector]) -> list[Vector]:

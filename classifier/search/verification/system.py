@@ -41,6 +41,7 @@ from ...lattice.recast.quotients import evaluated, ring_for
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import Call, Node
+from .gaps import untested
 
 KNOWN_PART = ""  # the name of the column that no unknown multiplies
 # A solution is brought to echelon form together with its density, under keys that begin with these.
@@ -64,6 +65,7 @@ class Trials:
         """`is_linear` says that only constants multiply the logarithms, which can then be taken apart."""
         lattice, draft = writer.lattice, Draft(expander, {}, list(parts.values()), {})
         self.expander, self.limit, self.names = expander, limit, dict(enumerate(parts))
+        self.untested = untested(lattice)
         self.first_new = len(lattice.fields)
         self.is_expanded = is_linear and not lattice.is_rational and not draft.atoms(RECIPROCAL, "atan")
         self.is_polynomial = not lattice.is_rational and not draft.atoms()
