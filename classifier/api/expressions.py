@@ -42,7 +42,8 @@ def difference(equation: str) -> str:
     maxsize=1024
 )  # SymPy is slow to make one, and a long density repeats a few sites thousands of times
 def _site(site: Site) -> Any:
-    return sympy.IndexedBase(site.name)[sympy.Symbol("n") + to_sympy(site.shift)]
+    value = sympy.IndexedBase(site.name)[sympy.Symbol("n") + to_sympy(site.shift)]
+    return sympy.Derivative(value, sympy.Symbol("t"), site.order) if site.order else value
 
 
 def to_sympy(node: Node) -> Any:

@@ -16,7 +16,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError
-from ..syntax.tree import Call, Loop, Name, Node, Number, Power, Product, Site, Sum
+from ..syntax.tree import Applied, Call, Loop, Name, Node, Number, Power, Product, Site, Sum
 
 # Gives the values along the ring of a field, differentiated `order` times and shifted: (name, order, shift).
 # The first axis of an array runs over the sites, and a second one over time.
@@ -85,9 +85,12 @@ class Compiler:
             case Product(factors):
                 return _product([_power(self._compiled(factor), way) for way, factor in factors])
             case Power(base, exponent):
-                halves = round(2 * self.constant(exponent).real)
-                whole = _power(self._compiled(base), halves // 2) if halves != 1 else Fraction(1)
-                return _product([whole, self._root(base)]) if halves % 2 else whole
+                return self._raised(base, self._compiled(exponent))
+            case Applied(function):
+                raise InputError(
+                    f"{function} is the generic solution of a differential equation, and so has no values; "
+                    f"define it by a formula, as in {function}(s) = tan(s)"
+                )
             case Call("sqrt", argument):
                 return self._root(argument)
             case Call(function, argument):
@@ -103,6 +106,18 @@ class Compiler:
                 ]
                 return _sum(parts) if function == "sum" else _product(parts)
         raise InputError("the saved result is damaged: an expression has a name that its family lacks")
+
+    def _raised(self, base: Node, exponent: _Compiled) -> _Compiled:
+        """A square root may be the branch's own. Any other power has its principal value."""
+        if isinstance(exponent, Fraction) and exponent.denominator <= 2:
+            halves = int(2 * exponent)
+            whole = _power(self._compiled(base), halves // 2) if halves != 1 else Fraction(1)
+            return _product([whole, self._root(base)]) if halves % 2 else whole
+        value = self._compiled(base)
+        if not callable(value) and not callable(exponent):
+            return np.emath.power(_rounded(value), _rounded(exponent)).item()
+        below, above = _as_formula(value), _as_formula(exponent)
+        return lambda sites: np.power(below(sites), above(sites))
 
     def _root(self, radicand: Node) -> _Compiled:
         if chosen := self.root(radicand, self.constants):

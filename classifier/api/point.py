@@ -108,7 +108,8 @@ def _solved(poly: Any, point: Mapping[Any, Any]) -> dict[Any, Any]:
     if poly.free_symbols <= point.keys():
         return {}
     rest = sympy.expand(poly.xreplace(point))
-    if len(rest.free_symbols) != 1 or sympy.degree(rest, name := next(iter(rest.free_symbols))) != 1:
+    name, *others = rest.free_symbols or [None]
+    if name is None or others or not rest.is_polynomial(name) or sympy.degree(rest, name) != 1:
         return {}
     return {name: -rest.coeff(name, 0) / rest.coeff(name, 1)}
 

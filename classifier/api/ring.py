@@ -54,7 +54,7 @@ class PeriodicChain:
             for place, part in enumerate(cells[name])
         }
 
-        potentials = dict(_POTENTIAL.findall("\n".join(member.get("notes", []))))
+        potentials = dict(_POTENTIAL.findall("\n".join([*member.get("notes", []), *branch.get("notes", [])])))
 
         def read(text: str) -> Node:
             return saved_tree(heading, text, [*model.fields, *potentials])
@@ -172,9 +172,10 @@ class PeriodicChain:
 
     def _needing_a_constant(self, plain: Compiler, source: BranchSource) -> list[int]:
         """The integrals that change with a constant in a potential whose mean the flow does not keep."""
-        heading, member, _ = source
-        rates = member.get("lattice", {}) if self._differences else {}
-        meanings = member.get("substitution", {})
+        heading, member, branch = source
+        form = branch if "substitution" in branch else member
+        rates = form.get("lattice", {}) if self._differences else {}
+        meanings = form.get("substitution", {})
         names = [*rates, *(name for name, _ in self._places)]
         free = _random_sites()
 

@@ -36,7 +36,7 @@ from ..syntax.building import (
     times,
 )
 from ..syntax.printer import TIGHT, as_text, binding
-from ..syntax.tree import ONE, ZERO, Call, Name, Node, children, shifted_node, site_at
+from ..syntax.tree import ONE, ZERO, Call, Name, Node, Site, children, rebuilt, shifted_node, site_at
 from .exponentials import Exponentials, Joined, Powers
 from .lattice import Lattice
 
@@ -262,11 +262,21 @@ class Writer:
         lattice, field = self.lattice, field_of(x)
         if self.generators:
             return shifted_node(self.generators[field], shift_of(x))
-        is_written_out = self.is_original or field >= lattice.n_fields > 0
-        node = lattice.origins[field].expression if is_written_out else site_at(lattice.fields[field])
+        node = lattice.origins[field].expression if self.is_original else site_at(lattice.fields[field])
+        if lattice.generators and field >= lattice.n_fields and not self.is_original:
+            node = self._with_named_velocities(lattice.origins[field].expression)
         if (scale := dict(lattice.root_scales).get(field)) is not None:
             node = bracketed(times(parameter_expression(scale, lattice.parameters), node))
         return shifted_node(node, shift_of(x))
+
+    def _with_named_velocities(self, node: Node) -> Node:
+        if isinstance(node, Site) and node.order:
+            names = {
+                origin.expression: name
+                for name, origin in zip(self.lattice.fields, self.lattice.origins, strict=True)
+            }
+            return Site(name, node.shift) if (name := names.get(site_at(node.name, 0, node.order))) else node
+        return rebuilt(node, [*map(self._with_named_velocities, children(node))])
 
 
 def _parameter_factors(exponents: Sequence[int], names: Sequence[str]) -> list[Node]:

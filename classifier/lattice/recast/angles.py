@@ -11,9 +11,9 @@ from flint import fmpq
 
 from ...calculus.monomials import Expansion, Monomial, field_of, shift_of, variable
 from ...calculus.relations import Relation
-from .arguments import add_rate, bases_of, linear_form, quotient_of
-from .draft import WHOLE, Draft, moved
-from .expansion import ATOM, RECIPROCAL
+from .arguments import add_rate, bases_of, linear_form, moving_part, quotient_of
+from .draft import WHOLE, Draft, NotRecast, moved
+from .expansion import ATOM, RECIPROCAL, Atom
 from .exponents import Factors
 
 _RECIPROCALS = {"tan": "cot", "tanh": "coth"}
@@ -27,8 +27,7 @@ def replace_angles(draft: Draft, tangent: str, square: int) -> None:
     """With j^2 = `square`, the product of cos + j*sin over the parts of an angle has its cosine and sine."""
     expander, cotangent = draft.expander, _RECIPROCALS[tangent]
     atoms = {x: expander.atom_at(x) for x in draft.atoms(tangent, cotangent, *["sin", "cos"] * (square < 0))}
-    scales: dict[int, Expansion] = {}
-    bases, factors = bases_of(draft, [linear_form(atom, scales) for atom in atoms.values()], scales)
+    bases, factors = _common_angles(draft, [*atoms.values()])
     parts = dict(zip(atoms, factors, strict=True))
     sines = [x for x, atom in atoms.items() if atom.function in ("sin", "cos")]
     is_polynomial = not draft.atoms(RECIPROCAL, "sqrt", "tan", "cot", within=draft.rates.values())
@@ -64,7 +63,22 @@ def replace_angles(draft: Draft, tangent: str, square: int) -> None:
         cosines.put_in([_sum(draft, (1, a, a), (1, b, b)) for a, b in pairs])
     draft.substitute(images)
     for field, (base, derivative) in derivatives.items():
-        add_rate(draft, field, base, derivative)
+        add_rate(draft, field, moving_part(base), derivative)
+
+
+def _common_angles(draft: Draft, atoms: list[Atom]) -> tuple[list[Expansion], list[Factors]]:
+    """The bases, and the parts of each angle. Angles that have kept a constant must all be one, up to its sign."""
+    if not any(() in atom.argument.terms for atom in atoms):
+        scales: dict[int, Expansion] = {}
+        return bases_of(draft, [linear_form(atom, scales) for atom in atoms], scales)
+    base = atoms[0].argument
+    linear_form(atoms[0]._replace(argument=moving_part(base)), {})  # which refuses any other
+    signs = [
+        next((k for k in (1, -1) if draft.expander.add([(k, x.argument)], WHOLE) == base), 0) for x in atoms
+    ]
+    if not all(signs):
+        raise NotRecast("the angles have different phases")
+    return [base], [[(0, 0, sign)] for sign in signs]
 
 
 def _new_fields(draft: Draft, name: str, base: Expansion, square: int, derivatives: Derivatives) -> Pair:

@@ -16,6 +16,10 @@ def quotient_of(draft: Draft, top: Expansion, bottom: Expansion) -> Expansion:
     return draft.expander.multiply([top, draft.expander.reciprocal(bottom, WHOLE)], WHOLE)
 
 
+def moving_part(argument: Expansion) -> Expansion:
+    return argument._replace(terms={monomial: c for monomial, c in argument.terms.items() if monomial})
+
+
 def bases_of(
     draft: Draft, exponents: list[Exponent], scales: dict[int, Expansion]
 ) -> tuple[list[Expansion], list[Factors]]:

@@ -18,13 +18,13 @@ from ...algebra.ring import Poly, as_number
 from ...calculus.monomials import Expansion, over_one_denominator, reduced
 from ...errors import InputError, MemberError, excerpt, located
 from ...syntax.printer import as_text
-from ...syntax.tree import IMAGINARY_UNIT, Call, Node, Sum, conjugated_in, free_names, walk
+from ...syntax.tree import IMAGINARY_UNIT, Call, Node, Sum, calls, conjugated_in, free_names, walk
 from ..lattice import Lattice
 from ..model import Model
 from .constants import Constants, MissingConstants
 from .constraints import constrained
 from .draft import Draft, NotRecast
-from .expansion import BITS, CONJUGATE, RECIPROCAL, Expander
+from .expansion import BITS, CONJUGATE, RECIPROCAL, TANGENTS, Expander
 from .own_fields import with_generators, without_generators
 from .potentials import with_potentials
 from .special_values import restrict, specialised
@@ -60,9 +60,8 @@ def member_lattice(model: Model, index: int = 0, subset: Subset | None = None) -
         if all(c.height_bits() <= BITS for rate in rates for c in rate.values()):
             terms, _ = over_one_denominator([Expansion(rate, 1) for rate in rates])
             return Lattice(family.fields, (), tuple(terms))
-    typed = with_expander(
-        model, index, lambda expander: _Reading(model, expander, (), subset).recast(), subset
-    )
+    has_tangents = any(calls(equation.rate, *TANGENTS) for equation in model.equations)
+    typed = (has_tangents and _recast(model, index, subset, True)) or _recast(model, index, subset, False)
     if typed and not _may_shrink(typed.lattice):
         return typed.lattice
     try:
@@ -72,6 +71,16 @@ def member_lattice(model: Model, index: int = 0, subset: Subset | None = None) -
         return typed.lattice
     forms = [typed.lattice if typed else None, without_generators(own)]
     return min(filter(None, forms), key=lambda form: len(form.fields), default=None) or with_potentials(own)
+
+
+def _recast(model: Model, index: int, subset: Subset | None, keeps_phases: bool) -> Member | None:
+    """A phase that all tangents share is best kept in their new field, as the addition formula gives fractions."""
+
+    def build(expander: Expander) -> Member | None:
+        expander.keeps_phases = keeps_phases
+        return _Reading(model, expander, (), subset).recast()
+
+    return with_expander(model, index, build, subset)
 
 
 def _may_shrink(lattice: Lattice) -> bool:

@@ -49,6 +49,7 @@ VELOCITY = 256  # plus a field's number: its time derivative
 ATOM = 512  # plus an index into Expander.atoms
 
 RECIPROCAL, POWER, SOLUTION = "1/x", "x^p", "y(x)"  # atoms that are no calls of a named function
+TANGENTS = ("tan", "cot", "tanh", "coth")
 ADDITIVE = ("exp", "sin", "cos", "tan", "cot", "tanh", "coth")  # the functions with an addition formula
 BITS = int(limits.DIGITS * 3.33)  # the limit on the size of a number
 _ODD_MODULUS = (
@@ -91,6 +92,7 @@ class Expander:
         self.conditions = self.ideal.basis  # all that the parameters satisfy
         self.functions = functions or {}
         self.complex_fields: set[str] = set()  # the others are their own conjugates
+        self.keeps_phases = False  # whether a constant stays in the argument of a tangent
         self.atoms: list[Atom] = []
         self.divisors: list[Poly] = []
         self.one: Coefficient = (
@@ -268,6 +270,8 @@ class Expander:
         )
         if moving.terms and not constant.top:
             return self.atom(function, moving, node)
+        if moving.terms and self.keeps_phases and function in TANGENTS:
+            return self.atom(function, argument, node)
 
         def times(factor: Scalar, value: Expansion) -> Expansion:
             return self.multiply([self.fraction(factor, node), value], node)

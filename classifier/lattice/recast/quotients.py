@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ... import limits
 from ...algebra.ideal import Ideal
-from ...algebra.ring import integral
+from ...algebra.primes import minimal_primes
+from ...algebra.ring import Poly, integral
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import Expansion, field_of, stencil, variables_of
 from ...calculus.relations import Relation
@@ -111,10 +112,19 @@ def with_quotients(lattice: Lattice, draft: Draft) -> Lattice:
     notes = []
     for factor in dict.fromkeys(f for rate in ring.known_rates.values() for f in rate.below):
         values = ring.coefficients(ring.factors[factor]).values()
-        if ring.variables_of(ring.factors[factor]) and not any(map(lattice.defines_constant, values)):
+        if ring.variables_of(ring.factors[factor]) and _can_vanish(lattice, [*values]):
             zeros = " = ".join(dict.fromkeys(parameter_text(integral(v), lattice.parameters) for v in values))
             notes.append(f"Where {zeros} = 0 a denominator vanishes, so there is no lattice.")
     return replace(result, notes=(*lattice.notes, *dict.fromkeys(notes)))
+
+
+def _can_vanish(lattice: Lattice, values: list[Poly]) -> bool:
+    """Whether polynomials in the parameters can all be zero, as far as the named constants go."""
+    if any(map(lattice.defines_constant, values)):
+        return False
+    return not lattice.definitions or bool(
+        minimal_primes(len(lattice.parameters), [*lattice.definitions, *values], ())
+    )
 
 
 def _with_known_rates(lattice: Lattice, draft: Draft) -> FunctionRing:
