@@ -37,16 +37,6 @@ def moebius(lattice, draw):
     return _substituted(lattice, {name: matrix() for name in lattice})
 
 
-def is_allowed(lattice):
-    """Say whether the arguments of exponentials and tangents are linear, with no constant term."""
-    arguments = [call.args[0] for rate in lattice.values() for call in rate.atoms(*_TRANSCENDENTAL)]
-    return all(
-        argument.is_polynomial(*argument.atoms(sp.Indexed))
-        and {sum(powers) for powers in sp.Poly(argument, *argument.atoms(sp.Indexed)).monoms()} == {1}
-        for argument in arguments
-    )
-
-
 def _substituted(lattice, matrices):
     """Put `(a*u + b)/(c*u + d)` for each field `u`, where `matrices` gives it `(a, b, c, d)`."""
 

@@ -21,11 +21,11 @@ FUNCTIONS = {
 }
 
 
-def read(text):
+def read(text, functions=None):
     """Read what the tests or the package wrote. The name `i` is the imaginary unit."""
     names = {name: sp.Symbol(name) for name in re.findall(r"[a-z]\w*", text)}
     names |= {name: sp.IndexedBase(name) for name in re.findall(r"(\w+)\[", text)}
-    return sp.parse_expr(text.replace("^", "**"), names | FUNCTIONS | {"i": sp.I})
+    return sp.parse_expr(text.replace("^", "**"), names | FUNCTIONS | (functions or {}) | {"i": sp.I})
 
 
 class _Printer(StrPrinter):
@@ -46,5 +46,6 @@ def written(expression, unit="sqrt(-1)"):
 
 
 def is_zero_at(text, point):
-    """Say whether a polynomial in the parameters vanishes at a point, exactly."""
-    return sp.expand(read(text).xreplace(point)) == 0
+    """Say whether a polynomial in the parameters, and in functions of them, vanishes at a point, exactly."""
+    functions = {name: getattr(sp, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh", "atan", "pi")}
+    return sp.expand(read(text, functions).xreplace(point)) == 0

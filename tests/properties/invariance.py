@@ -3,7 +3,7 @@
 import random
 from typing import NamedTuple
 
-from properties.changes import added_constant, field_scale, is_allowed, moebius, reflection, time_scale
+from properties.changes import added_constant, field_scale, moebius, reflection, time_scale
 from properties.expressions import CONSTANTS, read, written
 from properties.published import LATTICES, Published
 from properties.running import FORMAL_ONLY, Call, Finding
@@ -40,7 +40,7 @@ def case(seed):
         rates = published = {name: read(rate) for name, rate in lattice.equations.items()}
         for change in changes:
             rates = change(rates, lambda: chance.choice(CONSTANTS[numbers.split()[0]]))
-        if is_allowed(rates) and rates != published:  # an added constant may cancel
+        if rates != published:  # an added constant may cancel
             equations = {name: written(rate, "i" if keys else "sqrt(-1)") for name, rate in rates.items()}
             return Case(lattice, changes, numbers, equations, keys)
 
@@ -68,8 +68,7 @@ def _as_published(call, runner):
 
 def _check_formal_result(changed, runner):
     name, _, has_sequence = changed.lattice
-    is_scalar = len(changed.equations) == 1
-    before, after = _calls(changed, "classify", FORMAL_ONLY) if is_scalar else _calls(changed, "scan", {})
+    before, after = _calls(changed, "classify", FORMAL_ONLY)
     new = runner.whole(after).get("formal", {})
     if new.get("result") == "open":
         raise Finding("open", f"The formal result of {name} is open after the change.", after)

@@ -15,10 +15,13 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from properties import agreement, invariance, planting
+from properties import agreement, conditions, identities, invariance, planting, terms
 from properties.running import Finding, Runner
 
-PROPERTIES = {"invariance": invariance, "planting": planting, "agreement": agreement}
+PROPERTIES = {
+    module.__name__.removeprefix("properties."): module
+    for module in (invariance, planting, agreement, terms, identities, conditions)
+}
 OUTCOMES = ["passed", "failed", "crashed", "open", "timed out"]
 
 

@@ -14,7 +14,10 @@ def case(seed):
 
 def check(seed, runner):
     _, equations, point = case(seed)
-    call = Call("classify", equations, FORMAL_ONLY)
+    require_survivor(Call("classify", equations, FORMAL_ONLY), point, runner)
+
+
+def require_survivor(call, point, runner):
     member = runner.member(call)
     planted, found = f"The lattice at {named(point)} has a sequence of laws", holding(member, point)
     for factor in member.get("nonzero", []):

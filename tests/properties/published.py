@@ -1,7 +1,4 @@
-"""The lattices whose answers must not depend on how they are written.
-
-Any lattice of first order may be added, and so may a system once the product gives it a formal result.
-"""
+"""The lattices whose answers must not depend on how they are written. Any lattice of first order may be added."""
 
 import json
 from typing import NamedTuple
@@ -15,7 +12,8 @@ class Published(NamedTuple):
     has_sequence: bool
 
 
-SYSTEMS = []  # names in literature.json
+# Names in literature.json.
+SYSTEMS = ["bruschi-ragnisco", "relativistic-toda", "belov-chaltikian", "kaup-newell", "heisenberg-ferromagnet"]
 
 # These are members of the classes V1 to V10 in Yamilov's list of lattices of Volterra type.
 YAMILOV = {
@@ -38,6 +36,10 @@ NEAR_MISSES = {
     "one-sided-with-a-square": "u[n+1] + u[n]^2",
     "square-on-the-left": "u[n+1] + u[n-1]^2",
 }
+FAILING_SYSTEMS = {
+    "toda-with-a-square": {"u": "v[n-1] - v[n] + u[n]^2", "v": "v[n]*(u[n] - u[n+1])"},
+    "dnls-in-two-fields": {"u": "u[n+1] + u[n-1] + u[n]^2*v[n]", "v": "-v[n+1] - v[n-1] - u[n]*v[n]^2"},
+}
 
 LATTICES = [
     *(
@@ -47,4 +49,5 @@ LATTICES = [
     ),
     *(Published(name, {"u": rate}, True) for name, rate in YAMILOV.items()),
     *(Published(name, {"u": rate}, False) for name, rate in NEAR_MISSES.items()),
+    *(Published(name, equations, False) for name, equations in FAILING_SYSTEMS.items()),
 ]

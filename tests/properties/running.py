@@ -37,7 +37,10 @@ class Call:
     keys: dict = field(default_factory=dict)  # keys of a family file that have no flag
 
     def __str__(self):
-        equations = [f"{name}' = {rate}" for name, rate in self.equations.items()]
+        equations = [
+            f"{name} = {rate}" if name.endswith("'") else f"{name}' = {rate}"
+            for name, rate in self.equations.items()
+        ]
         flags = []
         for key, value in self.options.items():
             for word in [f"{name}={x}" for name, x in value.items()] if key == "set" else [value]:

@@ -74,15 +74,24 @@ class Vanishing:
         for root in (x for x in self.lattice.generators if x.degree):
             if self.lattice.relations or tied & {*used_variables(root.argument.top.values())}:
                 return False
-        if any(x.kind == "atan" for x in elementary) and -1 in ring.prime.extension.squares.values():
-            return False
-        sides = [ring.argument(x.field) if x.kind == "exp" else ring.generator(x.field) for x in elementary]
+        sides = [self._exponent_or_logarithm(x) for x in elementary]
         rows: list[dict[Any, fmpq]] = [{} for _ in sides]
         for field in ring.fields if sides else ():
             for row, column in zip(rows, ring.columns([side.partial(field) for side in sides]), strict=True):
                 row |= {(field, m, e): number for m, value in column.items() for e, number in terms(value)}
         keys = list({key for row in rows for key in row}) or [None]
         return not rows or fmpq_mat([[row.get(key, 0) for key in keys] for row in rows]).rank() == len(rows)
+
+    def _exponent_or_logarithm(self, generator: Generator) -> Function:
+        """An arctangent times 2i is a logarithm. With no i among the constants, the factor changes no rank."""
+        ring = self.ring
+        if generator.kind == "exp":
+            return ring.argument(generator.field)
+        value = ring.generator(generator.field)
+        for place, square in ring.extension.squares.items():
+            if generator.kind == "atan" and square == -1:
+                return value * Function(ring, ring.context.gen(place), {})
+        return value
 
     @property
     def is_sitewise(self) -> bool:
