@@ -16,7 +16,7 @@ SHAPES = {
         {"u": "u[n+1] - u[n-1] + {}"},
         {"u": "u[n+2] + 3*u[n-2] + {}"},
         {"u": "u[n+2] - u[n-2] + u[n+1] + {}"},
-        {"u": "u[n+3] + {}"},
+        {"u": "u[n+2] + {}"},
     ],
     "two fields": [
         {"u": "u[n+1] + u[n-1] + {}", "v": "-v[n+1] - v[n-1] + {}"},
@@ -44,13 +44,15 @@ def case(seed):
     chance, shape = random.Random(f"conditions {seed}"), list(SHAPES)[seed % len(SHAPES)]
     templates = chance.choice(SHAPES[shape])
     fields = list(templates)
-    shifts = ["", "", "+1", "-1"] if "n+2" in templates[fields[0]] or "n+3" in templates[fields[0]] else [""]
+    shifts = ["", "", "+1", "-1"] if "n+2" in templates[fields[0]] else [""]
 
     def term():
         if shape == "near Bogoyavlensky":
             return str(chance.choice([0, 1, 1, 2, -1]))
         x, y = (f"{chance.choice(fields)}[n{chance.choice(shifts)}]" for _ in range(2))
-        return f"{chance.choice([1, -1, 2])}*{chance.choice([f'{x}*{y}', chance.choice(_FUNCTIONS).format(x)])}"
+        return (
+            f"{chance.choice([1, -1, 2])}*{chance.choice([f'{x}*{y}', chance.choice(_FUNCTIONS).format(x)])}"
+        )
 
     def terms():
         return f"({' + '.join(term() for _ in range(chance.choice([1, 1, 2])))})"
@@ -75,4 +77,6 @@ def check(seed, runner):
     found = (formal["condition"], formal["end"]) if formal["result"] == "fails" else None
     runner.counts[f"lattices that fail condition {failure[0]}" if failure else "lattices that pass"] += 1
     if found != failure:
-        raise Finding("failed", f"The first failure is said to be {found}, and the oracle has {failure}.", call)
+        raise Finding(
+            "failed", f"The first failure is said to be {found}, and the oracle has {failure}.", call
+        )

@@ -47,5 +47,7 @@ def written(expression, unit="sqrt(-1)"):
 
 def is_zero_at(text, point):
     """Say whether a polynomial in the parameters, and in functions of them, vanishes at a point, exactly."""
-    functions = {name: getattr(sp, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh", "atan", "pi")}
+    functions = {
+        name: getattr(sp, name) for name in ("exp", "log", "sin", "cos", "tan", "tanh", "atan", "pi")
+    }
     return sp.expand(read(text, functions).xreplace(point)) == 0

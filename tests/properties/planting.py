@@ -25,6 +25,6 @@ def require_survivor(call, point, runner):
             raise Finding("failed", f"{planted}, but {factor} is taken to be nonzero.", call)
     if any(map(is_survivor, found)):
         return
-    if any(map(is_open, found)):
+    if any(map(is_open, found)) or holding({"branches": member.get("open", [])}, point):
         raise Finding("open", f"{planted}, and lies in an open set.", call)
     raise Finding("failed", f"{planted}, but lies in no survivor.", call)

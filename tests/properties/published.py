@@ -13,7 +13,13 @@ class Published(NamedTuple):
 
 
 # Names in literature.json.
-SYSTEMS = ["bruschi-ragnisco", "relativistic-toda", "belov-chaltikian", "kaup-newell", "heisenberg-ferromagnet"]
+SYSTEMS = [
+    "bruschi-ragnisco",
+    "relativistic-toda",
+    "belov-chaltikian",
+    "kaup-newell",
+    "heisenberg-ferromagnet",
+]
 
 # These are members of the classes V1 to V10 in Yamilov's list of lattices of Volterra type.
 YAMILOV = {

@@ -131,6 +131,8 @@ class Constants:
         )
 
     def square_root(self, number: Coefficient) -> Coefficient:
+        if not number:
+            return fmpq(0)
         root = self.power(Scalar(number), Scalar(_HALF))
         return root.top / root.bottom
 

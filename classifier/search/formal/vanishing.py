@@ -28,6 +28,7 @@ from ...algebra.ring import (
     Coefficient,
     Poly,
     as_number,
+    coefficients_of,
     common_factor,
     complexity,
     monic,
@@ -172,12 +173,15 @@ class Vanishing:
     def _by_monomials(self, poly: Poly, site: int) -> dict[_Powers, Poly]:
         """The coefficient of each monomial in the variables that depend on the site."""
         ring = self.ring
-        moving = {ring.place[x] for x in ring.variables_of(poly) if site in ring.sites_behind(x)}
-        groups: dict[_Powers, dict[_Powers, Any]] = {}
-        for exponents, number in terms(poly):
-            own = tuple(e if place in moving else 0 for place, e in enumerate(exponents))
-            groups.setdefault(own, {})[tuple(e - k for e, k in zip(exponents, own, strict=True))] = number
-        return {own: ring.context.from_dict(group) for own, group in groups.items()}
+        parts = {(0,) * ring.context.nvars(): poly}
+        for place in (ring.place[x] for x in ring.variables_of(poly) if site in ring.sites_behind(x)):
+            parts = {
+                (*powers[:place], power, *powers[place + 1 :]): coefficient
+                for powers, part in parts.items()
+                for power, coefficient in enumerate(coefficients_of(part, place))
+                if coefficient
+            }
+        return parts
 
     def _cost(self, poly: Poly) -> tuple[Any, ...]:
         """Sorts first the parts that lead to the simplest equations."""

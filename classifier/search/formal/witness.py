@@ -10,15 +10,16 @@ bounds the number of all local solutions. If that is the number that was found t
 zero in the real functions. vanishing.py says where that is.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, combinations
 
 from ...algebra.chart import Chart
 from ...algebra.ring import Poly
 from ...calculus.functions import Function, FunctionRing, OutOfWindow
 from ...calculus.matrices import Minors
-from ...calculus.monomials import shift_of, variable
+from ...calculus.monomials import field_of, shift_of, variable
 from ...calculus.summation import SparseVector
 from ...errors import CheckFailed
 from ...lattice.lattice import Lattice
@@ -70,6 +71,10 @@ class _WitnessedSymmetry(ExactSymmetry):
         self.pivots: list[Poly] = []
 
     def review(self, step: Attempt) -> None:
+        if self.adds_a_power:  # Then W = 1, and one solution is y = 1. Far smaller rows will usually do.
+            rows = _second_derivatives(self.ring, step)
+            if self._has_rank(rows, len(step.terms) + 1 - step.n_solutions):
+                return
         ring, equation = self.ring, _Differentiated(self.ring, step)
         trials = [y | {equation.size + k: ring.one} for k, y in enumerate(step.forced)] + [
             *filter(None, step.free)
@@ -99,14 +104,38 @@ class _WitnessedSymmetry(ExactSymmetry):
         ]
 
     def _require_rank(self, rows: Iterable[SparseVector], rank: int) -> None:
-        """Find so many independent rows, and keep their pivots."""
+        if not self._has_rank(rows, rank):
+            raise Unwitnessed(_ELSEWHERE)
+
+    def _has_rank(self, rows: Iterable[SparseVector], rank: int) -> bool:
+        """Whether so many of the rows are independent. If they are, their pivots are kept."""
         echelon = _Echelon(self.ring)
         for row in rows if rank else ():
             if echelon.add(row) and len(echelon.rows) == rank:
                 break
         if len(echelon.rows) < rank:
-            raise Unwitnessed(_ELSEWHERE)
+            return False
         self.pivots += [row[column].top for column, row in echelon.rows]
+        return True
+
+
+def _second_derivatives(ring: FunctionRing, step: Attempt) -> Iterator[SparseVector]:
+    """Rows whose product with x is zero if sum(x[k]*c[k]) = y - T^m(y), for a scalar y.
+
+    Each is a second derivative of the sum over every m-th site. Those by distant sites are smallest, and come first.
+    """
+    m, sources = step.factor.reach[1], [term.get(0, ring.zero) for term in step.terms]
+    sites = sorted({x for c in sources for x in c.sites()})
+    pairs = defaultdict[tuple[int, int, int, int], list[tuple[int, int]]](list)
+    for x, z in combinations(sites, 2):
+        pairs[shift_of(x) - shift_of(z), field_of(x), field_of(z), shift_of(x) % m].append((x, z))
+    for _, alike in sorted(pairs.items()):
+        start = shift_of(alike[0][0])
+        sums = (
+            ring.total(c.partial(x).partial(z).shifted(start - shift_of(x)) for x, z in alike)
+            for c in sources
+        )
+        yield {k: value for k, value in enumerate(sums) if value}
 
 
 class _Echelon:
