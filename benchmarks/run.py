@@ -48,6 +48,26 @@ SYSTEM_CLASSES = {
     "cubic-nls": 3,
 }
 
+_TODA = "y'' = exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])"
+WITH_FUNCTIONS = {  # one-line lattices, each with its number of candidates
+    f"{_TODA} + a*y[n]": 1,
+    f"{_TODA} + a*sin(y[n])": 1,
+    f"{_TODA} + k*(y[n+1] - 2*y[n] + y[n-1])": 1,
+    "u' = u[n]*(u[n+1] - u[n-1]) + a*exp(u[n])": 1,
+    "u' = u[n]*(u[n+1] - u[n-1])*exp(k*u[n])": 1,
+    "u' = u[n]^p*(u[n+1] - u[n-1])": 2,
+    "y'' = exp(sqrt(-1)*(y[n+1] - y[n])) - cos(y[n] - y[n-1]) - sqrt(-1)*sin(y[n] - y[n-1])": 1,
+    "y'' = y'[n]*(y'[n+1] - 2*y'[n-1])": 0,
+    "y'' = (y[n-1] - y[n])^(4/3) - (y[n] - y[n+1])^(4/3)": 0,
+    "y'' = (y[n-1] - y[n])^p - (y[n] - y[n+1])^p": 0,
+    "y'' = exp(y[n-1] - y[n] + d) - exp(y[n] - y[n+1] + d)": 1,
+    "y'' = log(1 + y[n+1] - y[n]) - log(1 + y[n] - y[n-1])": 0,
+    "u' = sin(u[n+1] - u[n] + beta) + sin(u[n-1] - u[n] + beta)": 0,
+    "u' = cos(beta)*(sin(u[n+1] - u[n]) + sin(u[n-1] - u[n]))": 0,
+    r"i\dot q_n + (1 + |q_n|^2)(e^{i\chi} q_{n+1} + e^{-i\chi} q_{n-1}) = 0": 1,
+    r"\ddot y_n = [y_{n-1} - y_n]_+^{3/2} - [y_n - y_{n+1}]_+^{3/2}": 0,
+}
+
 SCAN = """
 import sys, time, numpy, sympy
 from classifier import scan
@@ -296,6 +316,18 @@ def single_systems() -> list[Row]:
     ]
 
 
+def with_functions() -> list[Row]:
+    times, is_right = [], True
+    for equation, expected in WITH_FUNCTIONS.items():
+        branches, seconds, _ = whole_command("classify", equation)
+        is_right &= sum(branch["verdict"] == "candidate" for branch in branches) == expected
+        times.append(seconds)
+    *cells, met = within(
+        f"`classify` of {len(times)} one-line lattices with functions, the slowest", max(times), 0.1
+    )
+    return [(*cells, met and is_right)]
+
+
 def two_workers() -> list[Row]:
     return sharing.two_workers_rows("cubic-seven-point")
 
@@ -358,6 +390,7 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         three_fields,
         two_field_quadratic,
         single_systems,
+        with_functions,
         literature,
         recursion,
         lax_pairs,

@@ -84,10 +84,13 @@ class Extension:
     def _possible_factors(self, poly: Poly) -> list[Poly]:
         """Irreducible polynomials among which are all the factors."""
         pieces = self.rationalised(poly)[1].factor()[1]
+        has_all_roots = self.squares.keys() <= set(used_variables([poly]))
+        is_square_free_norm = has_all_roots and all(power == 1 for _, power in pieces)
         if len(pieces) == 1:  # then the factors are conjugate, and have equal degrees
-            is_whole_norm = pieces[0][1] == 1 and self.squares.keys() <= set(used_variables([poly]))
-            if is_whole_norm or gcd(*(int(poly.degrees()[x]) for x in self._variables(poly))) == 1:
+            if is_square_free_norm or gcd(*(int(poly.degrees()[x]) for x in self._variables(poly))) == 1:
                 return [self._monic(poly)]
+        elif is_square_free_norm:  # each of its factors is the norm of one factor
+            return [self._monic(self._gcd(poly, piece)) for piece, _ in pieces]
         return [factor for piece, _ in pieces for factor in self._split(piece, poly)]
 
     def _split(self, irreducible: Poly, poly: Poly) -> list[Poly]:

@@ -199,11 +199,13 @@ class Classification:
     def _closing(self, settled: list[Settled], seconds: float | None) -> list[tuple[Ideal, Standing]]:
         largest = largest_settled(settled, self.invariance, seconds)
         found = {prime: standing for standing, primes in largest.items() for prime in primes}
-        return [
-            item
-            for item in found.items()
-            if item[0] not in self.lattice.components and is_possible(self.lattice, item[0])
-        ]
+        return [item for item in found.items() if self._needs_entry(*item)]
+
+    def _needs_entry(self, prime: Ideal, standing: Standing) -> bool:
+        """The whole space has its entry already. That gives way if it fails, but its split could not be made."""
+        if prime in self.lattice.components:
+            return standing.kind == "open" and formal_of(self._formal_record(prime)) == "fails"
+        return is_possible(self.lattice, prime)
 
     def _described(self, prime: Ideal, standing: Standing) -> Described:
         if standing.kind == "triangular":
@@ -237,10 +239,12 @@ class Classification:
     def _begin(self, everywhere: Ideal) -> None:
         lattice = self.lattice
         whole = [] if lattice.untestable else whole_cases(lattice, everywhere)
+        undecided: Remarks = {}
         try:
             cases = self._plain(case for start in whole for case in cases_by_reach(start))
-        except InputError:  # the test does not apply, and the formal record says why
+        except InputError as error:  # With no split, a failure at the generic point would prove too little.
             whole = cases = []
+            undecided = {"formal": {"result": "open", "reason": str(error)}}
         cheap = [case for case in cases if case.reach == (0, 0)]
         if lattice.parameters:
             cheap += self._plain(case for start in whole for case in linear_cases(start))
@@ -264,9 +268,8 @@ class Classification:
                 self.branches[prime] = self._set_aside(prime)
         if everywhere in self.branches:
             return
-        formal = formal_record(lattice, everywhere, self.depth) | triangular_record(
-            lattice, everywhere, self.options.depth
-        )
+        formal = undecided or formal_record(lattice, everywhere, self.depth)
+        formal = formal | triangular_record(lattice, everywhere, self.options.depth)
         if "triangular" in formal and not self.is_whole:
             self.branches[everywhere] = self._set_aside(everywhere)
             return

@@ -67,6 +67,16 @@ CASES = {  # the family, the values, and its rate as a function of the rows of a
         lambda u: [np.tanh(at(u, 1) - u) + np.tanh(u - at(u, -1))],
     ),
     "root": ("hertz", {}, lambda y, p: [p, (1 + at(y, -1) - y) ** 1.5 - (1 + y - at(y, 1)) ** 1.5]),
+    "any power": (
+        "y'' = (1 + y[n-1] - y[n])^p - (1 + y[n] - y[n+1])^p",
+        {"p": 1.3},
+        lambda y, p: [p, (1 + at(y, -1) - y) ** 1.3 - (1 + y - at(y, 1)) ** 1.3],
+    ),
+    "phase": (
+        "u' = exp(u[n+1] + d) - exp(u[n-1] + d)",
+        {"d": 0.3},
+        lambda u: [np.exp(at(u, 1) + 0.3) - np.exp(at(u, -1) + 0.3)],
+    ),
     "complex": (
         "i*q' + (1 + |q|^2)*(q[n+1] + q[n-1]) = 0",
         {},

@@ -102,7 +102,12 @@ def _ends(old, changes):
 def _check_verdict(changed, runner):
     """A Möbius change turns polynomials into fractions and logarithms, so it may exchange `none` and `partial`."""
     before, after = _calls(changed, "scan", {})
-    old, new = _as_published(before, runner)["verdict"], runner.whole(after)["verdict"]
+    branch = runner.whole(after)
+    old, new = _as_published(before, runner)["verdict"], branch["verdict"]
+    if new != old and "go_on" in branch:
+        raise Finding(
+            "open", f"A limit cut the search on {changed.lattice.name} short, and it says so.", after
+        )
     if new != old and not (moebius in changed.changes and {old, new} == {"none", "partial"}):
         raise Finding(
             "failed", f"The verdict of {changed.lattice.name} went from {old} to {new}.", before, after

@@ -36,7 +36,7 @@ LATTICES = [
     ({"u": "(1 + u[n]*v[n])^{k}*(u[n+1] + u[n-1])", "v": "-(1 + u[n]*v[n])*(v[n+1] + v[n-1])"}, 1),
     ({"q": "i*(1 + abs(q[n])^2)*(exp({k})*q[n+1] + q[n-1])"}, 0),
 ]
-FUNCTIONS = ["{}", "({})^2", "1/({})", "exp({})", "sin({})", "cosh({})", "tanh({})", "log({})", "atan({})"]
+FUNCTIONS = ["({})", "({})^2", "1/({})", "exp({})", "sin({})", "cosh({})", "tanh({})", "log({})", "atan({})"]
 FUNCTIONS += ["sqrt({})", "({})^(4/3)", "({})^p", "exp(p*({}))", "cos({} + p)"]
 PLACES = ["in a new term", "inside a function", "in both"]
 

@@ -5,15 +5,20 @@ The seeds are chosen to be cheap. After a change to a generator they stand for o
 
 import pytest
 import sympy as sp
-from properties import agreement, invariance, planting
+from formal_oracle import first_failure
+from oracle import expr
+from properties import agreement, conditions, identities, invariance, planting, terms
 from properties.changes import moebius
 from properties.disguises import DISGUISES
 from properties.expressions import n, read, root, u
 from properties.running import Runner
 
-INVARIANCE = [1, 4, 13, 19, 20, 30, 31, 32, 42, 44, 49, 73]
+INVARIANCE = [1, 4, 13, 18, 19, 31, 32, 42, 44, 49, 73]
 PLANTING = [9, 154, 2, 138, 165, 112, 23, 78, 52, 161]
 AGREEMENT = [18, 136, 11, 48, 112, 176, 141, 25, 134, 135]
+TERMS = range(24)
+IDENTITIES = range(len(identities.LATTICES))
+CONDITIONS = [*range(16), 24, 26, 35, 36]
 
 
 @pytest.mark.parametrize("seed", INVARIANCE)
@@ -33,7 +38,32 @@ def test_a_class_agrees_with_its_points(seed):
     assert runner.counts["points compared"]
 
 
+@pytest.mark.parametrize("seed", TERMS)
+def test_a_lattice_survives_beside_any_term_and_inside_any_function(seed):
+    terms.check(seed, Runner())
+
+
+@pytest.mark.parametrize("seed", IDENTITIES)
+def test_an_identity_keeps_the_verdict(seed):
+    identities.check(seed, Runner())
+
+
+@pytest.mark.parametrize("seed", CONDITIONS)
+def test_the_failing_condition_is_the_oracles(seed):
+    conditions.check(seed, Runner())
+
+
+def test_the_oracle_gives_the_conditions_that_can_be_found_by_hand():
+    """With a linear leading term T^m, condition m + 1 says that the slope by u[n] is conserved. Here it is not."""
+    assert first_failure({"u": expr("u[n]*(u[n+1] - u[n-1])")}, 3) is None
+    assert first_failure({"u": expr("u[n+1] - u[n-1] + u[n]^2")}, 3) == (2, "right")
+    assert first_failure({"u": expr("u[n+2] - u[n-2] + u[n]^2")}, 3) == (3, "right")
+
+
 def test_the_seeds_cover_each_kind():
+    assert {terms.case(seed).place for seed in TERMS} == set(terms.PLACES)
+    assert {" ".join(terms.case(seed).equations) for seed in TERMS} == {"u", "u v", "y''", "q"}
+    assert {len(invariance.case(seed).equations) for seed in INVARIANCE} == {1, 2}
     changed = [invariance.case(seed) for seed in INVARIANCE]
     assert {case.changes for case in changed} == set(invariance.CHANGES)
     assert {case.numbers for case in changed} == set(invariance.NUMBERS)

@@ -259,7 +259,7 @@ def _scope(coverage: Coverage) -> str:
     """The restrictions on a class, as in ", on the grid, with a + b = 1, and with c nonzero,"."""
     parts = ["on the grid"] * coverage.is_grid
     if coverage.equations:
-        parts.append(f"with {_named(coverage.equations, 'its constraints and fixed values')}")
+        parts.append(f"with {_named(coverage.equations, 'its constraints, definitions and fixed values')}")
     if coverage.nonzero:
         factors = _named(coverage.nonzero, "the factors that results.json lists as")
         parts.append(f"with {factors} nonzero")

@@ -109,6 +109,8 @@ class Vanishing:
         poly = monic(ring.moved(poly, -shift)) if self._fits(variables, -shift) else poly
         if self._are_free(variables):
             return [list(ring.coefficients(poly).values())]
+        if apart := self._apart_from_powers(variables):
+            return self.zero_sets(min(self._by_monomials(poly, apart).values(), key=self._cost), level)
         if (key := str(poly)) not in self._known:
             try:
                 self._known[key] = self._by_one_site(poly, level)
@@ -152,6 +154,33 @@ class Vanishing:
             return False
         return not elementary or self.are_independent
 
+    def _apart_from_powers(self, variables: Sequence[int]) -> list[int]:
+        """Those exponentials and logarithms that are independent of all the other variables, at all parameter values.
+
+        Some are found if parameters stand only in exponents, and every base and argument is rational in the sites. A
+        sum of multiples of logarithms is then never rational, so a power is related only to the logarithm of its base.
+        """
+        ring, plain, bases = self.ring, list[int](), set[int]()
+        for x in frozenset[int]().union(*map(self._closure, variables)):
+            inner, argument = self._closure(x) - {x}, ring.argument(x)
+            if (
+                not inner
+                and self._kind(x) != "solution"
+                and not self._has_parameters(ring.generators[field_of(x)])
+            ):
+                plain.append(x)
+            elif self._kind(x) == "exp" and argument.variables() == inner and self._is_logarithm(argument):
+                bases |= inner
+            else:
+                return []
+        apart = [x for x in plain if x in variables and x not in bases and self._kind(x) in ("exp", "log")]
+        return sorted(apart) if self.are_independent else []
+
+    def _is_logarithm(self, value: Function) -> bool:
+        """Whether it is a constant times one logarithm."""
+        (x, *others), numerator = value.variables(), value.numerator()
+        return not others and self._kind(x) == "log" and [*numerator] == [(x,)] and not value.moving_factors()
+
     def _has_parameters(self, generator: Generator) -> bool:
         return bool(self._inner & {*used_variables(c for part in generator.parts for c in part.values())})
 
@@ -163,18 +192,22 @@ class Vanishing:
             x for x in variables if self._kind(x)
         ]
         sites = sorted({y for x in functions for y in ring.sites_behind(x)})
-        site, parts = min(((x, self._by_monomials(poly, x)) for x in sites), key=lambda item: len(item[1]))
+        by_site = {
+            site: self._by_monomials(poly, [x for x in variables if site in ring.sites_behind(x)])
+            for site in sites
+        }
+        site, parts = min(by_site.items(), key=lambda item: len(item[1]))
         for target in sorted(parts, key=lambda powers: self._cost(parts[powers])):
             if (divisors := self._elimination(site, [*parts], target)) is not None:
                 exceptions = [zeros for divisor in divisors for zeros in self.zero_sets(divisor, level + 1)]
                 return exceptions + self.zero_sets(parts[target], level)
         raise Unwitnessed(_IDENTITY)
 
-    def _by_monomials(self, poly: Poly, site: int) -> dict[_Powers, Poly]:
-        """The coefficient of each monomial in the variables that depend on the site."""
+    def _by_monomials(self, poly: Poly, variables: Iterable[int]) -> dict[_Powers, Poly]:
+        """The coefficient of each monomial in these variables."""
         ring = self.ring
         parts = {(0,) * ring.context.nvars(): poly}
-        for place in (ring.place[x] for x in ring.variables_of(poly) if site in ring.sites_behind(x)):
+        for place in (ring.place[x] for x in variables):
             parts = {
                 (*powers[:place], power, *powers[place + 1 :]): coefficient
                 for powers, part in parts.items()
