@@ -26,6 +26,7 @@ from flint import fmpq, fmpq_mat
 
 from ...algebra.ring import (
     Coefficient,
+    Exponents,
     Poly,
     as_number,
     coefficients_of,
@@ -43,7 +44,6 @@ from ...lattice.lattice import Lattice
 
 # Some sets of parameter values, each as polynomials that vanish on it. None of them is zero at the generic point.
 ZeroSets: TypeAlias = list[list[Coefficient]]
-_Powers: TypeAlias = tuple[int, ...]  # of the variables of a ring
 
 _LEVELS = 4  # of functions inside functions, through which what was divided by is followed
 _ORDERS = 12  # of the derivatives that are tried where the arguments of a solution coincide
@@ -203,7 +203,7 @@ class Vanishing:
                 return exceptions + self.zero_sets(parts[target], level)
         raise Unwitnessed(_IDENTITY)
 
-    def _by_monomials(self, poly: Poly, variables: Iterable[int]) -> dict[_Powers, Poly]:
+    def _by_monomials(self, poly: Poly, variables: Iterable[int]) -> dict[Exponents, Poly]:
         """The coefficient of each monomial in these variables."""
         ring = self.ring
         parts = {(0,) * ring.context.nvars(): poly}
@@ -221,7 +221,7 @@ class Vanishing:
         values = self.ring.coefficients(poly).values()
         return min(complexity(c) if isinstance(c, Poly) else (0, 1) for c in values), len(poly)
 
-    def _elimination(self, site: int, monomials: Sequence[_Powers], target: _Powers) -> list[Poly] | None:
+    def _elimination(self, site: int, monomials: Sequence[Exponents], target: Exponents) -> list[Poly] | None:
         """What must not be zero for the coefficient of the target to vanish with the sum. None if nothing follows."""
         ring, divisors = self.ring, list[Poly]()
         others = self._with_lower_logarithms(monomials) - {target}
@@ -252,10 +252,10 @@ class Vanishing:
     def _logarithms(self) -> list[int]:
         return [place for place, x in enumerate(self.ring.variables) if self._kind(x) in ("log", "atan")]
 
-    def _in_logarithms(self, powers: _Powers) -> int:
+    def _in_logarithms(self, powers: Exponents) -> int:
         return sum(powers[place] for place in self._logarithms())
 
-    def _with_lower_logarithms(self, monomials: Iterable[_Powers]) -> set[_Powers]:
+    def _with_lower_logarithms(self, monomials: Iterable[Exponents]) -> set[Exponents]:
         """With the lower powers of the logarithms eliminated first, no logarithm is ever divided by."""
         places = set(self._logarithms())
         choices = (
