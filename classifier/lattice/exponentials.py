@@ -14,7 +14,7 @@ from ..calculus.monomials import Monomial, Terms, add_into, field_of, reduced, s
 from ..syntax.tree import Call
 from .lattice import Lattice
 
-Powers: TypeAlias = dict[int, fmpq]  # of the exponential generators at their sites
+GeneratorPowers: TypeAlias = dict[int, fmpq]  # of the exponential generators at their sites
 
 
 class Joined(NamedTuple):
@@ -55,7 +55,7 @@ class Exponentials:
         unit = polynomial_ring(self.size).gen(self.place)
         return (unit * value) % (unit * unit + 1)
 
-    def middle(self, value: Terms) -> Powers:
+    def middle(self, value: Terms) -> GeneratorPowers:
         """What a polynomial is best divided by: its waves become symmetric, and its first term loses the rest."""
         middle = {}
         for x in {x for monomial in value for x in monomial if field_of(x) in self.exponents}:
@@ -63,7 +63,7 @@ class Exponentials:
             middle[x] = fmpq(min(counts) + max(counts), 2) if self._is_wave(x) else fmpq(counts[0])
         return middle
 
-    def joined(self, value: Terms, divisor: Powers) -> Iterator[Joined]:
+    def joined(self, value: Terms, divisor: GeneratorPowers) -> Iterator[Joined]:
         """The terms of a polynomial, over a product of exponentials."""
         parts: dict[tuple[Monomial, tuple[tuple[int, fmpq], ...]], Coefficient] = {}
         for monomial, c in value.items():
@@ -85,7 +85,7 @@ class Exponentials:
     def _is_wave(self, x: int) -> bool:
         return all(map(self.is_imaginary, self.exponents[field_of(x)].values()))
 
-    def _exponent(self, powers: Powers) -> Terms:
+    def _exponent(self, powers: GeneratorPowers) -> Terms:
         total: Terms = {}
         for x, power in powers.items():
             add_into(total, shifted_terms(self.exponents[field_of(x)], shift_of(x)), power)

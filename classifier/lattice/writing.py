@@ -37,7 +37,7 @@ from ..syntax.building import (
 )
 from ..syntax.printer import TIGHT, as_text, binding
 from ..syntax.tree import ONE, ZERO, Call, Name, Node, Site, children, rebuilt, shifted_node, site_at
-from .exponentials import Exponentials, Joined, Powers
+from .exponentials import Exponentials, GeneratorPowers, Joined
 from .lattice import Lattice
 
 _SHORT = 12  # terms of a numerator that is not split into partial fractions
@@ -199,7 +199,7 @@ class Writer:
 
     def _with_exponentials(self, exponentials: Exponentials, top: Terms, bottom: Terms) -> Node:
         content, pieces = self.pieces(bottom)
-        divisor: Powers = {}
+        divisor: GeneratorPowers = {}
         below = []
         for piece, power in pieces:
             add_into(divisor, middle := exponentials.middle(piece), power)
