@@ -17,7 +17,7 @@ from flint.utils.flint_exceptions import DomainError
 from .groebner import saturate
 from .ideal import Ideal
 from .primes import minimal_primes
-from .ring import Poly, common_factor, complexity, factors_by_text, linear_parts, monic, substitute
+from .ring import Poly, PolyKey, common_factor, complexity, factors_by_key, linear_parts, monic, substitute
 
 _MANY = 4  # polynomials, from which it pays to merge steps
 _FEW_TERMS = 12
@@ -105,19 +105,19 @@ class Chart:
         self.size = size
         self.steps = steps
         self.prime = prime or Ideal(size)
-        self.nonzero: dict[str, Poly] = {}  # irreducible polynomials, by their text
+        self.nonzero: dict[PolyKey, Poly] = {}  # irreducible polynomials
         self.dimension = self.prime.dimension - len(steps)
         for poly in nonzero:
             self.assume_nonzero(poly)
 
     def assume_nonzero(self, poly: Poly) -> None:
-        self.nonzero.update(factors_by_text(poly))
+        self.nonzero.update(factors_by_key(poly))
 
     def open_factors(self, poly: Poly) -> list[Poly]:
         """The irreducible factors of a reduced, nonzero `poly` that may vanish somewhere on the chart."""
         if not self.dimension or poly.is_constant():
             return []
-        return [factor for text, factor in factors_by_text(poly).items() if text not in self.nonzero]
+        return [factor for key, factor in factors_by_key(poly).items() if key not in self.nonzero]
 
     def stripped(self, poly: Poly) -> Poly:
         """A long polynomial less the factors that are known to be nonzero. Dividing is quicker than factoring."""
@@ -232,12 +232,12 @@ class Chart:
 
     def _after(self, step: Step, polys: Sequence[Poly], around: Ideal | None) -> Iterator["Chart"]:
         chart = Chart(self.size, (), (*self.steps, step))
-        for text, poly in self.nonzero.items():
+        for key, poly in self.nonzero.items():
             image = substitute(poly, *step)
             if not image:
                 return
             if image is poly:
-                chart.nonzero[text] = poly
+                chart.nonzero[key] = poly
             else:
                 chart.assume_nonzero(image)
         yield from chart._solve([substitute(poly, *step) for poly in polys], None, around)

@@ -13,14 +13,14 @@ solution they die before their entries can swell.
 """
 
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq
 
 from .chart import Chart
 from .patience import check_patience
-from .ring import Coefficient, Poly, common_factor, complexity, polynomial_ring
+from .ring import Coefficient, Poly, PolyKey, as_key, common_factor, complexity, polynomial_ring
 
 Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
 Vector: TypeAlias = dict[Any, Coefficient]
@@ -41,9 +41,9 @@ class Matrix(NamedTuple):
         Many entries become equal there. They become one object too, on which later work is done once.
         """
         distinct = {id(entry): entry for entry in self.entries if entry}
-        by_text: dict[str, Poly] = {}
+        shared: dict[Hashable, Poly] = {}
         images = {
-            key: by_text.setdefault(str(image), image)
+            key: shared.setdefault(as_key(image), image)
             for key, image in zip(distinct, chart.carry(list(distinct.values()), start), strict=True)
         }
         return self._replace(entries=[images.get(id(entry), entry) for entry in self.entries])
@@ -342,7 +342,7 @@ class Elimination:
         }
         least = min(costs.values())
         factors = {pivot: self._risks[pivot][0] for pivot, cost in costs.items() if cost == least}
-        demand = Counter[str]()
+        demand = Counter[PolyKey]()
         for pivot, factor in factors.items():
-            demand[str(factor)] += len(self.blocked[pivot])
-        return Obstacle([max(factors.values(), key=lambda factor: demand[str(factor)])])
+            demand[PolyKey(factor)] += len(self.blocked[pivot])
+        return Obstacle([max(factors.values(), key=lambda factor: demand[PolyKey(factor)])])

@@ -18,7 +18,7 @@ from typing import Any
 from flint.utils.flint_exceptions import DomainError
 
 from .modular_gcd import lifted_gcd
-from .ring import Coefficient, Poly, coefficients_of, terms, used_variables
+from .ring import Coefficient, Poly, PolyKey, coefficients_of, terms, used_variables
 
 
 class Extension:
@@ -73,12 +73,13 @@ class Extension:
         if not self.squares:
             number, pieces = poly.factor()
             return poly.context().constant(number), [(piece, int(power)) for piece, power in pieces]
-        rest, found = self.reduced(poly), dict[str, tuple[Poly, int]]()
+        rest, found = self.reduced(poly), dict[PolyKey, tuple[Poly, int]]()
         for piece, _ in rest.factor()[1]:
             for factor in sorted(self._possible_factors(piece), key=str):
                 while (smaller := self.quotient(rest, factor)) is not None:
                     rest = smaller
-                    found[str(factor)] = factor, 1 + found.get(str(factor), (0, 0))[1]
+                    key = PolyKey(factor)
+                    found[key] = factor, 1 + found.get(key, (0, 0))[1]
         return rest, sorted(found.values(), key=lambda item: len(item[0]))
 
     def _possible_factors(self, poly: Poly) -> list[Poly]:

@@ -1,11 +1,20 @@
 """An ideal in canonical form, and the set of parameter values on which it vanishes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Sequence
 from functools import cached_property
 
 from .extension import Extension
 from .groebner import groebner
-from .ring import Coefficient, Poly, complexity, poly_from_text, polynomial_ring, remainder, used_variables
+from .ring import (
+    Coefficient,
+    Poly,
+    PolyKey,
+    poly_from_text,
+    polynomial_ring,
+    remainder,
+    simplest_first,
+    used_variables,
+)
 
 _LINEAR = 3
 
@@ -15,24 +24,37 @@ class Ideal:
 
     def __init__(self, size: int, generators: Iterable[Poly] = ()) -> None:
         self.size = size
-        self.basis = tuple(sorted(groebner(list(generators)), key=lambda poly: (complexity(poly), str(poly))))
-        self.key = tuple(map(str, self.basis))
+        self.basis = tuple(simplest_first(groebner(list(generators))))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Ideal) and (self.size, self.key) == (other.size, other.key)
+        return isinstance(other, Ideal) and self.size == other.size and self.basis == other.basis
 
     def __getstate__(self) -> tuple[int, tuple[str, ...]]:
-        return self.size, self.key
+        return self.size, self.texts
 
     def __setstate__(self, state: tuple[int, tuple[str, ...]]) -> None:
-        self.size, self.key = state
-        self.basis = tuple(poly_from_text(self.size, text) for text in self.key)
+        self.size, self.texts = state
+        self.basis = tuple(poly_from_text(self.size, text) for text in self.texts)
 
     def __hash__(self) -> int:
-        return hash(self.key)
+        return self._hash
 
     def __repr__(self) -> str:
-        return f"Ideal({', '.join(self.key)})"
+        return f"Ideal({', '.join(self.texts)})"
+
+    @cached_property
+    def keys(self) -> KeysView[PolyKey]:
+        """The keys of the basis, in its order."""
+        return dict.fromkeys(map(PolyKey, self.basis)).keys()
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(self.keys))
+
+    @cached_property
+    def texts(self) -> tuple[str, ...]:
+        """The basis as it is saved, and as it breaks ties in the order of sets."""
+        return tuple(map(str, self.basis))
 
     @cached_property
     def independent(self) -> list[int]:
@@ -57,7 +79,7 @@ class Ideal:
     @property
     def is_empty(self) -> bool:
         """Whether no point satisfies it."""
-        return self.key == ("1",)
+        return bool(self.basis) and self.basis[0].is_one()
 
     def reduce(self, value: Coefficient) -> Coefficient:
         if not self.basis or not isinstance(value, Poly) or value.is_constant():
@@ -85,11 +107,7 @@ class Ideal:
         # Each leading monomial of the other has all the variables of one of ours.
         if not all(any(own & lead == own for own in self._leads) for lead in other._leads):
             return False
-        return not any(
-            self.reduce(poly)
-            for poly, text in zip(other.basis, other.key, strict=True)
-            if text not in self.key
-        )
+        return not any(self.reduce(key.poly) for key in other.keys if key not in self.keys)
 
     @cached_property
     def _leads(self) -> list[int]:
@@ -118,7 +136,7 @@ def largest_first(primes: Iterable[Ideal]) -> list[Ideal]:
 
 def by_size(prime: Ideal) -> tuple[int, tuple[int, ...], tuple[str, ...]]:
     """A key that sorts the largest sets first."""
-    return -prime.dimension, tuple(map(len, prime.basis)), prime.key
+    return -prime.dimension, tuple(map(len, prime.basis)), prime.texts
 
 
 def maximal_sets(primes: Iterable[Ideal]) -> list[Ideal]:

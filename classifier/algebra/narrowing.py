@@ -12,7 +12,7 @@ from flint import fmpq_mat
 
 from .chart import Chart
 from .orbits import NO_INVARIANCE, Invariance, Part, moving_variable, parts_of, split_on, where_zero
-from .ring import Poly, complexity, linear_parts, terms, used_variables
+from .ring import Poly, PolyKey, complexity, linear_parts, terms, used_variables
 
 _SHORT = 4  # terms of a nonlinear equation that is solved without looking for a better one
 _LONG = 200  # terms of an equation that is dropped on the way
@@ -51,12 +51,12 @@ def _pivot(chart: Chart, ranked: Sequence[tuple[int, Poly]], invariance: Invaria
 
 def _commonest_factor(chart: Chart, ranked: Sequence[tuple[int, Poly]]) -> Poly:
     """The factor that settles most of the easy products, of which the easiest count most."""
-    votes: dict[str, float] = {}
+    votes: dict[PolyKey, float] = {}
     for cost, poly in ranked:
-        for text in map(str, chart.open_factors(poly)):
-            votes[text] = votes.get(text, 0) + 0.5 ** (cost - ranked[0][0])
+        for key in map(PolyKey, chart.open_factors(poly)):
+            votes[key] = votes.get(key, 0) + 0.5 ** (cost - ranked[0][0])
     pieces = [piece for cost, poly in ranked if cost == ranked[0][0] for piece in chart.open_factors(poly)]
-    return min(pieces, key=lambda piece: (piece.total_degree() > 1, -votes[str(piece)]))
+    return min(pieces, key=lambda piece: (piece.total_degree() > 1, -votes[PolyKey(piece)]))
 
 
 def _without_splitting(chart: Chart, equations: list[Poly]) -> Iterator[Chart]:
@@ -119,15 +119,15 @@ def easy_one(chart: Chart, equations: Sequence[Poly]) -> list[Poly]:
 
 def _ranked(chart: Chart, equations: Sequence[Poly]) -> list[tuple[int, Poly]]:
     """The shortest equations with their costs, the cheapest first."""
-    found: dict[str, tuple[int, Poly]] = {}
+    found: dict[PolyKey, tuple[int, Poly]] = {}
     for poly in sorted(equations, key=len):
         if len(found) >= _RANKED:
             break
         pieces = chart.open_factors(chart.stripped(poly))
         product = prod(pieces, start=poly**0)
-        if (text := str(product)) not in found:
-            found[text] = sum(_cost(chart, piece) for piece in pieces), product
-        if found[text][0] <= 1:
+        if (key := PolyKey(product)) not in found:
+            found[key] = sum(_cost(chart, piece) for piece in pieces), product
+        if found[key][0] <= 1:
             break
     return sorted(found.values(), key=lambda item: (item[0], complexity(item[1])))
 

@@ -11,7 +11,7 @@ from .groebner import groebner, widened
 from .ideal import Ideal, largest_first
 from .incidence import solvable_sets
 from .modular import seeded_point
-from .ring import Coefficient, Poly, common_factor, leading_number, polynomial_ring
+from .ring import Coefficient, Poly, PolyKey, as_key, common_factor, leading_number, polynomial_ring
 from .worklist import Worklist
 
 Strata: TypeAlias = dict[Ideal, int]
@@ -26,7 +26,7 @@ def matrix_of(columns: Iterable[Mapping[Any, Coefficient]], size: int) -> Matrix
     for width, column in enumerate(columns, 1):
         for name, entry in column.items():
             if entry:
-                place = places.setdefault(str(entry), len(entries))
+                place = places.setdefault(as_key(entry), len(entries))
                 if place == len(entries):
                     entries.append(entries[0] * entry)
                 rows.setdefault(name, []).append((width - 1, place))
@@ -68,13 +68,13 @@ def strata(matrix: Matrix, within: Ideal, nonzero: Sequence[Poly] = ()) -> Strat
 
 def _lies_in_any(chart: Chart, primes: Iterable[Ideal]) -> bool:
     """Whether the chart lies in one of the sets. Their bases have many members in common, and each is tried once."""
-    vanishes: dict[str, bool] = {}
+    vanishes: dict[PolyKey, bool] = {}
     for prime in primes:
-        if False in map(vanishes.get, prime.key):
+        if False in map(vanishes.get, prime.keys):
             continue
-        for text, poly in zip(prime.key, prime.basis, strict=True):
-            vanishes[text] = vanishes.get(text) or chart.satisfies([poly])
-            if not vanishes[text]:
+        for key in prime.keys:
+            vanishes[key] = vanishes.get(key) or chart.satisfies([key.poly])
+            if not vanishes[key]:
                 break
         else:
             return True

@@ -15,7 +15,7 @@ from typing import NamedTuple, TypeAlias
 from ..errors import CheckFailed
 from .chart import Chart
 from .ideal import Ideal
-from .ring import Poly, monic, used_variables
+from .ring import Poly, PolyKey, monic, used_variables
 
 Change: TypeAlias = tuple[Poly, ...]  # the image of each parameter
 ParameterFlow: TypeAlias = tuple[Poly, ...]  # the derivative of each parameter by c
@@ -192,11 +192,11 @@ def _orbit(
         (carried,) = chart.carry([poly.compose(*change)])
         return monic(carried) if carried else carried
 
-    orbit = {str(own): own for own in [monic(poly), *(image(poly, change) for change in changes)]}
+    orbit = {PolyKey(own): own for own in [monic(poly), *(image(poly, change) for change in changes)]}
     if len(orbit) <= _LARGEST_ORBIT and all(own.total_degree() == 1 for own in orbit.values()):
-        moves = [[str(image(own, change)) for own in orbit.values()] for change in changes]
-        if all(sorted(move) == sorted(orbit) for move in moves):
-            return [*orbit.values()], changes, [[[*orbit].index(text) for text in move] for move in moves]
+        moves = [[PolyKey(image(own, change)) for own in orbit.values()] for change in changes]
+        if all(set(move) == set(orbit) for move in moves):
+            return [*orbit.values()], changes, [[[*orbit].index(key) for key in move] for move in moves]
     return [poly], [], []
 
 

@@ -26,6 +26,7 @@ from .ring import (
     substitute,
     terms,
     used_variables,
+    without_repeats,
 )
 
 Cover: TypeAlias = list[Sequence[Poly]]  # generators of some prime ideals
@@ -140,7 +141,7 @@ def _by_minimal_polynomial(ideal: Ideal, nonzero: list[Poly]) -> Cover:
             return _by_factors(size, ideal.basis, split, nonzero)
         if relation.degrees()[size] == degree:
             break
-    divisors = list({str(factor): factor for lead in lead_coefficients for factor in factors(lead)}.values())
+    divisors = without_repeats(factor for lead in lead_coefficients for factor in factors(lead))
     generators = list(ideal.basis)
     for divisor in divisors:
         generators = saturate(generators, divisor)

@@ -5,8 +5,9 @@ Variables are known here by position alone. Where there are no parameters, a coe
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import groupby
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -20,8 +21,43 @@ Exponents: TypeAlias = tuple[int, ...]
 
 _KEPT = 5_000
 _LONG_TEXT, _SIGN = 5_000, re.compile(" ([+-]) ")
+
+
+class PolyKey:
+    """A polynomial as a key. FLINT's own have no hash, and in python-flint 0.9 making their text leaks memory."""
+
+    __slots__ = ("_hash", "poly")
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly = poly
+        last = poly.coefficient(len(poly) - 1) if poly else fmpq(0)
+        self._hash = hash((len(poly), last.p, last.q, poly.degrees()))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, PolyKey) and self._hash == other._hash and self.poly == other.poly
+
+    def __reduce__(self) -> tuple[type, tuple[Poly]]:
+        return PolyKey, (self.poly,)
+
+
 # A case split meets the same polynomials again and again.
-_factored: dict[tuple[Ring, str], dict[str, Poly]] = {}
+_factored: dict[PolyKey, dict[PolyKey, Poly]] = {}
+
+
+def as_key(value: Coefficient) -> Hashable:
+    """A key for a polynomial or a number. A constant polynomial has the key of its number."""
+    if isinstance(value, fmpq_mpoly) and not value.is_constant():
+        return PolyKey(value)
+    number = leading_number(value)
+    return number.p, number.q
+
+
+def without_repeats(values: Iterable[Coefficient]) -> list[Coefficient]:
+    """The different polynomials among these, in their order."""
+    return list({as_key(value): value for value in values}.values())
 
 
 @cache
@@ -82,20 +118,19 @@ def integral(poly: Poly) -> Poly:
 
 def factors(poly: Poly) -> list[Poly]:
     """The distinct monic irreducible factors of a nonzero polynomial, simplest first."""
-    return list(factors_by_text(poly).values())
+    return list(factors_by_key(poly).values())
 
 
-def factors_by_text(poly: Poly) -> Mapping[str, Poly]:
-    """The same factors, each under its text. FLINT's polynomials cannot be keys themselves."""
-    key = poly.context(), str(poly)
+def factors_by_key(poly: Poly) -> Mapping[PolyKey, Poly]:
+    """The distinct monic irreducible factors of a nonzero polynomial, each under its key."""
+    key = PolyKey(poly)
     if key not in _factored:
         check_patience()
         if len(_factored) > _KEPT:
             _factored.clear()
-        found = sorted(
-            (complexity(factor), str(factor), factor) for factor in map(monic, _irreducibles(poly))
-        )
-        _factored[key] = {text: factor for _, text, factor in found}
+        _factored[key] = {
+            PolyKey(factor): factor for factor in simplest_first(map(monic, _irreducibles(poly)))
+        }
     return _factored[key]
 
 
@@ -120,6 +155,15 @@ def _irreducibles(poly: Poly) -> list[Poly]:
 
 def complexity(poly: Poly) -> tuple[int, int]:
     return int(poly.total_degree()), len(poly)
+
+
+def simplest_first(polys: Iterable[Poly]) -> list[Poly]:
+    """The polynomials by their complexity. Only those that tie are printed, to put them in a fixed order."""
+    ordered = []
+    for _, group in groupby(sorted(polys, key=complexity), complexity):
+        tied = list(group)
+        ordered += sorted(tied, key=str) if len(tied) > 1 else tied
+    return ordered
 
 
 def common_factor(polys: Iterable[Poly]) -> Poly:

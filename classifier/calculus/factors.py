@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flint import fmpq
 
-from ..algebra.ring import Poly
+from ..algebra.ring import Poly, PolyKey
 from .functions import Function
 from .laws import Density, logarithm
 from .monomials import field_of, shift_of
@@ -20,16 +20,17 @@ def unshifted_factors(value: Function) -> Iterator[tuple[Poly, int]]:
 
 def factors_of(value: Function) -> list[tuple[Function, int]]:
     """The irreducible factors that hold a field, with their powers, each shifted so that its lowest site is n."""
-    ring, found = value.ring, dict[str, tuple[Function, int]]()
+    ring, found = value.ring, dict[PolyKey, tuple[Function, int]]()
     for poly, power in unshifted_factors(value):
         poly = ring.moved(poly, -min(map(shift_of, ring.variables_of(poly)))) / poly.leading_coefficient()
-        found[str(poly)] = Function(ring, poly, {}), power + found.get(str(poly), (0, 0))[1]
+        key = PolyKey(poly)
+        found[key] = Function(ring, poly, {}), power + found.get(key, (0, 0))[1]
     return list(found.values())
 
 
 def log_arguments(value: Function) -> list[tuple[Function, fmpq]]:
     """The factors with their powers, a root's being those of its radicand. exp(u) is left out if u is a field."""
-    ring, found = value.ring, dict[str, tuple[Function, fmpq]]()
+    ring, found = value.ring, dict[PolyKey, tuple[Function, fmpq]]()
     for factor, power in factors_of(value):
         field = field_of(min(factor.variables())) if len(factor.top) == 1 else None
         parts = [(factor, fmpq(1))] * (field not in ring.equations.redundant_logs)
@@ -38,7 +39,8 @@ def log_arguments(value: Function) -> list[tuple[Function, fmpq]]:
                 (part, k / ring.radicands[field].degree) for part, k in log_arguments(ring.argument(field))
             ]
         for part, k in parts:
-            found[str(part.top)] = part, k * power + found.get(str(part.top), (0, 0))[1]
+            key = PolyKey(part.top)
+            found[key] = part, k * power + found.get(key, (0, 0))[1]
     return list(found.values())
 
 

@@ -5,7 +5,7 @@ roots, and stays a product of irreducible factors, of which a lattice has few. S
 trial division and not by gcds.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, reduce
 from math import prod
 from operator import add, mul
@@ -21,6 +21,7 @@ from ..algebra.patience import check_patience
 from ..algebra.ring import (
     Coefficient,
     Poly,
+    PolyKey,
     as_number,
     monic,
     moved_to,
@@ -125,7 +126,7 @@ class FunctionRing:
         )
         self.factors: list[Poly] = []  # all that has been divided by
         self.known_rates: dict[int, Function] = {}  # for a lattice that has none yet
-        self._numbers: dict[str, int] = {}
+        self._numbers: dict[PolyKey, int] = {}
         self.zero, self.one = (Function(self, self.context.constant(k), {}) for k in (0, 1))
         self.shifted_factor = cache(self._shifted_factor)
         self.log_rate = cache(self._log_rate)
@@ -289,7 +290,7 @@ class FunctionRing:
 
     def _number(self, irreducible: Poly) -> int:
         poly = monic(irreducible)
-        number = self._numbers.setdefault(str(poly), len(self.factors))
+        number = self._numbers.setdefault(PolyKey(poly), len(self.factors))
         if number == len(self.factors):
             self.factors.append(poly)
         return number
@@ -393,6 +394,11 @@ class Function:
 
     def plus(self, others: Sequence["Function"]) -> "Function":
         return self.ring.total([self, *others])
+
+    @property
+    def key(self) -> Hashable:
+        """A key that equal functions of one ring share."""
+        return PolyKey(self.top), frozenset(self.below.items())
 
     def numerator(self) -> Terms:
         return self.ring.coefficients(self.top)
@@ -509,6 +515,11 @@ class Function:
             for piece, times in pieces.items():
                 below[piece] = below.get(piece, 0) + times * power
         return Function(ring, *ring.cancelled(top, below, below))
+
+
+def distinct_functions(values: Iterable[Function]) -> list[Function]:
+    """The different functions among these, in their order."""
+    return list({value.key: value for value in values}.values())
 
 
 def common_denominator(values: Iterable[Function]) -> dict[int, int]:

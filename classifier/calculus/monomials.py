@@ -4,13 +4,13 @@ A variable such as v[n-1] is the integer shift*STRIDE + field. A monomial is a s
 with repeats, and a polynomial maps monomials to coefficients.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly
+from ..algebra.ring import Coefficient, Poly, as_key
 
 STRIDE = 1024
 
@@ -146,3 +146,8 @@ def stencil(rates: Sequence[Sequence[Monomial] | Terms]) -> tuple[int, int]:
     """The lowest and highest shift in the equations, n itself included."""
     shifts = [0, *(shift_of(x) for rate in rates for monomial in rate for x in monomial)]
     return min(shifts), max(shifts)
+
+
+def terms_key(polynomial: Mapping[Any, Coefficient]) -> Hashable:
+    """A key that equal polynomials in the sites share."""
+    return frozenset((monomial, as_key(value)) for monomial, value in polynomial.items())

@@ -140,7 +140,7 @@ class _FarPoint:
                 return root
         if not self.keeps_roots:
             return fmpq(0)
-        key = x if radicand.variables() else (str(radicand.top), degree)  # equal constants share one root
+        key = x if radicand.variables() else (radicand.key, degree)  # equal constants share one root
         if key not in self._places:
             self._places[key] = len(self.radicands)
             self.radicands.append((radicand, degree))

@@ -13,7 +13,7 @@ from random import Random
 from typing import TypeAlias
 
 from ..algebra.modular import Point
-from ..algebra.ring import Poly
+from ..algebra.ring import Poly, PolyKey
 from ..errors import InputError
 from .functions import Function, FunctionRing
 from .interface import total
@@ -49,7 +49,7 @@ class Chain:
         self._path = [-k * step % length for k in range(length + 1)]  # from site 0, round to it again
         # The centres of the other copies, going to the left.
         self.centres = [length - k * spacing for k in range(1, copies)]
-        self._terms: dict[str, dict[Monomial, int]] = {}
+        self._terms: dict[PolyKey, dict[Monomial, int]] = {}
         self._recurrence = cache(self._recurrence_along_path)
         first = {(centre + site) % length: site % length for centre in self.centres for site in word}
         own = dict.fromkeys([*(site % length for site in word), *range(length)])
@@ -114,9 +114,9 @@ class Chain:
         self.one = self._monomials[()] = self.constants([1])
 
     def _polynomial(self, poly: Poly) -> Values:
-        if (text := str(poly)) not in self._terms:
-            self._terms[text] = {m: self.point.value_of(c) for m, c in self.ring.coefficients(poly).items()}
-        return total([self._monomial(m).scaled(c) for m, c in (self._terms[text] or {(): 0}).items()])
+        if (key := PolyKey(poly)) not in self._terms:
+            self._terms[key] = {m: self.point.value_of(c) for m, c in self.ring.coefficients(poly).items()}
+        return total([self._monomial(m).scaled(c) for m, c in (self._terms[key] or {(): 0}).items()])
 
     def _monomial(self, monomial: Monomial) -> Values:
         if monomial and (shift := shift_of(monomial[0])):

@@ -8,7 +8,15 @@ from typing import NamedTuple
 
 from ..algebra.chart import Chart, generic_chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Poly, complexity, integral, polynomial_ring, used_variables
+from ..algebra.ring import (
+    Poly,
+    PolyKey,
+    complexity,
+    integral,
+    polynomial_ring,
+    used_variables,
+    without_repeats,
+)
 from ..findings.records import BranchRecord, Expressions, ListedForm, OtherCase, Remarks
 from ..lattice.closed_parts import closed_subsets
 from ..lattice.degeneracy import plain_degeneracy
@@ -113,10 +121,10 @@ def _special_forms(
 ) -> Iterator[tuple[list[Poly], _Form]]:
     """Coupled nonlinear lattices where something vanishes that the form divides by, with what vanishes there."""
     start = Chart(chart.size, list(filter(None, nonzero)), prime=chart.prime)
-    waiting, seen = [(list[Poly](), start, form)], set[frozenset[str]]()
+    waiting, seen = [(list[Poly](), start, form)], set[frozenset[PolyKey]]()
     for zero, larger, general in waiting:
         for poly in _divisors(general.change, lattice):
-            if len(waiting) > _TRIED or (key := frozenset(map(str, [*zero, poly]))) in seen:
+            if len(waiting) > _TRIED or (key := frozenset(map(PolyKey, [*zero, poly]))) in seen:
                 continue
             seen.add(key)
             for part in islice(larger.where_zero([poly]), 1):
@@ -222,7 +230,7 @@ def _divisors(change: Simplification, family: Lattice) -> list[Poly]:
     ]
     polys = [piece for value in scales for piece, _ in value.factored()[1]]
     polys += [piece for value in others for piece, power in value.factored()[1] if power < 0]
-    return sorted({str(x): x for x in filterfalse(family.defines_constant, polys)}.values(), key=complexity)
+    return sorted(without_repeats(filterfalse(family.defines_constant, polys)), key=complexity)
 
 
 def _positive(change: Simplification, family: Lattice) -> list[str]:

@@ -1,6 +1,6 @@
 """Rational functions of the parameters, and the fewest new parameters in which some of them can be written."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from math import gcd, prod
@@ -8,7 +8,17 @@ from math import gcd, prod
 from flint import fmpq, fmpz
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, as_number, integral, polynomial_ring, substitute, used_variables
+from ..algebra.ring import (
+    Coefficient,
+    Poly,
+    PolyKey,
+    as_number,
+    integral,
+    monic,
+    polynomial_ring,
+    substitute,
+    used_variables,
+)
 
 _TRIED = 8  # of the simplest values, as new parameters
 _SMALL_PRIMES = 15  # bits of the primes whose powers are taken out of a root
@@ -67,9 +77,13 @@ class Ratio:
         bits = sum(abs(x.p).bit_length() + x.q.bit_length() - 2 for x in self.top.coeffs())
         return int(bits + sum(8 * sum(e) for poly in (self.top, self.bottom) for e in poly.monoms()))
 
-    def shape(self) -> str:
+    @property
+    def key(self) -> Hashable:
+        return PolyKey(self.top), PolyKey(self.bottom)
+
+    def shape(self) -> Hashable:
         """A key that it shares just with its numerical multiples."""
-        return f"{self.top / self.top.leading_coefficient()} {self.bottom}"
+        return PolyKey(monic(self.top)), PolyKey(self.bottom)
 
     def real_parts(self) -> list["Ratio"]:
         """The real parts of it and of i times it, as far as they are not zero. The parameters are real."""
@@ -182,7 +196,7 @@ def _candidates(values: Sequence[Ratio], fixed: Collection[int]) -> Iterator[Rat
         parts = [ratio(piece, 1, value.prime) ** (power // degree) for piece, power in pieces]
         found += [prod(parts[1:], start=parts[0])] if parts else []
         found += [ratio(x, y, value.prime) for x, j in pieces[:4] for y, k in pieces[:4] if j > 0 > k]
-    return iter({f"{value.top} {value.bottom}": value for value in found}.values())
+    return iter({value.key: value for value in found}.values())
 
 
 def _is_moebius(value: Ratio, place: int) -> bool:

@@ -4,7 +4,7 @@ Terms that scale alike form a class, whose weight is a vector of whole numbers. 
 dimensions can be given the content 1 or -1. Diagonalising their weights shows which roots that takes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import reduce
 from itertools import combinations, islice, product
 from math import prod
@@ -117,7 +117,7 @@ def _rows(matrix: fmpz_mat) -> list[list[int]]:
 
 def _class_of(weight: tuple[int, ...], values: list[Ratio]) -> _Class:
     """A real scale leaves a factor i where it is, so real and imaginary parts count as coefficients."""
-    shapes: dict[str, list[Ratio]] = {}
+    shapes: dict[Hashable, list[Ratio]] = {}
     for part in (part for value in values for part in value.real_parts()):
         shapes.setdefault(part.shape(), []).append(part)
     same = min(shapes.values(), key=lambda same: (same[0] * (1 / same[0].top.leading_coefficient())).size)

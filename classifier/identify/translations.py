@@ -1,6 +1,6 @@
 """The constants and the drifts that leave a lattice with the fewest terms when they are added to its fields."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from flint import fmpq
 
@@ -59,7 +59,7 @@ def less_drift(top: Terms, value: Ratio, below: Terms | None) -> Terms:
 
 def _cancelling(parts: list[Terms], field: int) -> list[Ratio]:
     """The constants that cancel the most terms when they are added to the field."""
-    found: dict[str, list[Ratio]] = {}
+    found: dict[Hashable, list[Ratio]] = {}
     for part in parts:
         series = [part]  # Taylor's, in the constant
         while change := change_with(series[-1], field):
@@ -67,7 +67,7 @@ def _cancelling(parts: list[Terms], field: int) -> list[Ratio]:
         for monomial in part:
             values = {k: terms[monomial] for k, terms in enumerate(series) if monomial in terms}
             for root in _rational_roots(values) if len(values) > 1 else ():
-                found.setdefault(f"{root.top} {root.bottom}", []).append(root)
+                found.setdefault(root.key, []).append(root)
     return [
         same[0] for same in sorted(found.values(), key=lambda same: (-len(same), same[0].size))[:_CONSTANTS]
     ]

@@ -5,7 +5,7 @@ is kept by every coefficient matrix of the linearisation, once the fields are sh
 functions or very many fields is only tried in the fields that it has.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from itertools import product as choices
@@ -18,7 +18,7 @@ from ..algebra.invariant_subspaces import SparseMatrix, Subspace, needs_combinat
 from ..algebra.modular import random_point
 from ..algebra.ring import Coefficient, Poly, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
-from ..calculus.monomials import Monomial, Terms, field_of, shift_of, variable, variables_of
+from ..calculus.monomials import Monomial, Terms, field_of, shift_of, terms_key, variable, variables_of
 from ..calculus.operators import linearisation
 from ..syntax.letters import unused_names
 from ..syntax.tree import Node, site_at
@@ -72,23 +72,24 @@ def subsystems(lattice: Lattice) -> list[Subsystem]:
     """The smallest closed parts at the generic point of a lattice in lowest terms."""
     subsets = closed_subsets(lattice)
     found = [_of_subset(lattice, subset) for subset in subsets]
-    seen: set[str] = set()
+    seen: set[Hashable] = set()
     for offsets, matrices in (
         _reducible_frames(lattice, lattice.everywhere) if sum(map(len, subsets)) < len(lattice.fields) else ()
     ):
         for space in smallest_subspaces(matrices, len(offsets), lattice.everywhere):
             used = sorted(set().union(*space.basis))
             own = [offset - offsets[used[0]] for offset in offsets]
-            key = str(
-                (
-                    space,
-                    [[offsets[field] - offsets[min(row)] for field in sorted(row)] for row in space.basis],
-                )
-            )
+            key = _key_of(space, offsets)
             if len(used) > len(space.basis) and key not in seen:
                 seen.add(key)
                 found.append(_of_subspace(lattice, space, own))
     return found
+
+
+def _key_of(space: Subspace, offsets: Sequence[int]) -> Hashable:
+    """A key for the combinations of fields that a subspace stands for, whichever site each of them starts from."""
+    shifts = (tuple(offsets[field] - offsets[min(row)] for field in sorted(row)) for row in space.basis)
+    return *map(terms_key, space.basis), *shifts, space.prime
 
 
 def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[int, ...], list[SparseMatrix]]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, leading_number
+from ..algebra.ring import Coefficient, as_key, leading_number
 from ..calculus.functions import FunctionRing
 from ..calculus.monomials import reduced, stencil
 from ..calculus.operators import Place, partial_derivatives
@@ -34,7 +34,7 @@ def plain_degeneracy(lattice: Lattice, prime: Ideal) -> str | None:
 def nonlinear_coefficients(lattice: Lattice, prime: Ideal) -> list[Coefficient]:
     """Nonzero polynomials in the parameters that all vanish just where the lattice is linear."""
     values = (c for second in _second_derivatives(lattice.ring(prime)) for c in second.numerator().values())
-    return list({str(value / leading_number(value)): value for value in values}.values())
+    return list({as_key(value / leading_number(value)): value for value in values}.values())
 
 
 def _first_derivatives(ring: PolynomialRing | FunctionRing) -> Iterator[tuple[Place, Any]]:

@@ -13,7 +13,7 @@ from flint import fmpq_mat, fmpz_mat
 
 from ..algebra.chart import Chart
 from ..algebra.orbits import Change, Invariance, ParameterFlow, along, image_of
-from ..algebra.ring import Poly, as_number, factors, polynomial_ring, terms, used_variables
+from ..algebra.ring import Poly, PolyKey, as_number, factors, polynomial_ring, terms, used_variables
 from ..calculus.monomials import Terms, add_into, field_of, reduced
 from ..calculus.polynomials import derivative_along
 from .lattice import Lattice
@@ -103,8 +103,8 @@ def _read_off(lattice: Lattice, wanted: Sequence[Terms], otherwise: Sequence[Pol
 
 
 def _keeps_allowed_values(lattice: Lattice, change: Change) -> bool:
-    def excluded(polys: Sequence[Poly]) -> set[str]:
-        return {str(factor) for poly in polys for factor in factors(poly)}
+    def excluded(polys: Sequence[Poly]) -> set[PolyKey]:
+        return {PolyKey(factor) for poly in polys for factor in factors(poly)}
 
     keeps_nonzero = excluded([poly.compose(*change) for poly in lattice.nonzero]) == excluded(lattice.nonzero)
     return keeps_nonzero and image_of(lattice.everywhere, change) == lattice.everywhere

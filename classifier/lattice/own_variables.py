@@ -1,12 +1,12 @@
 """A lattice's equations as a paper would print them: in the user's own variables, and with their terms collected."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, monic, polynomial_ring
+from ..algebra.ring import Coefficient, as_key, leading_number, polynomial_ring
 from ..calculus.factoring import without_common_factor
 from ..calculus.monomials import Monomial, Terms, add_into, field_of, product, reduced, shifted_terms
 from ..syntax.building import Signed, integer, led_by_a_plus, plus, product_of, signed_terms, times
@@ -100,10 +100,15 @@ class PaperWriter(Writer):
 
 def _by_coefficient(terms: Terms) -> list[Terms]:
     """The groups of terms whose coefficients differ only by numbers, those without parameters first."""
-    groups: dict[str, Terms] = {}
+    groups: dict[Hashable, Terms] = {}
     for monomial, c in terms.items():
-        groups.setdefault(str(monic(c)) if isinstance(c, Poly) else "1", {})[monomial] = c
-    return [groups[key] for key in sorted(groups)]
+        groups.setdefault(as_key(c / leading_number(c)), {})[monomial] = c
+
+    def order(group: Terms) -> str:
+        first = next(iter(group.values()))
+        return str(first / leading_number(first))
+
+    return sorted(groups.values(), key=order)
 
 
 def _one_by_one(terms: Terms) -> list[Terms]:

@@ -20,6 +20,7 @@ from ..calculus.monomials import (
     shift_of,
     shifted_terms,
     stencil,
+    terms_key,
     variable,
     variables_of,
 )
@@ -150,7 +151,7 @@ def has_independent_roots(relations: Sequence[Relation], prime: Ideal) -> bool:
     odd = [[piece for piece, power in factored(radicand, prime)[1] if power % 2] for radicand in radicands]
     width = len(radicands) * (1 + sum(map(abs, stencil(radicands))))
     rows = [
-        {str(sorted(shifted_terms(piece, shift).items())) for piece in pieces}
+        {terms_key(shifted_terms(piece, shift)) for piece in pieces}
         for pieces in odd
         for shift in range(width)
     ]

@@ -8,7 +8,7 @@ The one printer in syntax/ then makes the text.
 '2*u[n]*(u[n+1] - u[n-1])'
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import filterfalse
 from typing import Any
@@ -17,7 +17,16 @@ from flint import fmpq
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Coefficient, Poly, as_number, integral, leading_number, polynomial_ring, terms
+from ..algebra.ring import (
+    Coefficient,
+    Poly,
+    as_key,
+    as_number,
+    integral,
+    leading_number,
+    polynomial_ring,
+    terms,
+)
 from ..calculus.factoring import factored, without_common_factor
 from ..calculus.factors import partial_fractions
 from ..calculus.functions import Function
@@ -68,7 +77,7 @@ class Writer:
         self.site = cache(self._site)
         self._power = cache(self.power)
         # A long law has few different coefficients. Each is a number, and factors above and below.
-        self._fractions: dict[tuple[str, str], tuple[fmpq, list[Node], list[Node]]] = {}
+        self._fractions: dict[Hashable, tuple[fmpq, list[Node], list[Node]]] = {}
 
     def power(self, x: int, exponent: int) -> Node:
         return raised(self.site(x), exponent)
@@ -242,7 +251,7 @@ class Writer:
     def _term(self, top: Coefficient, bottom: Coefficient, factors: list[Node]) -> Signed:
         if not isinstance(top, Poly) or not top:
             return signed_product(leading_number(top) / leading_number(bottom), factors, [])
-        if (key := (str(top), str(bottom))) not in self._fractions:
+        if (key := (as_key(top), as_key(bottom))) not in self._fractions:
             shared = top.gcd(bottom := top.context().constant(1) * bottom)
             (number, above), (divisor, below) = self._content(top / shared), self._content(bottom / shared)
             self._fractions[key] = number / divisor, above, below

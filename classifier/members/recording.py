@@ -6,7 +6,7 @@ from itertools import filterfalse
 from typing import NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Poly, as_number, factors, integral
+from ..algebra.ring import Poly, as_number, factors, integral, without_repeats
 from ..findings.records import (
     CLASS_SIZE,
     BranchRecord,
@@ -205,8 +205,10 @@ class Recorder:
     @cached_property
     def _heading(self) -> MemberExtent:
         lattice, heading = self.lattice, MemberExtent()
-        nonzero = {str(f): f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)}
-        polys = filterfalse(lattice.defines_constant, nonzero.values())
+        nonzero = without_repeats(
+            f for poly in lattice.nonzero if as_number(poly) is None for f in factors(poly)
+        )
+        polys = filterfalse(lattice.defines_constant, nonzero)
         exponentials = {constant.name for constant in lattice.named if constant.is_exponential}
         texts = (parameter_text(integral(poly), lattice.parameters) for poly in polys)
         if assumed := [text for text in texts if text not in exponentials]:

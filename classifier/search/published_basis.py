@@ -5,7 +5,7 @@ from collections import Counter
 from flint import fmpq
 
 from ..algebra.ideal import Ideal
-from ..algebra.ring import Poly, integral, moved_to, polynomial_ring, terms, used_variables
+from ..algebra.ring import Poly, PolyKey, integral, moved_to, polynomial_ring, terms, used_variables
 from ..errors import CheckFailed
 from ..lattice.lattice import Lattice
 from ..lattice.writing import parameter_text
@@ -24,7 +24,7 @@ def published_basis(prime: Ideal, lattice: Lattice) -> list[str]:
     alone = [poly for poly in ours if poly.total_degree() == 1 and uses[poly.monomial(0).index(1)] == 1]
     others = [poly for poly in ours if poly not in alone]
     is_due = len(others) <= _MOST_MEMBERS and not all(map(lattice.defines_constant, others))
-    if is_due and {*map(str, _by_sympy(others))} != {*map(str, others)}:
+    if is_due and {*map(PolyKey, _by_sympy(others))} != {*map(PolyKey, others)}:
         raise CheckFailed("SymPy's Gröbner basis of a branch differs from the search's")
     ours.sort(key=lambda poly: (-poly.total_degree(), poly.monomial(0)[::-1]))
     return [parameter_text(poly, lattice.parameters) for poly in ours if not lattice.defines_constant(poly)]

@@ -21,7 +21,7 @@ _DATA = {
     "classifier.algebra.chart": ("Chart", "Step"),
     "classifier.algebra.ideal": ("Ideal",),
     "classifier.algebra.orbits": ("Invariance", "Slice"),
-    "classifier.algebra.ring": ("poly_from_text",),
+    "classifier.algebra.ring": ("PolyKey", "poly_from_text"),
     "classifier.lattice.lattice": ("Lattice",),
     "classifier.lattice.origins": ("ChosenRoot", "NamedConstant", "Origin"),
     "classifier.calculus.generators": ("Generator", "Quotient"),

@@ -18,7 +18,7 @@ x, y, z = polynomial_ring(3).gens()
 def assert_same_sets(primes, expected):
     assert len(primes) == len(expected)
     for generators in expected:
-        assert sum(same_ideal(prime.key, [str(poly) for poly in generators]) for prime in primes) == 1
+        assert sum(same_ideal(prime.texts, [str(poly) for poly in generators]) for prime in primes) == 1
 
 
 @pytest.mark.parametrize(

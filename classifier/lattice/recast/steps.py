@@ -11,7 +11,7 @@ from typing import NamedTuple
 from flint import fmpq_mat
 
 from ... import limits
-from ...algebra.ring import Poly, as_number, leading_number, monic
+from ...algebra.ring import Poly, as_number, leading_number, monic, without_repeats
 from ...calculus.monomials import (
     Expansion,
     Monomial,
@@ -169,9 +169,7 @@ def _lattice(
 def _scales(draft: Draft) -> tuple[Poly, ...]:
     """The factors in the parameters that multiply the sites in arguments."""
     values = (c for exponent in draft.exponents.values() for c in exponent.terms.values())
-    return tuple(
-        {str(monic(c)): monic(c) for c in values if not draft.expander.constants.are_numbers(c)}.values()
-    )
+    return tuple(without_repeats(monic(c) for c in values if not draft.expander.constants.are_numbers(c)))
 
 
 def _loses_a_field(draft: Draft, kept: list[int]) -> bool:

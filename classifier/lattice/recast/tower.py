@@ -11,7 +11,7 @@ So the usual identities need no rule of their own. One that is missed can only l
 witnessed in the real functions.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 from operator import mul
@@ -23,7 +23,7 @@ from ... import limits
 from ...algebra.ring import Poly, integral, monic
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.generators import Generator, Quotient
-from ...calculus.monomials import Expansion, field_of, shift_of, variable
+from ...calculus.monomials import Expansion, field_of, shift_of, terms_key, variable
 from ...errors import InputError, MemberError, excerpt
 from ...syntax.printer import as_text
 from ...syntax.tree import ZERO, Applied, Call, Node, Number, Power
@@ -42,7 +42,7 @@ _NO_SLOPE = Quotient({}, {(): 1})
 class _Storey(NamedTuple):
     """One generator. Its `key` tells it from the others, and an exponential or a root has that of its unit."""
 
-    key: str
+    key: Hashable
     generator: Generator
     origin: Origin
     step: fmpq  # the multiple of the unit that is its exponent
@@ -82,7 +82,7 @@ class Tower:
         self.storeys: list[_Storey] = []
         self.readings: dict[Node, ChosenRoot] = {}
         self.is_factorwise = False
-        self._scales: dict[str, Any] = {}  # the number by which each monic factor is multiplied
+        self._scales: dict[Hashable, Any] = {}  # the number by which each monic factor is multiplied
 
     def values(self, expansions: Sequence[Expansion]) -> list[Function]:
         """Their values in one ring, whose lattice has every generator with its slope."""
@@ -280,7 +280,7 @@ class Tower:
         if not value:
             raise ZeroDivisionError
         unit, above = ring.extension.factored(value.top)
-        rest, factors, new = Function(ring, unit, {}), list[_Factor](), list[tuple[str, int]]()
+        rest, factors, new = Function(ring, unit, {}), list[_Factor](), list[tuple[Hashable, int]]()
         for poly, power in [*above, *((ring.factors[factor], -k) for factor, k in value.below.items())]:
             piece, variables = Function(ring, poly, {}), ring.variables_of(poly)
             if not variables:
@@ -373,7 +373,7 @@ class Tower:
         If there is none it is added, or takes the place of one with a longer step. `made` gives its argument and its
         formula for a step.
         """
-        key, step, place = f"{kind} {name} {_key(unit)}", abs(number), len(self.storeys)
+        key, step, place = (kind, name, _key(unit)), abs(number), len(self.storeys)
         for index, storey in enumerate(self.storeys):
             if storey.key == key:
                 if (count := number / storey.step).q == 1:
@@ -411,8 +411,9 @@ def _anchored(value: Function) -> tuple[Function, int]:
     return value.shifted(-shift), shift
 
 
-def _key(value: Function) -> str:
-    return str([sorted(part.items()) for part in value.ring.parts(value)])
+def _key(value: Function) -> Hashable:
+    """A key that equal functions share, even in different rings."""
+    return tuple(map(terms_key, value.ring.parts(value)))
 
 
 def _raised(value: Function, power: int) -> Function:

@@ -11,7 +11,7 @@ from itertools import chain
 from math import gcd
 
 from ...algebra.narrowing import easy_one
-from ...algebra.ring import Poly, monic
+from ...algebra.ring import Poly, PolyKey, monic
 from ...calculus.division import leading_monomial
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.operators import Operator
@@ -131,7 +131,7 @@ def _within(case: Case, sets: ZeroSets) -> list[Case]:
     """Smaller cases that hold the points of the case which lie in one of these sets."""
     parts = []
     distinct = {
-        str(sorted(str(monic(x)) for x in polys)): polys for polys in sets if _may_vanish(case, polys)
+        frozenset(PolyKey(monic(x)) for x in polys): polys for polys in sets if _may_vanish(case, polys)
     }
     for polys in sorted(distinct.values(), key=len):
         if not _may_vanish(case, polys):
@@ -159,7 +159,7 @@ def _with_more_equations(case: Case) -> tuple[Case, list[Poly]]:
         if easy:
             unsafe = []
             break
-    return case._replace(equations=tuple({str(monic(poly)): poly for poly in equations}.values())), unsafe
+    return case._replace(equations=tuple({PolyKey(monic(poly)): poly for poly in equations}.values())), unsafe
 
 
 def _narrowed_or_split(case: Case, equations: Sequence[Poly], unsafe: list[Poly]) -> list[Case]:

@@ -28,6 +28,7 @@ from ...algebra.ring import (
     Coefficient,
     Exponents,
     Poly,
+    PolyKey,
     as_number,
     coefficients_of,
     common_factor,
@@ -60,7 +61,7 @@ class Vanishing:
     def __init__(self, lattice: Lattice, ring: FunctionRing) -> None:
         self.lattice, self.ring = lattice, ring
         self._inner = set(lattice.inner_parameters)
-        self._known: dict[str, ZeroSets] = {}
+        self._known: dict[PolyKey, ZeroSets] = {}
         self._closure = cache(self._needed_by)
 
     @cached_property
@@ -111,7 +112,7 @@ class Vanishing:
             return [list(ring.coefficients(poly).values())]
         if apart := self._apart_from_powers(variables):
             return self.zero_sets(min(self._by_monomials(poly, apart).values(), key=self._cost), level)
-        if (key := str(poly)) not in self._known:
+        if (key := PolyKey(poly)) not in self._known:
             try:
                 self._known[key] = self._by_one_site(poly, level)
             except Unwitnessed:

@@ -11,7 +11,7 @@ from itertools import combinations_with_replacement
 
 from ...algebra.ring import polynomial_ring
 from ...calculus.factors import factors_of
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function, FunctionRing, distinct_functions
 from ...calculus.monomials import field_of, variable
 from ...calculus.operators import Operator, linearisation
 from .matrices import characteristic
@@ -37,7 +37,7 @@ def atoms_of(ring: FunctionRing) -> list[Function]:
 
 def _distinct_factors(sources: Iterable[Function]) -> list[Function]:
     factors = (q for source in sources if len(source.top) <= _FACTORED for q, _ in factors_of(source))
-    return list({str(q.top): q for q in factors if len(q.numerator()) <= _TERMS}.values())
+    return distinct_functions(q for q in factors if len(q.numerator()) <= _TERMS)
 
 
 def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterator[Function]:

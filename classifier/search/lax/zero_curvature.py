@@ -187,7 +187,7 @@ def _rational_points(ring: FunctionRing) -> list[dict[int, fmpq]]:
     """Values of the fields at one site, with those of the roots, where all the roots are rational and not zero."""
     radicands = {field: ring.argument(field) for field in sorted(ring.radicands)}
     shifts = {shift_of(x) for radicand in radicands.values() for x in radicand.variables()}
-    points, chance = dict[str, dict[int, fmpq]](), Random(0)
+    points, chance = dict[tuple[fmpq, ...], dict[int, fmpq]](), Random(0)
     for _ in range(40 * _HEIGHT**2 if shifts == {0} else 0):
         height = chance.randint(2, _HEIGHT) ** 2
         point = {
@@ -200,7 +200,7 @@ def _rational_points(ring: FunctionRing) -> list[dict[int, fmpq]]:
                 break
             point[field] = number.sqrt()
         else:
-            points[str(point)] = point
+            points[tuple(point.values())] = point
             if len(points) == _HEIGHT:
                 break
     if len(points) < _STATES:

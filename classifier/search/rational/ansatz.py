@@ -10,7 +10,7 @@ from ...algebra.elimination import Matrix
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number
 from ...calculus.factors import factors_of, log_arguments
-from ...calculus.functions import Function, FunctionRing, common_denominator
+from ...calculus.functions import Function, FunctionRing, common_denominator, distinct_functions
 from ...calculus.independence import sampled_euler
 from ...calculus.laws import Density, Law, Logarithm, checked_law, logarithm
 from ...calculus.monomials import shift_of
@@ -86,4 +86,4 @@ def _trials(ring: FunctionRing) -> list[Density[Function]]:
 
 
 def _distinct(values: list[Function]) -> list[Function]:
-    return list({(str(x.top), *x.below.items()): x for x in values if x.variables()}.values())
+    return distinct_functions(x for x in values if x.variables())

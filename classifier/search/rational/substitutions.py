@@ -6,7 +6,7 @@ log(V) by its last site, then phi*a/T^m(a) is a product of shifts of V. So a gue
 the last site gives all of V.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
 from itertools import combinations, combinations_with_replacement, islice, product
@@ -19,7 +19,7 @@ from flint import fmpz_poly
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number, monic
 from ...calculus.factors import factors_of, unshifted_factors
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function, FunctionRing, distinct_functions
 from ...calculus.monomials import (
     Expansion,
     Monomial,
@@ -74,7 +74,7 @@ def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Ite
     for guess in islice((guess for guess in guesses if all(field.sites() for field in guess)), _GUESSES):
         lowest = min(map(shift_of, guess[0].sites()))
         fields = [field.shifted(-lowest).scaled(1 / field.top.leading_coefficient()) for field in guess]
-        if (key := str([(field.top, sorted(field.below.items())) for field in fields])) not in seen:
+        if (key := tuple(field.key for field in fields)) not in seen:
             seen.add(key)
             if found := _fitted(sample, fields, reach):
                 rates, denominator = over_one_denominator(found)
@@ -147,8 +147,8 @@ def _invariant_fluxes(ring: FunctionRing) -> Iterator[Function]:
 
 
 def _pool(sources: Iterable[Function]) -> list[Function]:
-    pool = {str(q.top): q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS}
-    return list(pool.values())[:_FACTORS]
+    pool = distinct_functions(q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS)
+    return pool[:_FACTORS]
 
 
 def _guesses(ring: FunctionRing) -> Iterator[Function]:
@@ -171,11 +171,11 @@ def _guesses(ring: FunctionRing) -> Iterator[Function]:
 
 def _roots_of(value: Function) -> Iterator[Function]:
     """The functions of whose shifts `value` is a product, up to a constant."""
-    ring, classes = value.ring, dict[str, tuple[Function, dict[int, int]]]()
+    ring, classes = value.ring, dict[Hashable, tuple[Function, dict[int, int]]]()
     for poly, power in unshifted_factors(value):
         lowest = min(map(shift_of, ring.variables_of(poly)))
         factor = Function(ring, monic(ring.moved(poly, -lowest)), {})
-        classes.setdefault(str(factor.top), (factor, {}))[1][lowest] = power
+        classes.setdefault(factor.key, (factor, {}))[1][lowest] = power
     if (
         not classes
         or len(classes) > _FACTORS

@@ -4,7 +4,7 @@ P is among the few skew operators that the lattice keeps, and H among its conser
 the equation is linear in the other. The Jacobi identity is then tested on each pair that is found.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from ...algebra.ideal import Ideal
 from ...calculus.functions import Function
@@ -89,11 +89,11 @@ class HamiltonianSearch:
             if last := vector.pop(len(densities), None):
                 divisor = -ring.constant(last).inverse()
                 parts = [(ring.constant(x) * divisor, densities[k]) for k, x in sorted(vector.items())]
-                logs: dict[str, tuple[Function, Function]] = {}
+                logs: dict[Hashable, tuple[Function, Function]] = {}
                 for c, density in parts:
                     for factor, argument, _ in density.logs:
-                        so_far = logs.get(str(argument.top), (ring.zero, argument))[0]
-                        logs[str(argument.top)] = so_far + c * factor, argument
+                        so_far = logs.get(argument.key, (ring.zero, argument))[0]
+                        logs[argument.key] = so_far + c * factor, argument
                 part = ring.total(c * density.part for c, density in parts)
                 return Density(part, [logarithm(*log) for log in logs.values() if log[0]])
         return None

@@ -122,7 +122,7 @@ def _blocks(setting: Setting, form: SkewForm) -> list[tuple[Place, Monomial]]:
 def _fractions(setting: Setting, form: SkewForm) -> tuple[int, list[dict[Place, Function]]]:
     """Monomials over 1 or over a denominator within their sites, up to the highest degree that is affordable."""
     ring, below = setting.ring, (factor for rate in setting.flow.values() for factor in rate.below)
-    poles = {str(q.top): q for f in below for q, _ in factors_of(Function(ring, ring.factors[f], {}))}
+    poles = {q.key: q for f in below for q, _ in factors_of(Function(ring, ring.factors[f], {}))}
     spots = []
     for place, steps in _places(setting, form):
         inside = set(setting.variables(place[0], steps))
