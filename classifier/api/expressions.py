@@ -60,6 +60,8 @@ def to_sympy(node: Node) -> Any:
             return sympy.Mul(*(to_sympy(factor) ** way for way, factor in factors))
         case Power(base, exponent):
             return to_sympy(base) ** to_sympy(exponent)
+        case Call("positive", argument):
+            return sympy.Max(to_sympy(argument), 0)
         case Call(function, argument):
             return getattr(sympy, {"conj": "conjugate", "abs": "Abs"}.get(function, function))(
                 to_sympy(argument)

@@ -42,6 +42,7 @@ _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "conj": np.conj,
     "abs": np.abs,
     "atan": np.arctan,
+    "positive": lambda x: np.maximum(x, 0),
     "sin": np.sin,
     "cos": np.cos,
     "tan": np.tan,

@@ -295,6 +295,8 @@ class WrittenSystem(TypedDict):
     blocks: list[str]
     rows: list[dict[int, str]]
     parameters: list[str]
+    meanings: Expressions  # of the parameters that stand for constants, such as exp(d)
+    conditions: list[str]  # polynomials in the parameters that are zero
     nonzero: list[str]
 
 

@@ -6,6 +6,7 @@ sheets. A sheet may have constants of its own, such as 2^p, so all are listed in
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -14,17 +15,21 @@ from ..algebra.chart import charts_of, generic_chart
 from ..algebra.ideal import Ideal, largest_first, maximal_sets
 from ..algebra.ring import Coefficient
 from ..algebra.worklist import Solver
+from ..calculus.laws import Density, variational_derivative
 from ..calculus.monomials import field_of
+from ..calculus.summation import summed
 from ..errors import InputError
 from ..findings.records import BranchRecord, MemberExtent, unsearched
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.building import Subset, member_lattice, users_lattices_on
-from ..lattice.recast.potentials import conditions_for_potentials
+from ..lattice.recast.potentials import forces_for_potentials
 from ..lattice.recast.special_values import is_possible
 from ..lattice.restriction import ideal_in, with_parameters
 from ..lattice.writing import Writer
 from ..search.branches import nearest_larger
+from ..search.formal.vanishing import Unwitnessed
+from ..search.formal.witness import zero_sets
 from ..search.options import Options
 from ..syntax.printer import as_text, as_texts
 from .classification import Classification
@@ -42,7 +47,7 @@ def foreseen_sets(lattice: Lattice, purpose: Purpose) -> list[Ideal]:
     if not lattice.has_branches or lattice.untestable:
         return []
     conditions = [
-        *conditions_for_potentials(lattice),
+        *_conditions_for_potentials(lattice),
         *(_conditions_for_recasting(lattice) if purpose == "scan" else ()),
     ]
     found = []
@@ -51,6 +56,17 @@ def foreseen_sets(lattice: Lattice, purpose: Purpose) -> list[Ideal]:
             for polys in (polys for polys in conditions if any(map(prime.reduce, polys))):
                 found += [part.closure() for part in chart.where_zero(chart.carry(polys))]
     return maximal_sets(found)
+
+
+def _conditions_for_potentials(lattice: Lattice) -> Iterator[list[Coefficient]]:
+    """Where a force may be a total difference: by its coefficients, or because its functions are related there."""
+    for force in forces_for_potentials(lattice):
+        ((_, residual),) = summed([force])
+        yield list(residual.numerator().values())
+        if lattice.inner_parameters:
+            gradient = [value.top for value in variational_derivative(Density(force)).values() if value]
+            with suppress(Unwitnessed):  # The theorem in the velocities stays true without these sheets.
+                yield from zero_sets(lattice, force.ring, sorted(gradient, key=len)[:1])
 
 
 def _conditions_for_recasting(lattice: Lattice) -> Iterator[list[Coefficient]]:

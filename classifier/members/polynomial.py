@@ -47,7 +47,8 @@ class PolynomialScan:
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         if lattice.is_rational:
             raise InputError(
-                "a lattice with denominators or roots has no building blocks and no linear system by rank"
+                "a lattice with denominators, roots or functions that no new field replaces has no "
+                "building blocks and no linear system by rank"
             )
         self.options = options
         self.lattice = lattice

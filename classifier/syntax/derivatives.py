@@ -74,6 +74,8 @@ def _derivative(node: Node, by: _Derivation) -> Node:
         case Power(Call("abs", inside), exponent):
             halved = Product(((1, exponent), (-1, _TWO)))
             return _derivative(Power(_times(inside, Call("conj", inside)), halved), by)
+        case Power(Call("positive", inside) as base, exponent) if exponent != ONE:
+            return _times(exponent, _lowered(base, exponent), _derivative(inside, by))
         case Power(base, exponent):
             return _times(exponent, _lowered(base, exponent), _derivative(base, by))
         case Call("conj", argument):
@@ -98,6 +100,7 @@ def _outer_derivative(call: Call) -> Node:
     argument, square = call.argument, Power(call, _TWO)
     derivatives: dict[str, Node] = {
         "exp": call,
+        "positive": Product(((1, call), (-1, argument))),
         "log": Product(((1, ONE), (-1, argument))),
         "sqrt": Product(((1, ONE), (-1, _TWO), (-1, call))),
         "atan": Product(((1, ONE), (-1, Sum(((1, ONE), (1, Power(argument, _TWO))))))),

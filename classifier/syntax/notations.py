@@ -66,7 +66,9 @@ class Mathematica(Printer):
         return name.replace("_", "$") + "$" * reserved
 
     def call(self, function: str, argument: str) -> str:
-        head = {"conj": "Conjugate", "atan": "ArcTan"}.get(function, function.capitalize())
+        head = {"conj": "Conjugate", "atan": "ArcTan", "positive": "Ramp"}.get(
+            function, function.capitalize()
+        )
         return f"{head}[{argument}]"
 
     def applied(self, function: str, order: int, argument: str) -> str:
@@ -136,6 +138,7 @@ class Latex(Typeset):
 
     def call(self, function: str, argument: str) -> str:
         forms = {"sqrt": r"\sqrt{%s}", "conj": r"\overline{%s}", "abs": r"\left|%s\right|"}
+        forms["positive"] = r"\left[%s\right]_{+}"
         name = "arctan" if function == "atan" else function
         return forms[function] % argument if function in forms else f"\\{name}{self.bracket(argument)}"
 
@@ -195,6 +198,7 @@ class MathML(Typeset):
             "sqrt": "<msqrt>%s</msqrt>",
             "conj": '<mrow class="bar">%s</mrow>',
             "abs": "<mrow><mo stretchy=false>|</mo>%s<mo stretchy=false>|</mo></mrow>",
+            "positive": f"<msub>{self.bracket('%s')}<mo>+</mo></msub>",
         }
         return (
             forms[function] % argument

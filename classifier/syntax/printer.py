@@ -127,7 +127,7 @@ class Printer:
         return f"{self(base, TIGHT)}^{self(exponent, TIGHT)}"
 
     def call(self, function: str, argument: str) -> str:
-        return f"{function}({argument})"
+        return f"({argument})_+" if function == "positive" else f"{function}({argument})"
 
     def applied(self, function: str, order: int, argument: str) -> str:
         return self.name(function) + "'" * order + self.bracket(argument)

@@ -53,7 +53,8 @@ class Power:
 
 @dataclass(frozen=True)
 class Call:
-    function: str  # exp, log, sqrt, conj, abs, atan, or one of the circular and hyperbolic functions
+    # exp, log, sqrt, conj, abs, atan, one of the circular and hyperbolic functions, or `positive` for max(x, 0)
+    function: str
     argument: "Node"
 
 

@@ -4,7 +4,7 @@ The expected survivors are Toda's, Volterra's and Ablowitz and Ladik's lattices,
 """
 
 import pytest
-from helpers import branches, members, only_branch
+from helpers import branches, members, only_branch, singular
 from oracle import holds_numerically
 
 from classifier import Family, classify, scan, verify
@@ -155,3 +155,45 @@ def test_a_constraint_restricts_an_exponent():
 def test_a_run_with_a_timeout_and_two_processes_gives_the_same_list():
     equations = "u' = u[n]^p*(u[n+1] - u[n-1]) + c*sin(u[n] + d)"
     assert survivors(equations, jobs=2, timeout=10**6).keys() == {"c = 0, p = 1", "c = 0, p = 2"}
+
+
+@pytest.mark.parametrize(
+    ("equations", "expected"),
+    [
+        ("r'' = exp(a*r[n+1]) - 2*exp(r[n]) + exp(r[n-1])", "a = 1"),
+        ("r'' = exp(r[n+1]) - 2*exp(r[n]) + exp(r[n-1]) + r[n]^p - r[n]", "p = 1"),
+        ("u'' = u'[n]^2/u[n] + u[n]*(u[n+1]^p - 2*u[n]^p + u[n-1]^p)", ""),
+    ],
+)
+def test_toda_is_found_where_a_force_with_functions_is_a_total_difference(equations, expected):
+    assert expected in survivors(equations)
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        "u' = (y(u[n]) - y(0))*u[n+1] - u[n]*u[n-1]; y'(s) = 1",
+        "u' = u[n]*(y(k*u[n])*u[n+1] - y(u[n])*exp(-u[n])*u[n-1]); y'(s) = y(s)",
+        f"{VOLTERRA} + (y(2*u[n]) - 2*y(u[n]))*u[n+1]; y'(s) = y(s)/s",
+        f"{VOLTERRA} + (y(2*u[n]) - a*y(u[n]))*u[n+1]^2; y'(s) = 2*y(s)/s",
+        "u' = (1 + u[n]^2)*exp(a*atan(u[n]))*u[n+1] - (1 + a*u[n]/2)^2*u[n-1]",
+    ],
+)
+def test_a_volterra_lattice_behind_an_identity_that_is_not_seen_is_left_open(equations):
+    """The values are k = 0, a = 4 and a^2 = -4. The solutions are s + C, C*exp(s), C*s and C*s^2."""
+    found = branches(Family(equations), command=classify, ranks="1/10")
+    kept = {", ".join(b["conditions"]) for b in found if b["formal"]["result"] != "fails"}
+    assert kept & {"", "k", "a - 4", "a^2 + 4"}
+
+
+def test_the_theorem_says_that_the_root_of_a_quotient_of_parameters_was_split():
+    equations = f"{VOLTERRA} + (a + 1)*u[n+1]^2 + (sqrt(1/a) - sqrt(-1))*u[n-1]^2"
+    assert "factor by factor" in repr(classify(equations, jobs=1, ranks=1))
+
+
+def test_singular_solves_an_export_with_a_constant(cli):
+    """The density of lowest rank is conserved just where the two springs are equal."""
+    _, script, _ = cli(
+        "export", "y'' = exp(y[n-1] - y[n] + d) - exp(y[n] - y[n+1])", "--rank", "1", "--to", "singular"
+    )
+    assert "// k1 stands for exp(d)" in script and "vanish: k1-1" in singular(script)

@@ -45,7 +45,7 @@ def test_a_bad_definition_is_refused_with_its_cause(text, cause):
 
 def test_a_differential_equation_is_saved_and_stated_in_the_theorem(tmp_path):
     result = classify("u' = y(u[n+1] - u[n]) + y(u[n] - u[n-1]); y'(s) = 1 + a*y(s)^3", jobs=1)
-    assert "with the generic solution of y'(s) = 1 + a*y(s)^3" in repr(result)
+    assert "with a solution of y'(s) = 1 + a*y(s)^3 that is generic" in repr(result)
     result.write(tmp_path)
     family = saved(tmp_path)["family"]
     assert family["definitions"] == ["y'(s) = 1 + a*y(s)^3"] and repr(load(tmp_path)) == repr(result)
@@ -65,6 +65,32 @@ def test_verify_says_that_it_leaves_special_exponents_untested():
     assert verify("u' = u[n]^p*(u[n+1] - u[n-1])", density="u[n]^(1 - p)").conserved
 
 
-def test_the_positive_part_is_read_where_it_is_positive(cli):
-    _, out, err = cli("classify", r"\ddot y_n = [y_{n-1} - y_n]_+^{3/2} - [y_n - y_{n+1}]_+^{3/2}")
-    assert "positive" in out + err and "(y[n-1] - y[n])^(3/2)" in out
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\ddot y_n = [y_{n-1} - y_n]_+^{p} - [y_n - y_{n+1}]_+^{p}",
+        "y'' = V'(y[n+1] - y[n]) - V'(y[n] - y[n-1]); V(r) = [-r]_+^(p + 1)/(p + 1)",
+    ],
+)
+def test_a_positive_part_is_in_the_theorem_and_is_clipped_on_a_ring(text, tmp_path):
+    result = load(classify(text, jobs=1).write(tmp_path).parent)
+    assert "is read where it is positive" in repr(result)
+    assert "every bracket with + below positive" in (tmp_path / "candidates.tex").read_text(encoding="utf-8")
+    rate = result.branch(0).on_ring(3, {"p": 2}).rate(0, [0, 0.1, 0.3, 0, 0, 0])
+    assert list(rate[3:]) == pytest.approx([0.09, 0, -0.09])  # only the last bead and the first one touch
+
+
+def test_opposite_positive_parts_are_refused():
+    with pytest.raises(InputError, match="also have the opposite one"):
+        classify("y'' = g(y[n-1] - y[n]) - g(y[n] - y[n+1]); g(s) = k*[s]_+ - [-2*s]_+", jobs=1)
+
+
+def test_an_angle_can_be_set_to_a_multiple_of_pi():
+    result = classify("u' = cos(b)*u[n]*u[n+1] - sin(b)*u[n]*u[n-1]", set={"b": "pi/4"}, jobs=1)
+    assert result.branches["verdict"][0] == "candidate"
+
+
+def test_an_exponent_before_a_bracket_gets_no_note_on_products():
+    assert "multiplies the bracket" not in repr(
+        classify(r"\dot u_n = u_n^p (u_{n+1} - u_{n-1})", jobs=1, ranks=1)
+    )

@@ -84,6 +84,9 @@ class Constants:
         self.names = (*parameters, *(constant.name for constant in named))
         self.named = dict(enumerate(named, len(parameters)))  # by their places among all the parameters
         self.n_kept, self.imaginary = n_kept, imaginary
+        self.is_factorwise = (
+            False  # whether a power or a logarithm of a quotient of parameters has been split
+        )
 
     @cached_property
     def definitions(self) -> list[Poly]:
@@ -283,6 +286,7 @@ class Constants:
 
     def _factors(self, value: Scalar) -> Iterator[tuple[Coefficient, int]]:
         """The primes in a constant, -1, and its two polynomials whole, as a power of one may depend on its sign."""
+        self.is_factorwise |= as_number(value.bottom) is None
         for part, way in ((value.top, 1), (value.bottom, -1)):
             number = as_number(part)
             if number is None:

@@ -1,6 +1,6 @@
 """From a syntax tree to an expanded polynomial, exactly and within the limits on input."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
 from flint import fmpq
@@ -18,6 +18,7 @@ from ...calculus.monomials import (
     reduced,
     shift_of,
     shifted_terms,
+    terms_key,
     variable,
     variables_of,
 )
@@ -52,9 +53,13 @@ RECIPROCAL, POWER, SOLUTION = "1/x", "x^p", "y(x)"  # atoms that are no calls of
 TANGENTS = ("tan", "cot", "tanh", "coth")
 ADDITIVE = ("exp", "sin", "cos", "tan", "cot", "tanh", "coth")  # the functions with an addition formula
 BITS = int(limits.DIGITS * 3.33)  # the limit on the size of a number
+_OPPOSITE_PARTS = (
+    "a bracket with + below is read where it is positive, but the equations also have the opposite one; "
+    "classify each side of such a force by itself"
+)
 _ODD_MODULUS = (
     "a modulus is read only in an even power, as in abs(u[n])^2, which is u[n]*conj(u[n]), unless the equations have "
-    "the imaginary unit"
+    "the imaginary unit; for a real x, write x in place of abs(x) to classify the region where it is positive"
 )
 
 
@@ -106,6 +111,9 @@ class Expander:
         self._argument: Expansion | None = None  # at which a differential equation is being expanded
         self._has_grid = bool(grid)
         self._steps = 0
+        self._positive: set[Hashable] = (
+            set()
+        )  # the keys of what is taken to be positive, up to shifts and multiples
         self._is_conjugated = False
 
     def expand(self, node: Node) -> Expansion:
@@ -146,6 +154,8 @@ class Expander:
                 return conjugate
             case Call("abs"):
                 return self._power(node, node, ONE)
+            case Call("positive", argument):
+                return self._where_positive(self.expand(argument), node)
             case Call("sqrt", argument):
                 return self.power(self.expand(argument), self.constant(fmpq(1, 2)), node)
             case Call(function, argument):
@@ -238,6 +248,19 @@ class Expander:
             whole = self.power(base, self.constant(fmpq(number.floor())), node)
             return self.multiply([self._root(base, node), whole], node)
         return self.atom(POWER, base, node, _constant_of(exponent))
+
+    def _where_positive(self, value: Expansion, node: Node) -> Expansion:
+        """A positive part is its argument, unless the opposite of that has been taken to be positive too."""
+        if not any(value.terms):
+            number = _number_of(value)
+            return self.constant(0) if number is not None and number < 0 else value
+        terms = shifted_terms(value.terms, -min(map(shift_of, variables_of(value.terms))))
+        size = abs(leading_number(terms[max(terms)]))
+        own, opposite = (terms_key({m: c * sign / size for m, c in terms.items()}) for sign in (1, -1))
+        if opposite in self._positive:
+            self._fail(node, _OPPOSITE_PARTS)
+        self._positive.add(own)
+        return value
 
     def _constant_power(self, base: Scalar, exponent: Scalar) -> Scalar:
         """The conjugate of a power of -1 has the opposite exponent."""

@@ -53,7 +53,7 @@ def with_generators(
             generators=bare.generators,
             origins=bare.origins if len(kept) > len(expander.fields) else (),
             readings=tuple(tower.readings.values()),
-            is_factorwise=tower.is_factorwise,
+            is_factorwise=tower.is_factorwise or expander.constants.is_factorwise,
         )
         moved = [[renumbered_terms(part, kept) for part in pair] for pair in parts]
         ring = FunctionRing(lattice, expander.ideal, -2 * far, 2 * far, tower.ring.most, all_parameters=True)
@@ -102,10 +102,16 @@ def _needed(lattice: Lattice, wanted: list[int]) -> list[int]:
 
 
 def _with_ties_noted(lattice: Lattice) -> Lattice:
-    """The test takes a solution's values to be free, which they are not if the lattice holds one as a constant."""
+    """The test takes a solution's values to be free, which they are not if the lattice holds one as a constant.
+
+    Where the equation has been solved, its constants of integration are what would be tied.
+    """
     values = {constant.name for constant in lattice.named if constant.kind == "solution"}
     is_tied = values & {lattice.parameters[place] for place in lattice.used_parameters}
-    if is_tied and any(generator.kind == "solution" for generator in lattice.generators):
+    has_free_values = any(generator.kind == "solution" for generator in lattice.generators) or any(
+        constant.kind == "generic" for constant in lattice.named
+    )
+    if is_tied and has_free_values:
         return replace(lattice, untestable=_TIED)
     return lattice
 

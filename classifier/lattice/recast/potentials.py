@@ -1,11 +1,9 @@
 """Where a force is a total difference, so is the velocity, and most laws are local only in its sum."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from ...algebra.ring import Coefficient
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.monomials import Expansion, field_of, product, reduced, variable, variables_of
+from ...calculus.monomials import Expansion, field_of, product, reduced, shift_of, variable, variables_of
 from ...calculus.summation import summed, telescope
 from ...syntax.building import over
 from ...syntax.printer import as_text
@@ -50,9 +48,10 @@ def integrate_velocity(draft: Draft, field: int) -> bool:
 
 def _circuit(lattice: Lattice) -> tuple[Function, Function] | None:
     """A linear function q of the first field, and the second derivative of log(q) over the slope of q."""
-    if not lattice.is_rational or [origin.kind for origin in lattice.origins] != ["field", "velocity"]:
+    kinds = [origin.kind for origin in lattice.origins[: lattice.n_fields]]
+    if not lattice.is_rational or kinds != ["field", "velocity"] or _is_inside_function(lattice, 1):
         return None
-    ring = lattice.functions(lattice.everywhere)
+    ring = _wide_ring(lattice)
     force, velocity = ring.rate(1), ring.generator(1)
     factors = [ring.factors[factor] for factor in force.moving_factors()]
     if (
@@ -72,6 +71,9 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
     if not (circuit := _circuit(lattice)):
         return lattice
     q, force = circuit
+    if lattice.generators:
+        ((potential_rate, residual),) = summed([force])
+        return lattice if residual else _integrated(lattice, 1, potential_rate, q)
     top, below = q.ring.parts(force)
     flux, rest = telescope(top)
     if rest or any(below) or any(field_of(x) for x in variables_of(top)):
@@ -103,18 +105,15 @@ def with_potentials(lattice: Lattice) -> Lattice:
     return with_logarithm_integrated(lattice)
 
 
-def conditions_for_potentials(lattice: Lattice) -> Iterator[list[Coefficient]]:
-    """For each velocity, polynomials in the parameters at whose common zeros it would get a potential."""
+def forces_for_potentials(lattice: Lattice) -> list[Function]:
+    """The forces that would give a velocity a potential, at parameter values where one is a total difference."""
     if lattice.relations or not lattice.positions:
-        return
+        return []
     ring = _wide_ring(lattice)
     forces = [ring.rate(field) for field in lattice.positions if _may_need_potential(lattice, ring, field)]
     if circuit := _circuit(lattice):
-        top, bottom = circuit[1].ring.parts(circuit[1])
-        forces.append(ring.of(top) * ring.of(bottom).inverse())
-    for force in forces:
-        ((_, residual),) = summed([force])
-        yield list(residual.numerator().values())
+        forces.append(circuit[1])
+    return forces
 
 
 def _wide_ring(lattice: Lattice) -> FunctionRing:
@@ -124,27 +123,35 @@ def _wide_ring(lattice: Lattice) -> FunctionRing:
 
 def _may_need_potential(lattice: Lattice, ring: FunctionRing, velocity: int) -> bool:
     """Whether its force sees more than differences of the field, and no function holds the velocity."""
-    if any(
-        field_of(x) == velocity for function in lattice.generators for x in ring.sites_behind(function.field)
-    ):
+    if _is_inside_function(lattice, velocity):
         return False
     force, position = ring.rate(velocity), lattice.positions[velocity]
     return bool(ring.total(force.partial(x) for x in force.sites() if field_of(x) == position))
 
 
-def _integrated(lattice: Lattice, velocity: int, flux: Function) -> Lattice:
-    """The lattice with a potential in the place of this velocity. The force is the difference of `flux`."""
+def _is_inside_function(lattice: Lattice, field: int) -> bool:
+    return any(
+        field_of(x) == field for function in lattice.generators for x in lattice.sites_behind(function.field)
+    )
+
+
+def _integrated(lattice: Lattice, velocity: int, flux: Function, q: Function | None = None) -> Lattice:
+    """The lattice with a potential for this velocity, or for the velocity over `q`. Its rate is `flux`."""
     old, name = flux.ring, lattice.fields[velocity]
     ring = FunctionRing(replace(lattice, rates=()), old.prime, old.low - 1, old.high + 1, all_parameters=True)
 
     def image(x: int) -> Function:
         site = ring.generator(x)
-        return site.shifted(1) - site if field_of(x) == velocity else site
+        if field_of(x) != velocity:
+            return site
+        return (site.shifted(1) - site) * (ring.of(q.numerator()).shifted(shift_of(x)) if q else ring.one)
 
     for field in lattice.free_fields:
         top, bottom = old.parts(flux.without_constant() if field == velocity else old.rate(field))
         ring.known_rates[field] = ring.of(top, image) * ring.of(bottom, image).inverse()
     origins, meaning = list(lattice.origins), lattice.origins[velocity].expression
-    origins[velocity] = Origin("potential", site_at(name), difference=meaning)
+    origins[velocity] = Origin("potential", site_at(name), difference=None if q else meaning)
+    if q:
+        meaning = over(meaning, [Writer(lattice).by_site(q.numerator())])
     notes = (*lattice.notes, potential_note(meaning, name))
     return replace(with_rates(lattice, ring), origins=tuple(origins), notes=notes)

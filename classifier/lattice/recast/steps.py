@@ -121,6 +121,7 @@ def blank_lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]
         constants=tuple(expander.parameters[place] for place in constants.numbers),
         named=tuple(constants.named.values()),
         definitions=tuple(constants.definitions),
+        is_factorwise=constants.is_factorwise,
         notes=(*draft.notes, *_notes_on(constants)),
     )
 

@@ -9,6 +9,7 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, excerpt, located, suggestion
 from ...lattice.model import ARGUMENT, DifferentialEquation, Equation, Model
+from ...lattice.origins import PI
 from ...syntax.printer import as_text
 from ...syntax.tree import (
     ALTERNATING,
@@ -60,6 +61,9 @@ def model_of(sections: Mapping[str, Any], lines: Mapping[str, int], places: Mapp
     nodes = [*(equation.rate for equation in equations), *constraints]
     functions = {name: own._replace(rate=replaced(own.rate, unit)) for name, own in functions.items()}
     names = _parameters([*nodes, *(own.rate for own in functions.values())], periods, fields) - {ARGUMENT}
+    names |= {
+        name for text in sections.get("set", {}).values() for name in re.findall(r"\w+", text) if name in PI
+    }
     if len(names) > limits.PARAMETERS:
         raise InputError(f"there are more than the limit of {limits.PARAMETERS} parameters")
     refuse_twins({*names, *fields})

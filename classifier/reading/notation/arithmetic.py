@@ -195,7 +195,7 @@ class Arithmetic(ABC):
     def marked(self, value: Quantity, token: Token) -> Quantity:
         """The value of a number or a group, with the derivatives and the conjugate that hang on it."""
         if is_positive_part(token):
-            token = token._replace(below=())
+            value, token = Call("positive", self.scalar(value, token)), token._replace(below=())
         if any(part.kind != "time" or not (token.order or token.is_conjugated) for part in token.below):
             self.fail("only a name takes a subscript or a site", token.below[0])
         for _ in range(token.order):

@@ -10,7 +10,7 @@ from ...lattice.model import Model
 from ...syntax.letters import GREEK
 from ...syntax.tree import calls, has_fields, sites_in
 from .context import Context, is_applied
-from .symbols import has_field, is_field, is_positive_part, name_of, numbered_site, site_of
+from .symbols import has_field, is_field, name_of, numbered_site, site_of
 from .tokens import END, QUAD, RAW_STRING, TextError, Token, at, neighbours, rows
 from .words import IMAGINARY
 
@@ -153,8 +153,6 @@ def doubts_about_symbols(tokens: Sequence[Token], context: Context) -> Iterator[
             and any(x.isupper() or x in "sm" for x in context.fields)
         ):
             yield r"× is read as a product of numbers; write a vector as \mathbf{S}, or give vectors = {S = 3}."
-        elif is_positive_part(token):
-            yield "A bracket with + below is read where it is positive, so the result holds only while all such are."
         elif token.text == "⟨" and context.is_complex:
             yield "A scalar product is read with no conjugate; write one out if it is meant."
         elif token.text == "^" and after.text == "{" and at(after.inside, 0).text == "[":
@@ -208,6 +206,7 @@ def _doubts_about_parameter(
         after.text in ("(", "[")
         and (acts or is_letter)
         and name not in _NO_FUNCTIONS
+        and before.text != "^"
         and not has_field(exponent, context)
     ):
         yield (
@@ -258,6 +257,8 @@ def doubts_about_names(model: Model) -> Iterator[str]:
             yield f"{name} is read as one parameter; write {found[1]}*{found[2]} if a product is meant."
         elif name.isalpha() and name not in GREEK and _is_product(name, model):
             yield f"{name} is read as one parameter; write {name[0]}*{name[1:]} if a product is meant."
+    if any(calls(equation.rate, "positive") for equation in model.equations):
+        yield "A bracket with + below is read where it is positive, so the result holds only while all such are."
     if any(not has_fields(call) for eq in model.equations for call in calls(eq.rate, "conj", "abs")):
         yield "Parameters are their own conjugates: write a complex one as a + i*b."
 

@@ -146,12 +146,19 @@ class Parser(Sites):
         if not at(self.rest, len(self.rest) - 1 - 2 * has_power).is_factor and not is_command:
             return None
         if not (function := function_named(name)):
+            cure = (
+                "Write max(x, 0) as [x]_+"
+                if name.lower() == "max"
+                else "Define it by a differential equation"
+            )
             self.fail(
-                f"the function {typed}(...) is not read. If {name} is a parameter, write {name}*(...)", token
+                f"the function {typed}(...) is not read. If {name} is a parameter, write {name}*(...). {cure}",
+                token,
             )
         exponent = self.exponent(self.atom) if has_power else None
         if exponent and not isinstance(exponent, Number):
-            self.fail(f"this power of {typed} has two readings; write it after the bracket", token)
+            inverse = ", or write atan(...) for the inverse" if function == "tan" else ""
+            self.fail(f"this power of {typed} has two readings; write it after the bracket{inverse}", token)
         if function == "sqrt" and is_command and self.token.text == "[":
             self.fail("only square roots are read", token)
         if (group := self.token).kind == "group" and group.text != "|":

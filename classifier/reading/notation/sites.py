@@ -209,7 +209,7 @@ class Sites(Arithmetic):
     def no_equation(self, token: Token, name: str) -> Quantity:
         site = self.context.site
         cure = (
-            f"add one for {name}, or write a function out"
+            f"add one for {name}, or define a function as in {name}(s) = s^2"
             if token.order
             else f"write {name}*(...) for a product"
         )

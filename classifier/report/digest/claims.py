@@ -187,7 +187,7 @@ def _provisos(hypotheses: Hypotheses) -> str:
             "that equal radicands have equal roots",
         ]
     if hypotheses.factorwise:
-        parts.append("that a logarithm or a power of a product may be taken factor by factor")
+        parts.append("that a logarithm or a power of a product or a quotient may be taken factor by factor")
     if not parts:
         return ""
     return f", provided {', '.join(parts[:-1])}{', and ' if parts[1:] else ''}{parts[-1]}"

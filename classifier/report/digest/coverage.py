@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...findings.records import BranchRecord, MemberRecord, Scope
 from ...findings.saved import Saved
 from ...reading.notation.parser import parse_saved
-from ...syntax.tree import Product, free_names, walk
+from ...syntax.tree import Product, calls, free_names, walk
 from . import facts
 
 _KEPT = 60  # gaps and factors that are kept by name; the others are only counted
@@ -86,12 +86,18 @@ class Coverage:
     def of(cls, saved: Saved) -> "Coverage":
         """The coverage before any member is added."""
         family = saved.heading["family"]
-        solutions = (f"the generic solution of {text}" for text in family.get("definitions", []))
+        readings = [
+            f"a solution of {text} that is generic for the given parameter values"
+            for text in family.get("definitions", [])
+        ]
+        rates = (parse_saved(text, ()) for text in family.get("equations", {}).values() if "_+" in text)
+        if any(calls(rate, "positive") for rate in rates):
+            readings.append("every bracket with + below positive")
         return cls(
             saved.is_classification,
             bool(saved.heading.get("parameters")),
             len(saved.members) > 1,
-            (*facts.assignments(family.get("set", {})), *family.get("constraints", []), *solutions),
+            (*facts.assignments(family.get("set", {})), *family.get("constraints", []), *readings),
         )
 
     def add(self, member: MemberRecord) -> None:

@@ -30,6 +30,7 @@ def singular(name: str, system: WrittenSystem, fields: Collection[str]) -> Itera
     yield f"// {_title(name, system)}. Run it with: Singular -q FILE"
     yield "// A combination of the building blocks is conserved when linearSystem times its coefficients is zero."
     yield from (f"// {new} stands for {old}" for old, new in names.items() if old != new)
+    yield from (f"// {name} stands for {meaning}" for name, meaning in system["meanings"].items())
     yield 'LIB "primdec.lib";'
     yield f"ring parameterRing = 0, ({', '.join(names.values()) or 'unused'}), dp;"
     yield "short = 0;"
@@ -40,9 +41,13 @@ def singular(name: str, system: WrittenSystem, fields: Collection[str]) -> Itera
             f"linearSystem[{number},{column + 1}] = {show(entry)};" for column, entry in row.items()
         )
     yield "module generalSolutions = syz(linearSystem);"
-    yield 'print("solutions for general parameters: " + string(rank(generalSolutions)));'
+    general = (
+        "general parameters, with their relations ignored" if system["conditions"] else "general parameters"
+    )
+    yield f'print("solutions for {general}: " + string(rank(generalSolutions)));'
     if system["parameters"]:
-        yield "ideal withSolution = Ann(transpose(linearSystem));"
+        relations = "".join(f", {show(text)}" for text in system["conditions"])
+        yield f"ideal withSolution = Ann(transpose(linearSystem)){relations};"
         factors = [f"({show(text)})" for text in system["nonzero"]]
         yield f"poly mustNotVanish = {'*'.join(factors) or 1};"
         yield "list components = minAssGTZ(withSolution);"
@@ -69,6 +74,9 @@ def mathematica(name: str, system: WrittenSystem, fields: Collection[str]) -> It
     unknown = "c$" if "c" in (*fields, *system["parameters"]) else "c"
     yield f"(* {_title(name, system)}. Load it with Get, then try NullSpace[matrix] or Reduce[equations, unknowns]. *)"
     yield f"parameters = {{{', '.join(map(notation.name, system['parameters']))}}};"
+    yield from (f"(* {name} stands for {show(meaning)} *)" for name, meaning in system["meanings"].items())
+    if system["conditions"]:
+        yield f"relations = Thread[{{{', '.join(map(show, system['conditions']))}}} == 0];"
     yield f"nonzero = {{{', '.join(map(show, system['nonzero']))}}};"
     yield "blocks = {\n  " + ",\n  ".join(map(show, system["blocks"])) + "};"
     yield f"unknowns = Array[{unknown}, {len(system['blocks'])}];"

@@ -13,6 +13,8 @@ must.
    the same way.
 
 The second is an argument on Wronskians. It holds at every parameter value, whatever identities the functions obey.
+Where it fails for the solutions of differential equations, they are expanded about a point at which all their arguments
+are equal.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -76,6 +78,8 @@ class Vanishing:
         for root in (x for x in self.lattice.generators if x.degree):
             if self.lattice.relations or tied & {*used_variables(root.argument.top.values())}:
                 return False
+        if any(x.kind == "atan" for x in elementary) and self._may_hide_imaginary_unit():
+            return False
         sides = [self._exponent_or_logarithm(x) for x in elementary]
         rows: list[dict[Any, fmpq]] = [{} for _ in sides]
         for field in ring.fields if sides else ():
@@ -83,6 +87,12 @@ class Vanishing:
                 row |= {(field, m, e): number for m, value in column.items() for e, number in terms(value)}
         keys = list({key for row in rows for key in row}) or [None]
         return not rows or fmpq_mat([[row.get(key, 0) for key in keys] for row in rows]).rank() == len(rows)
+
+    def _may_hide_imaginary_unit(self) -> bool:
+        """Whether the constants have a relation, as a^2 = -4 is, from which i may follow without being one of them."""
+        prime = self.ring.prime
+        plain = [square for square in prime.extension.squares.values() if square > 0 or square == -1]
+        return sum(poly.total_degree() > 1 for poly in prime.basis) > len(plain)
 
     def _exponent_or_logarithm(self, generator: Generator) -> Function:
         """An arctangent times 2i is a logarithm. With no i among the constants, the factor changes no rank."""
@@ -116,7 +126,7 @@ class Vanishing:
             try:
                 self._known[key] = self._by_one_site(poly, level)
             except Unwitnessed:
-                self._known[key] = [self._where_arguments_meet(poly)]
+                self._known[key] = self._where_arguments_meet(poly)
         return self._known[key]
 
     def _fits(self, variables: Iterable[int], shift: int) -> bool:
@@ -265,8 +275,11 @@ class Vanishing:
         )
         return {lower for own in choices for lower in product(*own)}
 
-    def _where_arguments_meet(self, poly: Poly) -> list[Coefficient]:
-        """Equations from a derivative at a point where each solution has one argument, and so one free value."""
+    def _where_arguments_meet(self, poly: Poly) -> ZeroSets:
+        """Equations from a derivative at a point where each solution has one argument, and so one free value.
+
+        The value is free only at a regular point of its equation. So the zeros of its denominators are sets too.
+        """
         ring = self.ring
         closure = sorted(frozenset[int]().union(*map(self._closure, ring.variables_of(poly))))
         if any(self._kind(x) != "solution" for x in closure):
@@ -277,12 +290,21 @@ class Vanishing:
         chance = Random(ring.seed)
         point = _common_point([ring.argument(x) for x in closure], sites, chance)
         direction = {x: chance.randint(1, 99) for x in sites}
-        for _ in range(_ORDERS):
-            there = ring.renamed(poly, lambda x: same.get(x, x)).subs(
+
+        def at_point(value: Poly) -> list[Coefficient]:
+            there = ring.renamed(value, lambda x: same.get(x, x)).subs(
                 {ring.place[x]: point[x] for x in sites}
             )
-            if there := ring.reduced(there):
-                return list(ring.coefficients(there).values())
+            return list(ring.coefficients(ring.reduced(there)).values())
+
+        singular = [at_point(ring.factors[factor]) for x in closure for factor in ring.slope(x).below]
+        if not all(singular):
+            raise Unwitnessed(
+                "the arguments of a function are equal only where its differential equation is singular"
+            )
+        for _ in range(_ORDERS):
+            if equations := at_point(poly):
+                return [*singular, equations]
             value = Function(ring, poly, {})
             poly = ring.total(value.partial(x).scaled(step) for x, step in direction.items()).top
         raise Unwitnessed(_IDENTITY)
