@@ -132,7 +132,7 @@ def random_sites(
         numbers: dict[int, int] = {}
         if all(_place(numbers, ring.unrelated, site, waiting[site], modulus, chance) for site in order):
             return numbers
-    raise NoRoots
+    raise NoRoots(f"{_ATTEMPTS:,} tries for a sample at which all the roots exist")
 
 
 def _place(

@@ -15,7 +15,6 @@ from ..api.verify import verify_described, verify_lax
 from ..errors import InputError, excerpt, located
 from ..findings.saved import read_json
 from ..lattice.recast.building import member_lattice
-from ..members.polynomial import PolynomialScan
 from ..reading.description import Description, require_one_member, warnings_about
 from ..reading.family.option_values import READERS
 from ..reading.family.values import ends
@@ -31,6 +30,7 @@ from ..report.text.listing import LawListing
 from ..report.text.selection import selected_rows
 from ..report.text.summary import summary
 from ..search.densities.written_system import written_system
+from ..search.levels import LevelSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
@@ -73,7 +73,7 @@ def _densities(arguments: Namespace) -> int:
         listing = _listing(arguments, family, facts.fields_of(saved, member))
         systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
-            search = PolynomialScan(member_lattice(family.model, index), family.model, options)
+            search = LevelSearch(member_lattice(family.model, index), family.model, options)
             for level in search.densities.levels:
                 systems += listing.system(written_system(search.densities, level), arguments.system)
         _print([""] * bool(member["values"]) + list(listing.member(saved, member, systems)))
@@ -102,7 +102,7 @@ def _export(arguments: Namespace) -> int:
     options = options_of(family, _keywords(arguments) | {"symmetries": 0})
     with located(family.source):
         require_one_member(family.model, "export")
-        search = PolynomialScan(member_lattice(family.model), family.model, options)
+        search = LevelSearch(member_lattice(family.model), family.model, options)
         search.foresee_size()
         if not search.densities.levels:
             raise InputError(

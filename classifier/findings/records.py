@@ -7,7 +7,7 @@ key is declared once, here. docs/output.md explains each key to users.
 import re
 from typing import Annotated, Any, Literal, NotRequired, Required, TypeAlias, TypedDict, get_args
 
-from .structures import OperatorTerm, Structures
+from .structures import NONE_FOUND, NOT_SOUGHT, OperatorTerm, Structures
 
 _RATIONAL = r"-?[0-9]{1,1100}(/[1-9][0-9]{0,1100})?"
 
@@ -17,6 +17,7 @@ Expressions: TypeAlias = dict[str, str]  # by the name of a field or a parameter
 Verdict: TypeAlias = Literal["candidate", "partial", "undecided", "degenerate", "none", "excluded"]
 # What a failure excludes in a system: sequences in its fastest part, or only those with regular leading matrices there.
 Scope: TypeAlias = Literal["fastest", "regular"]
+SearchStatus: TypeAlias = Literal["found", "exhausted", "cut off", "not tried"]
 End: TypeAlias = Literal["right", "left"]
 
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)  # the most interesting come first
@@ -167,6 +168,14 @@ class OpenSet(TypedDict):
     reason: str
 
 
+class OutcomeRecord(TypedDict, total=False):
+    """How one search ended. `text` is its ansatz in words, or else the reason for which it was not tried."""
+
+    status: Required[SearchStatus]
+    text: str
+    limits: list[str]  # that it reached
+
+
 class Extent(TypedDict, total=False):
     """How far a search went. A branch's own keys override those of its member."""
 
@@ -177,6 +186,7 @@ class Extent(TypedDict, total=False):
     reason: str  # why it stopped short
     substitution: Expressions
     lattice: Expressions
+    outcomes: dict[str, OutcomeRecord]  # of the searches that were asked for, or that reached a limit
 
 
 class Remarks(Extent, Structures, total=False):
@@ -300,11 +310,6 @@ class WrittenSystem(TypedDict):
     nonzero: list[str]
 
 
-def unsearched() -> Findings:
-    """The findings on a branch whose densities have not been sought."""
-    return {"counts": {}, "densities": [], "searched_to": "0"}
-
-
 def ranks_of(found: Findings) -> list[str]:
     """The ranks that count towards a verdict: all that have a density, but for rank 0 with logarithms alone."""
     return [rank for rank, count in found["counts"].items() if rank != "0" or count > found.get("logs", 0)]
@@ -319,3 +324,23 @@ def is_excluded(found: Remarks) -> bool:
     """Whether the lattice fails a formal condition, and so does each closed part that was found in it."""
     parts = found.get("triangular", [])
     return formal_of(found) == "fails" and all(part["formal"]["result"] == "fails" for part in parts)
+
+
+def outcome_of(branch: Remarks, search: str) -> OutcomeRecord | None:
+    """How the search for a Lax pair, a Hamiltonian structure or a recursion operator ended, if it was asked for."""
+    if search in branch.get("outcomes", {}):
+        return branch["outcomes"][search]
+    # A result from before release 1.6 has only a sentence.
+    sentence, found = {
+        "Lax pair": (branch.get("lax_search"), branch.get("lax_pairs")),
+        "Hamiltonian structure": (branch.get("hamiltonian_search"), branch.get("hamiltonian_structures")),
+        "recursion operator": (
+            branch.get("recursion_search"),
+            branch.get("recursion_operators") or branch.get("recursion_quotients"),
+        ),
+    }[search]
+    if not sentence:
+        return None
+    if sentence.startswith(NOT_SOUGHT):
+        return {"status": "not tried", "text": sentence.removeprefix(f"{NOT_SOUGHT}, as ")}
+    return {"status": "found" if found else "exhausted", "text": sentence.removesuffix(NONE_FOUND)}

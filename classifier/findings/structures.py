@@ -6,8 +6,6 @@ MatrixRecord: TypeAlias = list[list[str]]  # by rows
 
 NOT_SOUGHT = "not sought"  # `lax_search` and `hamiltonian_search` begin so if there was no search
 NONE_FOUND = "; none was found, which proves nothing"  # and they end so if it was in vain
-WITH_FUNCTIONS = f"{NOT_SOUGHT}, as no new fields can replace its functions"
-UNFINISHED = f"{NOT_SOUGHT}, as the work on this branch stopped short of it"
 
 
 class OperatorTerm(TypedDict):

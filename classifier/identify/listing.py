@@ -17,21 +17,20 @@ from ..algebra.ring import (
     used_variables,
     without_repeats,
 )
-from ..findings.records import BranchRecord, Expressions, ListedForm, OtherCase, Remarks
+from ..findings.records import Expressions, ListedForm, OtherCase
 from ..lattice.closed_parts import closed_subsets
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.own_variables import own_equations, recast_equations
 from ..lattice.restriction import in_lowest_terms, is_defined, own_lattice
 from ..lattice.writing import Writer, parameter_expression, parameter_text, signed_product
-from ..search.options import Options
-from ..search.verdicts import is_promising
+from ..search.outcomes import SearchOutcome, searched
 from ..syntax.building import plus, raised, signed_sum
 from ..syntax.letters import unused_names
 from ..syntax.printer import as_text, as_texts
 from ..syntax.tree import ONE, Call, Name, Node, Number, Power, free_names, replaced, site_at, sites_in
-from .maps import listed_maps
-from .names import known_as, users_name
+from .maps import Naming, listed_maps
+from .names import name_of
 from .ratios import Ratio, ratio
 from .real_scales import Root, sign_part
 from .simplest import Simplification, simplified
@@ -58,37 +57,29 @@ class _Form(NamedTuple):
     def own(self) -> Lattice:
         return own_lattice(self.lattice, self.lattice.everywhere)
 
-    def name(self) -> str:
-        found = known_as(own := self.own)
-        return str((found and users_name(own, found)) or "")
 
-
-def listed_remark(family: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    """The key `listed_form`, for a promising branch of a family with symbolic parameters."""
-    if (
-        not is_promising(branch)
-        or not family.has_branches
-        or "readings" in branch
-        or not family.has_plain_parameters
-    ):
-        return {}
+def listed_form(
+    family: Lattice, prime: Ideal, naming: Naming | None, is_triangular: bool
+) -> SearchOutcome[ListedForm]:
+    """A branch of a family with symbolic parameters, as the numbered list of its class shows it."""
     chart = generic_chart(prime)
     lattice = in_lowest_terms(family.carried_to(chart), chart.prime)
     size = len(used_variables(lattice.coefficients()))
     if lattice.root_scales or not all(lattice.rates) or size > _MOST_PARAMETERS:
-        return {}
+        return searched(None)
+    own_name, maps = naming or Naming(None, [])
     form = next(forms := _forms(lattice, chart.prime, inside := _inside_functions(family, chart)))
     change, names = form.change, family.parameters
     others = [(list[Poly](), other) for other in islice(forms, _OTHERS)]
     is_plain = all(map(family.defines_constant, chart.prime.basis)) and not (inside or lattice.relations)
-    if is_plain and size <= _FEW_PARAMETERS and "triangular" not in branch:
+    if is_plain and size <= _FEW_PARAMETERS and not is_triangular:
         others += _special_forms(lattice, chart, form, chart.carry(family.nonzero))
     record: ListedForm = {
         "equations": form.equations,
         "where": {} if form.is_in_own_variables else as_texts(Writer(form.lattice).substitution()),
         "lattice": as_texts(Writer(form.lattice).equations()),
         "conditions": form.conditions,
-        "maps": listed_maps(form.own, branch, form.is_in_own_variables),
+        "maps": listed_maps(form.own, maps, form.is_in_own_variables),
         "fields": {
             name: as_text(_old_field(change, field, names)) for field, name in enumerate(family.fields)
         },
@@ -99,8 +90,11 @@ def listed_remark(family: Lattice, prime: Ideal, branch: BranchRecord, options: 
         "other_cases": list(islice(_other_cases(form, others, family), _OTHERS)),
     }
     # A drift or a slope hides the name of the branch's own lattice.
-    name = branch.get("known_as") or (form.name() if change.drifts or change.slopes else "")
-    return {"listed_form": record | {"known_as": name} if name else record}
+    if own_name:
+        record["known_as"] = str(own_name)
+    elif (change.drifts or change.slopes) and (name := name_of(form.own)):
+        record["known_as"] = name
+    return searched(record)
 
 
 def _forms(lattice: Lattice, prime: Ideal, inside: dict[str, Ratio]) -> Iterator[_Form]:
@@ -149,7 +143,7 @@ def _other_cases(form: _Form, others: list[tuple[list[Poly], _Form]], family: La
                 "equations": other.equations,
                 "conditions": other.conditions,
             }
-            yield case | {"known_as": name} if (name := other.name()) else case
+            yield case | {"known_as": name} if (name := name_of(other.own)) else case
 
 
 def _inside_functions(family: Lattice, chart: Chart) -> dict[str, Ratio]:

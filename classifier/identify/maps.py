@@ -1,23 +1,23 @@
 """A lattice's name, and the substitutions that take it to a simpler one with a name."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
 from math import gcd
+from typing import NamedTuple
 
-from ..algebra.ideal import Ideal
+from ..budgets import note_limits
 from ..calculus.functions import Function, FunctionRing
 from ..calculus.monomials import shift_of, stretched, variables_of
 from ..calculus.sampling import Sample
 from ..errors import TooLarge
-from ..findings.records import BranchRecord, Expressions, ListedMap, MapRecord, Remarks
+from ..findings.records import Expressions, ListedMap, MapRecord
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
-from ..lattice.restriction import own_lattice
 from ..lattice.writing import Writer
-from ..search.options import Options
+from ..search.outcomes import SearchOutcome, not_tried, searched
 from ..search.rational.substitutions import MOST_MONOMIALS, substitutions
-from ..search.verdicts import is_promising
 from ..syntax.printer import as_text
 from ..syntax.tree import sites_in
 from .names import Recognition, known_as, named_lattices, users_name
@@ -26,31 +26,41 @@ _TERMS = 20_000  # of a fraction on the way
 _TARGETS = 6  # that are looked up in the catalogue
 
 
-def name_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
+class NamedMap(NamedTuple):
+    """A substitution that takes a lattice to a named one."""
+
+    target: str  # the name
+    is_recasting: bool  # whether the substitution is the recasting itself, which has lost a field
+    record: MapRecord
+
+
+class Naming(NamedTuple):
+    name: Recognition | None
+    maps: list[NamedMap]
+
+
+def naming(lattice: Lattice, is_thorough: bool) -> SearchOutcome[Naming]:
+    """The name and the maps of a lattice in its own parameters. Unless `is_thorough`, only scales are tried."""
     if lattice.generators or (lattice.relations and not lattice.is_scalar):
-        return {}
-    is_thorough = is_promising(branch)
-    own = own_lattice(lattice, prime) if is_thorough or lattice.parameters else lattice
-    name = known_as(own if lattice.parameters else lattice, is_thorough)
-    names = _new_names(lattice)
-    found = _maps(own, names, name, Writer(own)) if is_thorough else []
-    record: Remarks = {}
-    if name and (own_name := users_name(own, name)):
-        record["known_as"] = str(own_name)
-    elif name:
-        found.insert(0, _recasting_map(own, names, name))
-    return record | {"maps": found} if found else record
+        return not_tried("the catalogue has no lattice with such functions or constraints")
+    recast_name, new_names = known_as(lattice, is_thorough), _new_names(lattice)
+    found = _maps(lattice, new_names, recast_name, Writer(lattice)) if is_thorough else []
+    maps = [NamedMap(record["to"], False, record) for record in found]
+    name = users_name(lattice, recast_name) if recast_name else None
+    if recast_name and not name:
+        maps.insert(0, NamedMap(str(recast_name), True, _recasting_map(lattice, new_names, recast_name)))
+    return searched(Naming(name, maps) if name or maps else None)
 
 
-def listed_maps(simple: Lattice, branch: BranchRecord, in_own_variables: bool) -> list[ListedMap]:
+def listed_maps(simple: Lattice, maps: Sequence[NamedMap], in_own_variables: bool) -> list[ListedMap]:
     """The maps of a branch, found again for its simplest form."""
     names, writer = _new_names(simple), Writer(simple, in_own_variables)
     found: dict[str, Expressions] = {
-        target["to"]: {name: as_text(writer.site(field)) for field, name in enumerate(names)}
-        for target in branch.get("maps", [])
-        if "original_substitution" in target
+        known.target: {name: as_text(writer.site(field)) for field, name in enumerate(names)}
+        for known in maps
+        if known.is_recasting
     }
-    if wanted := {target["to"] for target in branch.get("maps", [])} - found.keys():
+    if wanted := {known.target for known in maps} - found.keys():
         found |= {x["to"]: x["substitution"] for x in _maps(simple, names, None, writer) if x["to"] in wanted}
     return [{"to": to, "substitution": substitution} for to, substitution in found.items()]
 
@@ -114,8 +124,8 @@ def _maps(
                             "lattice": _equations(target, lattice),
                         },
                     )
-    except TooLarge:
-        pass
+    except TooLarge as error:
+        note_limits([str(error)])
     return [entry for _, entry in sorted(found.values(), key=lambda item: item[0])]
 
 

@@ -42,6 +42,13 @@ class Recognition(NamedTuple):
         return self._replace(remarks=(*self.remarks, *stretch, *remarks))
 
 
+def name_of(lattice: Lattice) -> str:
+    """The name of the user's lattice that this one is a form of, or no text."""
+    found = known_as(lattice)
+    name = users_name(lattice, found) if found else None
+    return str(name) if name else ""
+
+
 def users_name(lattice: Lattice, name: Recognition) -> Recognition | None:
     """The name of the user's own lattice, given that of the recast one.
 

@@ -12,14 +12,13 @@ from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, integral, leading_number, polynomial_ring, terms, used_variables
 from ..calculus.monomials import Monomial, Terms, reduced, stretched
-from ..findings.records import STRETCHED, BranchRecord, Remarks, SimpleForm
+from ..findings.records import STRETCHED, SimpleForm
 from ..lattice.invariance import scaled_parameters
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow, renumbered
 from ..lattice.restriction import own_lattice
 from ..lattice.writing import Writer, parameter_expression, parameter_text
-from ..search.options import Options
-from ..search.verdicts import is_promising
+from ..search.formal.reach import Reach
 from ..syntax.letters import unused_names
 from ..syntax.multiples import rescaled
 from ..syntax.printer import as_text, as_texts
@@ -31,11 +30,8 @@ _Support = tuple[frozenset[Monomial], ...]  # the monomials of each equation
 _SOLVED_PARAMETERS = 16  # of two lattices together, beyond which their equations are not solved for a change
 
 
-def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    """The lattice without its free scales, in parameters with simple names."""
-    if not is_promising(branch) or not lattice.has_branches or not lattice.has_plain_parameters:
-        return {}
-    own = own_lattice(lattice, prime)
+def simple_form(own: Lattice, with_time: bool) -> SimpleForm:
+    """A lattice in its own parameters, without its free scales and with simple names for those parameters."""
     scales = _scales(own)
     values = {own.parameters[place]: "1" for place in scales}
     if scales:
@@ -60,9 +56,9 @@ def form_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: O
         ],
         "parameters": values,
     }
-    if options.lax or options.hamiltonian:
+    if with_time:
         form["time"] = as_text(rescaled(own.time_scale, parameter_expression(scale, ())))
-    return {"simple_form": form}
+    return form
 
 
 def _scales(lattice: Lattice) -> list[int]:
@@ -77,15 +73,15 @@ def _scales(lattice: Lattice) -> list[int]:
     return pivots
 
 
-def copies(family: Lattice, branches: Mapping[Ideal, BranchRecord]) -> Iterator[tuple[Ideal, Ideal, str]]:
-    """Each promising branch that is an image of another, with that one and the change between them."""
-    primes = [prime for prime, branch in branches.items() if "simple_form" in branch and not family.relations]
+def copies(family: Lattice, reaches: Mapping[Ideal, Reach | None]) -> Iterator[tuple[Ideal, Ideal, str]]:
+    """Each of these branches that is an image of another, with that one and the change between them."""
+    primes = [] if family.relations else list(reaches)
     changes = list(product(islice(permutations(range(len(family.fields))), 6), (1, -1)))
     narrow = {prime: own_lattice(family, prime).unstretched() for prime in primes}
     firsts: dict[
         tuple[int, _Support], list[tuple[Ideal, _Renumbering]]
     ] = {}  # by the dimension and the terms of the image
-    for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(branches[prime].get("reach", ())))):
+    for prime in sorted(primes, key=lambda prime: (narrow[prime][1], -sum(reaches[prime] or ()))):
         theirs, stretch = narrow[prime]
         for first, change in firsts.get((prime.dimension, _support(theirs.parts)), []):
             ours, (factor, rest) = narrow[first][0], divmod(stretch, narrow[first][1])

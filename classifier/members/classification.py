@@ -7,26 +7,14 @@ from itertools import islice
 from typing import Any
 
 from ..algebra.chart import generic_chart
-from ..algebra.ideal import Ideal, by_size, largest_first
-from ..algebra.orbits import image_of
+from ..algebra.ideal import Ideal, largest_first
 from ..algebra.patience import OutOfPatience, patience
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
-from ..findings.records import (
-    BranchRecord,
-    Findings,
-    MemberExtent,
-    Remarks,
-    formal_of,
-    is_excluded,
-    unsearched,
-)
-from ..identify.subsystems import triangular_record
 from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
 from ..lattice.invariance import invariance_of
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from ..lattice.recast.building import Subset
 from ..lattice.recast.special_values import is_possible
 from ..search.branches import nearest_larger
 from ..search.formal.cases import (
@@ -42,16 +30,18 @@ from ..search.formal.cases import (
     whole_cases,
 )
 from ..search.formal.conditions import default_depth
-from ..search.formal.outcome import formal_record, passing
 from ..search.formal.reach import Reach, reach_of
+from ..search.formal.result import FormalResult, known_pass, left_open
 from ..search.formal.splitting import examine
+from ..search.laws_found import UNSEARCHED, LawsFound, SearchExtent, set_aside
 from ..search.options import Options
-from ..search.verdicts import verdict
+from ..study.assessment import Assessment
+from ..study.entry import Entry
+from ..study.forms import searched_form
+from ..study.subject import Study
 from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
-from .forms import is_alike, searched_form
 from .pacing import Pace
-from .recording import Listing, Recorder
-from .survivor import own_findings
+from .recording import Listing, Recorder, SplitReport
 
 # It does not depend on the number of processes, so a run that resumes asks for the tasks that were saved.
 _STEPS = 8  # cases that one task examines
@@ -82,18 +72,21 @@ class Classification:
             )
             for prime in lattice.components
         )
-        self._form = cache(self._form_on)
-        self.branches: dict[Ideal, BranchRecord] = {}  # those that are known before any task
+        self.entries: dict[Ideal, Entry] = {}  # those that are known before any task
         self.invariance = invariance_of(lattice)
         self.pace = Pace(timeout)
         self.agenda = Agenda(bool(self.invariance.reflections), self.pace)
         self._lies_in = cache(Ideal.lies_in)
-        self._formal_record = cache(lambda prime: formal_record(lattice, prime, self.depth))
         self._parents: dict[Ideal, list[Ideal]] = {}
 
     @cached_property
     def recorder(self) -> Recorder:
-        return Recorder(self._family, self.model, self.options, self._form)
+        return Recorder(self._family)
+
+    @cached_property
+    def study(self) -> Study:
+        changes = () if self.lattice.is_scalar else (*self.invariance.exchanges, *self.invariance.reflections)
+        return Study(self._family, self.model, self.options, self.lattice, self.depth, changes)
 
     @cached_property
     def _family(self) -> Lattice:
@@ -107,12 +100,6 @@ class Classification:
             if searched.parameters == self.lattice.parameters
             else self.lattice
         )
-
-    def _form_on(self, prime: Ideal) -> Subset:
-        if prime == self.lattice.everywhere and self._family is not self.lattice:
-            return Subset(self._family, prime)
-        form = searched_form(self.model, self.lattice, prime)
-        return Subset(self._family, prime) if is_alike(form.lattice, self._family) else form
 
     @property
     def special_sets(self) -> list[Ideal]:
@@ -133,9 +120,9 @@ class Classification:
 
     def solve(self, task: Task) -> Any:
         match task:
-            case Survivor(_, prime, formal, seconds):
-                with patience(seconds):
-                    return self._searched(prime, formal)
+            case Survivor():
+                with patience(task.patience):
+                    return self._searched(task)
             case Closing(_, settled, seconds):
                 return self._closing(settled, seconds)
             case ListedSet(_, prime, standing):
@@ -143,43 +130,69 @@ class Classification:
         return self._split(task)
 
     def listing(self, finished: bool) -> Listing:
-        branches = self._all_branches()
-        if self._parents.keys() != branches.keys():
-            order = largest_first(branches)
+        entries = self._all_entries()
+        if self._parents.keys() != entries.keys():
+            order = largest_first(entries)
             self._parents = {prime: nearest_larger(prime, order) for prime in order}
-        reasons = [branch["reason"] for branch in branches.values() if "reason" in branch]
-        extent: MemberExtent = {"weights": {}, "depth": self.depth, "cases": self.agenda.n_examined}
-        if not self.lattice.is_scalar or self.lattice.is_reduction:
-            extent["scope"] = "regular"
-        if self.invariance.mixes:
-            extent["linear_changes"] = True
-        if self.agenda.open_reaches:
-            extent["open_reaches"] = [list(reach) for reach in self.agenda.open_reaches]
-        if self.agenda.has_early_lists:
-            extent["notes"] = [_SO_FAR]
-        if finished and reasons:
-            extent["reason"] = f"the density search on a survivor stopped early: {reasons[0]}"
-        return Listing(extent, branches, self._parents, finished and not reasons)
+        reason = next((entry.stopped for entry in entries.values() if entry.stopped), "")
+        is_whole_claim = self.lattice.is_scalar and not self.lattice.is_reduction
+        report = SplitReport(
+            SearchExtent(weights={}, notes=[_SO_FAR] if self.agenda.has_early_lists else None),
+            stopped=f"the density search on a survivor stopped early: {reason}"
+            if finished and reason
+            else "",
+            depth=self.depth,
+            n_cases=self.agenda.n_examined,
+            scope=None if is_whole_claim else "regular",
+            open_reaches=self.agenda.open_reaches,
+            mixes_fields=self.invariance.mixes,
+        )
+        return Listing(report, entries, self._parents, finished and not reason)
 
-    def _searched(self, prime: Ideal, formal: Remarks) -> BranchRecord:
-        found = own_findings(*self._form(prime), self.model, self.options, formal)
-        branch = self.recorder.branch(prime, found, "reason" not in found, self._twin)
-        if self.is_scan and branch["verdict"] == "excluded":  # A scan says that only in place of `candidate`.
-            plain: Findings = {"counts": found["counts"], "densities": []}
-            judged = verdict(plain, self.options.min_ranks, "reason" not in found)
-            return branch if judged == "candidate" else branch | {"verdict": judged}
-        return branch
+    def _searched(self, survivor: Survivor) -> Entry:
+        subject = self.study.subject(survivor.prime)
+        laws, rank_search = subject.search_densities()
+        assessment = Assessment(
+            subject,
+            laws,
+            not laws.stopped,
+            survivor.formal,
+            rank_search,
+            excludes_all_failures=not self.is_scan,
+        )
+        if survivor.closed_parts:
+            assessment.outcomes["closed parts"] = survivor.closed_parts
+        return self.recorder.entry(assessment)
 
-    def _all_branches(self) -> dict[Ideal, BranchRecord]:
+    def _unsearched(
+        self,
+        prime: Ideal,
+        formal: FormalResult,
+        laws: LawsFound = UNSEARCHED,
+        with_closed_parts: bool = False,
+    ) -> Entry:
+        """The entry of a set whose densities have not been sought.
+
+        It is final if the set is degenerate. But one in which nothing travels is shown in its simple form, as a
+        survivor is that waits for its search.
+        """
+        subject = self.study.subject(prime)
+        is_final = laws.degeneracy is not None and laws.degeneracy.reason != STILL
+        assessment = Assessment(subject, laws, is_final, formal, excludes_all_failures=True)
+        if with_closed_parts:
+            assessment.outcomes["closed parts"] = subject.closed_parts
+        return self.recorder.entry(assessment)
+
+    def _all_entries(self) -> dict[Ideal, Entry]:
         """The answers so far, taken in a fixed order. A triangular set inside an earlier one is left out."""
         searched = self.agenda.searched
-        branches = {prime: searched.get((None, prime), branch) for prime, branch in self.branches.items()}
+        entries = {prime: searched.get((None, prime), entry) for prime, entry in self.entries.items()}
         for reach in self.agenda.listed_in_order():
-            for prime, branch in self.agenda.listed[reach].items():
-                aside = (other for other in branches if "triangular" in branches[other])
-                if "triangular" not in branch or not any(self._lies_in(prime, other) for other in aside):
-                    branches[prime] = searched.get((reach, prime), branch)
-        return branches
+            for prime, entry in self.agenda.listed[reach].items():
+                aside = (other for other in entries if entries[other].is_triangular)
+                if not entry.is_triangular or not any(self._lies_in(prime, other) for other in aside):
+                    entries[prime] = searched.get((reach, prime), entry)
+        return entries
 
     def _split(self, case: Case) -> Split:
         """Examine the case and some of its parts. Those of a later wave are left, and so are those that take long."""
@@ -204,90 +217,79 @@ class Classification:
     def _needs_entry(self, prime: Ideal, standing: Standing) -> bool:
         """The whole space has its entry already. That gives way if it fails, but its split could not be made."""
         if prime in self.lattice.components:
-            return standing.kind == "open" and formal_of(self._formal_record(prime)) == "fails"
+            return standing.kind == "open" and self.study.subject(prime).formal.fails
         return is_possible(self.lattice, prime)
 
     def _described(self, prime: Ideal, standing: Standing) -> Described:
         if standing.kind == "triangular":
-            return self._set_aside(prime), None
-        is_open, is_still = standing.kind == "open", standing.kind == "still"
-        formal: Remarks = (
-            {"formal": {"result": "open", "reason": standing.reason}} if is_open else self._passing(prime)
-        )
-        found: Findings = {**unsearched(), **formal}
-        if is_still:
-            found["degenerate"] = STILL
-        return self.recorder.branch(prime, found, False), None if is_still else formal
+            return self._triangular(prime), None
+        formal = left_open(standing.reason) if standing.kind == "open" else self._passing(prime)
+        if standing.kind == "still":
+            return self._unsearched(prime, formal, laws=set_aside(STILL)), None
+        return self._unsearched(prime, formal), formal
 
-    def _passing(self, prime: Ideal) -> Remarks:
-        return passing(self.lattice.carried_to(generic_chart(prime)), generic_chart(prime).prime, self.depth)
+    def _passing(self, prime: Ideal) -> FormalResult:
+        return known_pass(self.lattice, prime, self.depth)
 
-    def _twin(self, prime: Ideal) -> Ideal:
-        """One image of a set under the relabellings of a class of systems. All its images have the same."""
-        changes = () if self.lattice.is_scalar else (*self.invariance.exchanges, *self.invariance.reflections)
-        return min([prime, *(image_of(prime, change) for change in changes)], key=by_size)
-
-    def _set_aside(self, prime: Ideal) -> BranchRecord:
-        if not (parts := triangular_record(self.lattice, prime, self.options.depth)):
+    def _triangular(self, prime: Ideal) -> Entry:
+        """The entry of a triangular set, which is set aside."""
+        subject = self.study.subject(prime)
+        if not subject.closed_parts.result:
             raise CheckFailed("a set that is triangular at a random point has no closed part")
-        is_passed = formal_of(self._formal_record(self._twin(prime))) == "passes"
-        formal = self._passing(prime) if is_passed else self._formal_record(prime)
-        return self.recorder.branch(
-            prime, {**unsearched(), **formal, **parts, "degenerate": TRIANGULAR}, finished=True
-        )
+        formal = self._passing(prime) if subject.twin.formal.passes else subject.formal
+        return self._unsearched(prime, formal, set_aside(TRIANGULAR), with_closed_parts=True)
 
     def _begin(self, everywhere: Ideal) -> None:
-        lattice = self.lattice
+        """List what the equations alone show of one component of the class, and put its first tasks on the agenda."""
+        lattice, subject = self.lattice, self.study.subject(everywhere)
         whole = [] if lattice.untestable else whole_cases(lattice, everywhere)
-        undecided: Remarks = {}
+        undecided = None
         try:
             cases = self._plain(case for start in whole for case in cases_by_reach(start))
         except InputError as error:  # With no split, a failure at the generic point would prove too little.
             whole = cases = []
-            undecided = {"formal": {"result": "open", "reason": str(error)}}
-        cheap = [case for case in cases if case.reach == (0, 0)]
+            undecided = left_open(str(error))
+        self._set_aside_plain_sets(everywhere, whole, cases)
+        if everywhere in self.entries:
+            return
+        formal, parts = undecided or subject.formal, subject.closed_parts.result
+        if parts and not self.is_whole:
+            self.entries[everywhere] = self._triangular(everywhere)
+            return
+        self.entries[everywhere] = self._unsearched(everywhere, formal, with_closed_parts=True)
+        is_excluded = self.entries[everywhere].verdict == "excluded"
+        settled = [(0, 0)]
+        if not is_excluded or (self.is_scan and self.is_whole):
+            reach = _reach_on(lattice, everywhere) if whole else (0, 0)
+            # With one field the rest of a reach that passes is in its closure, unless it is to be read again.
+            if lattice.is_scalar and not is_excluded and not lattice.inner_parameters:
+                settled.append(reach)
+            self.agenda.add_component(Survivor(reach, everywhere, formal, closed_parts=subject.closed_parts))
+        if everywhere.dimension and not parts:
+            for case in up_to(self.invariance, cases):
+                if case.reach not in settled and all(outside := tuple(triangular_equations(case))):
+                    self.agenda.add_case(case._replace(outside=outside))
+
+    def _set_aside_plain_sets(self, everywhere: Ideal, whole: list[Case], by_reach: list[Case]) -> None:
+        """Make the entries of the uncoupled and the linear sets, and of those in which some fields are closed."""
+        lattice = self.lattice
+        cheap = [case for case in by_reach if case.reach == (0, 0)]
         if lattice.parameters:
             cheap += self._plain(case for start in whole for case in linear_cases(start))
         elif plain_degeneracy(lattice, everywhere):
-            cheap = cases
+            cheap = by_reach
         for prime in self._largest(cheap, []):
-            found: Findings = {
-                **unsearched(),
-                "degenerate": plain_degeneracy(lattice, prime) or LINEAR,
-                **self._passing(prime),
-            }
-            self.branches[prime] = self.recorder.branch(prime, found, finished=True)
+            laws = set_aside(plain_degeneracy(lattice, prime) or LINEAR)
+            self.entries[prime] = self._unsearched(prime, self._passing(prime), laws=laws)
         triangular = (
             case
             for start in whole
             for polys in triangular_equations(start)
             for case in start.where_zero(polys)
         )
-        for prime in self._largest(self._plain(triangular), [*self.branches]):
+        for prime in self._largest(self._plain(triangular), [*self.entries]):
             if prime != everywhere:
-                self.branches[prime] = self._set_aside(prime)
-        if everywhere in self.branches:
-            return
-        formal = undecided or formal_record(lattice, everywhere, self.depth)
-        formal = formal | triangular_record(lattice, everywhere, self.options.depth)
-        if "triangular" in formal and not self.is_whole:
-            self.branches[everywhere] = self._set_aside(everywhere)
-            return
-        self.branches[everywhere] = self.recorder.branch(
-            everywhere, {**unsearched(), **formal}, finished=False
-        )
-        settled = [(0, 0)]
-        if not is_excluded(formal) or (self.is_scan and self.is_whole):
-            reach = _reach_on(lattice, everywhere) if whole else (0, 0)
-            # With one field the rest of a reach that passes is in its closure, unless it is to be read again.
-            if lattice.is_scalar and not is_excluded(formal) and not lattice.inner_parameters:
-                settled.append(reach)
-            self.agenda.add_component(Survivor(reach, everywhere, formal))
-        for case in (
-            up_to(self.invariance, cases) if everywhere.dimension and "triangular" not in formal else ()
-        ):
-            if case.reach not in settled and all(outside := tuple(triangular_equations(case))):
-                self.agenda.add_case(case._replace(outside=outside))
+                self.entries[prime] = self._triangular(prime)
 
     def _plain(self, cases: Iterable[Case]) -> list[Case]:
         """Those that can be examined. The others are kept as special sets."""

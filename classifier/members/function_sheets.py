@@ -19,7 +19,6 @@ from ..calculus.laws import Density, variational_derivative
 from ..calculus.monomials import field_of
 from ..calculus.summation import summed
 from ..errors import InputError
-from ..findings.records import BranchRecord, MemberExtent, unsearched
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.building import Subset, member_lattice, users_lattices_on
@@ -31,10 +30,20 @@ from ..search.branches import nearest_larger
 from ..search.formal.vanishing import Unwitnessed
 from ..search.formal.witness import zero_sets
 from ..search.options import Options
+from ..study.entry import Entry
 from ..syntax.printer import as_text, as_texts
 from .classification import Classification
-from .recording import Listing, Recorder
-from .sheets import OnSheet, SheetSearches, SignedBranch, best_of, distinct, survivors, with_extent
+from .recording import Listing, Recorder, SplitReport
+from .sheets import (
+    OnSheet,
+    SheetSearches,
+    SignedEntry,
+    best_of,
+    distinct,
+    survivors,
+    unread_entry,
+    with_extent,
+)
 from .work import Purpose
 
 _UNFINISHED = (
@@ -120,36 +129,28 @@ class FunctionSheets:
 
     def listing(self, finished: bool) -> Listing:
         whole = self._search(0).listing(self.done > 0)
-        extent: MemberExtent = {**whole.extent}
-        found = {
-            self._placed(0, prime): [SignedBranch(branch, 0)] for prime, branch in whole.branches.items()
-        }
+        report = whole.report
+        found = {self._placed(0, prime): [SignedEntry(entry, 0)] for prime, entry in whole.entries.items()}
         own = set(found)
         if self.purpose == "scan":  # A sheet has the better form for all the branches in it.
             for sheet in (self._placed(k, self.sheets[k].everywhere) for k in range(1, self.done)):
-                found = {prime: branches for prime, branches in found.items() if not prime.lies_in(sheet)}
+                found = {prime: entries for prime, entries in found.items() if not prime.lies_in(sheet)}
         for number in range(1, self.begun):
             listing = self._search(number).listing(number < self.done)
-            _add_extent(extent, listing.extent, self.sheets[number])
-            for prime, branch in listing.branches.items():
-                found.setdefault(self._placed(number, prime), []).append(self._moved(number, branch, listing))
-        branches = {prime: best_of(found[prime]) for prime in largest_first(found)}
-        branches = (
-            distinct(branches) if self.purpose == "scan" else survivors(branches, lambda p: p not in own)
-        )
+            report = _with_sheet(report, listing.report, self.sheets[number])
+            for prime, entry in listing.entries.items():
+                found.setdefault(self._placed(number, prime), []).append(self._moved(number, entry, listing))
+        entries = {prime: best_of(found[prime]) for prime in largest_first(found)}
+        entries = distinct(entries) if self.purpose == "scan" else survivors(entries, lambda p: p not in own)
         for (lattice, prime), reason in self.unread:
             prime = ideal_in(prime, lattice.parameters, self._names)
-            branch = self.recorder.placed(prime, unsearched(), "undecided")
-            branches[prime] = branch | {"formal": {"result": "open", "reason": reason}}
-        if unsettled := self._unsettled():
-            extent["open"] = [
-                {"conditions": [*self.recorder.solved(p)], "reason": _UNFINISHED} for p in unsettled
-            ]
+            entries[prime] = unread_entry(self.recorder, prime, reason)
+        report = replace(report, unsettled=self._unsettled(), unsettled_reason=_UNFINISHED)
         order = sorted(
-            largest_first(branches), key=lambda prime: prime not in self.recorder.lattice.components
+            largest_first(entries), key=lambda prime: prime not in self.recorder.lattice.components
         )
         parents = {prime: nearest_larger(prime, order) for prime in order}
-        return Listing(extent, branches, parents, finished and "reason" not in extent)
+        return Listing(report, entries, parents, finished and not report.stopped)
 
     def _search(self, number: int) -> Any:
         return self.searches.on(self.sheets[number], not number)
@@ -204,21 +205,18 @@ class FunctionSheets:
         definitions = [poly for sheet in self.sheets for poly in with_parameters(sheet, names).definitions]
         numbers = tuple(dict.fromkeys(name for sheet in self.sheets for name in sheet.constants))
         wide = replace(with_parameters(lattice, names), definitions=tuple(definitions), constants=numbers)
-        return Recorder(wide, self.model, self.searches.options)
+        return Recorder(wide)
 
-    def _moved(self, number: int, branch: BranchRecord, listing: Listing) -> SignedBranch:
-        """A branch of a later sheet, with all that is the sheet's own."""
+    def _moved(self, number: int, entry: Entry, listing: Listing) -> SignedEntry:
+        """An entry from a later sheet, with all that is the sheet's own."""
         sheet, searched = self.sheets[number], self._search(number).recorder.lattice
-        moved: BranchRecord = {"substitution": as_texts(Writer(searched).substitution()), **branch}
-        moved = with_extent(moved, listing.extent)
+        entry = entry.with_defaults({"substitution": as_texts(Writer(searched).substitution())})
+        entry = replace(with_extent(entry, listing.report.extent), may_be_copy=False)
         if notes := [note for note in searched.notes if note not in self.recorder.lattice.notes]:
-            moved["notes"] = [*dict.fromkeys([*notes, *moved.get("notes", [])])]
+            entry = entry.with_keys({"notes": [*dict.fromkeys([*notes, *entry.record.get("notes", [])])]})
         if sheet.readings:
-            roots = {as_text(root.root): as_text(root.value) for root in sheet.readings}
-            moved["readings"] = [
-                {"roots": roots, "lattice": branch.get("lattice", {}), "verdict": branch["verdict"]}
-            ]
-        return SignedBranch(moved, sum(root.sign < 0 for root in sheet.readings))
+            entry = entry.with_reading({as_text(root.root): as_text(root.value) for root in sheet.readings})
+        return SignedEntry(entry, sum(root.sign < 0 for root in sheet.readings))
 
     def _unsettled(self) -> list[Ideal]:
         """The sets of the sheets that are not finished, and those that the first has named so far."""
@@ -228,15 +226,13 @@ class FunctionSheets:
         return maximal_sets(self._placed(number, self.sheets[number].everywhere) for number in waiting)
 
 
-def _add_extent(extent: MemberExtent, own: MemberExtent, sheet: Lattice) -> None:
-    """Add to the extent of the member what the search on one of its later sheets says of the whole."""
-    if "reason" in own:
-        extent.setdefault("reason", own["reason"])
-    if "cases" in own:
-        extent["cases"] = extent.get("cases", 0) + own["cases"]
-    if "scope" in own:
-        extent["scope"] = own["scope"]
-    if sheet.readings:
-        extent["root_signs"] = True
-    if sheet.is_factorwise:
-        extent["factorwise"] = True
+def _with_sheet(whole: SplitReport, own: SplitReport, sheet: Lattice) -> SplitReport:
+    """The report on the member, with what the search on one of its later sheets says of the whole."""
+    return replace(
+        whole,
+        stopped=whole.stopped or own.stopped,
+        n_cases=whole.n_cases if own.n_cases is None else (whole.n_cases or 0) + own.n_cases,
+        scope=own.scope or whole.scope,
+        chooses_root_signs=whole.chooses_root_signs or bool(sheet.readings),
+        is_factorwise=whole.is_factorwise or sheet.is_factorwise,
+    )

@@ -15,27 +15,32 @@ from ..algebra.ring import Coefficient
 from ..algebra.worklist import Solver, TaskFlow
 from ..calculus.operators import linearisation
 from ..errors import TooLarge
-from ..findings.records import BranchRecord, Findings, MemberExtent
 from ..lattice.degeneracy import nonlinear_coefficients
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.special_values import is_possible
 from ..lattice.restriction import is_defined, without_time_scale
 from ..search.branches import hierarchy
+from ..search.laws_found import LawsFound, SearchExtent
 from ..search.options import Options
 from ..search.rational.routes import Routes
-from .recording import Listing, Recorder
+from ..study.assessment import Assessment
+from ..study.entry import Entry
+from ..study.subject import Study
+from .recording import Listing, Recorder, SplitReport
+
+_UNUSED_OPTIONS = "--symmetries, --span and --sieve apply to polynomial lattices only, and were not used."
 
 
 class RationalScan:
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice, self.options = lattice, options
-        self.recorder = Recorder(lattice, model, options)
-        self.found: dict[Ideal, Findings] = {}
+        self.study, self.recorder = Study(lattice, model, options), Recorder(lattice)
+        self.found: dict[Ideal, LawsFound] = {}
         self.sets = TaskFlow[Ideal]()
         for prime in lattice.components:
             self.sets.add(by_size(prime), prime)
-        self._branches: dict[tuple[Ideal, bool], BranchRecord] = {}
+        self._entries: dict[tuple[Ideal, bool], Entry] = {}
 
     @property
     def progress(self) -> str:
@@ -51,7 +56,7 @@ class RationalScan:
                 self.sets.add(by_size(smaller), smaller, [place])
             yield
 
-    def solve(self, prime: Ideal) -> tuple[Findings, list[Ideal]]:
+    def solve(self, prime: Ideal) -> tuple[LawsFound, list[Ideal]]:
         chart = generic_chart(prime)
         lattice, content = without_time_scale(self.lattice.carried_to(chart))
         routes = Routes(lattice, chart.prime, self.options)
@@ -63,31 +68,34 @@ class RationalScan:
                 if all(map(chart.open_factors, polys)):
                     parts += chart.where_zero(polys)
             special = [other for other in {part.closure() for part in parts} if self._is_allowed(other)]
-        return routes.findings(), largest_first(special)
+        return routes.laws_found(), largest_first(special)
 
     def listing(self, finished: bool) -> Listing:
-        ranks = sorted({int(rank) for found in self.found.values() for rank in found["counts"]})
-        counts = {
-            prime: ["degenerate" in found, *(found["counts"].get(str(rank), 0) for rank in ranks)]
-            for prime, found in self.found.items()
-        }
-        parents = hierarchy(counts)
-        for prime in parents:
-            if (prime, finished) not in self._branches:
-                self._branches[prime, finished] = self.recorder.branch(
-                    prime, found := self.found[prime], finished and "reason" not in found
-                )
-        extent: MemberExtent = {"weights": {}}
-        if tops := [found["ranks"] for found in self.found.values() if "ranks" in found]:
-            extent["ranks"] = max(tops, key=lambda text: (len(text), text))
-        if self.options.symmetries or self.options.span is not None or self.options.sieve:
-            extent["notes"] = [
-                "--symmetries, --span and --sieve apply to polynomial lattices only, and were not used."
-            ]
-        branches = {prime: self._branches[prime, finished] for prime in parents}
-        if finished and (reasons := [branch["reason"] for branch in branches.values() if "reason" in branch]):
-            extent["reason"] = reasons[0]
-        return Listing(extent, branches, parents, finished and "reason" not in extent)
+        ranks = sorted({rank for found in self.found.values() for rank in found.counts})
+        parents = hierarchy(
+            {
+                prime: [bool(found.degeneracy), *(found.counts.get(rank, 0) for rank in ranks)]
+                for prime, found in self.found.items()
+            }
+        )
+        entries = {prime: self._entry(prime, finished) for prime in parents}
+        has_unused_options = self.options.symmetries or self.options.span is not None or self.options.sieve
+        extent = SearchExtent(
+            weights={},
+            ranks=max(filter(None, (found.extent.ranks for found in self.found.values())), default=None),
+            notes=[_UNUSED_OPTIONS] if has_unused_options else None,
+        )
+        stopped = next((entry.stopped for entry in entries.values() if entry.stopped), "") if finished else ""
+        return Listing(SplitReport(extent, stopped), entries, parents, finished and not stopped)
+
+    def _entry(self, prime: Ideal, finished: bool) -> Entry:
+        if (prime, finished) not in self._entries:
+            found = self.found[prime]
+            assessment = Assessment(
+                self.study.subject(prime), found, is_finished=finished and not found.stopped
+            )
+            self._entries[prime, finished] = self.recorder.entry(assessment)
+        return self._entries[prime, finished]
 
     def _is_allowed(self, prime: Ideal) -> bool:
         chart = generic_chart(prime)

@@ -10,18 +10,28 @@ from typing import Any
 
 from ..algebra.ideal import Ideal, by_size, largest_first, maximal_sets
 from ..algebra.worklist import Solver, TaskFlow
-from ..findings.records import BranchRecord, Extent, MemberExtent, unsearched
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.sheets import Sheet, Unfolding, projection, roots_on, unfolded
 from ..lattice.writing import Writer
 from ..search.branches import nearest_larger
+from ..search.laws_found import SearchExtent
 from ..search.options import Options
+from ..study.entry import Entry
 from ..syntax.building import signed_terms
 from ..syntax.printer import as_text, as_texts
 from ..syntax.tree import Node
-from .recording import Listing, Recorder
-from .sheets import OnSheet, SheetSearches, SignedBranch, best_of, distinct, survivors, with_extent
+from .recording import Listing, Recorder, SplitReport
+from .sheets import (
+    OnSheet,
+    SheetSearches,
+    SignedEntry,
+    best_of,
+    distinct,
+    survivors,
+    unread_entry,
+    with_extent,
+)
 from .work import Purpose, Work
 
 _UNFINISHED = "the search stopped before these values, at which the roots are not independent, were settled"
@@ -31,7 +41,7 @@ class RootSheets:
     def __init__(self, lattice: Lattice, model: Model, options: Options, purpose: Purpose) -> None:
         self.searches = SheetSearches(lattice, replace(model, weights={}, weighted=()), options, purpose)
         self.lattice, self.options, self.is_classification = lattice, self.searches.options, purpose != "scan"
-        self.recorder = Recorder(lattice, model, self.options)
+        self.recorder = Recorder(lattice)
         self.sets = TaskFlow[Ideal]()
         for prime in lattice.components:
             self.sets.add(by_size(prime), prime)
@@ -69,46 +79,45 @@ class RootSheets:
         return self.searches.solve(task)
 
     def listing(self, finished: bool) -> Listing:
-        extent: MemberExtent = {"weights": {}, "root_signs": True}
-        if self.is_classification and self.options.depth:
-            extent["depth"] = self.options.depth
-        readings: dict[Ideal, list[SignedBranch]] = {}
-        cases = 0
+        report = SplitReport(depth=self.options.depth if self.is_classification else None)
+        readings: dict[Ideal, list[SignedEntry]] = {}
+        n_cases, stopped = 0, ""
         for number, (sheet, search) in enumerate(self.begun):
             listing = search.listing(number < self.done)
-            cases += listing.extent.get("cases", 0)
+            n_cases += listing.report.n_cases or 0
+            stopped = listing.report.stopped or stopped
             if not sheet.roots:
-                extent |= listing.extent
-            elif "reason" in listing.extent:
-                extent["reason"] = listing.extent["reason"]
-            for prime, branch in listing.branches.items():
+                report = listing.report
+            for prime, entry in listing.entries.items():
                 own = self._projection(prime, len(self.lattice.parameters))
                 if not sheet.roots:
-                    readings.setdefault(own, []).append(SignedBranch(branch, 0))
+                    readings.setdefault(own, []).append(SignedEntry(entry, 0))
                 elif (roots := self._roots_on(number, prime)) is not None:
-                    branch = self._moved(branch, own, sheet, roots, listing.extent)
-                    signs = sum(signed_terms(value)[0][0] < 0 for value in roots.values())
-                    readings.setdefault(own, []).append(SignedBranch(branch, signs))
-        if self.is_classification:
-            extent["cases"] = cases
-        branches = {prime: best_of(readings[prime]) for prime in largest_first(readings)}
-        special = {prime for prime in branches if "readings" in branches[prime]} - {*self.lattice.components}
-        branches = survivors(branches, special.__contains__) if self.is_classification else distinct(branches)
+                    moved = self._moved(entry, own, sheet, roots, listing.report.extent)
+                    minus_signs = sum(signed_terms(value)[0][0] < 0 for value in roots.values())
+                    readings.setdefault(own, []).append(SignedEntry(moved, minus_signs))
+        entries = {prime: best_of(readings[prime]) for prime in largest_first(readings)}
+        special = {prime for prime, entry in entries.items() if entry.readings} - {*self.lattice.components}
+        entries = survivors(entries, special.__contains__) if self.is_classification else distinct(entries)
         for prime, unfolding in self.unfoldings.items():
             if unfolding.obstacle:
-                branches[prime] = self.recorder.branch(prime, unsearched(), finished=False) | {
-                    "formal": {"result": "open", "reason": unfolding.obstacle}
-                }
-        if self.sets.open or not all(unfolding.is_complete for unfolding in self.unfoldings.values()):
-            extent["varying_roots"] = True
-        if unsettled := self._unsettled():
-            extent["open"] = [
-                {"conditions": list(self.recorder.solved(prime)), "reason": _UNFINISHED}
-                for prime in unsettled
-            ]
-        order = largest_first(branches)
+                entry = unread_entry(self.recorder, prime, unfolding.obstacle)
+                entries[prime] = entry.with_keys({"lattice": self.recorder.equations(prime)})
+        is_unfolded = not self.sets.open and all(
+            unfolding.is_complete for unfolding in self.unfoldings.values()
+        )
+        report = replace(
+            report,
+            stopped=stopped,
+            n_cases=n_cases if self.is_classification else None,
+            unsettled=self._unsettled(),
+            unsettled_reason=_UNFINISHED,
+            chooses_root_signs=True,
+            leaves_roots_open=not is_unfolded,
+        )
+        order = largest_first(entries)
         parents = {prime: nearest_larger(prime, order) for prime in order}
-        return Listing(extent, branches, parents, finished and "reason" not in extent)
+        return Listing(report, entries, parents, finished and not stopped)
 
     def _sheets(self) -> list[Sheet]:
         return [sheet for prime in largest_first(self.unfoldings) for sheet in self.unfoldings[prime].sheets]
@@ -127,19 +136,12 @@ class RootSheets:
         return self._roots[number, prime]
 
     def _moved(
-        self, branch: BranchRecord, prime: Ideal, sheet: Sheet, roots: dict[Node, Node], extent: Extent
-    ) -> BranchRecord:
-        """A branch of a sheet, with the conditions of `prime` and all that is the sheet's own."""
-        moved = with_extent(branch, extent)
-        moved.pop("solved", None)
+        self, entry: Entry, prime: Ideal, sheet: Sheet, roots: dict[Node, Node], extent: SearchExtent
+    ) -> Entry:
+        """An entry from a sheet, with the conditions of `prime` and all that is the sheet's own."""
+        record = with_extent(entry, extent).record
+        record.pop("solved", None)
+        record = {**record, "conditions": self.recorder.conditions(prime), **self.recorder.place(prime)}
+        record["substitution"] = as_texts(Writer(sheet.lattice).substitution())
         values = {as_text(root): as_text(value) for root, value in roots.items()}
-        return {
-            **moved,
-            **self.recorder.placed(
-                prime, {"counts": branch["counts"], "densities": branch["densities"]}, branch["verdict"]
-            ),
-            "substitution": as_texts(Writer(sheet.lattice).substitution()),
-            "readings": [
-                {"roots": values, "lattice": branch.get("lattice", {}), "verdict": branch["verdict"]}
-            ],
-        }
+        return replace(entry, record=record, may_be_copy=False).with_reading(values)

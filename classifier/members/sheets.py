@@ -4,18 +4,22 @@ A sheet is the lattice that a member becomes on a set of parameter values where 
 its roots or its other functions are related, or vanish. Each is searched as the lattice that it is.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from ..algebra.ideal import Ideal
 from ..algebra.worklist import Solver, TaskPlace, TimedAnswer
-from ..findings.records import BranchRecord, Extent, formal_of
+from ..findings.records import BranchRecord
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..search.branches import hierarchy
+from ..search.formal.result import left_open
+from ..search.laws_found import UNSEARCHED, SearchExtent
 from ..search.options import Options
+from ..study.entry import Entry
+from ..study.keys import extent_keys, formal_keys, law_keys
+from ..study.writing import BranchWriter
 from .classification import Classification
 from .work import Purpose, Work, plain_work
 
@@ -30,8 +34,8 @@ class OnSheet(NamedTuple):
     task: Any
 
 
-class SignedBranch(NamedTuple):
-    branch: BranchRecord
+class SignedEntry(NamedTuple):
+    entry: Entry
     minus_signs: int  # among the values of its roots
 
 
@@ -70,70 +74,75 @@ class SheetSearches:
         return self.on(task.lattice, task.is_whole).solve(task.task)
 
 
-def with_extent(branch: BranchRecord, extent: Extent) -> BranchRecord:
-    """A branch of a sheet, with the keys that say how far the search on that sheet went."""
-    own = cast(Extent, {key: value for key, value in extent.items() if key in ("weights", "ranks", "notes")})
-    return {**own, **branch}
+def with_extent(entry: Entry, extent: SearchExtent) -> Entry:
+    """An entry from a sheet, with the keys that say how far the search on that sheet went."""
+    return entry.with_defaults({**extent_keys(replace(extent, parameter_weights=None))})
 
 
-def survivors(
-    branches: Mapping[Ideal, BranchRecord], is_special: Callable[[Ideal], bool]
-) -> dict[Ideal, BranchRecord]:
+def unread_entry(writer: BranchWriter, prime: Ideal, reason: str) -> Entry:
+    """The entry of a set on which the member could not be read again, and which is therefore open."""
+    formal = left_open(reason)
+    record: BranchRecord = {
+        "conditions": writer.conditions(prime),
+        **writer.place(prime),
+        "verdict": "undecided",
+        **law_keys(UNSEARCHED),
+        **formal_keys(formal),
+    }
+    return Entry(record, "undecided", {}, formal)
+
+
+def survivors(entries: Mapping[Ideal, Entry], is_special: Callable[[Ideal], bool]) -> dict[Ideal, Entry]:
     """The branches of the member itself, and the largest special ones that pass, of each reach, or are set aside.
 
     They come largest first. A set with one sign of a root says nothing of a smaller set with the other, so it hides
     none.
     """
-    kept: dict[Ideal, BranchRecord] = {}
-    for prime, branch in branches.items():
-        larger = (
-            kept[p] for p in kept if "readings" not in kept[p] or "degenerate" in branch if prime.lies_in(p)
-        )
-        is_listed = formal_of(branch) != "fails" or "degenerate" in branch
-        is_new = formal_of(branch) == "open" or _standing(branch) not in map(_standing, larger)
+    kept: dict[Ideal, Entry] = {}
+    for prime, entry in entries.items():
+        around = (kept[p] for p in kept if (entry.is_degenerate or not kept[p].readings) and prime.lies_in(p))
+        is_listed = entry.formal_status != "fails" or entry.is_degenerate
+        is_new = entry.formal_status == "open" or _standing(entry) not in map(_standing, around)
         if not is_special(prime) or (is_listed and is_new):
-            kept[prime] = branch
+            kept[prime] = entry
     return kept
 
 
-def distinct(branches: Mapping[Ideal, BranchRecord]) -> dict[Ideal, BranchRecord]:
+def distinct(entries: Mapping[Ideal, Entry]) -> dict[Ideal, Entry]:
     """The branches whose counts are not what the sets around them foretell."""
-    ranks = sorted({rank for branch in branches.values() for rank in branch["counts"]}, key=Fraction)
+    ranks = sorted({rank for entry in entries.values() for rank in entry.counts})
     counts = {
-        prime: ["degenerate" in branch, *(branch["counts"].get(rank, 0) for rank in ranks)]
-        for prime, branch in branches.items()
+        prime: [entry.is_degenerate, *(entry.counts.get(rank, 0) for rank in ranks)]
+        for prime, entry in entries.items()
     }
     kept = hierarchy(counts).keys()
     # A candidate with one sign of a root foretells nothing of a smaller set with the other.
-    plain = [p for p in kept if "readings" not in branches[p] and branches[p]["verdict"] == "candidate"]
+    plain = [prime for prime in kept if not entries[prime].readings and entries[prime].verdict == "candidate"]
     return {
-        prime: branch
-        for prime, branch in branches.items()
-        if prime in kept or (branch["verdict"] == "candidate" and not any(map(prime.lies_in, plain)))
+        prime: entry
+        for prime, entry in entries.items()
+        if prime in kept or (entry.verdict == "candidate" and not any(map(prime.lies_in, plain)))
     }
 
 
-def _standing(branch: BranchRecord) -> object:
-    return "degenerate" in branch or (
-        formal_of(branch) == "passes" and (branch["reach"], branch.get("speeds"))
-    )
+def _standing(entry: Entry) -> Hashable:
+    """What a larger set must have in common with this one, to say all that there is to say of it."""
+    if entry.is_degenerate:
+        return "degenerate"
+    return (entry.formal.reach, entry.formal.speeds) if entry.formal and entry.formal.passes else None
 
 
-def best_of(branches: list[SignedBranch]) -> BranchRecord:
+def best_of(readings: list[SignedEntry]) -> Entry:
     """The best of the readings at one set of values, with the others that pass too or are candidates too."""
 
-    def is_good(branch: BranchRecord) -> bool:
-        return branch["verdict"] == "candidate" or (
-            formal_of(branch) == "passes" and "degenerate" not in branch
-        )
+    def is_good(entry: Entry) -> bool:
+        return entry.verdict == "candidate" or (entry.formal_status == "passes" and not entry.is_degenerate)
 
-    def key(item: SignedBranch) -> tuple[bool, bool, int, int]:
-        branch, signs = item
-        is_open = formal_of(branch) == "open"
-        is_listed = is_good(branch) or "degenerate" in branch
-        return not is_open, not is_listed, _BEST_FIRST.index(branch["verdict"]), signs
+    def order(reading: SignedEntry) -> tuple[bool, bool, int, int]:
+        entry, minus_signs = reading
+        is_listed = is_good(entry) or entry.is_degenerate
+        return entry.formal_status != "open", not is_listed, _BEST_FIRST.index(entry.verdict), minus_signs
 
-    best, *others = (branch for branch, _ in sorted(branches, key=key))
-    if more := [reading for branch in others if is_good(branch) for reading in branch.get("readings", [])]:
-        return best | {"readings": [*best.get("readings", []), *more]}
-    return best
+    best, *others = (entry for entry, _ in sorted(readings, key=order))
+    more = [reading for entry in others if is_good(entry) for reading in entry.readings]
+    return replace(best, readings=(*best.readings, *more))

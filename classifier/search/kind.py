@@ -1,4 +1,4 @@
-"""What a search that goes level by level offers to members/polynomial.py, and the part that linear ones share.
+"""What a search that goes level by level offers to levels.py, and the part that linear ones share.
 
 A level is a rank of densities or an order of symmetries. Each level is solved over all parameter values at once, and
 may split the branches.
@@ -12,8 +12,8 @@ from ..algebra.elimination import Matrix, Vector
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import Strata, nullspace, strata
 from ..errors import CheckFailed
-from ..findings.records import Findings
 from ..lattice.lattice import Lattice
+from .laws_found import LawsFound
 from .weights import Weights
 
 Found = TypeVar("Found")
@@ -54,7 +54,7 @@ class Kind(Protocol):
     def take(self, level: int, answer: Answer) -> None:
         """Hear of an answer, wherever it was found."""
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> LawsFound:
         """Its findings on a branch, given the counts of the levels so far. Only `listed` solutions are computed."""
 
 

@@ -8,7 +8,7 @@ from helpers import lattice_of, members
 from oracle import ddt, expr, n, vanishes
 
 from classifier import Family, classify
-from classifier.identify.listing import listed_remark
+from classifier.identify.listing import listed_form
 
 VOLTERRA = "u[n]*(u[n+1] - u[n-1])"
 FORWARD, BACKWARD = "exp(y[n+1] - y[n])", "exp(y[n] - y[n-1])"
@@ -20,7 +20,7 @@ POINTS = [
 def listed(text, **keys):
     """The form of the whole family, as if it were a candidate. That spares the search for its densities."""
     lattice = lattice_of(Family(text, **keys))
-    return listed_remark(lattice, lattice.everywhere, {"verdict": "candidate"}, None)["listed_form"]
+    return listed_form(lattice, lattice.everywhere, None, is_triangular=False).result
 
 
 def plain(text):

@@ -8,8 +8,10 @@ from helpers import lattice_of, members, only_branch
 from oracle import changed, ddt, expr, n, vanishes
 
 from classifier import Family, classify, scan
-from classifier.identify.maps import name_remark
+from classifier.identify.maps import naming
 from classifier.identify.names import known_as
+from classifier.lattice.restriction import own_lattice
+from classifier.study.keys import name_keys
 
 u = sp.IndexedBase("u")
 
@@ -140,7 +142,7 @@ def test_a_recasting_that_cannot_be_inverted_is_a_map_and_no_name():
 def named(equations):
     """The name and the maps that a candidate would get. That spares the search for its densities."""
     lattice = lattice_of(Family(equations))
-    return name_remark(lattice, lattice.everywhere, {"verdict": "candidate"}, None)
+    return name_keys(naming(own_lattice(lattice, lattice.everywhere), is_thorough=True))
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,12 @@ from oracle import changed, ddt, expr, holds_numerically, same_ideal
 
 from classifier import Family, classify, scan
 from classifier.algebra.chart import Chart
-from classifier.identify.subsystems import triangular_record
+from classifier.identify.subsystems import closed_parts
 from classifier.search.formal.exact import exact_symmetry
 from classifier.search.formal.fastest import fastest_parts
-from classifier.search.formal.outcome import formal_record
 from classifier.search.formal.random_test import failure_at_random
+from classifier.search.formal.result import formal_result
+from classifier.study.keys import formal_keys
 
 PUBLISHED = [
     case
@@ -30,7 +31,7 @@ SLOW_FIELD = "u' = u*(u[n+1] - u[n-1] + v); v' = u - v"
 
 def formal_of(equations):
     lattice = lattice_of(Family(equations))
-    return formal_record(lattice, lattice.everywhere, None)
+    return formal_keys(formal_result(lattice, lattice.everywhere, None))
 
 
 @pytest.mark.parametrize("case", PUBLISHED, ids=lambda case: case["name"])
@@ -208,7 +209,7 @@ def test_a_class_of_systems_agrees_with_its_points():
     rows = [(1, -1, 0), (0, 2, -2), (3, 0, -3), (1, -2, 1), (1, 1, 0), (0, 1, 0), (1, 1, -2)]
     for first, second in itertools.product(rows, repeat=2):
         lattice = lattice_of(Family(text.format(*(f"({x})" for x in first + second))))
-        record = formal_record(lattice, lattice.everywhere, 4)
+        record = formal_keys(formal_result(lattice, lattice.everywhere, 4))
         if record["speeds"] != ["0", "0"]:
             point = dict(zip(map(sp.Symbol, names), first + second, strict=True))
             is_listed = any(all(c.xreplace(point) == 0 for c in conditions) for conditions in survivors)
@@ -273,16 +274,16 @@ def test_a_class_that_is_triangular_throughout_gets_no_theorem():
 def test_a_closed_part_with_parameters_needs_no_algebraic_number(equations, size):
     """A sum of the fields is closed, though a random element of the algebra has irrational eigenvalues."""
     lattice = lattice_of(Family(equations))
-    (part,) = triangular_record(lattice, lattice.everywhere, 2)["triangular"]
-    assert "conditions" not in part and len(part["lattice"]) == size
+    (part,) = closed_parts(lattice, lattice.everywhere, 2)
+    assert part.conditions is None and len(part.equations) == size
     n = sp.Symbol("n")
     sites = {
         sp.IndexedBase(name)[n + k]: expr(text).subs(n, n + k)
-        for name, text in part["substitution"].items()
+        for name, text in part.substitution.items()
         for k in (-1, 0, 1)
     }
-    for name, text in part["substitution"].items():
-        assert sp.cancel(ddt(expr(text), equations) - expr(part["lattice"][name]).xreplace(sites)) == 0
+    for name, text in part.substitution.items():
+        assert sp.cancel(ddt(expr(text), equations) - expr(part.equations[name]).xreplace(sites)) == 0
 
 
 def test_each_closed_part_is_listed_once_over_a_cubic_field():
@@ -295,8 +296,8 @@ def test_each_closed_part_is_listed_once_over_a_cubic_field():
         "z": f"-a*{first} + (1 + a^2)*{second}",
     }
     lattice = lattice_of(Family(equations, constraints=["a^3 = 2"]))
-    parts = triangular_record(lattice, lattice.everywhere, 2)["triangular"]
-    assert [(len(part["lattice"]), part["formal"]["result"]) for part in parts] == [
+    parts = closed_parts(lattice, lattice.everywhere, 2)
+    assert [(len(part.equations), part.formal.status) for part in parts] == [
         (1, "passes"),
         (2, "fails"),
     ]

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord, LawRecord, formal_of
+from ...findings.records import BranchRecord, LawRecord, OutcomeRecord, formal_of, outcome_of
 from ...findings.saved import Saved
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT
 from ...reading.notation.parser import parse_saved
 from ...syntax.tree import Node
 from . import facts
@@ -94,33 +93,33 @@ def chapters(branch: BranchRecord, writer: StructureWriter) -> Iterator[Chapter]
             "Recursion operator",
             f"It takes a symmetry to another. {shift}",
             [*writer.recursion(branch), *writer.quotients(branch)],
-            branch.get("recursion_search"),
+            outcome_of(branch, "recursion operator"),
         ),
         (
             "hamiltonian",
             "Hamiltonian structures",
             f"The lattice is P applied to the variational derivative of H. {shift}",
             [*writer.hamiltonian(branch)],
-            branch.get("hamiltonian_search"),
+            outcome_of(branch, "Hamiltonian structure"),
         ),
         (
             "lax",
             "Lax pair",
             "On the solutions of the lattice,",
             [*writer.lax(branch)],
-            branch.get("lax_search"),
+            outcome_of(branch, "Lax pair"),
         ),
     ]
-    for anchor, title, identity, items, tried in kinds:
-        if items or tried:
+    for anchor, title, identity, items, outcome in kinds:
+        if items or outcome:
             sides = _ZERO_CURVATURE if items and anchor == "lax" else []
-            yield Chapter(anchor, title, identity if items else _miss(tried or ""), items, sides)
+            yield Chapter(anchor, title, identity if items else _miss(outcome), items, sides)
 
 
-def _miss(tried: str) -> str:
-    if tried.startswith((NOT_SOUGHT, "none")):
-        return f"{tried[0].upper()}{tried[1:]}."
-    return f"None was found, which proves nothing. Tried: {tried.removesuffix(NONE_FOUND)}."
+def _miss(outcome: OutcomeRecord | None) -> str:
+    if not outcome or outcome["status"] == "not tried":
+        return f"Not sought, as {outcome.get('text')}." if outcome else ""
+    return f"None was found, which proves nothing. Tried: {outcome.get('text')}."
 
 
 def symmetry_remark(saved: Saved, branch: BranchRecord) -> str:

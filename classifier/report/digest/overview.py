@@ -2,20 +2,20 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from ...errors import excerpt
 from ...findings.records import (
-    FORM_SEARCHED,
-    FORM_TOO_LARGE,
     BranchRecord,
     Extent,
     MemberRecord,
     formal_of,
     is_excluded,
+    outcome_of,
 )
 from ...findings.saved import Saved
-from ...findings.structures import NOT_SOUGHT
 from .coverage import Coverage, Hypotheses, chance_of_error, hypotheses_of
 from .facts import (
     assignments,
@@ -32,7 +32,9 @@ from .facts import (
 )
 from .notes import Notes
 from .set_aside import SetAside
-from .structures import extent_lines, searches_of
+from .structures import extent_lines
+
+_LIMITS_SHOWN = 4
 
 
 class Overview(NamedTuple):
@@ -70,7 +72,8 @@ def overview(saved: Saved, most: int) -> Overview:
         "ranks": {},
         "substitution": {},
         "searched": {},
-        "recursion": {},
+        "limits": {},
+        "recursion operator": {},
         "Lax pair": {},
         "Hamiltonian structure": {},
     }
@@ -84,6 +87,7 @@ def overview(saved: Saved, most: int) -> Overview:
     for index, member in enumerate(saved.members):
         members[verdict_of(member)] += 1
         coverage.add(member)
+        distinct["limits"] |= dict.fromkeys(_limits_reached(member))
         n_tests += member.get("cases", 0)
         has_all_cases &= "cases" in member or "depth" not in member
         for branch in member["branches"]:
@@ -97,10 +101,10 @@ def overview(saved: Saved, most: int) -> Overview:
             n_tests += (formal_of(branch) in ("passes", "fails")) + len(branch.get("triangular", []))
             if branch["verdict"] == "degenerate" and (branch["conditions"] or member["values"]):
                 set_aside.add(member, branch)
-            if branch.get("recursion_search", "").startswith((FORM_SEARCHED, FORM_TOO_LARGE)):
-                distinct["recursion"][branch["recursion_search"]] = None
-            for name, text in searches_of(branch).items():
-                distinct[name] |= {} if text.startswith(NOT_SOUGHT) else {text: None}
+            for name in ("recursion operator", "Hamiltonian structure", "Lax pair"):
+                if (outcome := outcome_of(branch, name)) and outcome["status"] != "not tried":
+                    distinct[name][outcome.get("text", "")] = None
+            distinct["limits"] |= dict.fromkeys(_limits_reached(branch))
             if is_unnamed(branch):
                 remarks.general[unnamed_note(saved, member)] = None
             if is_survivor(branch):
@@ -209,14 +213,26 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
             "of the fields, and of factors of the equations and their derivatives; listed at rank 0"
         )
     if options.get("recursion"):
-        forms = seen.distinct["recursion"]
+        forms = seen.distinct["recursion operator"]
         lines["Recursion"] = "; or ".join(
             [*(form.partition(", where")[0] for form in forms[:-1]), *forms[-1:]]
         ) or ("no operator was sought: that takes a candidate, or two higher symmetries")
     lines |= extent_lines(options, seen.distinct)
+    lines["Limits hit"] = _limits_line(seen.distinct["limits"])
     if options.get("symmetries"):
         lines["Symmetries"] = f"polynomial ones, up to order {options['symmetries']}"
     return {name: text for name, text in lines.items() if text}
+
+
+def _limits_reached(record: Extent) -> Iterator[str]:
+    for search, outcome in record.get("outcomes", {}).items():
+        yield from (f"{search}: {excerpt(limit, 120)}" for limit in outcome.get("limits", []))
+
+
+def _limits_line(limits: list[str]) -> str:
+    if not limits:
+        return ""
+    return f"{'; '.join(limits[:_LIMITS_SHOWN])}. `outcomes` in results.json has every limit, by branch"
 
 
 def notes(saved: Saved, seen: Overview, with_asides: bool = True) -> list[str]:

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...findings.records import BranchRecord, NonlocalTerm
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT, LaxRecord, MatrixRecord, OperatorTerm
+from ...findings.records import BranchRecord, NonlocalTerm, OutcomeRecord, outcome_of
+from ...findings.structures import LaxRecord, MatrixRecord, OperatorTerm
 from ...reading.notation.parser import parse_saved
 from ...syntax.printer import Printer, as_text
 from ...syntax.tree import Node
@@ -151,22 +151,17 @@ def _is_partial(pair: LaxRecord) -> bool:
     return "partial" in pair or "omits" in pair  # a result of release 1.5 has only the second key
 
 
-def searches_of(branch: BranchRecord) -> dict[str, str]:
-    """What was tried, by the name of each structure that a search was asked for."""
-    texts = {"Hamiltonian structure": branch.get("hamiltonian_search"), "Lax pair": branch.get("lax_search")}
-    return {name: text for name, text in texts.items() if text}
+def searches_of(branch: BranchRecord) -> dict[str, OutcomeRecord]:
+    """How the search ended, by the name of each structure that was asked for."""
+    outcomes = {name: outcome_of(branch, name) for name in ("Hamiltonian structure", "Lax pair")}
+    return {name: outcome for name, outcome in outcomes.items() if outcome}
 
 
-def misses(branch: BranchRecord) -> dict[str, str]:
-    """What was tried for each structure that was sought and not found."""
-    searches = searches_of(branch).items()
-    return {k: text for k, text in searches if not is_found(branch, k) and not text.startswith(NOT_SOUGHT)}
-
-
-def is_found(branch: BranchRecord, name: str) -> bool:
-    """Whether the branch has a structure of this name, if only for a part of the lattice."""
-    counts = counts_of(branch)
-    return bool(counts[name] or counts.get(f"partial {name}"))
+def misses(branch: BranchRecord) -> list[str]:
+    """The structures that were sought and not found."""
+    return [
+        name for name, outcome in searches_of(branch).items() if outcome["status"] in ("exhausted", "cut off")
+    ]
 
 
 def miss_sentence(branch: BranchRecord) -> str:
@@ -179,8 +174,7 @@ def extent_lines(options: Mapping[str, object], tried: Mapping[str, Sequence[str
     lines = {}
     for option, label, name, identity in _EXTENTS:
         if options.get(option):
-            # These lines are about every branch, so they leave out what happened on one.
-            texts = [*dict.fromkeys(text.removesuffix(NONE_FOUND) for text in tried[name])]
+            texts = tried[name]
             # A form is left out if a longer one says all that it does.
             forms = [a for a in texts if not any(a != b and b.startswith(a) for b in texts)]
             text = ". Elsewhere: ".join(sorted(forms, key=len, reverse=True)[:2])

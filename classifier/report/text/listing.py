@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from ...findings.records import FORM_SEARCHED, BranchRecord, MemberRecord, WrittenSystem
 from ...findings.saved import Saved
-from ...findings.structures import NOT_SOUGHT
+from ...findings.structures import NONE_FOUND, NOT_SOUGHT
 from ...findings.verification import LaxVerification, Verification
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
@@ -13,7 +13,7 @@ from ...syntax.notations import NOTATIONS, Mathematica
 from ...syntax.tree import Name, Node, site_at
 from ..digest import claims, facts
 from ..digest.operators import Display, display_lines, shift_letter
-from ..digest.structures import StructureWriter, Titled, counts_of, integrals, is_found, searches_of
+from ..digest.structures import StructureWriter, Titled, counts_of, integrals, searches_of
 
 
 class LawListing:
@@ -102,9 +102,11 @@ class LawListing:
             yield from self._titled(item, f"; {writer.letter} is the shift")
         for item in writer.lax(branch):
             yield from self._titled(item)
-        for name, searched in searches_of(branch).items():
-            if not is_found(branch, name):
-                yield f"  no {name}{': ' if searched.startswith(NOT_SOUGHT) else '; tried: '}{searched}"
+        for name, outcome in searches_of(branch).items():
+            if outcome["status"] == "not tried":
+                yield f"  no {name}: {NOT_SOUGHT}, as {outcome.get('text')}"
+            elif outcome["status"] != "found":
+                yield f"  no {name}; tried: {outcome.get('text')}{NONE_FOUND}"
 
     def system(self, system: WrittenSystem, with_rows: bool) -> Iterator[str]:
         letter = next(

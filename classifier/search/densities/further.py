@@ -9,17 +9,17 @@ from fractions import Fraction
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import terms
+from ...budgets import note_limits
 from ...calculus.laws import Density, Law, checked_law
 from ...calculus.monomials import stretched
-from ...calculus.operators import linearisation
 from ...calculus.polynomials import Polynomial
 from ...errors import InputError, TooLarge
 from ...findings.laws import law_record
-from ...findings.records import Findings, ranks_of
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import own_lattice
-from ..formal.outcome import formal_record
+from ..laws_found import LawsFound
 from ..options import Options
+from ..outcomes import SearchOutcome, searched
 from ..weights import Weights, weights_for
 from .search import DensitySearch
 
@@ -28,56 +28,45 @@ _SPARE_STEPS = 2  # of d/dt, beyond one for each rank that a candidate needs
 _NOTE = "A promising branch was searched further, on its own lattice and at its generic point only."
 
 
-def further(densities: DensitySearch, prime: Ideal, found: Findings) -> Findings:
-    """The findings on a branch, with what a further search adds if the branch is promising."""
-    options, family = densities.options, densities.lattice
-    ranks = sorted(map(Fraction, ranks_of(found)))
-    if len(ranks) >= options.min_ranks or {"degenerate", "searched_to"} & found.keys():
-        return found
-    if options.ranks or options.span is not None or not _is_promising(densities, prime, ranks):
-        return found
-    lattice = own_lattice(family, prime)
+def further(densities: DensitySearch, prime: Ideal, found: LawsFound) -> SearchOutcome[LawsFound]:
+    """The findings of a search on one of its branches, with what a further search adds to them."""
+    options, lattice = densities.options, own_lattice(densities.lattice, prime)
     narrow, factor = lattice.unstretched()
     weights = weights_for(narrow, densities.weights)
-    laws, top, go_on = dict[Fraction, list[Law[Polynomial]]](), densities.ranks[1], ""
+    gained, top, go_on = dict[Fraction, list[Law[Polynomial]]](), densities.ranks[1], ""
+
+    def widened(law: Law[Polynomial]) -> Law[Polynomial]:
+        density = lattice.polynomials().of(stretched(law.density.part.terms, factor))
+        return checked_law(Density(density), law.rank)
+
     try:
-        for rank, more in _attempts(narrow, weights, options, top):
+        for rank, laws in _attempts(narrow, weights, options, top):
             top = max(top, rank)
-            if len(more) > max(len(laws.get(rank, [])), found["counts"].get(str(rank), 0)):
-                laws[rank] = [
-                    checked_law(
-                        Density(lattice.polynomials().of(stretched(law.density.part.terms, factor))), rank
-                    )
-                    for law in more
-                ]
-            if len({*laws, *ranks}) >= options.min_ranks:
+            if len(laws) > max(len(gained.get(rank, [])), found.counts.get(rank, 0)):
+                gained[rank] = list(map(widened, laws))
+            if len({*gained, *found.ranks}) >= options.min_ranks:
                 break
-    except TooLarge:
-        go_on = f"--ranks {int(top) + 1} --max-blocks {10 * options.max_blocks}"
-    except InputError:
-        pass  # the limit on the degree of a block
-    records = [law_record(law, lattice) for more in laws.values() for law in more]
-    kept = [law for law in found["densities"] if Fraction(law["rank"]) not in laws]
-    counts = found["counts"] | {str(rank): len(more) for rank, more in laws.items()}
-    found = found | {
-        "counts": {rank: counts[rank] for rank in sorted(counts, key=Fraction)},
-        "densities": sorted(kept + records, key=lambda law: Fraction(law["rank"])),
-        "weights": densities.extent["weights"],
-        "ranks": str(top),
-        "notes": [*densities.extent.get("notes", []), _NOTE],
+    except InputError as error:  # The ansatz is too large, or a block is past the limit on its degree.
+        note_limits([str(error)])
+        if isinstance(error, TooLarge):
+            go_on = f"--ranks {int(top) + 1} --max-blocks {10 * options.max_blocks}"
+    counts = {**found.counts, **{rank: len(laws) for rank, laws in gained.items()}}
+    records = {
+        **found.laws,
+        **{rank: [law_record(law, lattice) for law in laws] for rank, laws in gained.items()},
     }
-    return found | {"go_on": go_on} if go_on else found
-
-
-def _is_promising(densities: DensitySearch, prime: Ideal, ranks: list[Fraction]) -> bool:
-    """A lattice with one field must pass the formal conditions. A system must have had a density in its last step."""
-    lattice, weights = densities.lattice, densities.weights
-    if not lattice.is_scalar:
-        return len(ranks) >= 2 and densities.ranks[1] - ranks[-1] < weights.rank(weights.step)
-    if not ranks and not lattice.is_generic:
-        return False
-    low, high = linearisation(lattice.polynomials(prime)).reach
-    return -low == high and formal_record(lattice, prime, None)["formal"]["result"] == "passes"
+    notes = [*(densities.extent.notes or ()), _NOTE]
+    return searched(
+        replace(
+            found,
+            counts=dict(sorted(counts.items())),
+            laws=dict(sorted(records.items())),
+            extent=replace(
+                found.extent, weights=densities.extent.weights, ranks=(Fraction(0), top), notes=notes
+            ),
+            go_on=go_on,
+        )
+    )
 
 
 def _attempts(

@@ -29,13 +29,14 @@ from ...calculus.monomials import Monomial, main_representative, prominence
 from ...calculus.polynomials import Polynomial
 from ...errors import TooLarge
 from ...findings.laws import law_record
-from ...findings.records import Extent, Findings, LawRecord, Remarks
+from ...findings.records import LawRecord
 from ...lattice.lattice import Lattice
 from ..ansatz.growth import possible_weights
 from ..kind import LinearKind, vectors_of
-from ..options import Options, Ranks, ranks_text
-from ..verdicts import zero_flux
+from ..laws_found import Degeneracy, LawsFound, SearchExtent
+from ..options import Options, Ranks
 from ..weights import Weights
+from ..zero_flux import zero_flux
 from .generic import GenericSolver
 from .packed_blocks import density_ansatz
 
@@ -50,7 +51,7 @@ class _Listed:
 
     records: dict[int, list[LawRecord]] = field(default_factory=dict)
     laws: list[Law[Polynomial]] = field(default_factory=list)  # those that a later one can be combined with
-    zero_flux: Remarks = field(default_factory=Remarks)
+    zero_flux: Degeneracy | None = None
 
 
 class DensitySearch(LinearKind[Law[Polynomial]]):
@@ -72,7 +73,7 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
         self.ansatz.foresee_size()
 
     @cached_property
-    def extent(self) -> Extent:
+    def extent(self) -> SearchExtent:
         """The weights and the ranks that are searched, with notes on them."""
         weights, options = self.weights, self.options
         units = dict(zip(self.lattice.fields, weights.fields, strict=True))
@@ -89,17 +90,14 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
                 f"The ansatz grows fast, so the default search stopped early, at rank {self.label(self.levels[-1])}, "
                 "and goes on only where that is promising; go further everywhere with --ranks."
             )
-        extent: Extent = {
-            "weights": {name: str(weights.rank(unit)) for name, unit in units.items()},
-            "ranks": ranks_text(self.ranks),
-        }
-        if weights.parameters:
-            extent["parameter_weights"] = {name: str(value) for name, value in weights.parameters}
-        if notes:
-            extent["notes"] = notes
-        return extent
+        return SearchExtent(
+            weights={name: weights.rank(unit) for name, unit in units.items()},
+            parameter_weights=dict(weights.parameters) or None,
+            ranks=self.ranks,
+            notes=notes or None,
+        )
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> LawsFound:
         found = self._listed[prime]
         for level, count in counts.items():
             if count and listed and level not in found.records and not found.zero_flux:
@@ -107,13 +105,12 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
                 found.laws = found.laws + laws if self.is_cumulative else laws
                 found.zero_flux = zero_flux(self.lattice, prime, found.laws)
                 found.records[level] = [law_record(law, self.lattice) for law in laws]
-        record: Findings = {
-            "counts": {str(self.label(level)): count for level, count in counts.items() if count},
-            "densities": [law for laws in found.records.values() for law in laws],
-        }
-        if len(counts) < len(self.levels):
-            record["searched_to"] = str(self.label(max(counts, default=0)))
-        return {**record, **found.zero_flux}
+        return LawsFound(
+            counts={self.label(level): count for level, count in counts.items() if count},
+            laws={self.label(level): laws for level, laws in found.records.items()},
+            degeneracy=found.zero_flux,
+            searched_to=self.label(max(counts, default=0)) if len(counts) < len(self.levels) else None,
+        )
 
     def generic_laws(self) -> Iterator[list[Law[Polynomial]]]:
         """For each rank that has some, the laws at the generic point of the parameters."""

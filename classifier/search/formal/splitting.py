@@ -4,9 +4,8 @@ A case that fails at its generic point gives equations that every passing point 
 those hold, and those on which a divisor vanishes, are smaller cases. So no passing point is lost.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
 from itertools import chain
 from math import gcd
 
@@ -20,13 +19,12 @@ from ...lattice.closed_parts import closed_subsets, is_triangular
 from ...lattice.degeneracy import plain_degeneracy
 from ...lattice.invariance import scaling_boundary
 from .cases import Case, Settled, Standing
-from .conditions import Failure
 from .exact import exact_symmetry
-from .fastest import FastestPart, fastest_parts, graded, linearisation_at
+from .fastest import FastestPart, graded, linearisation_at
 from .first_condition import first_equations, leading_polynomials, periodic_residual, ring_trace
-from .outcome import first_failure, speeds_of
 from .random_test import failure_at_random
 from .reach import reach_of
+from .result import FormalTest
 from .vanishing import ZeroSets
 from .witness import needs_witness, witnessed_failure, zero_sets
 
@@ -83,7 +81,7 @@ def _examine_scalar(case: Case, depth: int) -> tuple[Standing | None, list[Case]
     if equations or unsafe:
         is_easy = bool(unsafe and easy_one(case.chart, equations))
         return None, _narrowed_or_split(case, equations, [] if is_easy else unsafe)
-    parts = _if_failing(case, partial(first_failure, lattice, prime, depth), None)
+    parts = _if_failing(case, FormalTest(lattice, prime), depth, None)
     return (Standing("passes"), []) if parts is None else (None, parts)
 
 
@@ -96,20 +94,21 @@ def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None,
         return None, _narrowed_or_split(case, case.equations, unsafe)
     if is_triangular(lattice, chart.prime):
         return Standing("triangular"), []
-    if not (parts := fastest_parts(lattice, chart.prime)):
+    test = FormalTest(lattice, chart.prime)
+    if not (parts := test.parts):
         return Standing("still"), []
     # Most cases fail early, and small ones are quicker to expand than to sample.
     for end, part in parts.items():
         with suppress(TooLarge):
             if (smaller := _expanded(case, part, end, min(depth, _EARLY), _FEW_TERMS)) is not None:
                 return None, smaller
-    if (smaller := _if_failing(case, partial(failure_at_random, parts, depth), most)) is not None:
+    if (smaller := _if_failing(case, test, depth, most)) is not None:
         return None, smaller
     # Slower lattices in its closure get entries of their own, as those of shorter reach do.
     slower = [
         smaller for part in parts.values() if chart.dimension for smaller in case.where_zero(_slower(part))
     ]
-    return Standing("passes", speeds_of(parts)), slower
+    return Standing("passes", test.speeds), slower
 
 
 def _examine_with_witness(case: Case, depth: int, most: int) -> tuple[Standing | None, list[Case]]:
@@ -117,14 +116,15 @@ def _examine_with_witness(case: Case, depth: int, most: int) -> tuple[Standing |
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
         return Standing("triangular"), []
-    if not (parts := fastest_parts(lattice, chart.prime)):
+    test = FormalTest(lattice, chart.prime)
+    if not (parts := test.parts):
         return Standing("still"), []
     if failure := failure_at_random(parts, depth, is_checked=True):
         zeros = witnessed_failure(lattice, parts[failure.end], chart, failure.end, failure.condition, most)
         return None, _within(case, zeros)
     # Slower lattices in its closure get entries of their own.
     smaller = _within(case, zero_sets(lattice, next(iter(parts.values())).ring))
-    return Standing("passes", () if lattice.is_scalar else speeds_of(parts)), smaller
+    return Standing("passes", test.speeds), smaller
 
 
 def _within(case: Case, sets: ZeroSets) -> list[Case]:
@@ -205,19 +205,15 @@ def _by_rings(case: Case, longest: int) -> Iterator[list[Poly]]:
             equations = []
 
 
-def _if_failing(case: Case, test: Callable[[bool], Failure | None], most: int | None) -> list[Case] | None:
-    """Smaller cases that hold every passing point, or None if the generic point passes.
-
-    The test is told whether a failure will be expanded, and so be checked exactly.
-    """
+def _if_failing(case: Case, test: FormalTest, depth: int, most: int | None) -> list[Case] | None:
+    """Smaller cases that hold every passing point, or None if the generic point passes."""
     lattice, prime = case.lattice, case.chart.prime
     boundary = scaling_boundary(lattice, case.chart)
-    if not (failure := test(not boundary)):
+    if not (failure := test.first_failure(depth, is_checked=not boundary)):
         return None
     if boundary:
         return case.narrowed([prime.reduce(boundary)])
-    part = fastest_parts(lattice, prime)[failure.end]
-    if (parts := _expanded(case, part, failure.end, failure.condition, most)) is None:
+    if (parts := _expanded(case, test.parts[failure.end], failure.end, failure.condition, most)) is None:
         raise CheckFailed("a condition that fails at a random point holds when it is expanded")
     return parts
 

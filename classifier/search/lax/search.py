@@ -6,23 +6,21 @@ grow with the ring. The search runs in rounds of more and more work, which is co
 first pair.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from itertools import count, islice
+from itertools import islice
 
-from ...algebra.ideal import Ideal
 from ...algebra.ring import complexity, polynomial_ring
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.monomials import field_of, shift_of
 from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots, Sample
 from ...errors import CheckFailed, InputError, TooLarge
-from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT, WITH_FUNCTIONS, LaxRecord
+from ...findings.structures import LaxRecord
 from ...lattice.lattice import Lattice
-from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
-from ..options import Options
+from ...syntax.letters import unused_names
+from ..outcomes import SearchOutcome, cut_off, not_tried, searched
 from ..rational.substitutions import MOST_MONOMIALS, substitutions
 from .atoms import atoms_of, split_atoms
 from .matching import HIGHEST_POWER, STEPS, PencilSearch
@@ -42,35 +40,23 @@ _ATTEMPTS = 8  # problems that are worked out exactly, in each round and set of 
 _HIGHEST_ORDER = 8
 
 
-def lax_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    """The pairs, and what was searched or why nothing was."""
-    is_due = branch["verdict"] == "candidate" or formal_of(branch) == "passes"
-    if not is_due or branch["verdict"] in ("degenerate", "excluded"):
-        return {"lax_pairs": [], "lax_search": f"{NOT_SOUGHT}, as it is neither a candidate nor a survivor"}
-    if lattice.generators:
-        return {"lax_pairs": [], "lax_search": WITH_FUNCTIONS}
-    taken = {*lattice.fields, *lattice.parameters}
-    spectral = next(name for k in count() if (name := f"z{k or ''}") not in taken)
-    pairs, searched = lax_pairs(own_lattice(lattice, prime), spectral)
-    return {"lax_pairs": pairs, "lax_search": searched}
-
-
-def lax_pairs(lattice: Lattice, spectral: str) -> tuple[list[LaxRecord], str]:
-    """The first pair that is found for a lattice, if any, and a sentence on what was tried."""
+def lax_pairs(lattice: Lattice, taken: Collection[str] = ()) -> SearchOutcome[list[LaxRecord]]:
+    """The first pair that is found for a lattice in its own parameters. Its spectral parameter has no `taken` name."""
+    spectral = next(unused_names("z", "z", {*taken, *lattice.fields, *lattice.parameters}))
     try:
         search = LaxSearch(with_parameter(lattice, spectral), spectral)
     except InputError as error:
-        return [], f"{NOT_SOUGHT}, as {error}"
+        return not_tried(str(error))
     pair = next(filter(None, (each.run(work) for work in _ROUNDS for each in search.with_widened())), None)
-    searched = (
+    ansatz = (
         f"matrices from psi[n+k] = psi[n] + sum(z^-h*w*psi[n-k*s]) of order up to {search.own.order} in T^k, "
         f"with k <= {STEPS[-1]} and h <= {HIGHEST_POWER}, where each w is a flux, a difference or a product of up to "
         f"{MOST_FACTORS} shifted factors that the equations suggest, in the given or in substituted fields"
     )
     if pair:
-        return [pair], searched
-    obstacles = [text for each in search.with_widened() for text in each.obstacles]
-    return [], f"{searched}{''.join(dict.fromkeys(obstacles))}{NONE_FOUND}"
+        return searched([pair], ansatz)
+    obstacles = dict.fromkeys(text for each in search.with_widened() for text in each.obstacles)
+    return cut_off(ansatz + "".join(obstacles), f"{_ROUNDS[-1]:,} products in each set of variables")
 
 
 def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:

@@ -5,6 +5,7 @@ arguments themselves change there. So each special set is searched afresh, with 
 """
 
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 from functools import cached_property
 
 from ...algebra.ideal import Ideal
@@ -15,13 +16,13 @@ from ...calculus.laws import Law, checked_law
 from ...calculus.monomials import Monomial, main_representative, prominence
 from ...calculus.polynomials import Polynomial
 from ...findings.laws import law_record
-from ...findings.records import Findings
 from ...lattice.lattice import Lattice
 from ..densities.packed_blocks import density_ansatz
 from ..kind import Answer
+from ..laws_found import LawsFound
 from ..options import Options
-from ..verdicts import zero_flux
 from ..weights import Weights
+from ..zero_flux import zero_flux
 from .arguments import independent, trial_arguments, variations
 from .system import LogSystem
 
@@ -53,16 +54,16 @@ class LogarithmSearch:
     def take(self, level: int, answer: Answer) -> None:
         """The laws are found again where they are listed, which is quick."""
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> LawsFound:
         if not (count := counts.get(0)):
-            return {"counts": {}, "densities": []}
+            return LawsFound()
         laws = self._search(prime)[1] if listed else []
-        return {
-            "counts": {"0": count},
-            "logs": count,
-            "densities": [law_record(law, self.lattice) for law in laws],
-            **zero_flux(self.lattice, prime, laws),
-        }
+        return LawsFound(
+            counts={Fraction(0): count},
+            laws={Fraction(0): [law_record(law, self.lattice) for law in laws]},
+            n_logarithms=count,
+            degeneracy=zero_flux(self.lattice, prime, laws),
+        )
 
     def generic_laws(self) -> list[Law[Polynomial]]:
         return self._search(self.lattice.everywhere)[1]

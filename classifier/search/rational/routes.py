@@ -7,12 +7,14 @@ energies alone never make a candidate.
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 from math import floor
 from typing import Any
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly
+from ...budgets import note_limits, watching
 from ...calculus.factors import log_density
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.independence import Independent
@@ -22,7 +24,7 @@ from ...calculus.polynomials import Polynomial
 from ...calculus.sampling import Sample
 from ...errors import InputError, TooLarge
 from ...findings.laws import law_record
-from ...findings.records import Findings
+from ...findings.records import LawRecord
 from ...lattice.degeneracy import plain_degeneracy
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
@@ -32,10 +34,11 @@ from ...syntax.printer import as_text
 from ..densities.search import DensitySearch
 from ..formal.canonical import canonical_sequences
 from ..formal.eigenfunction import Obstructed, Undetermined
-from ..formal.outcome import first_failure
-from ..options import Options, ranks_text
-from ..verdicts import ZERO_FLUX
+from ..formal.result import FormalTest
+from ..laws_found import Degeneracy, LawsFound, SearchExtent
+from ..options import Options
 from ..weights import find_weights
+from ..zero_flux import ZERO_FLUX
 from .ansatz import SmallAnsatz
 from .substitutions import MOST_MONOMIALS, Substitution, substitutions
 
@@ -68,6 +71,7 @@ class Routes:
         ] = []  # where all the polynomials of one vanish, a route goes further
         self.go_on = ""  # the flag that would take a route further
         self.has_sequence = self.is_unsearched = False
+        self.limits: list[str] = []  # that the search has reached
         self.linear_in = ""  # a substitution that makes the lattice linear
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
@@ -81,41 +85,43 @@ class Routes:
         if not self.degeneracy and not self.projected:
             self.sample = Sample(self.ring, MOST_MONOMIALS + 2)
             self.found = no_laws(self.lattice, self.sample)
-            self._search()
+            with watching() as self.limits:
+                self._search()
 
-    def findings(self) -> Findings:
-        record: Findings = {"counts": {}, "densities": [], "weights": {}}
+    def laws_found(self) -> LawsFound:
         if self.degeneracy:
-            return record | {"degenerate": self.degeneracy}
+            return LawsFound(degeneracy=Degeneracy(self.degeneracy), extent=SearchExtent(weights={}))
         if self.projected:
-            record = self.projected.findings()
-            for entry in record["densities"]:
-                entry["density"], entry["flux"] = entry.pop("original_density"), entry.pop("original_flux")
-            return record | {"searched": f"in stereographic coordinates, {record.get('searched')}"}
-        lowest = self.options.ranks[0] if self.options.ranks else 0
-        laws = sorted((law for law in self.found.laws if law.rank >= lowest), key=lambda law: law.rank)
-        record["counts"] = dict(Counter(str(law.rank) for law in laws))
-        record["ranks"] = ranks_text(self.options.ranks) if self.options.ranks else str(self.steps)
-        record["searched"] = "; ".join(self.routes)
-        if self.go_on and 2 <= len(record["counts"]) < self.options.min_ranks:
-            record["go_on"] = self.go_on
-        if self.is_unsearched:
-            record["reason"] = _NO_ROUTE
-        if not self.has_sequence and len(record["counts"]) < self.options.min_ranks:
-            record["notes"] = [_ONLY_ANSATZ]
-        if self.linear_in and len(record["counts"]) < self.options.min_ranks:
-            record["notes"] = [
-                f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
-            ]
-        if self.lattice.generators:
-            record["notes"] = [_CANONICAL, *record.get("notes", [])]
+            return _from_stereographic(self.projected.laws_found())
+        ranks = self.options.ranks or (Fraction(0), Fraction(self.steps))
+        laws = sorted((law for law in self.found.laws if law.rank >= ranks[0]), key=lambda law: law.rank)
+        counts = dict(Counter(law.rank for law in laws))
+        is_short = len(counts) < self.options.min_ranks
+        found = LawsFound(
+            counts,
+            extent=SearchExtent(weights={}, ranks=ranks),
+            routes="; ".join(self.routes),
+            go_on=self.go_on if is_short and len(counts) >= 2 else "",
+            stopped=_NO_ROUTE if self.is_unsearched else "",
+            limits=tuple(self.limits),
+        )
+        records: dict[Fraction, list[LawRecord]] = {}
         for law in laws:
-            record["densities"].append(entry := law_record(law, self.lattice))
             if not law.flux:
-                invariant = entry.get("original_density", entry["density"])
-                record.pop("notes", None)
-                return record | {"densities": [], "degenerate": ZERO_FLUX, "invariant": invariant}
-        return record
+                invariant, _ = Writer(self.lattice, original=bool(self.lattice.origins)).law(law)
+                return replace(found, degeneracy=Degeneracy(ZERO_FLUX, as_text(invariant)))
+            records.setdefault(law.rank, []).append(law_record(law, self.lattice))
+        return replace(found, laws=records, extent=replace(found.extent, notes=self._notes(is_short) or None))
+
+    def _notes(self, is_short: bool) -> list[str]:
+        notes = [_CANONICAL] if self.lattice.generators else []
+        if is_short and self.linear_in:
+            notes.append(
+                f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
+            )
+        elif is_short and not self.has_sequence:
+            notes.append(_ONLY_ANSATZ)
+        return notes
 
     def divisors(self) -> list[Poly]:
         """Where one of these vanishes at every site, the findings may differ."""
@@ -137,7 +143,7 @@ class Routes:
         if (
             is_algebraic
             and self.lattice.is_scalar
-            and (self.options.ranks or not first_failure(self.lattice, self.prime, 1))
+            and (self.options.ranks or not FormalTest(self.lattice, self.prime).first_failure(1))
         ):
             self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
@@ -180,8 +186,8 @@ class Routes:
                             f"the densities of the polynomial lattice for {text}, to step {step}"
                         )
                         return
-        except TooLarge:
-            pass
+        except TooLarge as error:
+            note_limits([str(error)])
 
     def _substituted(self, substitution: Substitution) -> Iterator[list[Law[Any]]]:
         fields, target = substitution
@@ -233,6 +239,16 @@ class Routes:
             if endings
             else "no canonical densities, as no one cycle of the fields leads at either end"
         )
+
+
+def _from_stereographic(found: LawsFound) -> LawsFound:
+    """The findings in stereographic coordinates, with each law in the fields that those stand for."""
+
+    def in_spins(law: LawRecord) -> LawRecord:
+        return {"rank": law["rank"], "density": law["original_density"], "flux": law["original_flux"]}
+
+    laws = {rank: list(map(in_spins, records)) for rank, records in found.laws.items()}
+    return replace(found, laws=laws, routes=f"in stereographic coordinates, {found.routes}")
 
 
 def no_laws(lattice: Lattice, sample: Sample) -> Independent:

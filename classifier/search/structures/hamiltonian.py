@@ -6,46 +6,36 @@ the equation is linear in the other. The Jacobi identity is then tested on each 
 
 from collections.abc import Hashable, Iterator
 
-from ...algebra.ideal import Ideal
 from ...calculus.functions import Function
 from ...calculus.laws import Density, Law, logarithm, variational_derivative
 from ...calculus.operators import Operator
 from ...calculus.sampling import NoRoots
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.laws import operator_record
-from ...findings.records import BranchRecord, Remarks, formal_of
-from ...findings.structures import NONE_FOUND, NOT_SOUGHT, WITH_FUNCTIONS, HamiltonianRecord
+from ...findings.structures import HamiltonianRecord
 from ...lattice.lattice import Lattice
-from ...lattice.restriction import own_lattice
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ..options import Options
+from ..outcomes import SearchOutcome, cut_off, searched
 from .combinations import combined, in_order, independent, scaled, unit_scale, vanishing
 from .poisson import are_compatible
 from .setting import Setting
 from .skew_ansatz import local_solutions
 
 
-def hamiltonian_remark(lattice: Lattice, prime: Ideal, branch: BranchRecord, options: Options) -> Remarks:
-    """The structures, and what was searched or why nothing was."""
-    structures: list[HamiltonianRecord] = []
-    if branch["verdict"] == "degenerate":
-        searched = f"{NOT_SOUGHT}, as the lattice is degenerate"
-    elif lattice.generators:
-        searched = WITH_FUNCTIONS
-    elif lattice.has_branches and branch["verdict"] != "candidate" and formal_of(branch) != "passes":
-        searched = f"{NOT_SOUGHT}, as it is no candidate, survivor or lone lattice"
-    else:
-        try:
-            structures, searched = HamiltonianSearch(Setting(own_lattice(lattice, prime), options)).run()
-        except TooLarge:
-            searched = "a search that stopped, as its expressions grew too large"
-        except NoRoots:
-            searched = "a search that stopped, as it found no sample at which the square roots exist"
-        except InputError as error:
-            searched = f"a search that stopped, as {error}"
-        searched += NONE_FOUND * (not structures)
-    return {"hamiltonian_structures": structures, "hamiltonian_search": searched}
+def hamiltonian_structures(lattice: Lattice, options: Options) -> SearchOutcome[list[HamiltonianRecord]]:
+    """The local Hamiltonian structures of a lattice in its own parameters."""
+    try:
+        return searched(*HamiltonianSearch(Setting(lattice, options)).run())
+    except TooLarge as error:
+        return cut_off("a search that stopped, as its expressions grew too large", str(error))
+    except NoRoots as error:
+        return cut_off(
+            "a search that stopped, as it found no sample at which the square roots exist", str(error)
+        )
+    except InputError as error:
+        return cut_off(f"a search that stopped, as {error}", str(error))
 
 
 class HamiltonianSearch:
@@ -59,7 +49,7 @@ class HamiltonianSearch:
                 [],
                 "conserved densities of low rank, logarithms included, of which none could be a Hamiltonian",
             )
-        solutions, searched = local_solutions(self.setting)
+        solutions, ansatz = local_solutions(self.setting)
         found: list[tuple[Operator[Function], Density[Function]]] = []
         for operator in self._trials(solutions):
             columns = [*(other.terms for other, _ in found), operator.terms]
@@ -69,7 +59,7 @@ class HamiltonianSearch:
                     found.append((operator, hamiltonian))
             if len(found) == len(solutions):
                 break
-        return self._records(found), f"{searched}, with a conserved density of low rank as the Hamiltonian"
+        return self._records(found), f"{ansatz}, with a conserved density of low rank as the Hamiltonian"
 
     def _trials(self, solutions: list[Operator[Function]]) -> Iterator[Operator[Function]]:
         """The solutions; their combinations that have one of the densities as a Hamiltonian; and their sum."""

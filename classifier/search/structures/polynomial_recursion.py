@@ -13,12 +13,13 @@ from math import ceil
 from typing import Any
 
 from ...algebra.ring import leading_number
+from ...budgets import note_limits
 from ...calculus.functions import Function, FunctionRing
 from ...calculus.laws import as_function, euler_terms, variational_derivative
 from ...calculus.monomials import Monomial, product, stencil
 from ...calculus.operators import Operator, Place, lax_residual, linearisation
-from ...errors import InputError, TooLarge
-from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, BranchRecord
+from ...errors import TooLarge
+from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
 from ...lattice.numbering import renumbered
@@ -28,7 +29,6 @@ from ..densities.search import DensitySearch
 from ..logarithms.search import LogarithmSearch
 from ..options import Options
 from ..symmetries.search import SymmetrySearch
-from ..verdicts import higher_symmetries
 from ..weights import find_weights
 from .combinations import in_order, independent, kernel_of, numerators
 from .nonlocal_operators import FieldVector, WeaklyNonlocal, is_constant, recursion_residual
@@ -53,16 +53,6 @@ class PolynomialRecursion:
     def _reach_in(self, frame: Frame) -> int:
         return max(map(abs, stencil(renumbered(list(self.lattice.rates), range(len(frame)), frame))))
 
-    def is_due(self, branch: BranchRecord) -> bool:
-        if branch["verdict"] == "candidate" or higher_symmetries(branch) >= 2:
-            return True
-        try:
-            search = SymmetrySearch(self.lattice, self.weights, replace(self.options, symmetries=3))
-            search.foresee_size()
-            return sum(symmetry.order > 1 for symmetry in search.generic_symmetries()) >= 2
-        except InputError:
-            return False
-
     def run(self) -> tuple[list[WeaklyNonlocal[Function]], str]:
         weights, top = self.weights, _STEPS * self.weights.step
         differences = {a - b for a in weights.fields for b in weights.fields}
@@ -79,8 +69,8 @@ class PolynomialRecursion:
                 )
                 if found:
                     break
-        except TooLarge:
-            pass
+        except TooLarge as error:
+            note_limits([str(error)])
         return found, searched
 
     def _shifts(self, level: int) -> range:

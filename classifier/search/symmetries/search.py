@@ -11,11 +11,12 @@ from ...algebra.ring import Coefficient, leading_number
 from ...calculus.monomials import Terms, prominence
 from ...calculus.polynomials import derivative_along
 from ...errors import CheckFailed
-from ...findings.records import Findings, Remarks, SymmetryRecord
+from ...findings.records import SymmetryRecord
 from ...lattice.lattice import Lattice
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ..kind import LinearKind
+from ..laws_found import LawsFound
 from ..options import Options
 from ..weights import Weights
 from .flow_blocks import FlowAnsatz, FlowTerm
@@ -39,16 +40,17 @@ class SymmetrySearch(LinearKind[Symmetry]):
     def foresee_size(self) -> None:
         self.ansatz.foresee_size()
 
-    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> Findings:
+    def report(self, prime: Ideal, counts: Mapping[int, int], listed: bool) -> LawsFound:
         found = {level: count for level, count in counts.items() if count}
         for level, count in found.items():
             if listed and (prime, level) not in self._listed:
                 self._listed[prime, level] = [*map(self._record, self.solutions(level, prime, count))]
-        record: Remarks = {
-            "symmetry_counts": {str(self.label(level)): count for level, count in found.items()},
-            "symmetries": [entry for level in found for entry in self._listed.get((prime, level), [])],
-        }
-        return {"counts": {}, "densities": [], **(record if counts else Remarks())}
+        if not counts:
+            return LawsFound()
+        return LawsFound(
+            symmetry_counts={self.label(level): count for level, count in found.items()},
+            symmetries=[entry for level in found for entry in self._listed.get((prime, level), [])],
+        )
 
     def generic_symmetries(self) -> list[Symmetry]:
         """The symmetries at the generic point of the parameters, with translations and rescalings of the fields."""

@@ -9,6 +9,7 @@ from lax_oracle import integral_count, is_pair
 from classifier import Family, classify, verify
 from classifier.lattice.restriction import own_lattice
 from classifier.search.lax.search import lax_pairs
+from classifier.study.keys import lax_keys
 
 PUBLISHED = {case["name"]: case["equations"] for case in json.loads((DATA / "literature.json").read_text())}
 
@@ -16,7 +17,8 @@ PUBLISHED = {case["name"]: case["equations"] for case in json.loads((DATA / "lit
 def searched(equations):
     """The search alone, whatever the verdict on the lattice would be."""
     lattice = lattice_of(Family(equations))
-    return lax_pairs(own_lattice(lattice, lattice.everywhere), "z")
+    keys = lax_keys(lax_pairs(own_lattice(lattice, lattice.everywhere)))
+    return keys["lax_pairs"], keys["lax_search"]
 
 
 def checked_pair(equations):

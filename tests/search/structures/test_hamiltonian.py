@@ -11,17 +11,19 @@ from rings import gives_the_lattice, obeys_jacobi
 from classifier import Family
 from classifier.calculus.functions import FunctionRing
 from classifier.calculus.operators import Operator
+from classifier.lattice.restriction import own_lattice
 from classifier.lattice.writing import Writer
 from classifier.search.options import Options
-from classifier.search.structures.hamiltonian import hamiltonian_remark
+from classifier.search.structures.hamiltonian import hamiltonian_structures
 from classifier.search.structures.poisson import are_compatible, skew_part
+from classifier.study.keys import hamiltonian_keys
 from classifier.syntax.printer import as_texts
 
 
 def searched(family):
     """The keys of a branch, without the search for densities and names that a scan would make first."""
     lattice = lattice_of(Family(family) if isinstance(family, dict) else family)
-    record = hamiltonian_remark(lattice, lattice.everywhere, {"verdict": "candidate"}, Options())
+    record = hamiltonian_keys(hamiltonian_structures(own_lattice(lattice, lattice.everywhere), Options()))
     return {"lattice": as_texts(Writer(lattice).equations()), **record}
 
 

@@ -6,19 +6,21 @@ from rings import is_recursion_operator, is_recursion_quotient
 
 from classifier import Family
 from classifier.calculus.operators import Operator
+from classifier.lattice.restriction import own_lattice
 from classifier.lattice.writing import Writer
 from classifier.search.options import Options
 from classifier.search.structures.quotients import OperatorQuotient, is_invertible, is_recursion
-from classifier.search.structures.recursion import recursion_record
+from classifier.search.structures.recursion import recursion_operators
 from classifier.search.structures.setting import Setting
 from classifier.search.structures.skew_ansatz import local_solutions
+from classifier.study.keys import recursion_keys
 from classifier.syntax.printer import as_texts
 
 
 def searched(family, **options):
     """The equations and the record of a lattice that is taken for a candidate, which saves the search for densities."""
     lattice = lattice_of(Family(family) if isinstance(family, dict) else family)
-    record = recursion_record(lattice, lattice.everywhere, {"verdict": "candidate"}, Options(**options))
+    record = recursion_keys(recursion_operators(own_lattice(lattice, lattice.everywhere), Options(**options)))
     return as_texts(Writer(lattice).equations()), record
 
 
