@@ -59,3 +59,79 @@ def watching() -> Iterator[list[str]]:
         yield reached
     finally:
         _reached.reset(token)
+
+
+# Densities. The first two end the default search, and its extent says where.
+BLOCKS_BY_DEFAULT = Budget(3_000, "building blocks")
+BLOCKS_FOR_A_LONE_LATTICE = Budget(30_000, "building blocks, up to the ranks that make a candidate")
+CHOICES_OF_WEIGHTS = Budget(200, "choices of the heaviest terms")
+SUBSPACES_OF_WEIGHTS = Budget(120, "partial solutions for the weights")
+TERMS_FOR_ZERO_FLUX = Budget(24, "terms of a density whose shifts are tried for a zero flux")
+TERMS_OF_THE_SMALL_ANSATZ = Budget(80, "simple terms and logarithms")
+CYCLES_OF_FIELDS = Budget(2_000, "cycles of the fields")
+TERMS_FOR_TRIVIALITY = Budget(20_000, "terms of a fraction")
+
+# Substitutions.
+GUESSES_AT_SUBSTITUTIONS = Budget(200, "guesses at a substitution")
+FACTORS_FOR_SUBSTITUTIONS = Budget(8, "factors from which a substitution is made")
+FACTORS_FOR_SYSTEMS = Budget(4, "factors from which a substitution for a system is made")
+TERMS_OF_A_FACTOR = Budget(40, "terms of a factor of a substitution")
+MONOMIALS_OF_A_NEW_RATE = Budget(350, "monomials of a substituted equation")
+DEGREE_OF_A_NEW_RATE = Budget(7, "as the degree of a substituted equation")
+SUBSTITUTIONS_FOR_DENSITIES = Budget(2, "substitutions whose lattices are searched")
+SUBSTITUTIONS_FOR_MAPS = Budget(6, "substitutions whose lattices are looked up")
+TERMS_FOR_MAPS = Budget(20_000, "terms of a fraction")
+
+# The formal test. A set on which one of these is reached is listed as open.
+LEVELS_OF_A_WITNESS = Budget(4, "levels of functions inside functions")
+DERIVATIVES_FOR_A_WITNESS = Budget(12, "derivatives where the arguments of a function are equal")
+PRODUCTS_OF_RADICANDS = Budget(400, "products of radicands that may be squares")
+
+# Closed parts, and the conditions of a branch.
+FIELDS_FOR_CLOSED_PARTS = Budget(6, "fields whose combinations are tried")
+FRAMES_FOR_CLOSED_PARTS = Budget(125, "ways to shift the fields against one another")
+BASIS_FOR_SYMPY = Budget(24, "nonlinear conditions that SymPy checks")
+
+# Names and copies.
+ORDERS_FOR_NAMES = Budget(120, "orders of the fields")
+DEGREE_FOR_MOEBIUS = Budget(14, "as the degree of the equations for a Möbius change")
+PARAMETERS_FOR_MOEBIUS = Budget(3, "parameters of two lattices that a Möbius change is to join")
+PARAMETERS_FOR_MIXED_FLOWS = Budget(4, "parameters of a lattice whose mixed fields are to give another flow")
+STRETCHES_FOR_MIXING = Budget(3, "as the stretch of a named lattice whose fields are mixed")
+NUMBERINGS_FOR_HIERARCHIES = Budget(1_200, "numberings of a named lattice")
+FLOWS_FOR_HIERARCHIES = Budget(24, "numberings of a named lattice that are tested for commuting")
+ORDERS_FOR_COPIES = Budget(6, "orders of the fields")
+PARAMETERS_FOR_COPIES = Budget(16, "parameters of two branches whose scales are solved for")
+
+# The simplest form.
+PARAMETERS_OF_A_LISTED_FORM = Budget(12, "parameters of a branch that is simplified")
+PARAMETERS_FOR_SPECIAL_CASES = Budget(7, "parameters of a branch whose special cases are simplified")
+SPECIAL_CASES = Budget(12, "special cases that are simplified")
+OTHER_CASES = Budget(8, "other cases that are listed")
+CONSTANTS_FOR_A_FIELD = Budget(6, "constants that are tried for one field")
+CHOICES_OF_SCALES = Budget(40, "choices of the coefficients that become 1")
+SIGNS_OF_SCALES = Budget(32, "choices of signs")
+VALUES_AS_NEW_PARAMETERS = Budget(8, "coefficients that are tried as new parameters")
+
+# Hamiltonian structures and recursion operators.
+BLOCKS_FOR_OPERATORS = Budget(20_000, "building blocks of the densities and symmetries in an operator")
+TERMS_OF_A_POLYNOMIAL_OPERATOR = Budget(5_000, "terms of a skew operator")
+TERMS_OF_A_RATIONAL_OPERATOR = Budget(600, "terms of a skew operator with fractions or roots")
+TERMS_OF_A_RECURSION_OPERATOR = Budget(1_000, "local terms of a recursion operator")
+FRACTIONS_OF_A_SYMMETRY = Budget(300, "fractions for one field of a symmetry")
+TERMS_FOR_QUOTIENTS = Budget(20_000, "terms of a fraction")
+
+# Lax pairs.
+PRODUCTS_FOR_LAX_PAIRS = Budget(120_000, "products in each set of variables")
+PROBLEMS_FOR_LAX_PAIRS = Budget(8, "spectral problems that are worked out in each round")
+SUBSTITUTIONS_FOR_LAX_PAIRS = Budget(3, "substitutions that are followed")
+TERMS_FOR_LAX_PAIRS = Budget(50_000, "terms of a fraction")
+FRAMES_FOR_LAX_PAIRS = Budget(2_000, "ways to shift the fields against one another")
+FACTORS_FOR_LAX_PAIRS = Budget(24, "factors from which products are made")
+TERMS_OF_A_LAX_FACTOR = Budget(12, "terms of such a factor")
+TERMS_THAT_ARE_FACTORED = Budget(2_000, "terms of a function whose factors are taken")
+LINEAR_FACTORS_FOR_LAX_PAIRS = Budget(4, "linear factors whose products are differentiated")
+GAUGE_FACTORS = Budget(8, "factors that are in no conserved logarithm")
+FLUXES_FOR_LAX_PAIRS = Budget(4, "fluxes that are tried as coefficients")
+PRODUCTS_THAT_LOOK_ALIKE = Budget(6, "products that are kept with one direction")
+NEW_SQUARE_ROOTS = Budget(3, "square roots that are added to split a factor")

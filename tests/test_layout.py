@@ -38,7 +38,7 @@ def test_no_circle_among_packages_at_any_depth():
 
 def test_reports_are_made_from_plain_data():
     used = {target[0] for source, target in imports() if source[0] == "report"}
-    assert "findings" in used and not used & {"search", "identify", "members", "sweep"}
+    assert "findings" in used and not used & {"search", "equivalence", "members", "sweep"}
 
 
 def test_no_package_is_a_heap():

@@ -17,7 +17,7 @@ from .chart import Chart
 from .ideal import Ideal
 from .ring import Poly, PolyKey, monic, used_variables
 
-Change: TypeAlias = tuple[Poly, ...]  # the image of each parameter
+ParameterChange: TypeAlias = tuple[Poly, ...]  # the image of each parameter
 ParameterFlow: TypeAlias = tuple[Poly, ...]  # the derivative of each parameter by c
 
 _LARGEST_ORBIT = 12
@@ -25,7 +25,7 @@ _SMALL = 6  # the dimension of a chart that may soon be expanded, which a slice 
 
 
 class Invariance(NamedTuple):
-    changes: tuple[Change, ...] = ()  # a finite group, but for its identity
+    changes: tuple[ParameterChange, ...] = ()  # a finite group, but for its identity
     flows: tuple[ParameterFlow, ...] = ()
     is_sl2: bool = False  # whether the two flows raise and lower the weights of the group SL(2)
 
@@ -41,7 +41,7 @@ Part: TypeAlias = tuple[Chart, Invariance]
 NO_INVARIANCE = Invariance()
 
 
-def image_of(prime: Ideal, change: Change) -> Ideal:
+def image_of(prime: Ideal, change: ParameterChange) -> Ideal:
     return Ideal(prime.size, [poly.compose(*change) for poly in prime.basis])
 
 
@@ -184,11 +184,11 @@ def _binary_form(chart: Chart, top: Poly, raising: ParameterFlow, lowering: Para
 
 
 def _orbit(
-    chart: Chart, poly: Poly, changes: Sequence[Change]
-) -> tuple[list[Poly], Sequence[Change], list[list[int]]]:
+    chart: Chart, poly: Poly, changes: Sequence[ParameterChange]
+) -> tuple[list[Poly], Sequence[ParameterChange], list[list[int]]]:
     """The images of the polynomial, the changes, and how each moves the images. Only linear orbits are followed."""
 
-    def image(poly: Poly, change: Change) -> Poly:
+    def image(poly: Poly, change: ParameterChange) -> Poly:
         (carried,) = chart.carry([poly.compose(*change)])
         return monic(carried) if carried else carried
 

@@ -84,6 +84,14 @@ def moved_to(poly: Poly, size: int, places: Mapping[int, int]) -> Poly:
     return poly.project_to_context(polynomial_ring(size), dict[Any, Any](places))
 
 
+def in_wider_ring(value: Coefficient, size: int, first: int) -> Poly:
+    """A number or a polynomial in a ring of `size` variables, of which its own begin at `first`."""
+    if not isinstance(value, fmpq_mpoly):
+        return polynomial_ring(size).constant(value)
+    own = value.context().nvars()
+    return value if own == size else moved_to(value, size, {place: first + place for place in range(own)})
+
+
 def terms(value: Coefficient) -> list[tuple[Exponents, fmpq]]:
     """Exponents and coefficient of each term, the leading one first."""
     if isinstance(value, fmpq_mpoly):

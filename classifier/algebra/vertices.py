@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat
 
+from .. import budgets
+
 AffineForm: TypeAlias = tuple[Fraction, ...]  # a coefficient for each unknown, and last the constant term
 _Rows: TypeAlias = tuple[tuple[fmpq, ...], ...]
-
-_WIDTH = 120  # subspaces followed at each dimension; those of the earliest optional equations are kept
 
 
 def vertices(
@@ -24,7 +24,9 @@ def vertices(
     for rank in range(len(start), unknowns):
         smaller: dict[_Rows, None] = {}
         for rows in layer:
-            if len(smaller) < _WIDTH:
+            if budgets.SUBSPACES_OF_WEIGHTS.allows(
+                len(smaller) + 1
+            ):  # Those of the earliest equations are kept.
                 found = (_reduced((*rows, extra)) for extra in extras)
                 smaller.update(dict.fromkeys(new for new in found if new and len(new) > rank))
         layer = list(smaller)

@@ -31,17 +31,22 @@ from ..algebra.ring import (
     used_variables,
 )
 from ..errors import InputError, TooLarge
-from .generators import Generator, Quotient
+from .generators import Generator
 from .interface import Equations
 from .monomials import Terms, field_of, partial, reduced, shift_of, shifted_terms, stencil, variable
 from .polynomials import Polynomial
+from .quotients import Quotient
 
 Powers: TypeAlias = Mapping[int, int]  # of the factors, by their places in FunctionRing.factors
 _EFFORT = 50  # products of terms in one multiplication, for each term that a result may have
 
 
-class OutOfWindow(InputError):
-    """A function was shifted past the sites of its ring."""
+class OutOfWindow(Exception):
+    """A function was shifted past the sites of its ring. If that has a `room`, widening.py gives it more."""
+
+    def __init__(self, room: int | None = None) -> None:
+        super().__init__("a function reaches past the sites that were provided for it")
+        self.room = room
 
 
 class Radicand(NamedTuple):
@@ -59,8 +64,12 @@ def _radicand_of(root: Generator) -> Radicand:
 
 
 class _Places(dict[int, int]):
+    """The place of each variable among FLINT's."""
+
+    room: int | None = None
+
     def __missing__(self, x: int) -> int:
-        raise OutOfWindow("a function reaches past the sites that were provided for it")
+        raise OutOfWindow(self.room)
 
 
 class FunctionRing:

@@ -12,11 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
 from .monomials import Terms
-
-
-class Quotient(NamedTuple):
-    top: Terms
-    bottom: Terms
+from .quotients import Quotient
 
 
 class Generator(NamedTuple):

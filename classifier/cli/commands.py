@@ -30,7 +30,7 @@ from ..report.text.listing import LawListing
 from ..report.text.selection import selected_rows
 from ..report.text.summary import summary
 from ..search.densities.written_system import written_system
-from ..search.levels import LevelSearch
+from ..study.levels import LevelSearch
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")

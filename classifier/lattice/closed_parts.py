@@ -7,11 +7,12 @@ functions or very many fields is only tried in the fields that it has.
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
-from itertools import product as choices
 from random import Random
 from typing import Any, NamedTuple
 
+from .. import budgets
 from ..algebra.groebner import widened, widened_value
 from ..algebra.ideal import Ideal
 from ..algebra.invariant_subspaces import SparseMatrix, Subspace, needs_combinations, smallest_subspaces
@@ -20,14 +21,13 @@ from ..algebra.ring import Coefficient, Poly, polynomial_ring
 from ..calculus.functions import Function, FunctionRing
 from ..calculus.monomials import Monomial, Terms, field_of, shift_of, terms_key, variable, variables_of
 from ..calculus.operators import linearisation
+from ..calculus.widening import ring_with_room, widening
 from ..syntax.letters import unused_names
 from ..syntax.tree import Node, site_at
+from .alignment import all_frames
 from .lattice import Lattice
 from .restriction import in_lowest_terms, only_fields, with_rates
 from .writing import Writer, parameter_text
-
-_MIXED = 6  # fields, up to which combinations are tried
-_OFFSETS = 125  # ways to shift the fields against one another
 
 
 class Subsystem(NamedTuple):
@@ -82,7 +82,7 @@ def subsystems(lattice: Lattice) -> list[Subsystem]:
             key = _key_of(space, offsets)
             if len(used) > len(space.basis) and key not in seen:
                 seen.add(key)
-                found.append(_of_subspace(lattice, space, own))
+                found.append(widening(partial(_of_subspace, lattice, space, own)))
     return found
 
 
@@ -95,7 +95,12 @@ def _key_of(space: Subspace, offsets: Sequence[int]) -> Hashable:
 def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[int, ...], list[SparseMatrix]]]:
     """Each shift of the fields after which some combinations may be closed, with the coefficient matrices."""
     size, width = len(lattice.fields), lattice.extent[1] - lattice.extent[0]
-    if lattice.relations or lattice.generators or not 1 < size <= _MIXED:
+    if (
+        lattice.relations
+        or lattice.generators
+        or size == 1
+        or not budgets.FIELDS_FOR_CLOSED_PARTS.allows(size)
+    ):
         return
     ring: Any = (
         FunctionRing(lattice, prime, -2 * width, 2 * width)
@@ -103,8 +108,12 @@ def _reducible_frames(lattice: Lattice, prime: Ideal) -> Iterator[tuple[tuple[in
         else lattice.polynomials(prime)
     )
     linearised, point = linearisation(ring), random_point(prime, Random(f"{lattice.parts} {prime}"), 60)
-    frames = sorted(choices([0], *[range(-width, width + 1)] * (size - 1)), key=lambda s: sum(map(abs, s)))
-    for offsets in [s for s in frames if max(s) - min(s) <= width][:_OFFSETS]:
+    frames = (
+        frame for frame in all_frames(size, range(-width, width + 1)) if max(frame) - min(frame) <= width
+    )
+    for offsets in budgets.FRAMES_FOR_CLOSED_PARTS.first(
+        sorted(frames, key=lambda frame: sum(map(abs, frame)))
+    ):
         by_shift: dict[int, dict[tuple[int, int], Any]] = {}
         for (i, j, k), a in linearised.terms.items():
             by_shift.setdefault(k + offsets[i] - offsets[j], {})[i, j] = a.shifted(offsets[i])
@@ -139,7 +148,7 @@ def _of_subset(lattice: Lattice, subset: list[int]) -> Subsystem:
     return Subsystem(in_lowest_terms(own, own.everywhere), meanings | Writer(own).substitution())
 
 
-def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int]) -> Subsystem:
+def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int], room: int) -> Subsystem:
     basis, prime = space
     fresh = unused_names("wpqrsz", "w", {*lattice.fields, *lattice.parameters})
     names, parameters = tuple(islice(fresh, len(basis))), lattice.parameters
@@ -152,11 +161,11 @@ def _of_subspace(lattice: Lattice, space: Subspace, offsets: Sequence[int]) -> S
         lattice = lattice.mapped(
             lambda terms: {m: widened_value(c, prime.size - 1) for m, c in terms.items()}
         )
-    far = 2 * (lattice.extent[1] - lattice.extent[0]) + max(map(abs, offsets))
-    whole = FunctionRing(replace(lattice, denominator=1), prime, -far, far, all_parameters=True)
+    reach = lattice.extent[1] - lattice.extent[0]
+    whole = ring_with_room(replace(lattice, denominator=1), prime, room, all_parameters=True, reach=reach)
     constants = (*lattice.constants, *(name for name in parameters[len(lattice.parameters) :] if "(" in name))
     own = Lattice(names, parameters, (), conditions=prime.basis, constants=constants, is_generic=True)
-    ring = FunctionRing(own, prime, -2 * far, 2 * far, all_parameters=True)
+    ring = ring_with_room(own, prime, room, all_parameters=True, reach=reach)
     pivots = {max(vector): number for number, vector in enumerate(basis)}
 
     def generator(x: int) -> Function:

@@ -4,6 +4,7 @@ They are found only if each parameter that changes is a coefficient by itself, a
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import permutations
 from math import prod
 from operator import sub
@@ -12,12 +13,15 @@ from typing import NamedTuple
 from flint import fmpq_mat, fmpz_mat
 
 from ..algebra.chart import Chart
-from ..algebra.orbits import Change, Invariance, ParameterFlow, along, image_of
+from ..algebra.orbits import Invariance, ParameterChange, ParameterFlow, along, image_of
+from ..algebra.ratio import Ratio
 from ..algebra.ring import Poly, PolyKey, as_number, factors, polynomial_ring, terms, used_variables
-from ..calculus.monomials import Terms, add_into, field_of, reduced
+from ..calculus.monomials import Terms, add_into, reduced
 from ..calculus.polynomials import derivative_along
+from .change import Change, renumbering
 from .lattice import Lattice
 from .numbering import renumbered
+from .scalings import term_weight
 
 _EXCHANGED = 4  # fields, up to which every order of them is tried
 
@@ -31,8 +35,14 @@ class ClassInvariance(NamedTuple):
     mixes: bool
 
     def of_reach(self, low: int, high: int) -> Invariance:
-        changes = self.exchanges + self.reflections * (low == -high)
-        return Invariance(tuple(changes), tuple(self.flows), self.mixes)
+        """The changes of the parameters that keep the lattices of this reach."""
+        changes = [*self.exchanges, *self.reflections] if low == -high else self.exchanges
+        return Invariance(tuple(map(on_parameters, changes)), tuple(self.flows), self.mixes)
+
+
+def on_parameters(change: Change) -> ParameterChange:
+    """The image of each parameter, under a change that takes a class to itself."""
+    return tuple(value.top for value in change.parameters or ())
 
 
 def invariance_of(lattice: Lattice) -> ClassInvariance:
@@ -58,18 +68,21 @@ def _relabellings(lattice: Lattice, way: int, order: Sequence[int]) -> Iterator[
     one = ring.constant(1)
 
     size = len(order)
-    moved = renumbered(lattice.parts, [*map(order.index, range(size))], [0] * size, way)
+    old_fields = [order.index(field) for field in range(size)]
+    moved = renumbered(lattice.parts, old_fields, [0] * size, way)
     for sign in (1, -1):
         wanted = [
             {monomial: (sign if place < size else 1) * one * value for monomial, value in part.items()}
             for place, part in enumerate(moved)
         ]
-        change = _read_off(lattice, wanted, ring.gens())
+        images = _read_off(lattice, wanted, ring.gens())
         changed = [
-            {monomial: (one * c).compose(*change) for monomial, c in part.items()} for part in lattice.parts
+            {monomial: (one * c).compose(*images) for monomial, c in part.items()} for part in lattice.parts
         ]
-        if changed == wanted and _keeps_allowed_values(lattice, change):
-            yield change
+        if changed == wanted and _keeps_allowed_values(lattice, images):
+            prime = lattice.everywhere
+            values = tuple(Ratio(image, one, prime) for image in images)
+            yield replace(renumbering(old_fields, [0] * size, way, prime), time={(): sign}, parameters=values)
 
 
 def _flows(lattice: Lattice, field: int, added: tuple[int, ...]) -> Iterator[ParameterFlow]:
@@ -102,7 +115,7 @@ def _read_off(lattice: Lattice, wanted: Sequence[Terms], otherwise: Sequence[Pol
     return tuple(found)
 
 
-def _keeps_allowed_values(lattice: Lattice, change: Change) -> bool:
+def _keeps_allowed_values(lattice: Lattice, change: ParameterChange) -> bool:
     def excluded(polys: Sequence[Poly]) -> set[PolyKey]:
         return {PolyKey(factor) for poly in polys for factor in factors(poly)}
 
@@ -132,27 +145,25 @@ def scaled_parameters(
 
     A scaling gives weights to the parameters, time and the fields, under which all the equations are homogeneous.
     """
-    fields = range(len(lattice.fields) * scales_fields)
+    size = len(lattice.fields)
 
-    def weights(part: Terms) -> list[list[int]]:
-        return [
-            [
-                *(e[x] if e else 0 for x in parameters),
-                0,
-                *([*map(field_of, monomial)].count(f) for f in fields),
+    def rows(part: Terms, place: int) -> list[list[int]]:
+        """For each term of each coefficient, the powers of the parameters and then of the scales that multiply it."""
+        found = []
+        for monomial, value in part.items():
+            weight = term_weight(place, monomial, size)[: 1 + size if scales_fields else 1]
+            found += [
+                [*(powers[x] if powers else 0 for x in parameters), *weight] for powers, _ in terms(value)
             ]
-            for monomial, value in part.items()
-            for e, _ in terms(value)
-        ]
+        return found
 
-    groups = [weights({(): poly}) for poly in conditions if set(used_variables([poly])) <= set(parameters)]
-    groups += [weights(relation.polynomial) for relation in lattice.relations]
-    for field, rate in enumerate(lattice.rates):
-        below = lattice.below[field] if lattice.below else {(): lattice.denominator}
-        rows = weights({(field, *monomial): value for monomial, value in below.items()})
-        for row in rows:
-            row[len(parameters)] = 1
-        groups.append(rows + weights(rate))
+    # All the terms of one group must scale alike. Only a rate has a place below `size`.
+    groups = [rows({(): poly}, size) for poly in conditions if set(used_variables([poly])) <= set(parameters)]
+    groups += [rows(relation.polynomial, size) for relation in lattice.relations]
+    groups += [
+        rows(lattice.denominators[field], size) + rows(rate, field)
+        for field, rate in enumerate(lattice.rates)
+    ]
     matrix = [[*map(sub, row, group[0])] for group in groups for row in group]
     basis, count = fmpz_mat(matrix).nullspace()
     echelon, rank = fmpq_mat(

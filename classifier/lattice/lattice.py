@@ -10,7 +10,7 @@ from ..algebra.ideal import Ideal, largest_first
 from ..algebra.primes import minimal_primes
 from ..algebra.ring import Coefficient, Poly, as_number, common_factor, monic, polynomial_ring, used_variables
 from ..calculus.functions import FunctionRing
-from ..calculus.generators import Generator, Quotient
+from ..calculus.generators import Generator
 from ..calculus.monomials import (
     Monomial,
     Terms,
@@ -22,6 +22,7 @@ from ..calculus.monomials import (
     variables_of,
 )
 from ..calculus.polynomials import PolynomialRing, derivative_along
+from ..calculus.quotients import Quotient
 from ..calculus.relations import Relation, normal_form
 from ..syntax.tree import ONE, Node, free_names, site_at
 from .origins import PI, ChosenRoot, NamedConstant, Origin, integral_of

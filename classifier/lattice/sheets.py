@@ -12,13 +12,14 @@ So finitely many products need to be tried.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from itertools import chain, combinations, islice
 from itertools import product as choices
 from operator import mul
 from typing import NamedTuple, TypeAlias
 
-from ..algebra.chart import charts_of, generic_chart
+from .. import budgets
+from ..algebra.chart import Chart, charts_of, generic_chart
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal, maximal_sets
 from ..algebra.primes import minimal_primes
@@ -36,6 +37,7 @@ from ..calculus.monomials import (
     variables_of,
 )
 from ..calculus.relations import Relation
+from ..calculus.widening import ring_with_room, widening
 from ..syntax.tree import Node
 from .lattice import Lattice
 from .restriction import with_rates
@@ -44,7 +46,6 @@ from .writing import Writer, parameter_text
 
 RootProduct: TypeAlias = tuple[int, ...]  # the roots that are multiplied, each at its site
 
-_PRODUCTS = 400  # that are tried
 _NEEDS_NEW_ROOT = (
     "a product of several shifts of each radicand is a square, and no root is a function of the others"
 )
@@ -111,7 +112,7 @@ def unfolded(family: Lattice, prime: Ideal) -> Unfolding:
         )
     ]
     smaller = maximal_sets(part.closure() for part in parts)
-    is_complete = next(islice(_products(radicands), _PRODUCTS, None), None) is None
+    is_complete = next(islice(_products(radicands), budgets.PRODUCTS_OF_RADICANDS.most, None), None) is None
     if not values:
         lattice = replace(family, conditions=prime.basis, gaps=tuple(smaller))
         return Unfolding([Sheet(lattice)], smaller, is_complete)
@@ -136,7 +137,7 @@ def _products(radicands: Mapping[int, Terms]) -> Iterator[RootProduct]:
 
 
 def _tried(radicands: Mapping[int, Terms]) -> list[RootProduct]:
-    return sorted(islice(_products(radicands), _PRODUCTS), key=len)
+    return sorted(islice(_products(radicands), budgets.PRODUCTS_OF_RADICANDS.most), key=len)
 
 
 def _radicand(roots: RootProduct, radicands: Mapping[int, Terms]) -> Terms:
@@ -206,10 +207,10 @@ def _sheets(
         for field, rate in enumerate(family.rates)
     ]
     parts = [part for pair in written for part in pair] + [r.polynomial for r in family.relations]
-    far = (len(values) + 3) * sum(map(abs, stencil(parts))) + 1
-    for part in minimal_primes(size, [*map(lifted, prime.basis), *squares], blank.nonzero):
+
+    def sheet_on(part: Ideal, room: int) -> Sheet | None:
         lattice = replace(blank, conditions=part.basis)
-        ring = FunctionRing(lattice, part, -far, far, all_parameters=True)
+        ring = ring_with_room(lattice, part, room, all_parameters=True, reach=sum(map(abs, stencil(parts))))
         evaluated = _Evaluation(ring, values, kept, lifted)
         try:
             ring.known_rates = {
@@ -222,9 +223,13 @@ def _sheets(
                 for field, root, below in _roots_as_written(family)
             )
         except ZeroDivisionError:
-            continue  # with this sign a denominator vanishes, so there is no lattice
+            return None  # with this sign a denominator vanishes, so there is no lattice
         lattice = with_rates(lattice, ring)
-        yield Sheet(replace(lattice, nonzero=(*lattice.nonzero, lifted(1) * lattice.denominator)), roots)
+        return Sheet(replace(lattice, nonzero=(*lattice.nonzero, lifted(1) * lattice.denominator)), roots)
+
+    for part in minimal_primes(size, [*map(lifted, prime.basis), *squares], blank.nonzero):
+        if sheet := widening(partial(sheet_on, part)):
+            yield sheet
 
 
 def _roots_as_written(family: Lattice) -> Iterator[tuple[int, Node, Terms]]:
@@ -281,11 +286,12 @@ def roots_on(sheet: Sheet, prime: Ideal) -> dict[Node, Node] | None:
     None if their signs go against what the equations say there: the root of a number is its principal
     value, and roots whose radicands differ by a positive square have the same sign.
     """
-    chart = generic_chart(prime)
+    return widening(lambda room: _roots_in_ring(sheet, generic_chart(prime), room))
+
+
+def _roots_in_ring(sheet: Sheet, chart: Chart, room: int) -> dict[Node, Node] | None:
     lattice = sheet.lattice.carried_to(chart)
-    far = 2 * sum(map(abs, stencil([part for _, *parts in sheet.roots for part in parts]))) + 1
-    far += sum(map(abs, stencil([relation.polynomial for relation in lattice.relations])))
-    ring = FunctionRing(lattice, chart.prime, -far, far, all_parameters=True)
+    ring = ring_with_room(lattice, chart.prime, room, all_parameters=True)
     values = {}
     for root, *parts in sheet.roots:
         carried = iter(chart.carry([c for part in parts for c in part.values()]))

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.ideal import Ideal
 from ..algebra.worklist import Solver, TaskFlow, TaskPlace
-from ..identify.subsystems import ClosedSubsystem
+from ..equivalence.subsystems import ClosedSubsystem
 from ..search.formal.cases import Case, Settled, Standing
 from ..search.formal.reach import Reach
 from ..search.formal.result import FormalResult
 from ..search.outcomes import SearchOutcome
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from .pacing import Pace
 
 _EARLY, _CASES, _LAST = range(3)  # the stages of one reach: its early lists, its cases, and its last list
@@ -53,7 +53,7 @@ class Survivor(NamedTuple):
 Task: TypeAlias = Case | Closing | ListedSet | Survivor
 # The answer to a case: the parts that are listed, the parts that are left, and how many parts were examined.
 Split: TypeAlias = tuple[list[Settled], list[Case], int]
-Described: TypeAlias = tuple[Entry, FormalResult | None]
+Described: TypeAlias = tuple[BranchEntry, FormalResult | None]
 
 
 @dataclass
@@ -75,13 +75,13 @@ class Agenda:
         self.is_mirrored = is_mirrored  # whether the cases of a reach stand for those of its mirror image too
         self.pace = pace
         self.flow = TaskFlow[Task](is_optional=lambda place: place[2:3] == (_EARLY,))
-        self.listed: dict[Reach, dict[Ideal, Entry]] = {}  # for an open reach, what was found so far
+        self.listed: dict[Reach, dict[Ideal, BranchEntry]] = {}  # for an open reach, what was found so far
         # A search on a whole component has None for its reach.
-        self.searched: dict[tuple[Reach | None, Ideal], Entry] = {}
+        self.searched: dict[tuple[Reach | None, Ideal], BranchEntry] = {}
         self.special: list[Ideal] = []  # the sets on which the lattice must be read again
         self._reaches: dict[Reach, _OpenReach] = {}
         # By the place of each closing whose sets are not all written down: their number, and the branches so far.
-        self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, Entry]]]] = {}
+        self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchEntry]]]] = {}
         self.n_examined = self._n_lists = 0
         self._survivors: set[Ideal] = set()
         self._tried: set[tuple[Reach, Ideal]] = set()

@@ -12,7 +12,7 @@ from ..algebra.patience import OutOfPatience, patience
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
 from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
-from ..lattice.invariance import invariance_of
+from ..lattice.invariance import invariance_of, on_parameters
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.special_values import is_possible
@@ -36,7 +36,7 @@ from ..search.formal.splitting import examine
 from ..search.laws_found import UNSEARCHED, LawsFound, SearchExtent, set_aside
 from ..search.options import Options
 from ..study.assessment import Assessment
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..study.forms import searched_form
 from ..study.subject import Study
 from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
@@ -72,7 +72,7 @@ class Classification:
             )
             for prime in lattice.components
         )
-        self.entries: dict[Ideal, Entry] = {}  # those that are known before any task
+        self.entries: dict[Ideal, BranchEntry] = {}  # those that are known before any task
         self.invariance = invariance_of(lattice)
         self.pace = Pace(timeout)
         self.agenda = Agenda(bool(self.invariance.reflections), self.pace)
@@ -86,7 +86,9 @@ class Classification:
     @cached_property
     def study(self) -> Study:
         changes = () if self.lattice.is_scalar else (*self.invariance.exchanges, *self.invariance.reflections)
-        return Study(self._family, self.model, self.options, self.lattice, self.depth, changes)
+        return Study(
+            self._family, self.model, self.options, self.lattice, self.depth, [*map(on_parameters, changes)]
+        )
 
     @cached_property
     def _family(self) -> Lattice:
@@ -149,7 +151,7 @@ class Classification:
         )
         return Listing(report, entries, self._parents, finished and not reason)
 
-    def _searched(self, survivor: Survivor) -> Entry:
+    def _searched(self, survivor: Survivor) -> BranchEntry:
         subject = self.study.subject(survivor.prime)
         laws, rank_search = subject.search_densities()
         assessment = Assessment(
@@ -170,7 +172,7 @@ class Classification:
         formal: FormalResult,
         laws: LawsFound = UNSEARCHED,
         with_closed_parts: bool = False,
-    ) -> Entry:
+    ) -> BranchEntry:
         """The entry of a set whose densities have not been sought.
 
         It is final if the set is degenerate. But one in which nothing travels is shown in its simple form, as a
@@ -183,7 +185,7 @@ class Classification:
             assessment.outcomes["closed parts"] = subject.closed_parts
         return self.recorder.entry(assessment)
 
-    def _all_entries(self) -> dict[Ideal, Entry]:
+    def _all_entries(self) -> dict[Ideal, BranchEntry]:
         """The answers so far, taken in a fixed order. A triangular set inside an earlier one is left out."""
         searched = self.agenda.searched
         entries = {prime: searched.get((None, prime), entry) for prime, entry in self.entries.items()}
@@ -231,7 +233,7 @@ class Classification:
     def _passing(self, prime: Ideal) -> FormalResult:
         return known_pass(self.lattice, prime, self.depth)
 
-    def _triangular(self, prime: Ideal) -> Entry:
+    def _triangular(self, prime: Ideal) -> BranchEntry:
         """The entry of a triangular set, which is set aside."""
         subject = self.study.subject(prime)
         if not subject.closed_parts.result:

@@ -15,6 +15,7 @@ from ..algebra.chart import charts_of, generic_chart
 from ..algebra.ideal import Ideal, largest_first, maximal_sets
 from ..algebra.ring import Coefficient
 from ..algebra.worklist import Solver
+from ..calculus.functions import OutOfWindow
 from ..calculus.laws import Density, variational_derivative
 from ..calculus.monomials import field_of
 from ..calculus.summation import summed
@@ -30,7 +31,7 @@ from ..search.branches import nearest_larger
 from ..search.formal.vanishing import Unwitnessed
 from ..search.formal.witness import zero_sets
 from ..search.options import Options
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..syntax.printer import as_text, as_texts
 from .classification import Classification
 from .recording import Listing, Recorder, SplitReport
@@ -74,7 +75,9 @@ def _conditions_for_potentials(lattice: Lattice) -> Iterator[list[Coefficient]]:
         yield list(residual.numerator().values())
         if lattice.inner_parameters:
             gradient = [value.top for value in variational_derivative(Density(force)).values() if value]
-            with suppress(Unwitnessed):  # The theorem in the velocities stays true without these sheets.
+            with suppress(
+                Unwitnessed, OutOfWindow
+            ):  # The theorem in the velocities stays true without these sheets.
                 yield from zero_sets(lattice, force.ring, sorted(gradient, key=len)[:1])
 
 
@@ -207,7 +210,7 @@ class FunctionSheets:
         wide = replace(with_parameters(lattice, names), definitions=tuple(definitions), constants=numbers)
         return Recorder(wide)
 
-    def _moved(self, number: int, entry: Entry, listing: Listing) -> SignedEntry:
+    def _moved(self, number: int, entry: BranchEntry, listing: Listing) -> SignedEntry:
         """An entry from a later sheet, with all that is the sheet's own."""
         sheet, searched = self.sheets[number], self._search(number).recorder.lattice
         entry = entry.with_defaults({"substitution": as_texts(Writer(searched).substitution())})

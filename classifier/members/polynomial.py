@@ -10,10 +10,10 @@ from ..lattice.model import Model
 from ..lattice.recast.special_values import is_possible
 from ..search.branches import hierarchy
 from ..search.kind import Answer
-from ..search.levels import LevelSearch, Stage
 from ..search.options import Options
 from ..study.assessment import Assessment
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
+from ..study.levels import LevelSearch, Stage
 from ..study.subject import RankSearch, Study
 from .recording import Listing, Recorder, SplitReport
 
@@ -33,7 +33,7 @@ class PolynomialScan:
         self.lattice = lattice
         self.search = LevelSearch(lattice, model, options)
         self.study, self.recorder = Study(lattice, model, options), Recorder(lattice)
-        self._final_entries: dict[Ideal, Entry] = {}
+        self._final_entries: dict[Ideal, BranchEntry] = {}
         self._final_parents: dict[Ideal, list[Ideal]] = {}
 
     @property
@@ -43,7 +43,7 @@ class PolynomialScan:
     def foresee_size(self) -> None:
         self.search.foresee_size()
 
-    def solve(self, task: ScanTask) -> Answer | Entry:
+    def solve(self, task: ScanTask) -> Answer | BranchEntry:
         if isinstance(task, Finishing):
             return self._entry(task.prime, task.counts, is_finished=True)
         return self.search.solve(task)
@@ -62,7 +62,7 @@ class PolynomialScan:
         }
         return Listing(SplitReport(self.search.densities.extent), entries, parents, finished)
 
-    def _entry(self, prime: Ideal, counts: dict[Stage, int], is_finished: bool) -> Entry:
+    def _entry(self, prime: Ideal, counts: dict[Stage, int], is_finished: bool) -> BranchEntry:
         laws, rank_search = self.search.laws_on(prime, counts), RankSearch(self.search.densities, prime)
         return self.recorder.entry(
             Assessment(self.study.subject(prime), laws, is_finished, rank_search=rank_search)

@@ -6,6 +6,7 @@ route goes further, where a divisor vanishes, or where the lattice is simpler.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from ..algebra.chart import Chart, charts_of, generic_chart
 from ..algebra.ideal import Ideal, by_size, largest_first
@@ -14,6 +15,7 @@ from ..algebra.nullspace import strata
 from ..algebra.ring import Coefficient
 from ..algebra.worklist import Solver, TaskFlow
 from ..calculus.operators import linearisation
+from ..calculus.widening import ROOM_FOR_A_SEARCH, widening
 from ..errors import TooLarge
 from ..lattice.degeneracy import nonlinear_coefficients
 from ..lattice.lattice import Lattice
@@ -25,7 +27,7 @@ from ..search.laws_found import LawsFound, SearchExtent
 from ..search.options import Options
 from ..search.rational.routes import Routes
 from ..study.assessment import Assessment
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..study.subject import Study
 from .recording import Listing, Recorder, SplitReport
 
@@ -40,7 +42,7 @@ class RationalScan:
         self.sets = TaskFlow[Ideal]()
         for prime in lattice.components:
             self.sets.add(by_size(prime), prime)
-        self._entries: dict[tuple[Ideal, bool], Entry] = {}
+        self._entries: dict[tuple[Ideal, bool], BranchEntry] = {}
 
     @property
     def progress(self) -> str:
@@ -57,9 +59,13 @@ class RationalScan:
             yield
 
     def solve(self, prime: Ideal) -> tuple[LawsFound, list[Ideal]]:
+        """The laws at the generic point of one set, and the smaller sets that must be searched too."""
+        return widening(partial(self._searched, prime), ROOM_FOR_A_SEARCH)
+
+    def _searched(self, prime: Ideal, room: int) -> tuple[LawsFound, list[Ideal]]:
         chart = generic_chart(prime)
         lattice, content = without_time_scale(self.lattice.carried_to(chart))
-        routes = Routes(lattice, chart.prime, self.options)
+        routes = Routes(lattice, chart.prime, self.options, room)
         special = []
         if prime.dimension and not routes.degeneracy:
             parts = [part for part in charts_of(prime) if part.dimension < prime.dimension]
@@ -88,7 +94,7 @@ class RationalScan:
         stopped = next((entry.stopped for entry in entries.values() if entry.stopped), "") if finished else ""
         return Listing(SplitReport(extent, stopped), entries, parents, finished and not stopped)
 
-    def _entry(self, prime: Ideal, finished: bool) -> Entry:
+    def _entry(self, prime: Ideal, finished: bool) -> BranchEntry:
         if (prime, finished) not in self._entries:
             found = self.found[prime]
             assessment = Assessment(

@@ -8,13 +8,13 @@ from typing import NamedTuple
 from ..algebra.ideal import Ideal
 from ..algebra.ring import as_number, factors, integral, without_repeats
 from ..budgets import watching
+from ..equivalence.copies import copies
 from ..findings.records import BranchRecord, MemberExtent, Outcome, Scope
-from ..identify.presentation import copies
 from ..lattice.lattice import Lattice
 from ..lattice.writing import Writer, parameter_text
 from ..search.formal.reach import Reach
 from ..search.laws_found import SearchExtent
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..study.keys import extent_keys
 from ..study.writing import BranchWriter
 from ..syntax.printer import as_texts
@@ -44,7 +44,7 @@ class Listing(NamedTuple):
     """What a search knows of its member. `parents` has the branches in their order, each with the next larger ones."""
 
     report: SplitReport
-    entries: Mapping[Ideal, Entry]
+    entries: Mapping[Ideal, BranchEntry]
     parents: Mapping[Ideal, list[Ideal]]
     finished: bool
 
@@ -76,8 +76,11 @@ class Recorder(BranchWriter):
                 if entry.may_be_copy
             }
             with watching() as reached:
-                for prime, first, words in copies(self.lattice, reaches):
-                    records[numbers[prime]]["copy_of"] = {"branch": numbers[first], "change": words}
+                for prime, copy in copies(self.lattice, reaches):
+                    records[numbers[prime]]["copy_of"] = {
+                        "branch": numbers[copy.original],
+                        "change": str(copy),
+                    }
             if reached:
                 keys["outcomes"] = {"copies": {"status": "cut off", "limits": reached}}
         if self.lattice.notes:

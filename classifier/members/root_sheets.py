@@ -17,7 +17,7 @@ from ..lattice.writing import Writer
 from ..search.branches import nearest_larger
 from ..search.laws_found import SearchExtent
 from ..search.options import Options
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..syntax.building import signed_terms
 from ..syntax.printer import as_text, as_texts
 from ..syntax.tree import Node
@@ -136,8 +136,8 @@ class RootSheets:
         return self._roots[number, prime]
 
     def _moved(
-        self, entry: Entry, prime: Ideal, sheet: Sheet, roots: dict[Node, Node], extent: SearchExtent
-    ) -> Entry:
+        self, entry: BranchEntry, prime: Ideal, sheet: Sheet, roots: dict[Node, Node], extent: SearchExtent
+    ) -> BranchEntry:
         """An entry from a sheet, with the conditions of `prime` and all that is the sheet's own."""
         record = with_extent(entry, extent).record
         record.pop("solved", None)

@@ -17,7 +17,7 @@ from ..search.branches import hierarchy
 from ..search.formal.result import left_open
 from ..search.laws_found import UNSEARCHED, SearchExtent
 from ..search.options import Options
-from ..study.entry import Entry
+from ..study.entry import BranchEntry
 from ..study.keys import extent_keys, formal_keys, law_keys
 from ..study.writing import BranchWriter
 from .classification import Classification
@@ -35,7 +35,7 @@ class OnSheet(NamedTuple):
 
 
 class SignedEntry(NamedTuple):
-    entry: Entry
+    entry: BranchEntry
     minus_signs: int  # among the values of its roots
 
 
@@ -74,12 +74,12 @@ class SheetSearches:
         return self.on(task.lattice, task.is_whole).solve(task.task)
 
 
-def with_extent(entry: Entry, extent: SearchExtent) -> Entry:
+def with_extent(entry: BranchEntry, extent: SearchExtent) -> BranchEntry:
     """An entry from a sheet, with the keys that say how far the search on that sheet went."""
     return entry.with_defaults({**extent_keys(replace(extent, parameter_weights=None))})
 
 
-def unread_entry(writer: BranchWriter, prime: Ideal, reason: str) -> Entry:
+def unread_entry(writer: BranchWriter, prime: Ideal, reason: str) -> BranchEntry:
     """The entry of a set on which the member could not be read again, and which is therefore open."""
     formal = left_open(reason)
     record: BranchRecord = {
@@ -89,16 +89,18 @@ def unread_entry(writer: BranchWriter, prime: Ideal, reason: str) -> Entry:
         **law_keys(UNSEARCHED),
         **formal_keys(formal),
     }
-    return Entry(record, "undecided", {}, formal)
+    return BranchEntry(record, "undecided", {}, formal)
 
 
-def survivors(entries: Mapping[Ideal, Entry], is_special: Callable[[Ideal], bool]) -> dict[Ideal, Entry]:
+def survivors(
+    entries: Mapping[Ideal, BranchEntry], is_special: Callable[[Ideal], bool]
+) -> dict[Ideal, BranchEntry]:
     """The branches of the member itself, and the largest special ones that pass, of each reach, or are set aside.
 
     They come largest first. A set with one sign of a root says nothing of a smaller set with the other, so it hides
     none.
     """
-    kept: dict[Ideal, Entry] = {}
+    kept: dict[Ideal, BranchEntry] = {}
     for prime, entry in entries.items():
         around = (kept[p] for p in kept if (entry.is_degenerate or not kept[p].readings) and prime.lies_in(p))
         is_listed = entry.formal_status != "fails" or entry.is_degenerate
@@ -108,7 +110,7 @@ def survivors(entries: Mapping[Ideal, Entry], is_special: Callable[[Ideal], bool
     return kept
 
 
-def distinct(entries: Mapping[Ideal, Entry]) -> dict[Ideal, Entry]:
+def distinct(entries: Mapping[Ideal, BranchEntry]) -> dict[Ideal, BranchEntry]:
     """The branches whose counts are not what the sets around them foretell."""
     ranks = sorted({rank for entry in entries.values() for rank in entry.counts})
     counts = {
@@ -125,17 +127,17 @@ def distinct(entries: Mapping[Ideal, Entry]) -> dict[Ideal, Entry]:
     }
 
 
-def _standing(entry: Entry) -> Hashable:
+def _standing(entry: BranchEntry) -> Hashable:
     """What a larger set must have in common with this one, to say all that there is to say of it."""
     if entry.is_degenerate:
         return "degenerate"
     return (entry.formal.reach, entry.formal.speeds) if entry.formal and entry.formal.passes else None
 
 
-def best_of(readings: list[SignedEntry]) -> Entry:
+def best_of(readings: list[SignedEntry]) -> BranchEntry:
     """The best of the readings at one set of values, with the others that pass too or are candidates too."""
 
-    def is_good(entry: Entry) -> bool:
+    def is_good(entry: BranchEntry) -> bool:
         return entry.verdict == "candidate" or (entry.formal_status == "passes" and not entry.is_degenerate)
 
     def order(reading: SignedEntry) -> tuple[bool, bool, int, int]:

@@ -1,4 +1,4 @@
-"""What a search that goes level by level offers to levels.py, and the part that linear ones share.
+"""What a search that goes level by level offers to study/levels.py, and the part that linear ones share.
 
 A level is a rank of densities or an order of symmetries. Each level is solved over all parameter values at once, and
 may split the branches.

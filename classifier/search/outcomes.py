@@ -7,11 +7,11 @@ from typing import Generic, TypeVar
 from ..budgets import watching
 from ..findings.records import SearchStatus
 
-Result = TypeVar("Result")
+Sought = TypeVar("Sought")
 
 
 @dataclass(frozen=True)
-class SearchOutcome(Generic[Result]):
+class SearchOutcome(Generic[Sought]):
     """The status is one of four.
 
     found       `result` holds what was sought
@@ -21,25 +21,25 @@ class SearchOutcome(Generic[Result]):
     """
 
     status: SearchStatus
-    result: Result | None = None
+    result: Sought | None = None
     text: str = ""  # the ansatz in words; if the search was not tried, the reason
     limits: tuple[str, ...] = ()  # that were reached. A search that found something may have missed more
 
 
-def searched(result: Result | None, ansatz: str = "") -> SearchOutcome[Result]:
+def searched(result: Sought | None, ansatz: str = "") -> SearchOutcome[Sought]:
     """The outcome of a search that came to its end. An empty result means that nothing was found."""
     return SearchOutcome("found" if result else "exhausted", result, ansatz)
 
 
-def cut_off(ansatz: str, limit: str) -> SearchOutcome[Result]:
+def cut_off(ansatz: str, limit: str) -> SearchOutcome[Sought]:
     return SearchOutcome("cut off", None, ansatz, (limit,))
 
 
-def not_tried(reason: str) -> SearchOutcome[Result]:
+def not_tried(reason: str) -> SearchOutcome[Sought]:
     return SearchOutcome("not tried", None, reason)
 
 
-def watched(search: Callable[[], SearchOutcome[Result]]) -> SearchOutcome[Result]:
+def watched(search: Callable[[], SearchOutcome[Sought]]) -> SearchOutcome[Sought]:
     """Run a search, and add the budgets that it reaches to its outcome. It is then not exhausted, but cut off."""
     with watching() as reached:
         outcome = search()

@@ -4,13 +4,12 @@ from collections import Counter
 
 from flint import fmpq
 
+from .. import budgets
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly, PolyKey, integral, moved_to, polynomial_ring, terms, used_variables
 from ..errors import CheckFailed
 from ..lattice.lattice import Lattice
 from ..lattice.writing import parameter_text
-
-_MOST_MEMBERS = 24  # that SymPy is given. It takes seconds over thirty, and far longer over a hundred.
 
 
 def published_basis(prime: Ideal, lattice: Lattice) -> list[str]:
@@ -23,7 +22,7 @@ def published_basis(prime: Ideal, lattice: Lattice) -> list[str]:
     uses = Counter(place for poly in ours for place in used_variables([poly]))
     alone = [poly for poly in ours if poly.total_degree() == 1 and uses[poly.monomial(0).index(1)] == 1]
     others = [poly for poly in ours if poly not in alone]
-    is_due = len(others) <= _MOST_MEMBERS and not all(map(lattice.defines_constant, others))
+    is_due = not all(map(lattice.defines_constant, others)) and budgets.BASIS_FOR_SYMPY.allows(len(others))
     if is_due and {*map(PolyKey, _by_sympy(others))} != {*map(PolyKey, others)}:
         raise CheckFailed("SymPy's Gröbner basis of a branch differs from the search's")
     ours.sort(key=lambda poly: (-poly.total_degree(), poly.monomial(0)[::-1]))

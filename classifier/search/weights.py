@@ -7,13 +7,14 @@ be, the heaviest terms do, and the lighter ones are those that the paper multipl
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations, islice, product
+from itertools import combinations, product
 from math import lcm
 from operator import le, mul
 from typing import NamedTuple, TypeAlias
 
 from flint import fmpq
 
+from .. import budgets
 from ..algebra.primes import minimal_primes
 from ..algebra.ring import as_number, terms
 from ..algebra.vertices import AffineForm, vertices
@@ -23,14 +24,13 @@ from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.constants import Constants
 from ..lattice.recast.expansion import Expander
+from ..lattice.scalings import field_degrees
 from ..lattice.writing import Writer
 from ..syntax.printer import as_text
 from ..syntax.tree import Node, free_names
 
 Degrees: TypeAlias = tuple[int, ...]  # of a term, in each field and then each weighted parameter
 System: TypeAlias = tuple[tuple[Degrees, ...], ...]  # the terms of each equation
-
-_CHOICES = 200  # of heaviest terms that are tried; only systems of many fields have more
 
 
 class Weights(NamedTuple):
@@ -157,8 +157,7 @@ def _system(lattice: Lattice, weighted: Sequence[str]) -> System:
     for rate in lattice.rates:
         found = set()
         for monomial, value in rate.items():
-            fields = [field_of(x) for x in monomial]
-            degrees = tuple(map(fields.count, range(len(lattice.fields))))
+            degrees = field_degrees(monomial, len(lattice.fields))
             for exponents, _ in terms(value) if places else [((), 0)]:
                 found.add((*degrees, *(exponents[place] - below[place] for place in places)))
         system.append(tuple(sorted(found)))
@@ -229,7 +228,7 @@ def _best(system: System, unknowns: int, given: tuple[AffineForm, ...]) -> _Choi
     if uniform := choose([every]):
         return uniform
     # Weight zero bounds the degree, which loses more than an equation that is too light does.
-    balanced = choose(list(islice(product(*heaviest), _CHOICES)))
+    balanced = choose(list(budgets.CHOICES_OF_WEIGHTS.first(product(*heaviest))))
     if balanced and all(balanced.values[: len(system)]):
         return balanced
     loose = choose([[]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from .. import budgets
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import matrix_of, nullspace
 from ..algebra.ring import leading_number
@@ -23,7 +24,6 @@ from ..syntax.printer import as_text
 from .laws_found import Degeneracy
 
 ZERO_FLUX = "a density has zero flux"
-_SHORT = 24  # terms; longer densities are tested for a zero flux only as they are printed
 
 
 def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law[Polynomial]]) -> Degeneracy | None:
@@ -38,7 +38,7 @@ def zero_flux(lattice: Lattice, prime: Ideal, laws: Sequence[Law[Polynomial]]) -
         return Degeneracy(ZERO_FLUX)
     if not vectors:
         reach = max(map(abs, stencil(lattice.rates)))
-        short = [density for density in densities if len(density) <= _SHORT]
+        short = [density for density in densities if budgets.TERMS_FOR_ZERO_FLUX.allows(len(density))]
         monomials = {shifted(m, k) for density in short for m in density for k in range(-reach, reach + 1)}
         densities = [{monomial: 1} for monomial in sorted(monomials, key=lambda m: (abs(shift_of(m[0])), m))]
         columns = (reduced(rate, prime) for rate in map(lattice.reduced_on(prime).derivative, densities))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..equivalence.subsystems import ClosedSubsystem
 from ..findings.records import Verdict
-from ..identify.subsystems import ClosedSubsystem
 from ..lattice.lattice import Lattice
 from ..lattice.recast.building import Subset
 from ..lattice.restriction import own_lattice

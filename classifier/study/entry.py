@@ -9,7 +9,7 @@ from ..search.formal.result import FormalResult
 
 
 @dataclass(frozen=True)
-class Entry:
+class BranchEntry:
     """Every decision on the list rests on the typed fields. The record is only added to, and then saved."""
 
     record: BranchRecord
@@ -33,15 +33,15 @@ class Entry:
         """The result of the formal conditions, or no text if they were not tested."""
         return self.formal.status if self.formal else ""
 
-    def with_keys(self, keys: Remarks) -> "Entry":
+    def with_keys(self, keys: Remarks) -> "BranchEntry":
         """The entry with more keys in its record, which take the place of any that it has."""
         return replace(self, record={**self.record, **keys})
 
-    def with_defaults(self, keys: Remarks) -> "Entry":
+    def with_defaults(self, keys: Remarks) -> "BranchEntry":
         """The entry with those of these keys that its record does not have yet."""
         return replace(self, record={**keys, **self.record})
 
-    def with_reading(self, roots: dict[str, str]) -> "Entry":
+    def with_reading(self, roots: dict[str, str]) -> "BranchEntry":
         """The entry as one choice of signs, which gives its square roots these values."""
         reading: RootReading = {
             "roots": roots,

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from ..equivalence.maps import Naming
+from ..equivalence.subsystems import ClosedSubsystem
 from ..findings.records import (
     ClosedPart,
     Extent,
@@ -15,8 +17,6 @@ from ..findings.records import (
     SimpleForm,
 )
 from ..findings.structures import NONE_FOUND, NOT_SOUGHT, HamiltonianRecord, LaxRecord
-from ..identify.maps import Naming
-from ..identify.subsystems import ClosedSubsystem
 from ..search.formal.conditions import ENDS
 from ..search.formal.result import FormalResult
 from ..search.laws_found import LawsFound, SearchExtent

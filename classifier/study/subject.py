@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..algebra.ideal import Ideal, by_size
-from ..algebra.orbits import Change, image_of
+from ..algebra.orbits import ParameterChange, image_of
 from ..algebra.worklist import Solver
+from ..equivalence.subsystems import ClosedSubsystem, closed_parts
 from ..errors import TooLarge
 from ..findings.records import CLASS_SIZE
-from ..identify.subsystems import ClosedSubsystem, closed_parts
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
 from ..lattice.recast.building import Subset
@@ -18,12 +18,12 @@ from ..lattice.restriction import own_lattice
 from ..search.densities.search import DensitySearch
 from ..search.formal.result import FormalResult, formal_result
 from ..search.laws_found import LawsFound
-from ..search.levels import LevelSearch
 from ..search.options import Options
 from ..search.outcomes import SearchOutcome, searched, watched
 from ..search.rational.passing_systems import canonical_laws
-from ..search.rational.routes import Routes
+from ..search.rational.routes import rational_laws
 from .forms import is_alike, searched_form, tested_form
+from .levels import LevelSearch
 
 
 class RankSearch(NamedTuple):
@@ -47,7 +47,7 @@ class Study:
         options: Options,
         classified: Lattice | None = None,
         depth: int | None = None,
-        relabellings: Sequence[Change] = (),
+        relabellings: Sequence[ParameterChange] = (),
     ) -> None:
         self.lattice, self.model, self.options = lattice, model, options
         self.classified, self.depth = classified, depth or options.depth
@@ -122,7 +122,7 @@ class Subject:
         lattice, model = self.lattice, self.study.model
         prime = lattice.everywhere
         if lattice.is_rational:
-            return Routes(lattice, prime, self.options).laws_found(), None
+            return rational_laws(lattice, self.options), None
         weights = {name: weight for name, weight in model.weights.items() if name in lattice.fields}
         search, stopped = LevelSearch(lattice, replace(model, weights=weights, weighted=()), self.options), ""
         try:

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from ..equivalence.listing import listed_form
+from ..equivalence.maps import naming
+from ..equivalence.presentation import simple_form
 from ..findings.records import Remarks
-from ..identify.listing import listed_form
-from ..identify.maps import naming
-from ..identify.presentation import simple_form
 from ..search.densities.further import further
 from ..search.laws_found import LawsFound
 from ..search.outcomes import SearchOutcome, not_tried, searched, watched

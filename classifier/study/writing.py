@@ -5,6 +5,7 @@ from functools import cache, cached_property
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Poly
+from ..budgets import watching
 from ..findings.records import BranchRecord, Expressions, OutcomeRecord, Remarks
 from ..lattice.lattice import Lattice
 from ..lattice.writing import Writer
@@ -12,7 +13,7 @@ from ..search.published_basis import published_basis
 from ..syntax.printer import as_texts
 from . import keys
 from .assessment import Assessment
-from .entry import Entry
+from .entry import BranchEntry
 from .table import SEARCHES, assessed
 
 
@@ -22,6 +23,9 @@ class BranchWriter:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice = lattice
         self._conditions: dict[Ideal, list[str]] = {}
+        self._limits: dict[
+            Ideal, list[str]
+        ] = {}  # that the second check of each set's conditions has reached
 
     @cached_property
     def solved(self) -> Callable[[Ideal], dict[str, Poly]]:
@@ -35,7 +39,8 @@ class BranchWriter:
 
     def conditions(self, prime: Ideal) -> list[str]:
         if prime not in self._conditions:
-            self._conditions[prime] = published_basis(prime, self.lattice)
+            with watching() as self._limits[prime]:
+                self._conditions[prime] = published_basis(prime, self.lattice)
         return self._conditions[prime]
 
     def place(self, prime: Ideal) -> Remarks:
@@ -45,7 +50,7 @@ class BranchWriter:
             place["solved"] = list(self.solved(prime))
         return place
 
-    def entry(self, assessment: Assessment) -> Entry:
+    def entry(self, assessment: Assessment) -> BranchEntry:
         """Run the searches that are due on a branch, and write down all that is then known."""
         assessment = assessed(assessment)
         prime, laws, verdict = assessment.subject.prime, assessment.laws, assessment.verdict
@@ -62,9 +67,12 @@ class BranchWriter:
         for search in SEARCHES:
             if search.write and search.name in assessment.outcomes:
                 record = {**record, **search.write(assessment.outcomes[search.name])}
-        if outcomes := _outcome_records(assessment):
+        outcomes = _outcome_records(assessment)
+        if self._limits[prime]:
+            outcomes["second check of the conditions"] = {"status": "cut off", "limits": self._limits[prime]}
+        if outcomes:
             record["outcomes"] = outcomes
-        return Entry(
+        return BranchEntry(
             record,
             verdict,
             laws.counts,

@@ -9,8 +9,9 @@ from oracle import ddt, expr
 
 from classifier import Family
 from classifier.calculus.functions import FunctionRing
-from classifier.calculus.independence import sampled_euler
 from classifier.calculus.laws import Density, law_of, logarithm, variational_derivative
+from classifier.calculus.modular.independence import sampled_euler
+from classifier.calculus.modular.sampling import Sample
 from classifier.calculus.monomials import variable
 from classifier.calculus.operators import (
     Operator,
@@ -19,7 +20,6 @@ from classifier.calculus.operators import (
     linearisation,
     partial_derivatives,
 )
-from classifier.calculus.sampling import Sample
 from classifier.calculus.series import Series, inverse_series
 from classifier.calculus.summation import summed
 from classifier.lattice.writing import Writer

@@ -9,7 +9,7 @@ from flint import fmpz_mod_poly_ctx
 
 from classifier.algebra.ideal import Ideal
 from classifier.calculus.division import log_rate_terms
-from classifier.calculus.jets import Values
+from classifier.calculus.modular.jets import Values
 from classifier.calculus.monomials import shift_of, variable
 
 PRIME = sp.prevprime(2**53)

@@ -10,7 +10,7 @@ from oracle import changed, ddt, expr, holds_numerically, same_ideal
 
 from classifier import Family, classify, scan
 from classifier.algebra.chart import Chart
-from classifier.identify.subsystems import closed_parts
+from classifier.equivalence.subsystems import closed_parts
 from classifier.search.formal.exact import exact_symmetry
 from classifier.search.formal.fastest import fastest_parts
 from classifier.search.formal.random_test import failure_at_random
@@ -301,7 +301,7 @@ def test_each_closed_part_is_listed_once_over_a_cubic_field():
         (1, "passes"),
         (2, "fails"),
     ]
-    assert parts[0]["known_as"] == "Volterra lattice" and not any("conditions" in part for part in parts)
+    assert parts[0].name == "Volterra lattice" and not any(part.conditions for part in parts)
 
 
 @pytest.mark.parametrize("command", [scan, classify])

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ...algebra.ideal import Ideal
 from ...algebra.ring import as_number
-from ...calculus.functions import FunctionRing
-from ...calculus.monomials import Expansion, Terms, field_of, partial, reduced, stencil, variables_of
+from ...calculus.monomials import Expansion, Terms, field_of, partial, reduced, variables_of
 from ...calculus.relations import completed
+from ...calculus.widening import ring_with_room, widening
 from ...errors import InputError, MemberError, excerpt
 from ...syntax.printer import as_text
 from ...syntax.tree import Node
@@ -57,10 +57,13 @@ def _left_over(lattice: Lattice, prime: Ideal, terms: Terms) -> str:
     if not lattice.is_rational:
         rest = reduced(lattice.derivative(terms), prime)
         return as_text(writer.factored(rest, lattice.denominator)) if rest else ""
-    reach = sum(max(map(abs, stencil(parts))) for parts in (lattice.parts, [terms], [terms]))
-    ring = FunctionRing(lattice, prime, -2 * reach, 2 * reach)
-    try:
+
+    def in_ring(room: int) -> str:
+        ring = ring_with_room(lattice, prime, room)
         change = ring.total(ring.of(partial(terms, x)) * ring.rate(x) for x in variables_of(terms))
+        return as_text(writer.function(change)) if change else ""
+
+    try:
+        return widening(in_ring)
     except ZeroDivisionError:
         raise InputError("they make a denominator zero") from None
-    return as_text(writer.function(change)) if change else ""

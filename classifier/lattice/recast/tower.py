@@ -22,8 +22,9 @@ from flint import fmpq
 from ... import limits
 from ...algebra.ring import Poly, integral, monic
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.generators import Generator, Quotient
+from ...calculus.generators import Generator
 from ...calculus.monomials import Expansion, field_of, shift_of, terms_key, variable
+from ...calculus.quotients import Quotient
 from ...errors import InputError, MemberError, excerpt
 from ...syntax.printer import as_text
 from ...syntax.tree import ZERO, Applied, Call, Node, Number, Power

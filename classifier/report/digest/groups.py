@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ...findings.records import MIXED, STRETCHED, BranchRecord, MapRecord
 
-# What identify/names.py may add to a title, to say how a lattice differs from the one that has it.
+# What equivalence/names.py may add to a title, to say how a lattice differs from the one that has it.
 _REMARK = re.compile(
     rf", (?:{STRETCHED} |(?:a higher|another) flow of|with alternating signs|on even and odd sites|on cells of "
     rf"|{MIXED})"

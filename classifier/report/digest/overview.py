@@ -225,8 +225,10 @@ def extent(saved: Saved, seen: Overview) -> dict[str, str]:
 
 
 def _limits_reached(record: Extent) -> Iterator[str]:
+    """The limits that stopped a search before it found anything."""
     for search, outcome in record.get("outcomes", {}).items():
-        yield from (f"{search}: {excerpt(limit, 120)}" for limit in outcome.get("limits", []))
+        if outcome["status"] == "cut off":
+            yield from (f"{search}: {excerpt(limit, 120)}" for limit in outcome.get("limits", []))
 
 
 def _limits_line(limits: list[str]) -> str:

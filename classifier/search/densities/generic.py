@@ -7,8 +7,8 @@ from flint import fmpz_mat
 
 from ...algebra.elimination import Vector
 from ...algebra.modular import random_point
-from ...calculus.monomials import field_of
 from ...lattice.lattice import Lattice
+from ...lattice.scalings import term_weight
 from ..kind import vectors_of
 from .packed_blocks import DensityAnsatz
 from .pruning import survivors
@@ -68,9 +68,8 @@ class GenericSolver:
         return earlier + vectors_of(*ansatz.system_of(kept, lattice), self.prime)
 
     def _grading(self) -> "_Grading":
-        fields = range(self.ansatz.fields)
         gains = [
-            [[*map(field_of, monomial)].count(other) - (other == field) for other in fields]
+            term_weight(field, monomial, self.ansatz.fields)[1:]
             for field, rate in enumerate(self.lattice.rates)
             for monomial in rate
         ]

@@ -16,8 +16,8 @@ from ...algebra.elimination import Matrix, Row
 from ...algebra.nullspace import matrix_of
 from ...calculus.monomials import Monomial, field_of, shift_of, stencil, variable
 from ...calculus.relations import Relation, is_normal
+from ...lattice.alignment import Frame, drifts, nearby_frames, placed, reflected
 from ...lattice.lattice import Lattice
-from ..ansatz.centring import Frame, drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, possible_degrees, possible_weights
 from ..options import Options
 from ..weights import Weights
@@ -53,7 +53,7 @@ class DensityAnsatz(Ansatz[int]):
         self.shape = shape
         self.fields = len(weights.fields)
         self.low, self.high = stencil(shape.supports)
-        self.frames = frames(shape.supports, relations)[: None if shape.span is None else 1]
+        self.frames = nearby_frames(shape.supports, relations)[: None if shape.span is None else 1]
         self._moves: dict[int, list[tuple[int, int]]] = {}
         self._patterns: dict[int, Pattern] = {}
         self._masks: list[int] = []

@@ -19,11 +19,13 @@ from fractions import Fraction
 from functools import cached_property
 from math import ceil, floor
 
+from ... import budgets
 from ...algebra.chart import generic_chart
 from ...algebra.elimination import Matrix, Vector
 from ...algebra.ideal import Ideal
 from ...algebra.nullspace import echelon
 from ...algebra.ring import as_number, common_factor, polynomial_ring
+from ...budgets import watching
 from ...calculus.laws import Density, Law, checked_law, customary_scale
 from ...calculus.monomials import Monomial, main_representative, prominence
 from ...calculus.polynomials import Polynomial
@@ -41,8 +43,6 @@ from .generic import GenericSolver
 from .packed_blocks import density_ansatz
 
 DEFAULT_STEPS = 5
-DEFAULT_BLOCKS = 3_000
-NUMERIC_BLOCKS = 30_000  # with no symbolic parameter, until a density at each step would make a candidate
 
 
 @dataclass
@@ -52,6 +52,7 @@ class _Listed:
     records: dict[int, list[LawRecord]] = field(default_factory=dict)
     laws: list[Law[Polynomial]] = field(default_factory=list)  # those that a later one can be combined with
     zero_flux: Degeneracy | None = None
+    limits: tuple[str, ...] = ()  # that the test for that has reached
 
 
 class DensitySearch(LinearKind[Law[Polynomial]]):
@@ -103,12 +104,15 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
             if count and listed and level not in found.records and not found.zero_flux:
                 laws = self.solutions(level, prime, count)
                 found.laws = found.laws + laws if self.is_cumulative else laws
-                found.zero_flux = zero_flux(self.lattice, prime, found.laws)
+                with watching() as reached:
+                    found.zero_flux = zero_flux(self.lattice, prime, found.laws)
+                found.limits = tuple(reached) or found.limits
                 found.records[level] = [law_record(law, self.lattice) for law in laws]
         return LawsFound(
             counts={self.label(level): count for level, count in counts.items() if count},
             laws={self.label(level): laws for level, laws in found.records.items()},
             degeneracy=found.zero_flux,
+            limits=found.limits,
             searched_to=self.label(max(counts, default=0)) if len(counts) < len(self.levels) else None,
         )
 
@@ -185,11 +189,11 @@ def default_ranks(lattice: Lattice, weights: Weights, options: Options) -> Ranks
         for level, layer in ansatz.grow():
             total += len(layer)
             is_needed = not lattice.has_branches and level <= options.min_ranks * weights.step
-            if total > (NUMERIC_BLOCKS if is_needed else DEFAULT_BLOCKS):
+            if total > (budgets.BLOCKS_FOR_A_LONE_LATTICE if is_needed else budgets.BLOCKS_BY_DEFAULT).most:
                 break
             reached = max(level, reached)
         else:
             reached = max(top, reached)
     except TooLarge:
-        pass
+        pass  # The extent of the search says where it stopped, as it does for the budget above.
     return Fraction(0), weights.rank(reached)

@@ -26,7 +26,7 @@ from ...algebra.patience import OutOfPatience, patience
 from ...algebra.ring import Poly, polynomial_ring, used_variables
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
-from ...lattice.invariance import ClassInvariance
+from ...lattice.invariance import ClassInvariance, on_parameters
 from ...lattice.lattice import Lattice
 from ...lattice.restriction import is_defined
 from .reach import Reach, coefficients_at, reach_of
@@ -201,5 +201,7 @@ def largest_settled(
         found.setdefault(own, []).extend(primes)
         for standing, changes in ((own, invariance.exchanges), (mirrored, invariance.reflections)):
             for change in changes:
-                found.setdefault(standing, []).extend(image_of(prime, change) for prime in primes)
+                found.setdefault(standing, []).extend(
+                    image_of(prime, on_parameters(change)) for prime in primes
+                )
     return {standing: maximal_sets(primes) for standing, primes in sorted(found.items())}

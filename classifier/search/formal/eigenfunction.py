@@ -8,12 +8,13 @@ from which the next coefficient of P follows. The cycle must carry a disturbance
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from itertools import count, islice, permutations
+from itertools import count, permutations
 from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq
 
+from ... import budgets
 from ...algebra.ring import Coefficient
 from ...calculus.factors import log_density
 from ...calculus.functions import Function, FunctionRing
@@ -23,7 +24,6 @@ from ...calculus.series import Circular, Series, constant_series, inverse_series
 from ...calculus.summation import antidifference, trial_solutions
 from .exact import cancelled
 
-_CYCLES = 2_000  # that are tried
 _TIE = "two cycles of the fields are equally fast"
 
 
@@ -67,7 +67,7 @@ def _leading_cycles(fields: Sequence[int], links: list[Link]) -> Iterator[tuple[
     """Each cycle that leads, with the power of L that goes with each field. P has the length of the cycle."""
     farthest = {link[:2]: link for link in sorted(links, key=lambda link: link.units)}
     orders = (order for length in range(1, len(fields) + 1) for order in permutations(fields, length))
-    for order in islice(orders, _CYCLES):
+    for order in budgets.CYCLES_OF_FIELDS.first(orders):
         cycle = [
             farthest[pair] for pair in zip(order, order[1:] + order[:1], strict=True) if pair in farthest
         ]

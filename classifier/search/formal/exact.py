@@ -87,7 +87,7 @@ def exact_symmetry(
 
 
 def with_room(part: FastestPart, chart: Chart, end: int, window: range, most: int | None) -> FastestPart:
-    """The same part, in a ring for the functions of the sites in the window."""
+    """The same part, in a ring for the functions of the sites in the window, which supports.py has worked out."""
     margin = 2 * sum(map(abs, part.ring.margins))
     low, high = min(window[0] - margin, part.ring.low), max(window[-1] + margin, part.ring.high)
     wider = fastest_part(FunctionRing(part.ring.equations, chart.prime, low, high, most), end)

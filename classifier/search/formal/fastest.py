@@ -9,7 +9,6 @@ the disturbances becomes a slow variable. If all become slow, the speed was an i
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -17,9 +16,11 @@ from operator import mul
 from typing import NamedTuple
 
 from ...algebra.ideal import Ideal
-from ...calculus.functions import Function, FunctionRing, OutOfWindow
+from ...calculus.functions import Function, FunctionRing
 from ...calculus.matrices import Minors
 from ...calculus.operators import Operator, Place, linearisation
+from ...calculus.widening import ROOM_FOR_A_STEP, ring_with_room, widening
+from ...errors import CheckFailed
 from ...lattice.lattice import Lattice
 
 
@@ -139,11 +140,12 @@ def _slow_combination(
 
 def fastest_parts(lattice: Lattice, prime: Ideal) -> dict[int, FastestPart]:
     """The fastest part at each end that has one, for a lattice that is reduced on `prime`. They share one ring."""
-    far = max(1, *map(abs, lattice.extent)) * (2 if lattice.is_scalar else 4)
-    while True:
-        ring = FunctionRing(lattice, prime, -far, far)
-        with suppress(OutOfWindow):
-            parts = {end: part for end in (0, 1) if (part := fastest_part(ring, end))}
-            if all(part.inverse and part.determinant for part in parts.values()):
-                return parts
-        far *= 2
+
+    def in_ring(room: int) -> dict[int, FastestPart]:
+        ring = ring_with_room(lattice, prime, room)
+        parts = {end: part for end in (0, 1) if (part := fastest_part(ring, end))}
+        if not all(part.inverse and part.determinant for part in parts.values()):  # They need room too.
+            raise CheckFailed("the leading term of a fastest part has no inverse")
+        return parts
+
+    return widening(in_ring, ROOM_FOR_A_STEP if lattice.is_scalar else 2 * ROOM_FOR_A_STEP)

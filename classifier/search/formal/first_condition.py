@@ -18,12 +18,13 @@ from typing import NamedTuple
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, common_factor
 from ...calculus.division import leading_monomial, log_rate_terms, over_power
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function
 from ...calculus.monomials import Monomial, Terms, add_into, partial, shift_of, shifted, stencil, variable
 from ...calculus.operators import Operator
+from ...calculus.widening import ROOM_FOR_A_STEP, ring_with_room, widening
 from ...errors import InputError
 from ...lattice.lattice import Lattice
-from .fastest import fastest_part
+from .fastest import FastestPart, fastest_part
 
 _LONGEST_RING = 12
 _LONG = 150  # terms in a coefficient of the quotient, at which the division stops if it has given equations
@@ -46,18 +47,20 @@ def leading_polynomials(lattice: Lattice, prime: Ideal) -> Iterator[tuple[int, L
             if m := stencil(side.rates)[1]:
                 yield end, Leading(side, partial(side.rates[0], variable(0, m)), m)
             continue
-        far = 4 * max(map(abs, side.extent))
-        with suppress(InputError):
-            part = fastest_part(ring := FunctionRing(side, prime, -far, far), 0)
-            if part and not ring.factors:
-                yield (
-                    end,
-                    Leading(
-                        side,
-                        part.determinant.numerator(),
-                        part.grading.speed.numerator if part.width == 1 else 1,
-                    ),
-                )
+        with suppress(InputError):  # These equations only shorten the split.
+            if part := _undivided_part(side, prime):
+                step = part.grading.speed.numerator if part.width == 1 else 1
+                yield end, Leading(side, part.determinant.numerator(), step)
+
+
+def _undivided_part(lattice: Lattice, prime: Ideal) -> FastestPart | None:
+    """The fastest part at the right end, if nothing was divided by to find it."""
+
+    def in_ring(room: int) -> FastestPart | None:
+        part = fastest_part(ring_with_room(lattice, prime, room), 0)
+        return part if part and not part.ring.factors and part.determinant else None
+
+    return widening(in_ring, 2 * ROOM_FOR_A_STEP)
 
 
 def first_equations(leading: Leading, prime: Ideal, most: int) -> list[Coefficient]:

@@ -7,11 +7,11 @@ starts a moment s later. The first is linear in X(0) and the constants so far, a
 
 from contextlib import suppress
 from itertools import count
-from random import Random
 
-from ...algebra.modular import Point, modular_kernel
-from ...calculus.jets import Values, side_by_side
-from ...calculus.taylor import Chain, ValueVector
+from ...algebra.modular import modular_kernel
+from ...calculus.modular.jets import Values, side_by_side
+from ...calculus.modular.sampler import Sampler
+from ...calculus.modular.taylor import Chain, ValueVector
 from .conditions import Continuation, FormalSymmetry
 from .fastest import FastestPart
 
@@ -20,16 +20,14 @@ class _TooFewCopies(Exception):
     """More constants are being fixed than the chain has copies to tell apart."""
 
 
-def failing_condition(part: FastestPart, point: Point, chance: Random, depth: int, word: range) -> int | None:
+def failing_condition(part: FastestPart, sampler: Sampler, depth: int, word: range) -> int | None:
     """The first of `depth` conditions that fails. The `word` has the sites on which their solutions depend."""
     ring, p = part.ring, part.grading.speed.numerator
     span = ring.equations.extent[1] - ring.equations.extent[0]
     for spare in count():
         gap = max(len(word) if spare else 0, p + span, span * (part.width > 1) * 2)
         copies = 3 + spare + (part.width > 1)
-        chain = Chain(
-            ring, point, chance, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p
-        )
+        chain = Chain(sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p)
         # A matrix has many constants, and most often any values will do for them.
         if (
             part.width > 1

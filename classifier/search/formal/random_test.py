@@ -5,10 +5,8 @@ docs/classify.md gives the chance of error.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from random import Random
 
-from ...algebra.modular import Point, random_point
-from ...calculus.sampling import NoRoots
+from ...calculus.modular.sampler import NoRoots, Sampler
 from ...errors import InputError
 from .conditions import Failure
 from .fastest import FastestPart
@@ -26,25 +24,25 @@ def failure_at_random(
     Two independent trials must agree, but one will do for a failure that `is_checked` exactly afterwards.
     """
     # NumPy would slow the start of every worker, and many never come here.
-    from ...calculus.jets import PRIME_BITS
+    from ...calculus.modular.jets import PRIME_BITS
     from .on_chain import failing_condition
 
     if not parts:
         return None
     ring, words = next(iter(parts.values())).ring, dict[tuple[int, int], range]()
-    chance = Random(ring.seed)
+    sampler = Sampler(ring, PRIME_BITS)
 
-    def failing(end: int, most: int, point: Point) -> int | None:
+    def failing(end: int, most: int) -> int | None:
         if (end, most) not in words:
             words[end, most] = room_for(parts[end], most).word
-        return failing_condition(parts[end], point, chance, most, words[end, most])
+        return failing_condition(parts[end], sampler, most, words[end, most])
 
-    def trial(point: Point, depths: list[int]) -> Failure | None:
+    def trial(depths: list[int]) -> Failure | None:
         for number in depths:
             found = None
             for end in parts:
                 most = found.condition - 1 if found else number
-                if most and (condition := failing(end, most, point)):
+                if most and (condition := failing(end, most)):
                     found = Failure(condition, end)
             if found:
                 return found
@@ -54,8 +52,9 @@ def failure_at_random(
     for _ in range(_PRIMES):
         with suppress(NoRoots):
             depths = [depth] if None in outcomes else sorted({min(_SHALLOW, depth), depth})
-            outcome = trial(random_point(ring.prime, chance, PRIME_BITS), depths)
+            outcome = trial(depths)
             if outcome in outcomes or (outcome and is_checked):
                 return outcome
             outcomes.append(outcome)
+        sampler.change_prime()
     raise InputError("no random point was found at which all the square roots exist")

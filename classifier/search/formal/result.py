@@ -10,7 +10,7 @@ from ... import limits
 from ...algebra.chart import Chart, generic_chart
 from ...algebra.ideal import Ideal
 from ...algebra.ring import used_variables
-from ...calculus.functions import Function
+from ...calculus.functions import Function, OutOfWindow
 from ...calculus.monomials import stencil
 from ...calculus.operators import linearisation
 from ...errors import InputError
@@ -74,7 +74,7 @@ def formal_result(lattice: Lattice, prime: Ideal, depth: int | None) -> FormalRe
         if own.generators:
             test.witness(chart, failure)
         return test.failing(failure) if failure else test.passing(depth)
-    except InputError as error:
+    except (InputError, OutOfWindow) as error:
         return left_open(str(error))
 
 
@@ -188,6 +188,6 @@ class FormalTest:
         if lattice.generators:  # With one cycle the first condition says no more than that.
             return part.determinant if part.width == 1 and part.grading.speed.numerator == 1 else None
         part.ring.most = _SHORT**2
-        with suppress(InputError):  # The failure stands without its obstruction.
+        with suppress(InputError, OutOfWindow):  # The failure stands without its obstruction.
             return part.determinant if periodic_residual(part.determinant, 1) else None
         return None

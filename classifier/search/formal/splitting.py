@@ -12,8 +12,9 @@ from math import gcd
 from ...algebra.narrowing import easy_one
 from ...algebra.ring import Poly, PolyKey, monic
 from ...calculus.division import leading_monomial
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function, OutOfWindow
 from ...calculus.operators import Operator
+from ...calculus.widening import ring_with_room
 from ...errors import CheckFailed, InputError, TooLarge
 from ...lattice.closed_parts import closed_subsets, is_triangular
 from ...lattice.degeneracy import plain_degeneracy
@@ -62,7 +63,7 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
                 standing, parts = _examine_scalar(case, depth)
             else:
                 standing, parts = _examine_system(case, depth, most)
-        except InputError as error:
+        except (InputError, OutOfWindow) as error:
             standing, parts = Standing("open", reason=str(error)), []
     return [Settled(chart, case.slices, standing)] if standing else [], parts
 
@@ -186,16 +187,16 @@ def _first_equations(case: Case) -> tuple[list[Poly], list[Poly]]:
 
 def _by_rings(case: Case, longest: int) -> Iterator[list[Poly]]:
     """The equations of longer and longer rings, which hold even where the lattice is slower."""
-    far = 2 * len(case.lattice.free_fields) * max(map(abs, case.lattice.extent))
-    ring = FunctionRing(case.lattice, case.chart.prime, -far, far, _RING_TERMS)
+    # These equations only shorten the split, so one that needs more sites or more terms is left out.
+    ring = ring_with_room(case.lattice, case.chart.prime, 2 * len(case.lattice.free_fields), _RING_TERMS)
     cycles, equations = list[Operator[Function]](), list[Poly]()
     for end in (0, 1) if not ring.roots else ():
-        with suppress(InputError):
+        with suppress(InputError, OutOfWindow):
             grading = graded(linearisation_at(ring, end), ring.fields)
             cycles += filter(None, [grading and grading.cycle(ring.fields)])
     for length in range(1, longest + 1):
         for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
-            with suppress(InputError, ZeroDivisionError):
+            with suppress(InputError, OutOfWindow, ZeroDivisionError):
                 more = ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
                 # Round a ring, u[n+1] - a*u[n] may become (1 - a)*u[n], and then nothing follows at a = 1.
                 if not any(_may_vanish(case, divisor) for divisor in ring.divisors()):

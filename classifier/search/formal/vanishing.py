@@ -19,13 +19,14 @@ are equal.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import product
+from itertools import count, product
 from math import prod
 from random import Random
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mat
 
+from ... import budgets
 from ...algebra.ring import (
     Coefficient,
     Exponents,
@@ -48,8 +49,6 @@ from ...lattice.lattice import Lattice
 # Some sets of parameter values, each as polynomials that vanish on it. None of them is zero at the generic point.
 ZeroSets: TypeAlias = list[list[Coefficient]]
 
-_LEVELS = 4  # of functions inside functions, through which what was divided by is followed
-_ORDERS = 12  # of the derivatives that are tried where the arguments of a solution coincide
 _IDENTITY = "it is not known whether its functions obey an identity that would change the result"
 
 
@@ -196,7 +195,7 @@ class Vanishing:
         return bool(self._inner & {*used_variables(c for part in generator.parts for c in part.values())})
 
     def _by_one_site(self, poly: Poly, level: int) -> ZeroSets:
-        if level > _LEVELS:
+        if not budgets.LEVELS_OF_A_WITNESS.allows(level):
             raise Unwitnessed(_IDENTITY)
         ring, variables = self.ring, self.ring.variables_of(poly)
         functions = [x for x in variables if not self._are_free([x])] or [
@@ -302,7 +301,7 @@ class Vanishing:
             raise Unwitnessed(
                 "the arguments of a function are equal only where its differential equation is singular"
             )
-        for _ in range(_ORDERS):
+        for _ in budgets.DERIVATIVES_FOR_A_WITNESS.first(count()):
             if equations := at_point(poly):
                 return [*singular, equations]
             value = Function(ring, poly, {})

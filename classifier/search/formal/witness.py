@@ -12,19 +12,19 @@ zero in the real functions. vanishing.py says where that is.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from itertools import chain, combinations
 
 from ...algebra.chart import Chart
 from ...algebra.ring import Poly
-from ...calculus.functions import Function, FunctionRing, OutOfWindow
+from ...calculus.functions import Function, FunctionRing
 from ...calculus.matrices import Minors
 from ...calculus.monomials import field_of, shift_of, variable
 from ...calculus.summation import SparseVector
+from ...calculus.widening import ring_with_room, widening
 from ...errors import CheckFailed
 from ...lattice.lattice import Lattice
-from .exact import Attempt, ExactSymmetry, cancelled, combination, with_room
-from .fastest import FastestPart
+from .exact import Attempt, ExactSymmetry, cancelled, combination
+from .fastest import FastestPart, fastest_part
 from .supports import room_for
 from .vanishing import Unwitnessed, Vanishing, ZeroSets
 
@@ -44,15 +44,19 @@ def witnessed_failure(
     The generic point must have failed them with the generators taken as fields. Raises Unwitnessed if it may pass.
     """
     window = room_for(part, depth).window
-    while True:
-        window = range(window.start - len(window) // 2 - 1, window.stop + len(window) // 2 + 1)
-        with suppress(OutOfWindow):
-            symmetry = _WitnessedSymmetry(with_room(part, chart, end, window, most), chart)
-            while not symmetry.has_failed:
-                if symmetry.level <= 1 - depth:
-                    raise CheckFailed("a condition that fails at a random point holds when it is expanded")
-                symmetry.advance()
-            return zero_sets(lattice, symmetry.ring, symmetry.pivots)
+
+    def in_ring(room: int) -> ZeroSets:
+        reach = max(-window.start, window.stop, part.ring.high) + sum(map(abs, part.ring.margins))
+        wider = fastest_part(ring_with_room(lattice, chart.prime, room, most, reach=reach), end)
+        assert wider is not None
+        symmetry = _WitnessedSymmetry(wider, chart)
+        while not symmetry.has_failed:
+            if symmetry.level <= 1 - depth:
+                raise CheckFailed("a condition that fails at a random point holds when it is expanded")
+            symmetry.advance()
+        return zero_sets(lattice, symmetry.ring, symmetry.pivots)
+
+    return widening(in_ring)
 
 
 def zero_sets(lattice: Lattice, ring: FunctionRing, polys: Iterable[Poly] = ()) -> ZeroSets:

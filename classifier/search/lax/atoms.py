@@ -9,17 +9,13 @@ All but the fields themselves follow a rescaling or a translation of the fields.
 from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement
 
+from ... import budgets
 from ...algebra.ring import polynomial_ring
 from ...calculus.factors import factors_of
 from ...calculus.functions import Function, FunctionRing, distinct_functions
 from ...calculus.monomials import field_of, variable
 from ...calculus.operators import Operator, linearisation
 from .matrices import characteristic
-
-_TERMS = 12  # of an atom
-_FACTORED = 2_000  # terms of a function whose factors are taken
-_ATOMS = 24
-_LINEAR = 4  # atoms whose products are differentiated
 
 
 def atoms_of(ring: FunctionRing) -> list[Function]:
@@ -32,12 +28,18 @@ def atoms_of(ring: FunctionRing) -> list[Function]:
     found = _distinct_factors([*found, *(atom.partial(x) for atom in short for x in sorted(atom.sites()))])
     found = _distinct_factors([*found, *fields])
     found = _distinct_factors([*found, *_darboux_polynomials(found)])
-    return sorted(found, key=lambda atom: (len(atom.numerator()), len(atom.sites())))[:_ATOMS]
+    simplest_first = sorted(found, key=lambda atom: (len(atom.numerator()), len(atom.sites())))
+    return list(budgets.FACTORS_FOR_LAX_PAIRS.first(simplest_first))
 
 
 def _distinct_factors(sources: Iterable[Function]) -> list[Function]:
-    factors = (q for source in sources if len(source.top) <= _FACTORED for q, _ in factors_of(source))
-    return distinct_functions(q for q in factors if len(q.numerator()) <= _TERMS)
+    factors = (
+        q
+        for source in sources
+        if budgets.TERMS_THAT_ARE_FACTORED.allows(len(source.top))
+        for q, _ in factors_of(source)
+    )
+    return distinct_functions(q for q in factors if budgets.TERMS_OF_A_LAX_FACTOR.allows(len(q.numerator())))
 
 
 def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterator[Function]:
@@ -49,7 +51,7 @@ def _determinants(linearised: Operator[Function], ring: FunctionRing) -> Iterato
 
 def _darboux_polynomials(atoms: list[Function]) -> Iterator[Function]:
     linear = [atom for atom in atoms if len(atom.sites()) == 1 and max(map(len, atom.numerator())) == 1]
-    pairs = combinations_with_replacement(linear[:_LINEAR], 2)
+    pairs = combinations_with_replacement(budgets.LINEAR_FACTORS_FOR_LAX_PAIRS.first(linear), 2)
     rates = [(a * b.shifted(k)).rate() for a, b in pairs for k in (-1, 0, 1)]
     moved = [_moved_apart(atom, k) for atom in atoms if len(atom.sites()) == 2 for k in (-1, 1)]
     for factor in _distinct_factors([*rates, *moved]):

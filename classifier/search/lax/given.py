@@ -6,20 +6,23 @@ parameter. That gives every set on which V exists, and perhaps others. Each is t
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
+from ... import limits
 from ...algebra.ideal import Ideal, largest_first
 from ...algebra.nullspace import strata
 from ...algebra.worklist import Worklist
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function
+from ...calculus.modular.sampler import NoRoots
 from ...calculus.monomials import Expansion
-from ...calculus.sampling import NoRoots
+from ...calculus.widening import ROOM_FOR_A_STEP, ring_with_room, widening
 from ...errors import InputError, MemberError, excerpt
 from ...findings.verification import LaxSolution, LaxVerification
 from ...lattice.model import Model
 from ...lattice.recast.building import member_with, with_expander
 from ...lattice.recast.draft import Draft
 from ...lattice.recast.expansion import RECIPROCAL, Expander
-from ...lattice.recast.quotients import evaluated, ring_for
+from ...lattice.recast.quotients import evaluated, reach_of_value
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
 from ...syntax.tree import Node
@@ -84,21 +87,35 @@ class _Given:
     def _solutions(self) -> Iterator[tuple[Ideal, LaxSolution]]:
         lattice, solved = self.lattice, list[Ideal]()
         for prime in (waiting := Worklist(lattice.components, is_distinct=True)):
-            if any(map(prime.lies_in, solved)) or not (equation := self._equation(prime)):
+            if any(map(prime.lies_in, solved)):
                 continue
-            if (v := equation.solution()) is not None:
+            solution, smaller = widening(
+                partial(self._on, prime, 101 + 2 * waiting.done), 3 * ROOM_FOR_A_STEP
+            )
+            waiting.add(reversed(smaller))
+            if solution:
                 solved.append(prime)
-                yield prime, self._solution(prime, equation, v)
-            elif prime.dimension > 1:
-                system, value = equation.whole_system(), {self.spectral: 101 + 2 * waiting.done}
-                system = system._replace(entries=[entry.subs(value) for entry in system.entries])
-                waiting.add(reversed(largest_first(strata(system, prime, lattice.nonzero))))
+                yield prime, solution
 
-    def _equation(self, prime: Ideal) -> ZeroCurvature | None:
+    def _on(self, prime: Ideal, spectral_value: int, room: int) -> tuple[LaxSolution | None, list[Ideal]]:
+        """The pair at the generic point of a set; or else smaller sets that hold all its points that have one."""
+        if not (equation := self._equation(prime, room)):
+            return None, []
+        if (v := equation.solution()) is not None:
+            return self._solution(prime, equation, v), []
+        if prime.dimension <= 1:
+            return None, []
+        system = equation.whole_system()
+        system = system._replace(
+            entries=[entry.subs({self.spectral: spectral_value}) for entry in system.entries]
+        )
+        return None, largest_first(strata(system, prime, self.lattice.nonzero))
+
+    def _equation(self, prime: Ideal, room: int) -> ZeroCurvature | None:
         """None on a special set where the lattice or the inverse of U is not defined."""
         lattice, order = self.lattice, self.order
-        near = ring_for(lattice, self.expander, self.entries, prime)
-        ring = FunctionRing(lattice, prime, 2 * near.low, 2 * near.high, near.most, all_parameters=True)
+        reach = max(reach_of_value(self.expander, entry) for entry in self.entries)
+        ring = ring_with_room(lattice, prime, room, limits.TERMS, all_parameters=True, reach=reach)
         try:
             values = [evaluated(ring, self.expander, entry) for entry in self.entries]
             if prime in lattice.components and not any(map(self._has_spectral, values)):

@@ -15,11 +15,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ... import budgets
 from ...algebra.nullspace import matrix_of, nullspace
 from ...calculus.functions import Function
-from ...calculus.lines import Array, inverses
+from ...calculus.modular.closed_chain import Dual
+from ...calculus.modular.lines import Array, inverses
 from ...calculus.summation import antidifference, summed
-from .closed_chain import Dual
 from .pencils import PencilTerm, densities, pencil_order
 from .products import SITES, AtomProduct, Evaluated, Products
 from .zero_curvature import quotient
@@ -28,9 +29,7 @@ HIGHEST_POWER = 3  # of 1/z in a term
 STEPS = 1, 2
 _CHECKED = 6  # densities that are tested on the chain
 _SHIFTS = sorted(range(-(SITES // 2), SITES // 2 + 1), key=abs)  # of one coefficient against another
-_ALIKE = 6  # products that are kept with one direction
 _BATCH = 2_000
-_FLUXES = 4
 
 
 class Guess(NamedTuple):
@@ -59,7 +58,7 @@ class PencilSearch:
         self._singles: list[int] = []
         # First densities that are no products: differences, and then fluxes. As sources they are -1, -2, ...
         self._others = list(_differences(self.products.atoms_in_logs))
-        self._most_others = len(self._others) + _FLUXES
+        self._most_others = len(self._others) + budgets.FLUXES_FOR_LAX_PAIRS.most
         self._sampled = cache(self._new_sample)
 
     def pencils(self, work: int) -> Iterator[tuple[list[PencilTerm], int]]:
@@ -99,7 +98,7 @@ class PencilSearch:
         for g, (direction, defect, own) in enumerate(rows, first):
             if direction < 0:
                 self._singles += [g] * bool(np.ptp(block.values[g - first]))
-            elif len(alike := self._filed[direction]) < _ALIKE:
+            elif budgets.PRODUCTS_THAT_LOOK_ALIKE.allows(len(alike := self._filed[direction]) + 1):
                 is_new = True
                 for f, known, other in alike:
                     scale = -known * pow(defect, -1, modulus) % modulus
@@ -199,6 +198,6 @@ class PencilSearch:
 
 def _differences(atoms: Sequence[Function]) -> Iterator[Function]:
     """w[n+1] - w[n] for short products w. With step 2 these serve where (-1)^n*w would be a coefficient with step 1."""
-    for atom in atoms[:_FLUXES]:
+    for atom in budgets.FLUXES_FOR_LAX_PAIRS.first(atoms):
         for w in (atom, atom * atom, atom * atom.shifted(1)):
             yield w.shifted(1) - w

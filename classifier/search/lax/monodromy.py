@@ -21,10 +21,10 @@ import numpy as np
 from flint import fmpz, nmod_mat
 
 from ...calculus.functions import FunctionRing
-from ...calculus.lines import Array
+from ...calculus.modular.closed_chain import ClosedChain
+from ...calculus.modular.lines import Array
 from ...calculus.monomials import shift_of
 from ...calculus.operators import Operator
-from .closed_chain import ClosedChain
 from .matrices import Square, characteristic, entrywise, order_of
 
 _SHORTEST, _LONGER = (

@@ -17,18 +17,18 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from ... import budgets
 from ...algebra.modular import modular_kernel
 from ...calculus.functions import Function
-from ...calculus.lines import Array
+from ...calculus.modular.closed_chain import ClosedChain, Dual
+from ...calculus.modular.lines import Array
 from ...calculus.monomials import shift_of
-from .closed_chain import ClosedChain, Dual
 
 Factor: TypeAlias = tuple[int, int, int]  # an atom's number, its shift, and 1 above the line or -1 below it
 AtomProduct: TypeAlias = tuple[Factor, ...]
 
 SITES, STATES = 11, 3  # of the closed chain on which products are compared
 MOST_FACTORS = 10
-_GAUGES = 8  # atoms that are in no conserved logarithm, of which a product has at most two
 _CHUNK = 2_000
 _OVERHEAD = 60  # what a block costs, in products
 
@@ -58,7 +58,7 @@ class Products:
         totals = list(_conserved_totals(atoms))
         self._in_logs = [any(powers[k] for powers in totals) for k in range(len(atoms))]
         self.atoms_in_logs = list(compress(atoms, self._in_logs))
-        gauges = [k for k, is_in in enumerate(self._in_logs) if not is_in][:_GAUGES]
+        gauges = list(budgets.GAUGE_FACTORS.first(k for k, is_in in enumerate(self._in_logs) if not is_in))
         self._used = [k for k, is_in in enumerate(self._in_logs) if is_in or k in gauges]
         self._odds = [
             1 if is_in else 2 ** len(atom.sites()) * max(map(len, atom.numerator())) ** 2

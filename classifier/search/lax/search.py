@@ -7,21 +7,23 @@ first pair.
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
-from itertools import islice
+from functools import cached_property, partial
 
+from ... import budgets
 from ...algebra.ring import complexity, polynomial_ring
+from ...budgets import note_limits
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.modular.sampler import NoRoots
 from ...calculus.monomials import field_of, shift_of
 from ...calculus.operators import Operator
-from ...calculus.sampling import NoRoots, Sample
+from ...calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room, widening
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.structures import LaxRecord
 from ...lattice.lattice import Lattice
 from ...lattice.writing import Writer
 from ...syntax.letters import unused_names
 from ..outcomes import SearchOutcome, cut_off, not_tried, searched
-from ..rational.substitutions import MOST_MONOMIALS, substitutions
+from ..rational.substitutions import sample_for, substitutions
 from .atoms import atoms_of, split_atoms
 from .matching import HIGHEST_POWER, STEPS, PencilSearch
 from .matrices import Square, order_of
@@ -33,18 +35,19 @@ from .splitting import splitting_squares, with_square_roots
 from .variables import aligned, pulled_back, with_parameter
 from .zero_curvature import NoRationalPoints, ZeroCurvature, is_lax_pair
 
-_ROUNDS = 5_000, 30_000, 120_000  # products, in each set of variables
-_TERMS = 50_000  # of a fraction on the way
-_TARGETS = 3  # substitutions that are followed
-_ATTEMPTS = 8  # problems that are worked out exactly, in each round and set of variables
+_ROUNDS = [budgets.PRODUCTS_FOR_LAX_PAIRS.most // share for share in (24, 4, 1)]
 _HIGHEST_ORDER = 8
 
 
 def lax_pairs(lattice: Lattice, taken: Collection[str] = ()) -> SearchOutcome[list[LaxRecord]]:
     """The first pair that is found for a lattice in its own parameters. Its spectral parameter has no `taken` name."""
     spectral = next(unused_names("z", "z", {*taken, *lattice.fields, *lattice.parameters}))
+    return widening(partial(_first_pair, with_parameter(lattice, spectral), spectral), 2 * ROOM_FOR_A_SEARCH)
+
+
+def _first_pair(lattice: Lattice, spectral: str, room: int) -> SearchOutcome[list[LaxRecord]]:
     try:
-        search = LaxSearch(with_parameter(lattice, spectral), spectral)
+        search = LaxSearch(lattice, spectral, room)
     except InputError as error:
         return not_tried(str(error))
     pair = next(filter(None, (each.run(work) for work in _ROUNDS for each in search.with_widened())), None)
@@ -56,22 +59,22 @@ def lax_pairs(lattice: Lattice, taken: Collection[str] = ()) -> SearchOutcome[li
     if pair:
         return searched([pair], ansatz)
     obstacles = dict.fromkeys(text for each in search.with_widened() for text in each.obstacles)
-    return cut_off(ansatz + "".join(obstacles), f"{_ROUNDS[-1]:,} products in each set of variables")
+    return cut_off(ansatz + "".join(obstacles), str(budgets.PRODUCTS_FOR_LAX_PAIRS))
 
 
-def _ring_of(lattice: Lattice, stretch: int = 1) -> FunctionRing:
-    low, high = lattice.extent
-    far = 4 * (high - low) + 24 * stretch
-    return FunctionRing(lattice, lattice.everywhere, -far, far, _TERMS, all_parameters=True)
+def _ring_of(lattice: Lattice, room: int) -> FunctionRing:
+    return ring_with_room(
+        lattice, lattice.everywhere, room, budgets.TERMS_FOR_LAX_PAIRS.most, all_parameters=True
+    )
 
 
 class _Target:
     """A lattice that is searched. If a substitution leads to it, `fields` are what its fields stand for."""
 
     def __init__(
-        self, lattice: Lattice, fields: Sequence[Function] = (), unsplit: Sequence[Function] = ()
+        self, lattice: Lattice, room: int, fields: Sequence[Function] = (), unsplit: Sequence[Function] = ()
     ) -> None:
-        self.ring, self.fields, self.unsplit = _ring_of(lattice), fields, unsplit
+        self.ring, self.fields, self.unsplit = _ring_of(lattice, room), fields, unsplit
         low, high = lattice.extent
         self.order = min(max(3, 1 - low, 1 + high), _HIGHEST_ORDER)
         self.widest = max(4, high - low + 2)
@@ -93,10 +96,10 @@ class LaxSearch:
     If square roots have been added to its parameters, `unsplit` are the atoms that it had before.
     """
 
-    def __init__(self, lattice: Lattice, spectral: str, unsplit: Sequence[Function] = ()) -> None:
+    def __init__(self, lattice: Lattice, spectral: str, room: int, unsplit: Sequence[Function] = ()) -> None:
         self.lattice, self.place = lattice, lattice.parameters.index(spectral)
-        self.aligned = aligned(lattice)
-        self.own = _Target(self.aligned.lattice, unsplit=unsplit)
+        self.aligned, self.room = aligned(lattice), room
+        self.own = _Target(self.aligned.lattice, room, unsplit=unsplit)
         self.obstacles: list[str] = []  # clauses that say what was left undone
 
     def with_widened(self) -> Iterator["LaxSearch"]:
@@ -108,7 +111,7 @@ class LaxSearch:
         for target in self._targets():
             z = target.ring.constant(polynomial_ring(target.ring.prime.size).gen(self.place))
             try:
-                for terms, step in islice(target.search.pencils(work), _ATTEMPTS):
+                for terms, step in budgets.PROBLEMS_FOR_LAX_PAIRS.first(target.search.pencils(work)):
                     if pair := self._pair(target, companion(terms, z), step):
                         return pair
             except TooLarge:
@@ -126,9 +129,10 @@ class LaxSearch:
         ring, targets = self.own.ring, list[_Target]()
         names = [f"v{field}" for field in ring.fields]
         try:
-            found = substitutions(self.aligned.lattice, Sample(ring, MOST_MONOMIALS + 2), names)
+            found = substitutions(self.aligned.lattice, sample_for(ring), names)
             proper = (x for x in found if ring.roots or not all(map(_is_affine, x.fields)))
-            targets.extend(_Target(target, fields) for fields, target in islice(proper, _TARGETS))
+            for fields, target in budgets.SUBSTITUTIONS_FOR_LAX_PAIRS.first(proper):
+                targets.append(_Target(target, self.room, fields))
         except (TooLarge, NoRoots):
             self.obstacles.append("; not every substitution was tried")
         return targets
@@ -137,11 +141,15 @@ class LaxSearch:
     def _widened(self) -> list["LaxSearch"]:
         try:
             squares = splitting_squares(self.own.search.products.atoms_in_logs)
-        except (TooLarge, NoRoots):
+        except (TooLarge, NoRoots) as error:
+            note_limits([str(error)])
             return []
         spectral, atoms = self.lattice.parameters[self.place], self.own.search.products.atoms
         choices = [[square] for square in sorted(squares, key=complexity)] + [squares] * (len(squares) > 1)
-        return [LaxSearch(with_square_roots(self.lattice, chosen), spectral, atoms) for chosen in choices]
+        return [
+            LaxSearch(with_square_roots(self.lattice, chosen), spectral, self.room, atoms)
+            for chosen in choices
+        ]
 
     def _pair(self, target: _Target, u: Square, step: int) -> LaxRecord | None:
         whole, _ = with_unit_step(target.pulled_back(u), Operator({}), step)
@@ -152,7 +160,7 @@ class LaxSearch:
         ):
             return None
         stretch = self.aligned.stretch
-        ring = _ring_of(self.lattice, stretch)
+        ring = _ring_of(self.lattice, self.room)
         u, v = (
             pulled_back(target.pulled_back(matrix), ring, lambda x: ring.generator(self.aligned.original(x)))
             for matrix in (u, in_true_time(v))

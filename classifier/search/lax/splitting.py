@@ -11,13 +11,13 @@ from typing import Any
 
 from flint import fmpq
 
+from ... import budgets
 from ...algebra.ring import Poly, polynomial_ring, used_variables
 from ...calculus.functions import Function
 from ...lattice.lattice import Lattice
 from ...lattice.writing import parameter_text
 from .variables import with_parameter
 
-_ROOTS = 3
 _FACTORED_BITS = 100  # of a whole number whose square factors are taken out
 
 
@@ -33,7 +33,7 @@ def splitting_squares(atoms: Sequence[Function]) -> list[Poly]:
         if (
             is_new
             and roots.keys().isdisjoint(used_variables([square]))
-            and len(squares) < len(roots) + _ROOTS
+            and budgets.NEW_SQUARE_ROOTS.allows(len(squares) + 1 - len(roots))
         ):
             squares.append(square)
     return squares[len(roots) :]

@@ -6,19 +6,18 @@ A pair of the lattice that a substitution v = V(u) leads to is pulled back by pu
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
-from math import gcd, prod
+from math import prod
 from typing import NamedTuple
 
+from ... import budgets
 from ...algebra.groebner import widened_value
 from ...algebra.ring import Coefficient, polynomial_ring
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.monomials import field_of, shift_of, variable, variables_of
+from ...calculus.monomials import field_of, shift_of, variable
+from ...lattice.alignment import Frame, all_frames, links_of, reach_in, stretch_in
 from ...lattice.lattice import Lattice
 from ...lattice.numbering import renumbered
 from .matrices import Square, entrywise
-
-_ALIGNMENTS = 2_000  # that are compared
 
 
 class Aligned(NamedTuple):
@@ -35,20 +34,18 @@ class Aligned(NamedTuple):
 def aligned(lattice: Lattice) -> Aligned:
     """The numbering of the sites in which the equations reach least far."""
     size, (low, high) = len(lattice.fields), lattice.extent
-    if lattice.relations or (2 * (high - low) + 1) ** (size - 1) > _ALIGNMENTS:
+    shifts = range(low - high, high - low + 1)
+    if lattice.relations or not budgets.FRAMES_FOR_LAX_PAIRS.allows(len(shifts) ** (size - 1)):
         narrow, stretch = lattice.unstretched()
         return Aligned(narrow, [0] * size, stretch)
-    links = {
-        (k % size, field_of(x), shift_of(x)) for k, p in enumerate(lattice.parts) for x in variables_of(p)
-    }
+    links = set(links_of(lattice.parts, size))
 
-    def measure(offsets: Sequence[int]) -> tuple[int, int, int]:
-        shifts = [shift - offsets[other] + offsets[own] for own, other, shift in links]
-        stretch = gcd(*shifts) or 1
-        return max(map(abs, shifts), default=0) // stretch, sum(map(abs, offsets)), stretch
+    def cost(frame: Frame) -> tuple[int, int, int]:
+        stretch = stretch_in(frame, links)
+        return reach_in(frame, links) // stretch, sum(map(abs, frame)), stretch
 
-    best = min(product([0], *[range(low - high, high - low + 1)] * (size - 1)), key=measure)
-    stretch = measure(best)[2]
+    best = min(all_frames(size, shifts), key=cost)
+    stretch = stretch_in(best, links)
     return Aligned(
         lattice.with_parts(renumbered(lattice.parts, range(size), best, 1, stretch)), best, stretch
     )

@@ -6,19 +6,19 @@ from functools import reduce
 from itertools import accumulate, combinations_with_replacement
 from operator import mul
 
+from ... import budgets
 from ...algebra.elimination import Matrix
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number
 from ...calculus.factors import factors_of, log_arguments
 from ...calculus.functions import Function, FunctionRing, common_denominator, distinct_functions
-from ...calculus.independence import sampled_euler
 from ...calculus.laws import Density, Law, Logarithm, checked_law, logarithm
+from ...calculus.modular.independence import sampled_euler
+from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import shift_of
-from ...calculus.sampling import Sample
 from ...calculus.summation import summed
 from ...errors import TooLarge
 
-MOST_TRIALS = 80
 _HIGHEST_POWER = 6
 _CHANGE_TERMS, _MATRIX_TERMS = 1_000, 20_000
 
@@ -26,7 +26,7 @@ _CHANGE_TERMS, _MATRIX_TERMS = 1_000, 20_000
 class SmallAnsatz:
     def __init__(self, ring: FunctionRing) -> None:
         self.ring = ring
-        self.trials = _trials(ring)[:MOST_TRIALS]
+        self.trials = list(budgets.TERMS_OF_THE_SMALL_ANSATZ.first(_trials(ring)))
         self.changes = [trial.rate() for trial in self.trials]
 
     def laws(self, sample: Sample) -> list[Law[Function]]:

@@ -6,11 +6,13 @@ The polynomial ansatz depends on the choice of the fields, and these densities d
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 
+from ... import budgets
 from ...budgets import note_limits
-from ...calculus.functions import FunctionRing
-from ...calculus.sampling import Sample
+from ...calculus.modular.sampling import Sample
+from ...calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room, widening
 from ...errors import InputError
 from ...lattice.lattice import Lattice
 from ...lattice.stereographic import stereographic
@@ -19,10 +21,9 @@ from ..formal.eigenfunction import Obstructed, Undetermined
 from ..laws_found import LawsFound
 from ..options import Options
 from ..outcomes import SearchOutcome, cut_off, not_tried, searched
-from .routes import Routes, no_laws
+from .routes import no_laws, rational_laws
 
 _STEPS = 3  # whose canonical densities must all be trivial for the note
-_TERMS = 20_000  # of a fraction on the way to that note
 _LINEARISABLE = (
     f"Its first {_STEPS} canonical densities at each end are trivial, so it may be linearisable: a linear lattice in "
     "other variables."
@@ -32,7 +33,7 @@ _LINEARISABLE = (
 def canonical_laws(lattice: Lattice, options: Options) -> SearchOutcome[LawsFound]:
     """The canonical densities of a lattice in its own parameters, if they make it a candidate."""
     rational = replace(lattice, below=lattice.denominators, denominator=1)
-    found = Routes(rational, lattice.everywhere, options).laws_found()
+    found = rational_laws(rational, options)
     note_limits(found.limits)
     is_candidate = len(found.counts) >= options.min_ranks and not found.degeneracy
     return searched(replace(found, limits=()) if is_candidate else None)
@@ -49,8 +50,11 @@ def with_canonical_laws(found: LawsFound, canonical: LawsFound) -> LawsFound:
 def triviality(lattice: Lattice, speeds: Sequence[Fraction]) -> SearchOutcome[str]:
     """A note, if the first canonical densities of a system are all trivial. It has these speeds at its two ends."""
     lattice = (stereographic(lattice, lattice.everywhere) if lattice.below else None) or lattice
-    far = (_STEPS + 4) * max(map(abs, lattice.extent))
-    ring = FunctionRing(lattice, lattice.everywhere, -far, far, _TERMS)
+    return widening(partial(_triviality, lattice, speeds), ROOM_FOR_A_SEARCH)
+
+
+def _triviality(lattice: Lattice, speeds: Sequence[Fraction], room: int) -> SearchOutcome[str]:
+    ring = ring_with_room(lattice, lattice.everywhere, room, budgets.TERMS_FOR_TRIVIALITY.most)
     found = no_laws(lattice, Sample(ring, 12))
     ends = [end for end, speed in enumerate(reversed(speeds)) if speed]
     try:

@@ -8,20 +8,21 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 from math import floor
 from typing import Any
 
+from ... import budgets
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly
 from ...budgets import note_limits, watching
 from ...calculus.factors import log_density
-from ...calculus.functions import Function, FunctionRing
-from ...calculus.independence import Independent
+from ...calculus.functions import Function
 from ...calculus.laws import Density, Law, checked_law, law_of, logarithm
+from ...calculus.modular.independence import Independent
+from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import field_of, shift_of
 from ...calculus.polynomials import Polynomial
-from ...calculus.sampling import Sample
+from ...calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room, widening
 from ...errors import InputError, TooLarge
 from ...findings.laws import law_record
 from ...findings.records import LawRecord
@@ -40,9 +41,8 @@ from ..options import Options
 from ..weights import find_weights
 from ..zero_flux import ZERO_FLUX
 from .ansatz import SmallAnsatz
-from .substitutions import MOST_MONOMIALS, Substitution, substitutions
+from .substitutions import Substitution, sample_for, substitutions
 
-_SUBSTITUTIONS = 2  # whose lattices are searched
 _LAST_STEP = 4  # times max_blocks: the terms of a fraction in the step that would make a candidate
 _ONLY_ANSATZ = (
     "No route to a sequence of densities applies to this lattice, so only simple ones were sought, and it could not "
@@ -58,10 +58,17 @@ _NO_ROUTE = (
 )
 
 
-class Routes:
-    """The search on a lattice that is reduced on `prime`. It runs when the object is made."""
+def rational_laws(lattice: Lattice, options: Options) -> LawsFound:
+    """The densities of a lattice that has no weights, at the generic point of its own parameters."""
+    return widening(
+        lambda room: Routes(lattice, lattice.everywhere, options, room).laws_found(), ROOM_FOR_A_SEARCH
+    )
 
-    def __init__(self, lattice: Lattice, prime: Ideal, options: Options) -> None:
+
+class Routes:
+    """The search on a lattice that is reduced on `prime`. It runs when the object is made, inside `widening`."""
+
+    def __init__(self, lattice: Lattice, prime: Ideal, options: Options, room: int) -> None:
         self.lattice, self.prime, self.options = lattice, prime, options
         self.top = floor(options.ranks[1]) if options.ranks else 2 * options.min_ranks
         self.steps = 1  # that were taken
@@ -75,15 +82,16 @@ class Routes:
         self.linear_in = ""  # a substitution that makes the lattice linear
         self.ansatz: SmallAnsatz | None = None
         self.degeneracy = plain_degeneracy(lattice, prime)
-        far = (min(self.top, 12) + 3) * max(map(abs, lattice.extent)) + 2
-        self.ring = FunctionRing(lattice, prime, -far, far, options.max_blocks)
+        self.ring = ring_with_room(lattice, prime, room, options.max_blocks)
         is_one_lattice = lattice.is_generic or not prime.dimension
         projected = stereographic(lattice, prime) if is_one_lattice and not self.degeneracy else None
         self.projected = (
-            Routes(projected, projected.everywhere, options) if projected and projected.is_rational else None
+            Routes(projected, projected.everywhere, options, room)
+            if projected and projected.is_rational
+            else None
         )
         if not self.degeneracy and not self.projected:
-            self.sample = Sample(self.ring, MOST_MONOMIALS + 2)
+            self.sample = sample_for(self.ring)
             self.found = no_laws(self.lattice, self.sample)
             with watching() as self.limits:
                 self._search()
@@ -167,8 +175,8 @@ class Routes:
 
     def _by_substitution(self) -> None:
         try:
-            for substitution in islice(
-                substitutions(self.lattice, self.sample, [f"v{k}" for k in self.ring.fields]), _SUBSTITUTIONS
+            for substitution in budgets.SUBSTITUTIONS_FOR_DENSITIES.first(
+                substitutions(self.lattice, self.sample, [f"v{k}" for k in self.ring.fields])
             ):
                 found = no_laws(self.lattice, self.sample)
                 found.offer(1, law_of(log_density(substitution.fields[0])))

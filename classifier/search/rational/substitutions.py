@@ -9,17 +9,19 @@ the last site gives all of V.
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, reduce
-from itertools import combinations, combinations_with_replacement, islice, product
+from itertools import combinations, combinations_with_replacement, count, islice, product
 from math import comb, prod
 from operator import mul
 from typing import Any, NamedTuple
 
 from flint import fmpz_poly
 
+from ... import budgets
 from ...algebra.nullspace import matrix_of, nullspace
 from ...algebra.ring import leading_number, monic
 from ...calculus.factors import factors_of, unshifted_factors
 from ...calculus.functions import Function, FunctionRing, distinct_functions
+from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import (
     Expansion,
     Monomial,
@@ -33,13 +35,9 @@ from ...calculus.monomials import (
     variable,
 )
 from ...calculus.operators import linearisation
-from ...calculus.sampling import Sample
 from ...calculus.summation import summed, telescope
 from ...lattice.lattice import Lattice
 
-MOST_MONOMIALS = 350  # among which the new rate is sought
-_FACTORS, _TERMS = 8, 40  # that are tried, and the most that one may have
-_GUESSES = 200
 _LINEAR = (
     (-1, 1),
     (1, 1),
@@ -57,11 +55,13 @@ class Substitution(NamedTuple):
     target: Lattice
 
 
-def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Iterator[Substitution]:
-    """The substitutions that are found, with these names for the new fields.
+def sample_for(ring: FunctionRing) -> Sample:
+    """A sample that is long enough to tell all the monomials of a new rate apart."""
+    return Sample(ring, budgets.MONOMIALS_OF_A_NEW_RATE.most + 2)
 
-    The sample needs a length of MOST_MONOMIALS + 2, and its ring room for four times the lattice's width.
-    """
+
+def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Iterator[Substitution]:
+    """The substitutions that are found, with these names for the new fields. The sample comes from `sample_for`."""
     ring, seen = sample.ring, set()
     low, high = linearisation(ring).reach
     blank = Lattice(tuple(names), lattice.parameters, (), conditions=ring.prime.basis, is_generic=True)
@@ -71,7 +71,9 @@ def substitutions(lattice: Lattice, sample: Sample, names: Sequence[str]) -> Ite
     else:
         guesses = (list(guess) for guess in _guesses_for_systems(ring))
         reach = range(-max(-low, high), max(-low, high) + 1)
-    for guess in islice((guess for guess in guesses if all(field.sites() for field in guess)), _GUESSES):
+    for guess in budgets.GUESSES_AT_SUBSTITUTIONS.first(
+        guess for guess in guesses if all(field.sites() for field in guess)
+    ):
         lowest = min(map(shift_of, guess[0].sites()))
         fields = [field.shifted(-lowest).scaled(1 / field.top.leading_coefficient()) for field in guess]
         if (key := tuple(field.key for field in fields)) not in seen:
@@ -86,17 +88,20 @@ def _guesses_for_systems(ring: FunctionRing) -> Iterator[Sequence[Function]]:
     own = [ring.generator(field) for field in ring.fields]
     poles = _pool(Function(ring, ring.factors[factor], {}) for x in own for factor in x.rate().below)
     yield from islice(
-        combinations([*own, *(pole.inverse() for pole in poles[: _FACTORS // 2])], len(own)), 1, None
+        combinations(
+            [*own, *(pole.inverse() for pole in budgets.FACTORS_FOR_SYSTEMS.first(poles))], len(own)
+        ),
+        1,
+        None,
     )
     yield from islice(product(*([x, x.shifted(1) - x] for x in own)), 1, None)
     if len(own) != 2:
         return
     sources = [*own, *linearisation(ring).terms.values(), *map(ring.rate, ring.fields)]
-    factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().moving_factors()][
-        : _FACTORS // 2
-    ]
+    factors = [q for q in _pool(sources) if ring.equations.below or not q.log_rate().moving_factors()]
+    factors = list(budgets.FACTORS_FOR_SYSTEMS.first(factors))
     if not ring.equations.below:
-        factors = _pool([*factors, *_invariant_fluxes(ring)])[: _FACTORS // 2]
+        factors = list(budgets.FACTORS_FOR_SYSTEMS.first(_pool([*factors, *_invariant_fluxes(ring)])))
     pairs = [(p, q.shifted(k)) for p, q in combinations_with_replacement(factors, 2) for k in (0, 1, -1)]
     conserved = []
     for field in [*factors, *(p * q for p, q in pairs), *(p * q.inverse() for p, q in pairs)]:
@@ -122,13 +127,13 @@ def _summed(value: Function) -> tuple[Function, bool]:
     return -ring.of(flux), not ring.of(rest)
 
 
-def _summand(total: Function, count: int) -> Function | None:
-    """The polynomial y for which y[n] + ... + y[n + count - 1] is the total, if there is one."""
+def _summand(total: Function, length: int) -> Function | None:
+    """The polynomial y for which y[n] + ... + y[n + length - 1] is the total, if there is one."""
     ring, rest, found = total.ring, total.numerator(), Terms()
-    last = max(shift_of(monomial[0]) for monomial in rest) - count + 1
+    last = max(shift_of(monomial[0]) for monomial in rest) - length + 1
     while rest and shift_of((monomial := min(rest))[0]) <= last:
         found[monomial] = value = rest[monomial]
-        add_into(rest, {shifted(monomial, k): value for k in range(count)}, -1)
+        add_into(rest, {shifted(monomial, k): value for k in range(length)}, -1)
         rest = reduced(rest, ring.prime)
     return None if rest else ring.of(found) * Function(ring, ring.one.top, total.below)
 
@@ -147,8 +152,9 @@ def _invariant_fluxes(ring: FunctionRing) -> Iterator[Function]:
 
 
 def _pool(sources: Iterable[Function]) -> list[Function]:
-    pool = distinct_functions(q for source in sources for q, _ in factors_of(source) if len(q.top) <= _TERMS)
-    return pool[:_FACTORS]
+    factors = (q for source in sources for q, _ in factors_of(source))
+    pool = distinct_functions(q for q in factors if budgets.TERMS_OF_A_FACTOR.allows(len(q.top)))
+    return list(budgets.FACTORS_FOR_SUBSTITUTIONS.first(pool))
 
 
 def _guesses(ring: FunctionRing) -> Iterator[Function]:
@@ -178,8 +184,8 @@ def _roots_of(value: Function) -> Iterator[Function]:
         classes.setdefault(factor.key, (factor, {}))[1][lowest] = power
     if (
         not classes
-        or len(classes) > _FACTORS
-        or any(len(factor.top) > _TERMS for factor, _ in classes.values())
+        or not budgets.FACTORS_FOR_SUBSTITUTIONS.allows(len(classes))
+        or not all(budgets.TERMS_OF_A_FACTOR.allows(len(factor.top)) for factor, _ in classes.values())
     ):
         return
     shifts = [shift for _, powers in classes.values() for shift in powers]
@@ -197,16 +203,12 @@ def _roots_of(value: Function) -> Iterator[Function]:
             for k, power in enumerate((exponent // divisor).coeffs())
             for _ in range(abs(power))
         ]
-        if len(parts) <= _FACTORS:
+        if budgets.FACTORS_FOR_SUBSTITUTIONS.allows(len(parts)):
             yield reduce(mul, parts)
 
 
 def _fitted(sample: Sample, fields: list[Function], reach: range) -> list[Expansion] | None:
     """The rate of each new field as a polynomial in their shifts, if all are."""
-    ring = sample.ring
-    shifts = [shift_of(x) for field in fields for x in field.sites()]
-    if max(shifts) + 2 * reach.stop > ring.high or min(shifts) + 2 * reach.start < ring.low:
-        return None
     changes = [field.rate() for field in fields]
     if not all(changes):
         return None
@@ -231,8 +233,13 @@ def _as_polynomial(
     """The sample shows which monomials it has, and their coefficients are then found exactly."""
     ring = sample.ring
     value = cache(lambda x: sample.value(fields[field_of(x)], shift_of(x)))
-    highest = max(len(m) for rate in ring.equations.rates for m in rate) if not ring.equations.below else 7
-    for degree in (k for k in range(1, highest + 1) if comb(len(sites) + k, k) <= MOST_MONOMIALS):
+    if ring.equations.below:
+        degrees: Iterable[int] = budgets.DEGREE_OF_A_NEW_RATE.first(count(1))
+    else:
+        degrees = range(1, max(len(m) for rate in ring.equations.rates for m in rate) + 1)
+    for degree in degrees:
+        if not budgets.MONOMIALS_OF_A_NEW_RATE.allows(comb(len(sites) + degree, degree)):
+            break
         monomials = [m for k in range(degree + 1) for m in combinations_with_replacement(sites, k)]
         rows = range(len(monomials) + 2)
         columns: dict[Monomial, list[Any]] = {(): [sample.field(1)] * len(rows)}

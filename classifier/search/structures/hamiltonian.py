@@ -8,8 +8,9 @@ from collections.abc import Hashable, Iterator
 
 from ...calculus.functions import Function
 from ...calculus.laws import Density, Law, logarithm, variational_derivative
+from ...calculus.modular.sampler import NoRoots
 from ...calculus.operators import Operator
-from ...calculus.sampling import NoRoots
+from ...calculus.widening import ROOM_FOR_A_SEARCH, widening
 from ...errors import CheckFailed, InputError, TooLarge
 from ...findings.laws import operator_record
 from ...findings.structures import HamiltonianRecord
@@ -27,7 +28,11 @@ from .skew_ansatz import local_solutions
 def hamiltonian_structures(lattice: Lattice, options: Options) -> SearchOutcome[list[HamiltonianRecord]]:
     """The local Hamiltonian structures of a lattice in its own parameters."""
     try:
-        return searched(*HamiltonianSearch(Setting(lattice, options)).run())
+        return searched(
+            *widening(
+                lambda room: HamiltonianSearch(Setting(lattice, options, room)).run(), ROOM_FOR_A_SEARCH
+            )
+        )
     except TooLarge as error:
         return cut_off("a search that stopped, as its expressions grew too large", str(error))
     except NoRoots as error:

@@ -14,16 +14,16 @@ from typing import Any
 
 from ...algebra.ring import leading_number
 from ...budgets import note_limits
-from ...calculus.functions import Function, FunctionRing
+from ...calculus.functions import Function
 from ...calculus.laws import as_function, euler_terms, variational_derivative
-from ...calculus.monomials import Monomial, product, stencil
+from ...calculus.monomials import Monomial, product
 from ...calculus.operators import Operator, Place, lax_residual, linearisation
+from ...calculus.widening import ring_with_room
 from ...errors import TooLarge
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE
+from ...lattice.alignment import links_of, nearby_frames, placed, reach_in
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
-from ...lattice.numbering import renumbered
-from ..ansatz.centring import Frame, frames, placed
 from ..ansatz.growth import monomial_count, monomials, possible_weights
 from ..densities.search import DensitySearch
 from ..logarithms.search import LogarithmSearch
@@ -32,26 +32,23 @@ from ..symmetries.search import SymmetrySearch
 from ..weights import find_weights
 from .combinations import in_order, independent, kernel_of, numerators
 from .nonlocal_operators import FieldVector, WeaklyNonlocal, is_constant, recursion_residual
-from .setting import BLOCKS
+from .setting import for_operators
 
 _STEPS = 2  # the highest weight, in steps of d/dt
 
 
 class PolynomialRecursion:
-    def __init__(self, lattice: Lattice, options: Options) -> None:
+    def __init__(self, lattice: Lattice, options: Options, room: int) -> None:
         self.lattice, self.prime = lattice, lattice.everywhere
-        self.options = replace(options, span=None, max_blocks=min(options.max_blocks, BLOCKS))
+        self.options = for_operators(options)
         self.weights = find_weights(lattice, Model((), ()))
         # The form is taken with the fields renumbered so that the equations reach least far.
-        self.frame = min(frames(tuple(map(tuple, lattice.rates)), ()), key=self._reach_in)
-        self.reach = self._reach_in(self.frame)
-        far = 4 * (_STEPS + 1) * max(map(abs, stencil(lattice.rates))) + 2
-        self.ring = FunctionRing(lattice, self.prime, -far, far)
+        links = links_of(lattice.rates, len(lattice.fields))
+        self.frame = min(nearby_frames(lattice.rates, ()), key=lambda frame: reach_in(frame, links))
+        self.reach = reach_in(self.frame, links)
+        self.ring = ring_with_room(lattice, self.prime, room)
         self.polynomials = lattice.polynomials()
         self.linearised = linearisation(self.polynomials)
-
-    def _reach_in(self, frame: Frame) -> int:
-        return max(map(abs, stencil(renumbered(list(self.lattice.rates), range(len(frame)), frame))))
 
     def run(self) -> tuple[list[WeaklyNonlocal[Function]], str]:
         weights, top = self.weights, _STEPS * self.weights.step

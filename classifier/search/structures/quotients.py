@@ -7,8 +7,8 @@ linearisation. Two skew operators that the lattice keeps are such a pair, with W
 from typing import NamedTuple
 
 from ...calculus.functions import Function, FunctionRing
+from ...calculus.modular.sampling import Sample
 from ...calculus.operators import Operator
-from ...calculus.sampling import Sample
 from .combinations import independent
 
 

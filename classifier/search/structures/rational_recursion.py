@@ -10,18 +10,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
+from ... import budgets
 from ...algebra.elimination import Vector
 from ...calculus.functions import Function
 from ...calculus.laws import euler_terms, variational_derivative
-from ...calculus.lines import Line, OnLine
+from ...calculus.modular.lines import Line, OnLine
 from ...calculus.operators import Operator, Place, partial_derivatives
 from ...calculus.summation import antidifferences
 from .combinations import combined, in_order, scaled, unit_scale, vanishing
 from .nonlocal_operators import FieldVector, WeaklyNonlocal, is_constant, recursion_residual
 from .rational_symmetries import next_symmetries, point_symmetries
 from .setting import Setting
-
-_TRIALS = 1_000
 
 
 class RationalRecursion:
@@ -43,7 +42,7 @@ class RationalRecursion:
 
     def _operators(self, symmetries: list[FieldVector]) -> list[WeaklyNonlocal[Function]]:
         symmetries = [symmetries[k] for k in Line(self.ring, len(symmetries), 0).independent(symmetries)]
-        terms = list(self._local_terms(symmetries))[:_TRIALS]
+        terms = list(budgets.TERMS_OF_A_RECURSION_OPERATOR.first(self._local_terms(symmetries)))
         line = Line(self.ring, len(terms) + len(symmetries) * len(self.gradients), 2)
         trials = [WeaklyNonlocal(Operator(terms[k]), []) for k in line.independent(terms)]
         trials += [

@@ -8,14 +8,13 @@ from collections.abc import Iterator
 from itertools import product
 from math import prod
 
+from ... import budgets
 from ...calculus.functions import Function, common_denominator
-from ...calculus.lines import Line
+from ...calculus.modular.lines import Line
 from ...calculus.operators import Operator, flow_residual
 from .combinations import combined, vanishing
 from .nonlocal_operators import FieldVector
 from .setting import Setting
-
-_FRACTIONS = 300  # for one field
 
 
 def point_symmetries(setting: Setting) -> list[FieldVector]:
@@ -51,7 +50,7 @@ def _fractions(setting: Setting, row: int) -> list[Function]:
     powers = [
         [(x,) * k for k in range(degree + 1)] for x, degree in zip(ring.variables, degrees, strict=False)
     ]
-    if prod(map(len, powers)) > _FRACTIONS:
+    if not budgets.FRACTIONS_OF_A_SYMMETRY.allows(prod(map(len, powers))):
         return []
     divisor = Function(ring, ring.one.top, below)
     monomials = sorted((tuple(sorted(sum(parts, ()))) for parts in product(*powers)), key=len)

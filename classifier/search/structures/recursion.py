@@ -5,12 +5,13 @@ The form sum(p*T^k) + sum(G*(T - 1)^-1*g) is tried first. Quotients of local ope
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 from ...budgets import note_limits
 from ...calculus.functions import Function, FunctionRing
-from ...calculus.sampling import NoRoots
+from ...calculus.modular.sampler import NoRoots
+from ...calculus.widening import ROOM_FOR_A_SEARCH, widening
 from ...errors import InputError
 from ...findings.laws import operator_record, vector_record
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, RecursionRecord
@@ -27,7 +28,7 @@ from .polynomial_recursion import PolynomialRecursion
 from .quotients import OperatorQuotient
 from .rational_recursion import RationalRecursion
 from .series_quotient import highest_order, series_quotient
-from .setting import BLOCKS, Setting
+from .setting import Setting, for_operators
 from .skew_pairs import skew_quotient
 
 _RATIONAL = (
@@ -43,7 +44,7 @@ class RecursionOperators(NamedTuple):
 
 def has_two_higher_symmetries(lattice: Lattice, options: Options) -> bool:
     """Whether a short search finds two polynomial symmetries of higher order, between which an operator may act."""
-    options = replace(options, span=None, max_blocks=min(options.max_blocks, BLOCKS), symmetries=3)
+    options = replace(for_operators(options), symmetries=3)
     try:
         search = SymmetrySearch(lattice, find_weights(lattice, Model((), ())), options)
         search.foresee_size()
@@ -55,7 +56,11 @@ def has_two_higher_symmetries(lattice: Lattice, options: Options) -> bool:
 
 def recursion_operators(lattice: Lattice, options: Options) -> SearchOutcome[RecursionOperators]:
     """The recursion operators of a lattice in its own parameters."""
-    setting = cache(lambda: Setting(lattice, options))
+    return widening(partial(_operators, lattice, options), ROOM_FOR_A_SEARCH)
+
+
+def _operators(lattice: Lattice, options: Options, room: int) -> SearchOutcome[RecursionOperators]:
+    setting = cache(lambda: Setting(lattice, options, room))
     if lattice.is_rational or lattice.relations:
         try:
             found, ring, ansatz = RationalRecursion(setting()).run(), setting().ring, _RATIONAL
@@ -63,7 +68,7 @@ def recursion_operators(lattice: Lattice, options: Options) -> SearchOutcome[Rec
         except (InputError, NoRoots) as error:
             return cut_off(f"{FORM_TOO_LARGE}; --max-blocks may help", str(error))
     else:
-        search = PolynomialRecursion(lattice, options)
+        search = PolynomialRecursion(lattice, options, room)
         found, ansatz = search.run()
         records = [_record(operator, lattice, search.ring) for operator in found]
     if records:

@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from ... import budgets
 from ...calculus.functions import Function, FunctionRing, common_denominator
+from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import stretched
 from ...calculus.operators import Operator, linearisation
-from ...calculus.sampling import Sample
+from ...calculus.widening import ring_with_room
 from ..formal.exact import ExactSymmetry
 from ..formal.fastest import fastest_part
 from .combinations import vanishing
@@ -25,7 +27,6 @@ from .quotients import OperatorQuotient, is_recursion, left_quotient
 from .setting import Setting
 
 _ORDER = 6  # the highest, of the denominator
-_TERMS = 20_000  # of one fraction
 
 
 class Homogeneity(NamedTuple):
@@ -49,14 +50,15 @@ def series_quotient(setting: Setting) -> OperatorQuotient | None:
     centre, weight = homogeneity
     above, below = setting.ring.parts(_moved(setting.flow[0], centre))
     centred = replace(setting.lattice, rates=(above,), below=(below,))
-    far, most = 2 * top + 4 * setting.linearised.reach[1], min(_TERMS, setting.options.max_blocks)
-    ring, mirror = (FunctionRing(x, setting.prime, -far, far, most) for x in (centred, centred.reflected()))
+    most = min(budgets.TERMS_FOR_QUOTIENTS.most, setting.options.max_blocks)
+    ring, mirror = (
+        ring_with_room(x, setting.prime, setting.room, most) for x in (centred, centred.reflected())
+    )
     linearised = linearisation(ring)
     for found in _trials(ring, mirror, weight, top, setting.unit):
         product = linearised * found.denominator - found.denominator.rate()
         if is_recursion(found, linearised, left_quotient(found.denominator, product), ring):
-            own = FunctionRing(setting.lattice, setting.prime, -far, far, setting.ring.most)
-            back = -_carried(centre, own)
+            back = -_carried(centre, setting.ring)
             parts = (Operator({p: _moved(a, back) for p, a in part.terms.items()}) for part in found)
             return OperatorQuotient(*parts)
     return None

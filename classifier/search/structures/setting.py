@@ -6,54 +6,60 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import combinations_with_replacement, islice
-from math import gcd
 
-from ...calculus.functions import Function, FunctionRing
+from ... import budgets
+from ...budgets import Budget, note_limits
+from ...calculus.functions import Function
 from ...calculus.laws import Density, as_function
+from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import Monomial, field_of, shift_of, variable, variables_of
 from ...calculus.operators import linearisation
-from ...calculus.sampling import Sample
+from ...calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room
 from ...errors import InputError
+from ...lattice.alignment import Coupling, nearby_frames, reach_in, stretch_in
 from ...lattice.lattice import Lattice
 from ...lattice.model import Model
-from ..ansatz.centring import Frame, frames
 from ..densities.search import DensitySearch
 from ..formal.canonical import canonical_sequences
 from ..formal.eigenfunction import Obstructed, Undetermined
 from ..logarithms.search import LogarithmSearch
 from ..options import Options
-from ..rational.ansatz import MOST_TRIALS, SmallAnsatz
+from ..rational.ansatz import SmallAnsatz
 from ..weights import find_weights
 
-BLOCKS = 20_000  # of one ansatz of monomials
-_CANONICAL = 2  # densities from each end
+_CANONICAL = 2  # densities from each end, which are the low ones that an operator may need
+_WIDTH = "sites between the ends of a density that an operator is built from"
+
+
+def for_operators(options: Options) -> Options:
+    """The options for the searches of densities and symmetries from which operators are built."""
+    return replace(options, span=None, max_blocks=min(options.max_blocks, budgets.BLOCKS_FOR_OPERATORS.most))
 
 
 class Setting:
     """For a lattice in its own parameters. Writing v[n+1] for v[n] changes `frame`, and not `reach` or `unit`."""
 
-    def __init__(self, lattice: Lattice, options: Options) -> None:
+    def __init__(self, lattice: Lattice, options: Options, room: int = ROOM_FOR_A_SEARCH) -> None:
         self.lattice, self.prime = lattice, lattice.everywhere
-        self.options = replace(options, span=None, max_blocks=min(options.max_blocks, BLOCKS))
+        self.options = for_operators(options)
         self.is_polynomial = not lattice.is_rational and not lattice.relations
         parts = [
             [(x,) for x in variables_of([*rate, *(lattice.below[field] if lattice.below else ())])]
             for field, rate in enumerate(lattice.rates)
         ]
-        choices = frames(parts, lattice.relations)
+        choices = nearby_frames(parts, lattice.relations)
         spread = max(max(frame) - min(frame) for frame in choices)
-        far = (
-            5 * (max(map(abs, lattice.extent)) + lattice.unstretched()[1]) + spread
-        )  # room for the Jacobi identity
-        self.ring = FunctionRing(lattice, self.prime, -far, far, options.max_blocks)
+        # A wider density is left out, as the Jacobi identity for its operator would be too slow.
+        self.widest = Budget(
+            (5 * (max(map(abs, lattice.extent)) + lattice.unstretched()[1]) + spread) // 3, _WIDTH
+        )
+        self.room, self.ring = room, ring_with_room(lattice, self.prime, room, options.max_blocks)
         self.flow = {field: self.ring.rate(field) for field in self.ring.fields}
         self.linearised = linearisation(self.ring)
-        self.frame = min(choices, key=lambda frame: max(self._distances(frame)))
-        self.unit = gcd(*self._distances(self.frame)) or 1  # by which the lattice is stretched
-        self.reach = max(self._distances(self.frame)) // self.unit
-
-    def _distances(self, frame: Frame) -> list[int]:
-        return [0, *(abs(k - frame[j] + frame[i]) for i, j, k in self.linearised.terms)]
+        links = [Coupling(*place) for place in self.linearised.terms]
+        self.frame = min(choices, key=lambda frame: reach_in(frame, links))
+        self.unit = stretch_in(self.frame, links)
+        self.reach = reach_in(self.frame, links) // self.unit
 
     def shift(self, row: int, field: int, steps: int) -> int:
         """The site of `field` that is so many steps from the site n of the field `row`."""
@@ -77,17 +83,18 @@ class Setting:
         """Conserved densities of low rank, with logarithms. Some may be combinations of the others."""
         found: list[Density[Function]] = []
         for search in (self._by_weights, self._by_ansatz, self._canonical):
-            with suppress(InputError):  # what it found before it grew too large is kept
+            try:
                 for density in search():
                     found.append(density)
+            except InputError as error:  # What it found before it grew too large is kept.
+                note_limits([str(error)])
             if found and self.is_polynomial:
                 break
         return [density for density in found if self._is_narrow(density)]
 
     def _is_narrow(self, density: Density[Function]) -> bool:
-        """Whether the ring has room for an operator's image of its variational derivative."""
         shifts = [shift_of(x) for x in density.sites()]
-        return bool(shifts) and 3 * (max(shifts) - min(shifts)) <= self.ring.high
+        return bool(shifts) and self.widest.allows(max(shifts) - min(shifts))
 
     def _by_weights(self) -> Iterator[Density[Function]]:
         """A constant operator has the heaviest Hamiltonian, whose weight is that of d/dt and two fields."""
@@ -102,7 +109,12 @@ class Setting:
                 yield from (as_function(law.density, self.ring) for law in laws)
 
     def _by_ansatz(self) -> Iterator[Density[Function]]:
-        return (law.density for law in SmallAnsatz(self.ring).laws(Sample(self.ring, MOST_TRIALS + 2)))
+        return (
+            law.density
+            for law in SmallAnsatz(self.ring).laws(
+                Sample(self.ring, budgets.TERMS_OF_THE_SMALL_ANSATZ.most + 2)
+            )
+        )
 
     def _canonical(self) -> Iterator[Density[Function]]:
         for sequence in canonical_sequences(self.ring) if self.reach else ():

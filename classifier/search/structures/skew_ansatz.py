@@ -11,10 +11,11 @@ from itertools import combinations_with_replacement
 from math import comb
 from typing import Any, NamedTuple
 
+from ... import budgets
 from ...algebra.elimination import Vector
 from ...calculus.factors import factors_of
 from ...calculus.functions import Function
-from ...calculus.lines import Line
+from ...calculus.modular.lines import Line
 from ...calculus.monomials import Monomial, shift_of
 from ...calculus.operators import Operator, Place, linearisation
 from ...errors import TooLarge
@@ -22,7 +23,6 @@ from .combinations import combined, independent, kernel_of, numerators, vanishin
 from .poisson import invariance_residual, is_upper, skew_part
 from .setting import Setting
 
-_SPARSE, _DENSE = 5_000, 600  # the most terms, for a polynomial lattice and for any other
 _DEGREE = 4  # if the lattice is not polynomial; twice that with one field, as in p(u[n])*p(u[n+1])
 
 
@@ -52,9 +52,14 @@ def polynomial_form(setting: Setting) -> SkewForm:
         top = _DEGREE * (2 if len(setting.ring.fields) == 1 else 1)
         forms = [SkewForm(degree, reach + 1, 0) for degree in range(top, _DEGREE - 1, -1)]
     forms += [SkewForm(degree, reach, 0) for degree in range(top, -1, -1)]
-    most = min(_SPARSE if setting.is_polynomial else _DENSE, setting.options.max_blocks)
+    budget = (
+        budgets.TERMS_OF_A_POLYNOMIAL_OPERATOR
+        if setting.is_polynomial
+        else budgets.TERMS_OF_A_RATIONAL_OPERATOR
+    )
     for form in forms:
-        if sum(_size(setting, form, steps) for _, steps in _places(setting, form)) <= most:
+        size = sum(_size(setting, form, steps) for _, steps in _places(setting, form))
+        if budget.allows(size) and size <= setting.options.max_blocks:
             return form
     raise TooLarge("even constant operators have too many terms")
 
@@ -133,7 +138,7 @@ def _fractions(setting: Setting, form: SkewForm) -> tuple[int, list[dict[Place, 
             spots += [(place, steps, q.inverse()) for q in moved if q.variables() <= inside]
     for degree in range(form.degree, -1, -1) if any(q.below for _, _, q in spots) else ():
         size = sum(_size(setting, form._replace(degree=degree), steps) for _, steps, _ in spots)
-        if size <= min(_DENSE, setting.options.max_blocks):
+        if budgets.TERMS_OF_A_RATIONAL_OPERATOR.allows(size) and size <= setting.options.max_blocks:
             terms = [(m, p, q) for p, steps, q in spots for m in setting.monomials(p[0], steps, degree)]
             terms.sort(key=lambda term: (len(term[2].below), len(term[0])))
             trials = [{place: ring.of({m: 1}) * q} for m, place, q in terms]

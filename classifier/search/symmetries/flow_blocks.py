@@ -8,8 +8,8 @@ from ...calculus.monomials import Monomial, stencil
 from ...calculus.operators import Operator, flow_residual, linearisation
 from ...calculus.polynomials import Polynomial, PolynomialRing
 from ...calculus.relations import is_normal
+from ...lattice.alignment import drifts, nearby_frames, placed, reflected
 from ...lattice.lattice import Lattice
-from ..ansatz.centring import drifts, frames, placed, reflected
 from ..ansatz.growth import Ansatz, monomial_count, monomials, possible_weights
 from ..options import Options
 from ..weights import Weights
@@ -38,7 +38,7 @@ class FlowAnsatz(Ansatz[FlowTerm]):
         self.zero_degree = options.zero_degree
         reach = max(map(abs, stencil(lattice.rates)))
         self.sites = range(-reach, reach + 1)
-        self.frames = frames(lattice.rates, lattice.relations)
+        self.frames = nearby_frames(lattice.rates, lattice.relations)
         self.ring = lattice.polynomials()
         self.linearised = linearisation(self.ring)
 

@@ -1,8 +1,9 @@
 """What a negative answer of `verify` does not cover."""
 
+from functools import partial
+
 from ...algebra.ring import used_variables
-from ...calculus.functions import FunctionRing
-from ...calculus.monomials import shift_of, variables_of
+from ...calculus.widening import ring_with_room, widening
 from ...lattice.lattice import Lattice
 from ..formal.vanishing import Vanishing
 
@@ -24,6 +25,5 @@ def untested(lattice: Lattice) -> str:
 def _are_unrelated(lattice: Lattice) -> bool:
     if any(generator.kind == "solution" for generator in lattice.generators):
         return False
-    far = max(abs(shift_of(x)) for part in lattice.all_parts for x in variables_of(part))
-    ring = FunctionRing(lattice, lattice.everywhere, -2 * far, 2 * far, all_parameters=True)
-    return Vanishing(lattice, ring).are_independent
+    ring = partial(ring_with_room, lattice, lattice.everywhere, all_parameters=True)
+    return widening(lambda room: Vanishing(lattice, ring(room)).are_independent)

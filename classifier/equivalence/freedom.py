@@ -11,6 +11,7 @@ from ..calculus.monomials import Terms, field_of, variables_of
 from ..lattice.differences import sees_only_differences
 from ..lattice.lattice import Lattice
 from ..lattice.origins import own_site
+from ..lattice.scalings import field_degrees
 from ..syntax.tree import Call, sites_in
 
 
@@ -47,7 +48,7 @@ def freedom_of(lattice: Lattice) -> Freedom:
         if first != field:
             equations.append({0: sites[first].order - site.order, 1 + field: 1, 1 + first: -1})
     for relation in lattice.relations:
-        equations += _homogeneity(relation.polynomial)
+        equations += _homogeneity(relation.polynomial, len(origins))
     doubled = [2 if place - 1 in exponentials else 1 for place in range(size)]
     columns = [
         [equation.get(place, 0) * k for equation in equations] or [0] for place, k in enumerate(doubled)
@@ -73,7 +74,7 @@ def freedom_of(lattice: Lattice) -> Freedom:
     return Freedom(scalings, list(filter(is_movable, sites)))
 
 
-def _homogeneity(polynomial: Terms) -> list[dict[int, int]]:
+def _homogeneity(polynomial: Terms, size: int) -> list[dict[int, int]]:
     """The equations which say that all its terms scale alike."""
-    first, *others = ([*map(field_of, monomial)] for monomial in polynomial)
-    return [{1 + f: other.count(f) - first.count(f) for f in {*first, *other}} for other in others]
+    first, *others = (field_degrees(monomial, size) for monomial in polynomial)
+    return [{1 + field: other[field] - first[field] for field in range(size)} for other in others]

@@ -9,18 +9,16 @@ if it were one more field.
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
 from operator import methodcaller, mul
-from random import Random
 from typing import TypeAlias
 
-from ..algebra.modular import Point
-from ..algebra.ring import Poly, PolyKey
-from ..errors import InputError
-from .functions import Function, FunctionRing
-from .interface import total
+from ...algebra.ring import Poly
+from ...errors import InputError
+from ..functions import Function
+from ..interface import total
+from ..monomials import Monomial, shift_of, shifted, variable
+from ..operators import Operator
 from .jets import HIGHEST_ORDER, Values, end_to_end
-from .monomials import Monomial, shift_of, shifted, variable
-from .operators import Operator
-from .sampling import random_sites
+from .sampler import Sampler
 
 ValueVector: TypeAlias = dict[int, Values]
 Recurrence: TypeAlias = Callable[[ValueVector], ValueVector]
@@ -31,9 +29,7 @@ class Chain:
 
     def __init__(
         self,
-        ring: FunctionRing,
-        point: Point,
-        chance: Random,
+        sampler: Sampler,
         *,
         order: int,
         word: range,
@@ -43,13 +39,13 @@ class Chain:
     ) -> None:
         if order > HIGHEST_ORDER:
             raise InputError("that many conditions cannot be tested; lower --depth")
-        self.ring, self.point, self.order = ring, point, order
+        ring, point = sampler.ring, sampler.point
+        self.sampler, self.ring, self.point, self.order = sampler, ring, point, order
         spacing = -(-(len(word) + gap) // step) * step
         self.length = length = copies * spacing + 1
         self._path = [-k * step % length for k in range(length + 1)]  # from site 0, round to it again
         # The centres of the other copies, going to the left.
         self.centres = [length - k * spacing for k in range(1, copies)]
-        self._terms: dict[PolyKey, dict[Monomial, int]] = {}
         self._recurrence = cache(self._recurrence_along_path)
         first = {(centre + site) % length: site % length for centre in self.centres for site in word}
         own = dict.fromkeys([*(site % length for site in word), *range(length)])
@@ -57,7 +53,7 @@ class Chain:
         def same(site: int) -> int:
             return first.get(site % length, site % length)
 
-        numbers = random_sites(ring, point, chance, [s for s in own if s not in first], range(length), same)
+        numbers = sampler.state([site for site in own if site not in first], range(length), same)
         start = {
             f: Values.of([[numbers[variable(f, same(site))] for site in range(length)]], point.modulus, 1)
             for f in ring.unrelated
@@ -114,9 +110,8 @@ class Chain:
         self.one = self._monomials[()] = self.constants([1])
 
     def _polynomial(self, poly: Poly) -> Values:
-        if (key := PolyKey(poly)) not in self._terms:
-            self._terms[key] = {m: self.point.value_of(c) for m, c in self.ring.coefficients(poly).items()}
-        return total([self._monomial(m).scaled(c) for m, c in (self._terms[key] or {(): 0}).items()])
+        residues = self.sampler.residues(poly) or {(): 0}
+        return total([self._monomial(monomial).scaled(c) for monomial, c in residues.items()])
 
     def _monomial(self, monomial: Monomial) -> Values:
         if monomial and (shift := shift_of(monomial[0])):

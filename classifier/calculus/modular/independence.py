@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from .functions import Function
-from .laws import Density, Law
-from .monomials import add_into, shift_of, variable
-from .polynomials import Polynomial
+from ..functions import Function
+from ..laws import Density, Law
+from ..monomials import add_into, shift_of, variable
+from ..polynomials import Polynomial
 from .sampling import Sample
 
 _SITES = 6  # at which the variational derivatives are compared at first

@@ -8,8 +8,8 @@ from helpers import lattice_of, members, only_branch
 from oracle import changed, ddt, expr, n, vanishes
 
 from classifier import Family, classify, scan
-from classifier.identify.maps import naming
-from classifier.identify.names import known_as
+from classifier.equivalence.maps import naming
+from classifier.equivalence.names import known_as
 from classifier.lattice.restriction import own_lattice
 from classifier.study.keys import name_keys
 

@@ -7,23 +7,21 @@ from itertools import islice
 from math import gcd
 from typing import NamedTuple
 
+from .. import budgets
 from ..budgets import note_limits
-from ..calculus.functions import Function, FunctionRing
+from ..calculus.functions import Function
 from ..calculus.monomials import shift_of, stretched, variables_of
-from ..calculus.sampling import Sample
+from ..calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room, widening
 from ..errors import TooLarge
 from ..findings.records import Expressions, ListedMap, MapRecord
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.writing import Writer
 from ..search.outcomes import SearchOutcome, not_tried, searched
-from ..search.rational.substitutions import MOST_MONOMIALS, substitutions
+from ..search.rational.substitutions import sample_for, substitutions
 from ..syntax.printer import as_text
 from ..syntax.tree import sites_in
 from .names import Recognition, known_as, named_lattices, users_name
-
-_TERMS = 20_000  # of a fraction on the way
-_TARGETS = 6  # that are looked up in the catalogue
 
 
 class NamedMap(NamedTuple):
@@ -95,38 +93,40 @@ def _maps(
     )
     if own_name and is_simplest and not lattice.is_rational:
         return []
+    return widening(partial(_maps_in_ring, lattice, names, own_name, writer), ROOM_FOR_A_SEARCH)
+
+
+def _maps_in_ring(
+    lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None, writer: Writer, room: int
+) -> list[MapRecord]:
+    """For each name, the shortest substitution that leads to it. Those to the simplest lattices come first."""
     narrow, factor = lattice.unstretched()
-    far = 6 * max(map(abs, narrow.extent)) + 4
-    ring = FunctionRing(narrow, lattice.everywhere, -far, far, _TERMS)
-    found = dict[Recognition, tuple[tuple[int, ...], MapRecord]]()
+    ring = ring_with_room(narrow, lattice.everywhere, room, budgets.TERMS_FOR_MAPS.most)
     widened = partial(stretched, factor=factor)
     proper = (
-        x
-        for x in substitutions(narrow, Sample(ring, MOST_MONOMIALS + 2), names)
-        if not all(map(_is_invertible, x.fields))
+        x for x in substitutions(narrow, sample_for(ring), names) if not all(map(_is_invertible, x.fields))
     )
+    found: dict[str, tuple[tuple[int, ...], MapRecord]] = {}
     try:
-        for substitution in islice(proper, _TARGETS):
-            target = substitution.target.mapped(widened)
-            is_simpler = not own_name or lattice.is_rational or _complexity(target) < limit
-            if is_simpler and not plain_degeneracy(target, ring.prime) and (name := known_as(target)):
-                texts = [
-                    as_text(writer.fraction(*map(widened, ring.parts(field))))
-                    for field in substitution.fields
-                ]
-                cost = *_complexity(target), sum(map(len, texts))
-                if name != own_name and (name not in found or cost < found[name][0]):
-                    found[name] = (
-                        cost,
-                        {
-                            "to": str(name),
-                            "substitution": dict(zip(names, texts, strict=True)),
-                            "lattice": _equations(target, lattice),
-                        },
-                    )
+        for fields, narrow_target in budgets.SUBSTITUTIONS_FOR_MAPS.first(proper):
+            target = narrow_target.mapped(widened)
+            is_simpler = not own_name or lattice.is_rational or _complexity(target) < _complexity(lattice)
+            name = known_as(target) if is_simpler and not plain_degeneracy(target, ring.prime) else None
+            if not name or str(name) == str(own_name):
+                continue
+            texts = [as_text(writer.fraction(*map(widened, ring.parts(field)))) for field in fields]
+            cost = *_complexity(target), sum(map(len, texts))
+            if str(name) not in found or cost < found[str(name)][0]:
+                substitution = dict(zip(names, texts, strict=True))
+                record: MapRecord = {
+                    "to": str(name),
+                    "substitution": substitution,
+                    "lattice": _equations(target, lattice),
+                }
+                found[str(name)] = cost, record
     except TooLarge as error:
         note_limits([str(error)])
-    return [entry for _, entry in sorted(found.values(), key=lambda item: item[0])]
+    return [record for _, record in sorted(found.values(), key=lambda item: item[0])]
 
 
 def _equations(target: Lattice, source: Lattice) -> Expressions:

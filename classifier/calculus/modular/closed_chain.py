@@ -7,21 +7,18 @@ derivative is not zero there is not conserved. All else that the values suggest 
 from collections.abc import Sequence
 from functools import cache, reduce
 from operator import add, mul
-from random import Random
 from typing import Any
 
 import numpy as np
 from flint import fmpq
 
-from ...algebra.modular import random_point
 from ...algebra.ring import Poly
-from ...calculus.functions import Function, FunctionRing
-from ...calculus.lines import Array, inverses
-from ...calculus.monomials import field_of, shift_of, variable
-from ...calculus.sampling import NoRoots, random_sites
+from ..functions import Function, FunctionRing
+from ..monomials import field_of, shift_of, variable
+from .lines import Array, inverses
+from .sampler import Sampler
 
 _BITS = 30
-_PRIMES = 8  # that are tried for values at which every radicand is a square
 
 
 class Dual:
@@ -78,20 +75,9 @@ class ClosedChain:
 
     def __init__(self, ring: FunctionRing, sites: int, states: int) -> None:
         self.ring, self.sites = ring, sites
-        self.chance = chance = Random(f"{ring.seed} {sites}")
-        places = range(sites)
-        for left in reversed(range(_PRIMES)):
-            self.point = random_point(ring.prime, chance, _BITS)
-            try:
-                numbers = [
-                    random_sites(ring, self.point, chance, places, places, lambda site: site % sites)
-                    for _ in range(states)
-                ]
-                break
-            except NoRoots:
-                if not left:
-                    raise
-        self.modulus = self.point.modulus
+        sampler, places = Sampler(ring, _BITS, purpose=str(sites)), range(sites)
+        numbers = sampler.states(states, places, places, lambda site: site % sites)
+        self.chance, self.point, self.modulus = sampler.chance, sampler.point, sampler.modulus
         self.values = {
             field: np.array([[state[variable(field, site)] for site in places] for state in numbers])
             for field in (*ring.unrelated, *ring.radicands)

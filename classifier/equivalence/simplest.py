@@ -14,15 +14,19 @@ from itertools import product
 from typing import NamedTuple
 
 from ..algebra.ideal import Ideal
+from ..algebra.ratio import Ratio, common_denominator_of, ratio
 from ..algebra.ring import Poly, integral, used_variables
-from ..calculus.monomials import Terms, composed, field_of, reduced, shift_of
+from ..calculus.monomials import Terms, reduced
+from ..calculus.quotients import Quotient
 from ..errors import CheckFailed
+from ..lattice.change import SITE, TIME, Change
 from ..lattice.differences import from_differences, in_differences, sees_only_differences
 from ..lattice.lattice import Lattice
+from ..lattice.scalings import Root, scaling
 from .freedom import freedom_of
-from .ratios import Ratio, common_denominator_of, in_new_parameters, ratio
-from .real_scales import Root, best_scales, scaled_parts, with_either_sign
-from .translations import less_drift, without_constants
+from .new_parameters import in_new_parameters
+from .real_scales import best_scales, scaled_parts, with_either_sign
+from .translations import without_constants
 
 
 class Simplification(NamedTuple):
@@ -38,6 +42,19 @@ class Simplification(NamedTuple):
     drifts: dict[int, Ratio]
     roots: list[Root]
     powers: list[list[int]]
+
+    def change(self, prime: Ideal) -> Change:
+        """The change from the lattice that was given, at the generic point of `prime`, to the simple one."""
+        size, images = len(self.lattice.fields), []
+        for field in range(size):
+            added = {
+                (): self.constants.get(field),
+                (SITE,): self.slopes.get(field),
+                (TIME,): self.drifts.get(field),
+            }
+            images.append(Quotient({(field,): 1, **{key: -value for key, value in added.items() if value}}))
+        scales = scaling(self.roots, self.powers, size, ratio(1, 1, prime))
+        return Change(tuple(images), prime).then(scales)
 
 
 def simplified(lattice: Lattice, prime: Ideal, fixed: set[int]) -> Iterator[Simplification]:
@@ -91,24 +108,13 @@ def _with_new_parameters(
 
 def _check(given: list[Terms], found: Simplification, prime: Ideal) -> None:
     """Raises CheckFailed unless the change takes the given parts to those of the simple lattice."""
-    simple, size = found.lattice, len(found.lattice.fields)
-
-    def image(x: int) -> Terms:
-        field = field_of(x)
-        return reduced(
-            {(x,): 1, (): found.constants.get(field, 0) + found.slopes.get(field, 0) * shift_of(x)}
-        )
+    simple = found.lattice
 
     def in_old_parameters(top: Poly, bottom: Poly) -> Ratio:
         return ratio(top, bottom, Ideal(prime.size)).at(found.meanings, prime)
 
-    moved = [composed(part, image) for part in given]
-    for field, drift in found.drifts.items():
-        moved[field] = less_drift(moved[field], drift, moved[size + field] if simple.below else None)
-    ours = scaled_parts(moved, size, found.roots, found.powers)
     theirs = [{m: in_old_parameters(c, simple.denominator) for m, c in part.items()} for part in simple.parts]
-    is_same = [part.keys() for part in ours] == [part.keys() for part in theirs] and not any(
-        own[m] - other[m] for own, other in zip(ours, theirs, strict=True) for m in own
-    )
-    if not is_same or any(in_old_parameters(poly, poly**0) for poly in simple.conditions):
+    if not found.change(prime).takes(given, theirs) or any(
+        in_old_parameters(c, c**0) for c in simple.conditions
+    ):
         raise CheckFailed("the simplest form of a lattice is not its image under the change")

@@ -13,14 +13,14 @@ from ..errors import InputError
 from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from .branches import Branches
-from .densities.search import DensitySearch
-from .kind import Answer, Kind
-from .laws_found import Degeneracy, LawsFound
-from .logarithms.search import LogarithmSearch
-from .options import Options
-from .symmetries.search import SymmetrySearch
-from .weights import find_weights
+from ..search.branches import Branches
+from ..search.densities.search import DensitySearch
+from ..search.kind import Answer, Kind
+from ..search.laws_found import Degeneracy, LawsFound
+from ..search.logarithms.search import LogarithmSearch
+from ..search.options import Options
+from ..search.symmetries.search import SymmetrySearch
+from ..search.weights import find_weights
 
 
 class Stage(NamedTuple):

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.modular import modular_root
+from ...algebra.modular import modular_root
 from .lines import Array
 
 PRIME_BITS = 52  # A prime has one bit more, so that a float holds each residue exactly.

@@ -4,13 +4,12 @@ from collections.abc import Hashable, Iterator, Sequence
 
 from flint import fmpq
 
+from .. import budgets
 from ..algebra.groebner import widened
+from ..algebra.ratio import Ratio, common_denominator_of, ratio
 from ..algebra.ring import factors, polynomial_ring
 from ..calculus.monomials import Terms, add_into, reduced
 from ..lattice.differences import change_with, with_constants
-from .ratios import Ratio, common_denominator_of, ratio
-
-_CONSTANTS = 6  # that are tried for one field
 
 
 def without_constants(
@@ -68,9 +67,8 @@ def _cancelling(parts: list[Terms], field: int) -> list[Ratio]:
             values = {k: terms[monomial] for k, terms in enumerate(series) if monomial in terms}
             for root in _rational_roots(values) if len(values) > 1 else ():
                 found.setdefault(root.key, []).append(root)
-    return [
-        same[0] for same in sorted(found.values(), key=lambda same: (-len(same), same[0].size))[:_CONSTANTS]
-    ]
+    best_first = sorted(found.values(), key=lambda same: (-len(same), same[0].size))
+    return [same[0] for same in budgets.CONSTANTS_FOR_A_FIELD.first(best_first)]
 
 
 def _rational_roots(coefficients: dict[int, Ratio]) -> Iterator[Ratio]:

@@ -7,14 +7,13 @@ zero on the line is not zero. One that is zero there must still be checked exact
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from random import Random
 from typing import Any, TypeAlias
 
-from ..algebra.modular import modular_kernel, random_point
-from ..algebra.ring import Poly
-from .functions import Function, FunctionRing
-from .monomials import Monomial, field_of, shift_of, variable
-from .sampling import random_sites
+from ...algebra.modular import modular_kernel
+from ...algebra.ring import Poly
+from ..functions import Function, FunctionRing
+from ..monomials import Monomial, field_of, shift_of, variable
+from .sampler import Sampler
 
 Array: TypeAlias = (
     Any  # of NumPy, which takes a tenth of a second to import, and so waits until a line is made
@@ -85,16 +84,17 @@ class Line:
     def __init__(self, ring: FunctionRing, columns: int, derivatives: int) -> None:
         import numpy as np
 
-        chance = Random(ring.seed)
-        self.ring, self.point = ring, random_point(ring.prime, chance, _BITS)
-        self.modulus = p = self.point.modulus
+        self.ring, self.sampler = ring, Sampler(ring, _BITS)
         margin = ring.high - ring.low
         size = columns + _SPARE + 2 * margin
+        (numbers,) = self.sampler.states(1, range(-margin, size + margin), range(size))
+        self.modulus = p = self.sampler.modulus
         self._inside = slice(margin, size - margin)
         self.sites = cache(lambda shift: (np.arange(size) + shift) % size)
-        self._weights = cache(lambda _: np.array([chance.randrange(p) for _ in range(size)], np.int64))
+        self._weights = cache(
+            lambda _: np.array([self.sampler.chance.randrange(p) for _ in range(size)], np.int64)
+        )
         self._zeros = np.zeros(size, np.int64)
-        numbers = random_sites(ring, self.point, chance, range(-margin, size + margin), range(size))
         self._fields = {
             field: [np.array([numbers[variable(field, site)] for site in range(size)], np.int64)]
             for field in (*ring.fields, *ring.radicands)
@@ -143,7 +143,6 @@ class Line:
 
     def _polynomial(self, poly: Poly) -> OnLine:
         p, total = self.modulus, [self._zeros for _ in self._monomial(()).series]
-        for monomial, coefficient in self.ring.coefficients(poly).items():
-            c = self.point.value_of(coefficient)
+        for monomial, c in self.sampler.residues(poly).items():
             total = [(a + c * b) % p for a, b in zip(total, self._monomial(monomial).series, strict=True)]
         return OnLine(self, total)

@@ -6,37 +6,28 @@ dimensions can be given the content 1 or -1. Diagonalising their weights shows w
 
 from collections.abc import Hashable, Sequence
 from functools import reduce
-from itertools import combinations, islice, product
+from itertools import combinations, product
 from math import prod
+from operator import mul
 from typing import NamedTuple
 
 from flint import fmpq, fmpz_mat
 
+from .. import budgets
+from ..algebra.ratio import Ratio
 from ..algebra.ring import Poly
-from ..calculus.monomials import Monomial, Terms, field_of
+from ..calculus.monomials import Monomial, Terms
 from ..errors import CheckFailed
 from ..lattice.lattice import Lattice
+from ..lattice.scalings import Root, diagonalised, term_weight, whole_rows
 from ..lattice.writing import equation_order
 from .freedom import Freedom
-from .ratios import Ratio
-
-_CHOICES, _SIGNS = 40, 32  # that are tried: sets of classes, and their signs
-
-
-class Root(NamedTuple):
-    """The number outside*radicand^(1/degree)."""
-
-    outside: Ratio
-    radicand: Ratio
-    degree: int
 
 
 def _weight(place: int, monomial: Monomial, size: int, powers: Sequence[Sequence[int]]) -> tuple[int, ...]:
-    """The power of each root in the factor that a term gets, in part number `place` of a lattice with `size` fields."""
-    rows = [powers[1 + field_of(x)] for x in monomial]
-    rows += [powers[1 + size + place % size]] if len(powers) > 1 + size else []
-    below = [powers[0], powers[1 + place]] if place < size else []
-    return tuple(sum(row[k] for row in rows) - sum(row[k] for row in below) for k in range(len(powers[0])))
+    """The power of each root in the factor that a term gets. Row k of `powers` has their powers in scale number k."""
+    weight = term_weight(place, monomial, size, is_rational=len(powers) > 1 + size)
+    return tuple(sum(map(mul, weight, column)) for column in zip(*powers, strict=True))
 
 
 def _factor(weight: Sequence[int], roots: Sequence[Root], one: Ratio) -> Ratio:
@@ -91,28 +82,24 @@ def best_scales(
     if not classes:
         return [], [[] for _ in columns]
     weights = fmpz_mat([list(x.weight) for x in classes])
-    subsets = islice(combinations(classes, weights.rank()), _CHOICES)
+    subsets = budgets.CHOICES_OF_SCALES.first(combinations(classes, weights.rank()))
     choices = filter(None, (_choice(chosen, classes) for chosen in subsets))
     for choice in sorted(choices, key=lambda choice: sum(x.size for x in choice.results)):
         if roots := _real_roots(choice, lattice):
-            return roots, [row[: len(roots)] for row in _rows(fmpz_mat(columns) * choice.change)]
+            return roots, [row[: len(roots)] for row in whole_rows(fmpz_mat(columns) * choice.change)]
     return best_scales(parts, size, freedom._replace(scalings=freedom.scalings[:-1]), lattice)
 
 
 def _choice(chosen: Sequence[_Class], classes: Sequence[_Class]) -> _Choice | None:
     """None if the chosen classes depend on one another, or would leave a root in another one."""
-    left, degrees, right = _diagonalised(fmpz_mat([list(x.weight) for x in chosen]))
-    rows = [row[: len(degrees)] for row in _rows(fmpz_mat([list(x.weight) for x in classes]) * right)]
+    left, degrees, right = diagonalised(fmpz_mat([list(x.weight) for x in chosen]))
+    rows = [row[: len(degrees)] for row in whole_rows(fmpz_mat([list(x.weight) for x in classes]) * right)]
     if not all(degrees) or any(k % d for row in rows for k, d in zip(row, degrees, strict=True)):
         return None
-    values = [_power_product([x.content for x in chosen], row) ** -1 for row in _rows(left)]
+    values = [_power_product([x.content for x in chosen], row) ** -1 for row in whole_rows(left)]
     steps = [[k // d for k, d in zip(row, degrees, strict=True)] for row in rows]
     results = [x.first * _power_product(values, row) for x, row in zip(classes, steps, strict=True)]
     return _Choice(values, degrees, steps, results, right)
-
-
-def _rows(matrix: fmpz_mat) -> list[list[int]]:
-    return [[*map(int, row)] for row in matrix.tolist()]
 
 
 def _class_of(weight: tuple[int, ...], values: list[Ratio]) -> _Class:
@@ -130,17 +117,6 @@ def _power_product(values: Sequence[Ratio], powers: Sequence[int]) -> Ratio:
     return prod(others, start=first)
 
 
-def _diagonalised(matrix: fmpz_mat) -> tuple[fmpz_mat, list[int], fmpz_mat]:
-    """Invertible whole matrices `left` and `right`, with the diagonal of left*matrix*right between them."""
-    matrix, left = matrix.hnf(True)
-    turned, right = matrix.transpose().hnf(True)
-    rows = turned.transpose().tolist()
-    if any(x for i, row in enumerate(rows) for j, x in enumerate(row) if i != j):
-        more, diagonal, further = _diagonalised(turned.transpose())
-        return more * left, diagonal, right.transpose() * further
-    return left, [int(row[i]) for i, row in enumerate(rows)], right.transpose()
-
-
 def _real_roots(choice: _Choice, lattice: Lattice) -> list[Root]:
     """A root of each value, or of its negative, that can be real. The earliest classes get positive signs."""
     values, degrees, steps, results, _ = choice
@@ -155,7 +131,9 @@ def _real_roots(choice: _Choice, lattice: Lattice) -> list[Root]:
         flips = (prod(sign for (sign, _), k in zip(signed, row, strict=True) if k % 2) for row in steps)
         return [flip * x.top.leading_coefficient() < 0 for flip, x in zip(flips, results, strict=True)]
 
-    return [root for _, root in min(islice(product(*options), _SIGNS), key=minus_signs, default=())]
+    return [
+        root for _, root in min(budgets.SIGNS_OF_SCALES.first(product(*options)), key=minus_signs, default=())
+    ]
 
 
 def _is_negative(radicand: Ratio, lattice: Lattice) -> bool:

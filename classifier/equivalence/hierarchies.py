@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from itertools import combinations, islice, permutations, product
+from itertools import combinations, permutations, product
+from typing import NamedTuple
 
+from .. import budgets
 from ..algebra.ideal import Ideal
 from ..algebra.nullspace import echelon, matrix_of, nullspace
 from ..calculus.monomials import field_of, stencil, variables_of
 from ..calculus.operators import linearisation
+from ..lattice.alignment import all_frames
+from ..lattice.change import Change
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow, renumbered
 from ..search.symmetries.flow_blocks import FlowTerm, commutator_column
-from .scaling import are_rescaled, centred
+from .scaling import centred, rescaling
 
-_NUMBERINGS = 24  # of a named lattice that are tried
+
+class Match(NamedTuple):
+    """A change after which our lattice commutes with the model, which is a form of a named lattice."""
+
+    change: Change
+    model: Flow
 
 
 class Hierarchy:
@@ -23,8 +32,8 @@ class Hierarchy:
         self.column = cache(partial(commutator_column, linearisation(ring), ring))
         self.symmetries = cache(self._symmetries)
 
-    def holds(self, models: Sequence[Lattice]) -> Iterator[bool]:
-        """For each, whether our symmetries with its terms, or with their divisors, are its own up to scaling.
+    def matches(self, models: Sequence[Lattice]) -> Iterator[Match | None]:
+        """For each model, a match if our symmetries with its terms, or with their divisors, are its own up to scaling.
 
         One system for the terms of them all shows which terms any symmetry has. That rules out nearly every model.
         """
@@ -32,17 +41,20 @@ class Hierarchy:
         wanted = frozenset(block for own in flows for flow in own for block in _divisors(flow))
         present = {block for symmetry in self.symmetries(wanted) for block in _blocks(symmetry)}
         for own in flows:
-            yield any(self._holds(flow) for flow in own if _highest(flow) <= present)
+            yield next(filter(None, (self._match(flow) for flow in own if _highest(flow) <= present)), None)
 
-    def _holds(self, flow: Flow) -> bool:
-        size = len(flow)
+    def _match(self, flow: Flow) -> Match | None:
+        size, prime = len(flow), self.prime
         if not (found := self.symmetries(_divisors(flow))):
-            return False
-        model = centred(flow, Ideal(0))
-        if any(are_rescaled([centred(ours, self.prime)], [model], size, self.prime) for ours in found):
-            return True
+            return None
+        model = centred(flow, Ideal(0)).flow
+        for symmetry in found:
+            ours = centred(symmetry, prime)
+            if scales := rescaling([ours.flow], [model], size, prime):
+                return Match(ours.change(prime).then(scales), model)
         theirs = _hierarchy_of(flow).symmetries(_blocks(flow))
-        return are_rescaled(self.symmetries(_blocks(flow)), theirs, size, self.prime)
+        scales = rescaling(self.symmetries(_blocks(flow)), theirs, size, prime)
+        return Match(scales, flow) if scales else None
 
     def _symmetries(self, terms: frozenset[FlowTerm]) -> list[Flow]:
         blocks = sorted(terms, key=lambda block: (len(block[1]), block))
@@ -83,8 +95,8 @@ def _highest(flow: Flow) -> set[FlowTerm]:
 def _numberings(named: Lattice, ours: Lattice) -> Iterator[Flow]:
     """The numberings in which `named` reaches no further than ours, and each equation has no other fields."""
     size = len(named.fields)
-    ways = product(permutations(range(size)), product([0], *[(0, 1, -1)] * (size - 1)), (1, -1))
-    flows = (renumbered(named.rates, *way) for way in islice(ways, 50 * _NUMBERINGS))
+    ways = product(permutations(range(size)), all_frames(size, (0, 1, -1)), (1, -1))
+    flows = (renumbered(named.rates, *way) for way in budgets.NUMBERINGS_FOR_HIERARCHIES.first(ways))
     low, high = stencil(ours.rates)
     fields = [set(map(field_of, variables_of(rate))) for rate in ours.rates]
     fitting = (
@@ -93,4 +105,4 @@ def _numberings(named: Lattice, ours: Lattice) -> Iterator[Flow]:
         if low - (size > 1) <= stencil(flow)[0] and stencil(flow)[1] <= high + (size > 1)
         if all(set(map(field_of, variables_of(rate))) <= own for rate, own in zip(flow, fields, strict=True))
     )
-    return islice(fitting, _NUMBERINGS)
+    return budgets.FLOWS_FOR_HIERARCHIES.first(fitting)

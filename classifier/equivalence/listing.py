@@ -6,8 +6,10 @@ from fractions import Fraction
 from itertools import filterfalse, islice
 from typing import NamedTuple
 
+from .. import budgets
 from ..algebra.chart import Chart, generic_chart
 from ..algebra.ideal import Ideal
+from ..algebra.ratio import Ratio, ratio
 from ..algebra.ring import (
     Poly,
     PolyKey,
@@ -23,6 +25,7 @@ from ..lattice.degeneracy import plain_degeneracy
 from ..lattice.lattice import Lattice
 from ..lattice.own_variables import own_equations, recast_equations
 from ..lattice.restriction import in_lowest_terms, is_defined, own_lattice
+from ..lattice.scalings import Root
 from ..lattice.writing import Writer, parameter_expression, parameter_text, signed_product
 from ..search.outcomes import SearchOutcome, searched
 from ..syntax.building import plus, raised, signed_sum
@@ -31,12 +34,8 @@ from ..syntax.printer import as_text, as_texts
 from ..syntax.tree import ONE, Call, Name, Node, Number, Power, free_names, replaced, site_at, sites_in
 from .maps import Naming, listed_maps
 from .names import name_of
-from .ratios import Ratio, ratio
-from .real_scales import Root, sign_part
+from .real_scales import sign_part
 from .simplest import Simplification, simplified
-
-_MOST_PARAMETERS, _FEW_PARAMETERS = 12, 7  # of a branch that is simplified, and of one whose special sets are
-_TRIED, _OTHERS = 12, 8  # special sets of one branch that are simplified, and other cases that are listed
 
 
 class _Form(NamedTuple):
@@ -65,14 +64,14 @@ def listed_form(
     chart = generic_chart(prime)
     lattice = in_lowest_terms(family.carried_to(chart), chart.prime)
     size = len(used_variables(lattice.coefficients()))
-    if lattice.root_scales or not all(lattice.rates) or size > _MOST_PARAMETERS:
+    if lattice.root_scales or not all(lattice.rates) or not budgets.PARAMETERS_OF_A_LISTED_FORM.allows(size):
         return searched(None)
     own_name, maps = naming or Naming(None, [])
     form = next(forms := _forms(lattice, chart.prime, inside := _inside_functions(family, chart)))
     change, names = form.change, family.parameters
-    others = [(list[Poly](), other) for other in islice(forms, _OTHERS)]
+    others = [(list[Poly](), other) for other in budgets.OTHER_CASES.first(forms)]
     is_plain = all(map(family.defines_constant, chart.prime.basis)) and not (inside or lattice.relations)
-    if is_plain and size <= _FEW_PARAMETERS and not is_triangular:
+    if is_plain and not is_triangular and budgets.PARAMETERS_FOR_SPECIAL_CASES.allows(size):
         others += _special_forms(lattice, chart, form, chart.carry(family.nonzero))
     record: ListedForm = {
         "equations": form.equations,
@@ -87,7 +86,7 @@ def listed_form(
         "parameters": {name: as_text(_expression(value, names)) for name, value in form.meanings.items()},
         "nonzero": _texts(_divisors(change, family), family),
         "positive": _positive(change, family),
-        "other_cases": list(islice(_other_cases(form, others, family), _OTHERS)),
+        "other_cases": list(budgets.OTHER_CASES.first(_other_cases(form, others, family))),
     }
     # A drift or a slope hides the name of the branch's own lattice.
     if own_name:
@@ -118,7 +117,8 @@ def _special_forms(
     waiting, seen = [(list[Poly](), start, form)], set[frozenset[PolyKey]]()
     for zero, larger, general in waiting:
         for poly in _divisors(general.change, lattice):
-            if len(waiting) > _TRIED or (key := frozenset(map(PolyKey, [*zero, poly]))) in seen:
+            key = frozenset(map(PolyKey, [*zero, poly]))
+            if key in seen or not budgets.SPECIAL_CASES.allows(len(waiting)):
                 continue
             seen.add(key)
             for part in islice(larger.where_zero([poly]), 1):

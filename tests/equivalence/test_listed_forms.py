@@ -8,7 +8,7 @@ from helpers import lattice_of, members
 from oracle import ddt, expr, n, vanishes
 
 from classifier import Family, classify
-from classifier.identify.listing import listed_form
+from classifier.equivalence.listing import listed_form
 
 VOLTERRA = "u[n]*(u[n+1] - u[n-1])"
 FORWARD, BACKWARD = "exp(y[n+1] - y[n])", "exp(y[n] - y[n-1])"

@@ -1,0 +1,167 @@
+"""Changes of variables: their algebra, and those that names, copies and relabellings give.
+
+A change that the package has found is also checked in SymPy, from the text that it prints.
+"""
+
+import re
+
+import pytest
+import sympy as sp
+from helpers import TODA, equations_of, lattice_of
+from oracle import changed, ddt, expr, n
+
+from classifier import Family
+from classifier.algebra.ideal import Ideal
+from classifier.calculus.monomials import variable
+from classifier.calculus.quotients import Quotient
+from classifier.equivalence.copies import copies
+from classifier.equivalence.names import known_as
+from classifier.lattice.change import SIGN, SITE, TIME, Change, renumbering
+from classifier.lattice.invariance import invariance_of
+from classifier.lattice.restriction import own_lattice
+from classifier.lattice.writing import Writer
+from classifier.syntax.printer import as_text
+
+NUMBERS = Ideal(0)
+U, V = (0,), (1,)
+VOLTERRA = {"u": "u[n]*(u[n+1] - u[n-1])"}
+
+
+def flow_of(equations):
+    return lattice_of(Family(equations)).parts
+
+
+MOEBIUS = Change((Quotient({U: 2, (): 1}, {U: 1, (): 1}),), NUMBERS, time={(): 3})
+MIXING = Change(
+    (Quotient({U: 1, (variable(1, 1),): 1}), Quotient({U: 1, (variable(1, 1),): -2, (): 5})), NUMBERS, -1
+)
+GAUGE = Change((Quotient({(0, SIGN): 1, (SITE,): 2, (TIME,): 7}),), NUMBERS, -1, {(): 2})
+
+
+@pytest.mark.parametrize(
+    ("change", "text"),
+    [
+        (MOEBIUS, "w[m] = (2*u[n] + 1)/(u[n] + 1), where n = m, the new time is t times 3"),
+        (MOEBIUS.then(MOEBIUS), "w[m] = (5*u[n] + 3)/(3*u[n] + 2), where n = m, the new time is t times 9"),
+        (
+            renumbering([0], [1], 2, NUMBERS).then(renumbering([0], [3], -1, NUMBERS)),
+            "w[m] = u[n+7], where n = -2*m",
+        ),
+    ],
+)
+def test_a_change_is_composed_and_printed(change, text):
+    assert change.written(["u"], ["w"], []) == text
+
+
+@pytest.mark.parametrize("change", [MOEBIUS, MIXING, GAUGE], ids=["Möbius", "mixing", "gauge"])
+def test_a_change_and_its_inverse_cancel_in_either_order(change):
+    names = "uv"[: len(change.images)]
+    for both in (change.then(change.inverse()), change.inverse().then(change)):
+        fields, rest = both.written(names, names, []).split(", where ")
+        assert rest == "n = m"
+        for name, text in zip(names, fields.split(", "), strict=True):
+            assert sp.cancel(expr(text.removeprefix(f"{name}[m] = ")) - expr(f"{name}[n]")) == 0
+
+
+def test_a_change_is_applied_as_the_chain_rule_says():
+    """With w = (2*u + 1)/(u + 1), u is (w - 1)/(2 - w). The new time is three times the old."""
+    (rate,) = changed(VOLTERRA, {"u": "(2*u[n] + 1)/(u[n] + 1)"}, {"u": "(u[n] - 1)/(2 - u[n])"}).values()
+    wanted = flow_of({"u": f"({rate})/3"})
+    identity = renumbering([0], [0], 1, NUMBERS)
+    assert identity.takes(MOEBIUS.applied_to(flow_of(VOLTERRA)), wanted)
+    assert MOEBIUS.takes(flow_of(VOLTERRA), wanted) and not MOEBIUS.takes(
+        flow_of(VOLTERRA), flow_of({"u": rate})
+    )
+
+
+def test_a_mixing_with_a_shift_and_a_reflection_is_applied_and_undone():
+    image = MIXING.applied_to(flow_of(TODA))
+    assert MIXING.takes(flow_of(TODA), image) and MIXING.inverse().takes(image, flow_of(TODA))
+    assert not MIXING.takes(flow_of(TODA), flow_of(TODA))
+
+
+def test_a_substitution_that_has_no_inverse_can_still_be_checked():
+    miura = Change((Quotient({(0, variable(0, 1)): 1}),), NUMBERS)
+    assert miura.takes(flow_of({"u": "u[n]^2*(u[n+1] - u[n-1])"}), flow_of(VOLTERRA))
+    assert not miura.takes(flow_of(VOLTERRA), flow_of(VOLTERRA))
+    with pytest.raises(ValueError, match="no local inverse"):
+        miura.inverse()
+
+
+DISGUISED = {
+    "scales with a root": {"u": "(2 + 5*u[n]^2)*(u[n+1] - u[n-1])"},
+    "a constant and a root": {"u": "(3 + 2*u[n] + 7*u[n]^2)*(u[n+1] - u[n-1])"},
+    "symbolic scales": {"u": "(a + b*u[n] + c*u[n]^2)*(u[n+1] - u[n-1])"},
+    "stretched": {"u": "(u[n] + 2)*(u[n-3] - u[n+3])"},
+    "shifted and exchanged": {"v": "2*u[n+1] - 2*u[n+2]", "u": "u[n]*(v[n-2] - v[n-1])"},
+    "mixed": changed(
+        TODA, {"u": "u[n] + v[n]", "v": "u[n] - v[n]"}, {"u": "(u[n] + v[n])/2", "v": "(u[n] - v[n])/2"}
+    ),
+    "Möbius": changed(VOLTERRA, {"u": "1/(u[n] + 1)"}, {"u": "1/u[n] - 1"}),
+    "with the model's parameters": changed(
+        equations_of("schwarzian-volterra"), {"u": "1/u[n]"}, {"u": "1/u[n]"}
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DISGUISED)
+def test_a_name_comes_with_a_change_that_leads_to_its_model(name):
+    family = lattice_of(Family(DISGUISED[name]))
+    lattice = own_lattice(family, family.everywhere)
+    found = known_as(lattice)
+    assert found.is_same_flow and found.change.takes(lattice.parts, found.model)
+    doubled = [{monomial: 2 * value for monomial, value in found.model[0].items()}, *found.model[1:]]
+    assert not found.change.takes(lattice.parts, doubled)
+
+
+def test_the_printed_change_of_a_name_holds_in_sympy():
+    equations = DISGUISED["a constant and a root"]
+    lattice = lattice_of(Family(equations))
+    found = known_as(lattice)
+    text = found.change.written(["u"], ["w"], [])
+    field, time = re.fullmatch(
+        r"w\[m\] = (.+), where n = m, the new time is t times ([^,]+),.*", text
+    ).groups()
+    roots = {sp.Symbol(k): sp.root(expr(x), int(d)) for k, d, x in re.findall(r"(k\d)\^(\d) = ([^,]+)", text)}
+    field, time = (expr(x).subs(roots) for x in (field, time))
+    model = expr(as_text(Writer(lattice).polynomial(found.model[0])))
+    there = model.xreplace({x: field.subs(n, x.indices[0]) for x in model.atoms(sp.Indexed)})
+    assert sp.expand(ddt(field, equations) - time * there) == 0
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "(2*u + 1)*((2*u[n+1] + 1)*(u[n+2] + u[n+1] + u + 3/2) - (2*u[n-1] + 1)*(u + u[n-1] + u[n-2] + 3/2))",
+        "(u + 2)*((u[n+1] + 2)*(u[n+2] - u[n+1] + u + 2) - (u[n-1] + 2)*(u - u[n-1] + u[n-2] + 2))",
+    ],
+    ids=["affine", "alternating"],
+)
+def test_volterras_second_flow_is_changed_to_one_that_commutes_with_the_model(rate):
+    lattice = lattice_of(Family({"u": rate}))
+    found = known_as(lattice)
+    assert not found.is_same_flow
+    top, bottom = ({m: c.number for m, c in part.items()} for part in found.change.applied_to(lattice.parts))
+    if all(SIGN in monomial for monomial in bottom):  # (-1)^n cancels
+        top, bottom = ({monomial[:-1]: c for monomial, c in part.items()} for part in (top, bottom))
+    image, model = (
+        {"u": expr(as_text(Writer(lattice).fraction(*pair)))}
+        for pair in ((top, bottom), (found.model[0], {(): 1}))
+    )
+    assert sp.expand(ddt(image["u"], model) - ddt(model["u"], image)) == 0
+
+
+def test_a_relabelling_takes_a_class_to_itself():
+    lattice = lattice_of(Family("u' = u[n]*(a*v[n+1] + b*v[n-1]); v' = v[n]*(c*u[n+1] + d*u[n-1])"))
+    invariance = invariance_of(lattice)
+    changes = [*invariance.reflections, *invariance.exchanges]
+    assert len(changes) == 3 and all(change.takes(lattice.parts, lattice.parts) for change in changes)
+
+
+def test_a_copy_comes_with_its_change():
+    family = lattice_of(Family({"u": "u[n]*(a*u[n+1] + b*u[n-1] - u[n])"}))
+    a, b = family.rates[0][(0, variable(0, 1))], family.rates[0][(variable(0, -1), 0)]
+    right, left = Ideal(2, [a - 1, b]), Ideal(2, [a, b - 1])
+    ((prime, copy),) = copies(family, {left: (-1, 0), right: (0, 1)})
+    assert (prime, copy.original, str(copy)) == (left, right, "mirror image")
+    assert copy.change.takes(own_lattice(family, right).parts, own_lattice(family, left).parts)
