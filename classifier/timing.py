@@ -2,16 +2,20 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+PACKAGE = "classifier"  # the logger above those of all modules
 
 
 @contextmanager
-def step(log: logging.Logger, what: str) -> Iterator[None]:
-    """Log the start of the work inside, and then its time."""
+def step(log: logging.Logger, what: str | Callable[[], str]) -> Iterator[None]:
+    """Log the start of the work inside, and then its time. A name that takes work to write may be a function."""
     if not log.isEnabledFor(logging.INFO):
         yield
         return
+    if callable(what):
+        what = what()
     log.info("%s: started", what)
     start = time.perf_counter()
     try:
@@ -20,3 +24,18 @@ def step(log: logging.Logger, what: str) -> Iterator[None]:
         log.info("%s: stopped after %.2f s", what, time.perf_counter() - start)
         raise
     log.info("%s: %.2f s", what, time.perf_counter() - start)
+
+
+@contextmanager
+def log_on_stderr() -> Iterator[None]:
+    """Show the package's log while the work inside runs, with the time of day on each line."""
+    logger, handler = logging.getLogger(PACKAGE), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%H:%M:%S"))
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)

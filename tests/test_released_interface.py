@@ -6,8 +6,10 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
+from functools import cache
 
 import networkx as nx
+import numpy as np
 import pytest
 import sympy as sp
 from helpers import DATA, saved
@@ -229,3 +231,110 @@ def test_saved_results_with_every_key_of_format_1_open_whole(name, tmp_path):
     new = (classify if name == "class" else scan)(old.family, jobs=1)
     columns = ["solved", "counts", "known_as", "recursion_operators"]
     assert new.candidates()[columns].values.tolist() == old.candidates()[columns].values.tolist() != []
+
+
+# These were written by commit cdd7a92, each by the command that it names.
+LATER = {
+    name: DATA / "format-1" / f"{name}.json"
+    for name in ["system", "lax-and-hamiltonian", "vectors", "periods", "potential"]
+}
+v, z = sp.IndexedBase("v"), sp.Symbol("z")
+
+
+@pytest.fixture(scope="module", params=["saved", "new"])
+def released(request):
+    """Gives a result as that release saved it, or as its family gives it now."""
+
+    @cache
+    def result(name):
+        old, record = load(LATER[name]), json.loads(LATER[name].read_text(encoding="utf-8"))
+        if request.param == "saved":
+            return old
+        return (classify if record.get("task") == "classify" else scan)(old.family, jobs=1)
+
+    return result
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_saved_results_of_systems_and_structures_open_whole(name, tmp_path):
+    load(LATER[name]).write(tmp_path)
+    assert saved(tmp_path) == json.loads(LATER[name].read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", LATER)
+def test_a_new_run_has_all_that_was_saved(name, released, tmp_path):
+    released(name).write(tmp_path)
+    (old,), (new,) = (
+        json.loads(LATER[name].read_text(encoding="utf-8"))["members"],
+        saved(tmp_path)["members"],
+    )
+    assert old.keys() <= new.keys()
+    for before, now in zip(old["branches"], new["branches"], strict=True):
+        for pair in [*before.get("lax_pairs", []), *now.get("lax_pairs", [])]:
+            # Toda has one integral more than sites. The sizes of the rings are ours to choose.
+            pair["integrals"] = {count - int(size) for size, count in pair["integrals"].items()}
+        assert {key: now.get(key) for key in before} == before
+
+
+def test_a_class_of_systems(released):
+    result = released("system")
+    assert result.survivors()[["solved", "formal"]].values.tolist() == [["a = 1, b = 1", "passes"]]
+    assert len(result.filter(coupled=True, verdict="candidate")) == 1
+    assert result.branch_at({"a": 2, "b": 1}).verdict == "excluded"
+
+
+def test_lax_pairs(released):
+    branch = released("lax-and-hamiltonian").branch(0)
+    (pair,) = branch.lax_pairs
+    assert {"spectral", "U", "V", "integrals"} <= pair.keys() and pair["spectral"] == z and branch.lax_search
+    U, V = pair["U"], pair["V"]
+    rates = {u[n]: v[n - 1] - v[n], v[n - 1]: v[n - 1] * (u[n - 1] - u[n])}
+    by_time = sum((U.diff(site) * rate for site, rate in rates.items()), sp.zeros(2))
+    assert (by_time - V.subs(n, n + 1) * U + U * V).expand() == sp.zeros(2)
+
+
+def test_a_lax_matrix_of_the_users_own(cli):
+    answer = verify("volterra", lax="[[z, u[n]], [-1, 0]]")
+    assert isinstance(answer, classifier.LaxVerification) and answer and answer.holds and not answer.fake
+    assert answer.V == [["z^2 + u[n]", "z*u[n]"], ["-z", "u[n-1]"]] and len(answer.integrals) >= 2
+    assert (answer.solutions[0].conditions, answer.solutions[0].spectral) == ([], "z")
+    assert cli("verify", "volterra", "--lax", "[[z, u[n]^2], [-1, 0]]").status == 1
+
+
+def test_hamiltonian_structures(released):
+    branch = released("lax-and-hamiltonian").branch(0)
+    first = branch.hamiltonian_structures[0]
+    assert first.keys() == {"operator", "hamiltonian", "compatible_with"} and branch.hamiltonian_search
+    gradient = {"u": first["hamiltonian"].diff(u[n]), "v": first["hamiltonian"].diff(v[n])}
+    flow = dict.fromkeys("uv", 0)
+    for term in first["operator"]:
+        flow[term["row"]] += term["coefficient"] * gradient[term["column"]].subs(n, n + term["shift"])
+    assert flow["u"] == v[n - 1] - v[n] and sp.expand(flow["v"] - v[n] * (u[n] - u[n + 1])) == 0
+
+
+def test_vectors_on_a_ring(released):
+    ring = released("vectors").branch(0).on_ring(size=3, values=None)
+    assert isinstance(ring, classifier.PeriodicChain) and ring.fields == ("S1", "S2", "S3")
+    spins = np.eye(3)  # a row for each component, and a column for each site
+    neighbours = np.roll(spins, 1, axis=1) + np.roll(spins, -1, axis=1)
+    assert np.allclose(ring.rate(t=0, state=spins.ravel()), np.cross(spins, neighbours, axis=0).ravel())
+    assert np.allclose(ring.integrals(state=spins.ravel()), [1, 1, 1, 0])
+    assert np.allclose(ring.residuals(state=2 * spins.ravel()), [3])
+
+
+def test_periods_on_a_ring(released):
+    result = released("periods")
+    assert result.family.parameters == ("a_0", "a_1")
+    ring, state = result.branch(0).on_ring(4, {"a_0": 2, "a_1": 3}), np.array([1.0, 2, 4, 8])
+    assert np.allclose(ring.rate(0, state), [2, 3, 2, 3] * state * (np.roll(state, -1) - np.roll(state, 1)))
+
+
+def test_a_potential_on_a_ring(released):
+    ring = released("potential").branch(0).on_ring(3)
+    assert ring.fields == ("y", "y'") and np.allclose(ring.integrals([1, 2, 4, 1, 0, -1]), [7, 0])
+
+
+@pytest.mark.parametrize("flags", ["--lax --hamiltonian", "--no-lax --no-hamiltonian", "--all --depth 2"])
+def test_the_flags_for_structures(cli, flags):
+    run = cli("densities", "volterra", "--ranks", 4, "--jobs", 1, *flags.split())
+    assert run.status == 0 and ("Lax pair" in run.out) == ("--no" not in flags)

@@ -1,7 +1,6 @@
 """A branch's lattice and its integrals on a ring, as NumPy functions of the user's own fields."""
 
 import numbers
-import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, excerpt
+from ..findings.records import potentials_of
 from ..reading.description import describe
 from ..syntax.building import signed_terms
 from ..syntax.tree import Call, Node, Site, Sum, has_fields, replaced, sites_in, steps_of
@@ -21,8 +21,6 @@ from .point import BranchSource, parameter_values
 
 __all__ = ["PeriodicChain"]
 
-# A result defines a potential in a note, which lattice/recast/potentials.py words.
-_POTENTIAL = re.compile(r"so (\w+) is defined by (.+) = \1\[n\+1\] - \1\[n\]\.")
 _UNBALANCED = (
     1e-3  # the sum of a potential's differences, relative to their size, that is no integration error
 )
@@ -54,7 +52,7 @@ class PeriodicChain:
             for place, part in enumerate(cells[name])
         }
 
-        potentials = dict(_POTENTIAL.findall("\n".join([*member.get("notes", []), *branch.get("notes", [])])))
+        potentials = potentials_of(member, branch)
 
         def read(text: str) -> Node:
             return saved_tree(heading, text, [*model.fields, *potentials])

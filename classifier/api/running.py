@@ -1,6 +1,7 @@
 """From a family to a saved result: what `scan` and `classify` share."""
 
 import json
+import logging
 import math
 import os
 import shlex
@@ -27,8 +28,11 @@ from ..report.folder import claimed, write_files
 from ..sweep.checkpoint import Checkpoint
 from ..sweep.job import Job, check_beforehand, is_undecided
 from ..sweep.run import sweep
+from ..timing import step
 from ..version import VERSION
 from .family import keys_of, options_of
+
+log = logging.getLogger(__name__)
 
 _MANY_PARAMETERS = 8
 
@@ -63,10 +67,12 @@ def run_command(
             )
         identity = [command, heading["family"], heading["options"]]
         checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
-        outcomes = sweep(job, size, processes, scheduler, checkpoint)
+        with step(log, command):
+            outcomes = sweep(job, size, processes, scheduler, checkpoint)
         saved = Saved(heading, _Members(family.model, outcomes))
         if folder and checkpoint:
-            write_files(saved, folder)
+            with step(log, "writing the report"):
+                write_files(saved, folder)
             checkpoint.close(is_complete=not any(map(is_undecided, outcomes)))
     return saved
 

@@ -1,5 +1,6 @@
 """Testing a density or a Lax matrix of the user's own."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from typing import Any, overload
 
@@ -11,11 +12,13 @@ from ..reading.family.density import read_density
 from ..reading.family.matrix import read_matrix
 from ..reading.family.values import expression_text
 from ..reading.notation.definitions import Shorthands
-from ..search.verification.solutions import verification_of
-from ..search.verification.trials import trials_of
+from ..study.subject import Study
+from ..timing import step
 from .family import FamilyLike, described, options_of
 
 __all__ = ["verify"]
+
+log = logging.getLogger(__name__)
 
 
 @overload
@@ -56,24 +59,23 @@ def verify(
 def verify_described(family: Description, density: Any) -> Verification:
     with located(family.source):
         require_one_member(family.model, "verify")
+        study = Study.of(family.model, options_of(family))
         names = _names(family)  # here, so that a fault in the equations is not laid on the density
         if density is None and (density := family.data.get("density")) is None:
             raise InputError("there is no density to test; give one with --density")
-        with located("density"):
+        with located("density"), step(log, "testing the density"):
             written = read_density(expression_text(density), family.model, *names)
-            return verification_of(trials_of(*written, family.model, options_of(family).max_blocks))
+            return study.verify_density(*written)
 
 
 def verify_lax(family: Description, matrix: Any, density: Any = None) -> LaxVerification:
-    from ..search.lax.given import lax_verification  # here, as NumPy would slow the start of every command
-
     if density is not None:
         raise InputError("give a density or a Lax matrix to test, not both")
     with located(family.source):
         require_one_member(family.model, "verify")
-        names = _names(family)
-        with located("lax"):
-            return lax_verification(*read_matrix(matrix, family.model, *names), family.model)
+        study, names = Study.of(family.model, options_of(family)), _names(family)
+        with located("lax"), step(log, "testing the Lax matrix"):
+            return study.verify_lax(*read_matrix(matrix, family.model, *names))
 
 
 def _names(family: Description) -> tuple[tuple[str, ...], Shorthands]:

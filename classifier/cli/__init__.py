@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from ..errors import InputError, SweepStopped
 from ..reading.formats.catalogue import catalogue
+from ..timing import log_on_stderr
 from .flags import parsed
 from .streams import forgiving_streams
 
@@ -46,7 +48,8 @@ def _run(words: Sequence[str]) -> int:
             return _list()
         from .commands import COMMANDS  # not before: `--help` and `list` load no algebra
 
-        return COMMANDS[arguments.command](arguments)
+        with log_on_stderr() if vars(arguments).get("verbose") else nullcontext():
+            return COMMANDS[arguments.command](arguments)
     except InputError as error:
         return _fail(f"error: {error}", BAD_INPUT)
     except (SweepStopped, OSError) as error:

@@ -1,6 +1,7 @@
 """What each command does with its arguments. Each gives its exit status."""
 
 import hashlib
+import logging
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
@@ -30,7 +31,10 @@ from ..report.text.listing import LawListing
 from ..report.text.selection import selected_rows
 from ..report.text.summary import summary
 from ..search.densities.written_system import written_system
-from ..study.levels import LevelSearch
+from ..study.subject import Study
+from ..timing import step
+
+log = logging.getLogger(__name__)
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
@@ -73,10 +77,12 @@ def _densities(arguments: Namespace) -> int:
         listing = _listing(arguments, family, facts.fields_of(saved, member))
         systems: list[str] = []
         if (arguments.blocks or arguments.system) and member["status"] == "done":
-            search = LevelSearch(member_lattice(family.model, index), family.model, options)
+            search = Study.of(family.model, options, index).level_search
             for level in search.densities.levels:
                 systems += listing.system(written_system(search.densities, level), arguments.system)
-        _print([""] * bool(member["values"]) + list(listing.member(saved, member, systems)))
+        if member["values"]:
+            print()
+        _print(listing.member(saved, member, systems))
     return DONE if saved.is_complete else UNFINISHED
 
 
@@ -102,7 +108,7 @@ def _export(arguments: Namespace) -> int:
     options = options_of(family, _keywords(arguments) | {"symmetries": 0})
     with located(family.source):
         require_one_member(family.model, "export")
-        search = LevelSearch(member_lattice(family.model), family.model, options)
+        search = Study.of(family.model, options).level_search
         search.foresee_size()
         if not search.densities.levels:
             raise InputError(
@@ -158,7 +164,8 @@ def _family(arguments: Namespace) -> Description:
     for name, value in _pairs("--set", arguments.set):
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {excerpt(name)} two values; put several in [grid]")
-    return described(arguments.family, values)
+    with step(log, "reading the family"):
+        return described(arguments.family, values)
 
 
 def _pairs(flag: str, words: list[str] | None) -> list[tuple[str, str]]:

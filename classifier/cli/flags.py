@@ -48,6 +48,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--timeout": {"metavar": "SECONDS", "help": "limit for one member"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on that Dask cluster"},
+    "--verbose": {
+        "action": "store_true",
+        "help": "say on the error stream what is being done, and how long it took",
+    },
     "--out": {
         "metavar": "DIR",
         "help": "output folder (default: reports/<family>, or for whole equations reports/equation-<hash>)",
@@ -126,7 +130,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
             metavar="FAMILY",
             help="whole equations, a .toml or diffdens .m file, or a catalogue name",
         )
-        for flag in flags.split():
+        for flag in [*flags.split(), "--verbose"]:
             command.add_argument(flag, **_FLAGS[flag])
     commands.choices["verify"].add_argument(
         "--lax",

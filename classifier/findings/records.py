@@ -183,6 +183,7 @@ class Extent(TypedDict, total=False):
     parameter_weights: dict[str, Rational]
     ranks: RankRange
     notes: list[str]
+    potentials: dict[str, str]  # each new field p, with what p[n+1] - p[n] is
     reason: str  # why it stopped short
     substitution: Expressions
     lattice: Expressions
@@ -344,3 +345,11 @@ def outcome_of(branch: Remarks, search: str) -> OutcomeRecord | None:
     if sentence.startswith(NOT_SOUGHT):
         return {"status": "not tried", "text": sentence.removeprefix(f"{NOT_SOUGHT}, as ")}
     return {"status": "found" if found else "exhausted", "text": sentence.removesuffix(NONE_FOUND)}
+
+
+def potentials_of(member: MemberExtent, branch: Remarks) -> dict[str, str]:
+    """The potentials in a branch's laws. A result of release 1.5 or earlier defines them only in a note."""
+    if "potentials" in member or "potentials" in branch:
+        return member.get("potentials", {}) | branch.get("potentials", {})
+    notes = "\n".join([*member.get("notes", []), *branch.get("notes", [])])
+    return dict(re.findall(r"so (\w+) is defined by (.+) = \1\[n\+1\] - \1\[n\]\.", notes))

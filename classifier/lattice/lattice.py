@@ -63,6 +63,7 @@ class Lattice:
     is_factorwise: bool = False  # whether a logarithm or a power of a product was taken factor by factor
     untestable: str = ""  # why the formal test would say nothing true of the user's lattice, if that is so
     notes: tuple[str, ...] = ()
+    potentials: tuple[tuple[str, str], ...] = ()  # each new field p, with the text of p[n+1] - p[n]
     is_generic: bool = False  # whether special values of the parameters are left aside
     _rates_at: dict[int, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)
     _normal: dict[Monomial, Terms] = field(default_factory=dict, init=False, repr=False, compare=False)

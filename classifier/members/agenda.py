@@ -90,7 +90,7 @@ class Agenda:
     def progress(self) -> str:
         return (
             f"{self.n_examined:,} cases done, {sum(own.n_cases for own in self._reaches.values()):,} open, "
-            f"{len(self._survivors):,} survivor{'s' * (len(self._survivors) != 1)} so far"
+            f"{len(self._survivors):,} {'survivor' if len(self._survivors) == 1 else 'survivors'} so far"
         )
 
     @property

@@ -1,5 +1,6 @@
 """`classify` on one member: which parameter values pass the conditions, and what their lattices have."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache, cached_property
@@ -39,9 +40,12 @@ from ..study.assessment import Assessment
 from ..study.entry import BranchEntry
 from ..study.forms import searched_form
 from ..study.subject import Study
+from ..timing import step
 from .agenda import Agenda, Closing, Described, ListedSet, Split, Survivor, Task
 from .pacing import Pace
 from .recording import Listing, Recorder, SplitReport
+
+log = logging.getLogger(__name__)
 
 # It does not depend on the number of processes, so a run that resumes asks for the tasks that were saved.
 _STEPS = 8  # cases that one task examines
@@ -117,10 +121,23 @@ class Classification:
 
     def run(self, solver: Solver) -> Iterator[None]:
         for component in self.lattice.components:
-            self._begin(component)
+            with step(log, "the whole class at a generic point"):
+                self._begin(component)
         yield from self.agenda.run(solver)
 
     def solve(self, task: Task) -> Any:
+        with step(log, lambda: self._in_words(task)):
+            return self._answer(task)
+
+    def _in_words(self, task: Task) -> str:
+        if isinstance(task, Case):
+            return f"splitting a case of reach {task.reach}"
+        if isinstance(task, Closing):
+            return f"finding the largest sets of reach {task.reach}"
+        where = ", ".join(self.recorder.solved(task.prime)) or "all values"
+        return f"{'searching' if isinstance(task, Survivor) else 'listing'} the lattice at {where}"
+
+    def _answer(self, task: Task) -> Any:
         match task:
             case Survivor():
                 with patience(task.patience):

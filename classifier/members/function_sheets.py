@@ -217,6 +217,8 @@ class FunctionSheets:
         entry = replace(with_extent(entry, listing.report.extent), may_be_copy=False)
         if notes := [note for note in searched.notes if note not in self.recorder.lattice.notes]:
             entry = entry.with_keys({"notes": [*dict.fromkeys([*notes, *entry.record.get("notes", [])])]})
+        if searched.potentials:
+            entry = entry.with_defaults({"potentials": dict(searched.potentials)})
         if sheet.readings:
             entry = entry.with_reading({as_text(root.root): as_text(root.value) for root in sheet.readings})
         return SignedEntry(entry, sum(root.sign < 0 for root in sheet.readings))

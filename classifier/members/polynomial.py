@@ -13,7 +13,7 @@ from ..search.kind import Answer
 from ..search.options import Options
 from ..study.assessment import Assessment
 from ..study.entry import BranchEntry
-from ..study.levels import LevelSearch, Stage
+from ..study.levels import Stage
 from ..study.subject import RankSearch, Study
 from .recording import Listing, Recorder, SplitReport
 
@@ -31,8 +31,8 @@ ScanTask: TypeAlias = tuple[Stage, Ideal] | Finishing
 class PolynomialScan:
     def __init__(self, lattice: Lattice, model: Model, options: Options) -> None:
         self.lattice = lattice
-        self.search = LevelSearch(lattice, model, options)
         self.study, self.recorder = Study(lattice, model, options), Recorder(lattice)
+        self.search = self.study.level_search
         self._final_entries: dict[Ideal, BranchEntry] = {}
         self._final_parents: dict[Ideal, list[Ideal]] = {}
 

@@ -4,6 +4,7 @@ Each set of parameter values is searched afresh, and names the smaller sets on w
 route goes further, where a divisor vanishes, or where the lattice is simpler.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -29,7 +30,10 @@ from ..search.rational.routes import Routes
 from ..study.assessment import Assessment
 from ..study.entry import BranchEntry
 from ..study.subject import Study
+from ..timing import step
 from .recording import Listing, Recorder, SplitReport
+
+log = logging.getLogger(__name__)
 
 _UNUSED_OPTIONS = "--symmetries, --span and --sieve apply to polynomial lattices only, and were not used."
 
@@ -60,7 +64,8 @@ class RationalScan:
 
     def solve(self, prime: Ideal) -> tuple[LawsFound, list[Ideal]]:
         """The laws at the generic point of one set, and the smaller sets that must be searched too."""
-        return widening(partial(self._searched, prime), ROOM_FOR_A_SEARCH)
+        with step(log, "densities of a lattice with denominators or roots"):
+            return widening(partial(self._searched, prime), ROOM_FOR_A_SEARCH)
 
     def _searched(self, prime: Ideal, room: int) -> tuple[LawsFound, list[Ideal]]:
         chart = generic_chart(prime)

@@ -136,6 +136,8 @@ class Recorder(BranchWriter):
             heading["nonzero"] = assumed
         if lattice.is_factorwise:
             heading["factorwise"] = True
+        if lattice.potentials:
+            heading["potentials"] = dict(lattice.potentials)
         if lattice.origins:
             if substitution := Writer(lattice).substitution():
                 heading["substitution"] = as_texts(substitution)

@@ -59,13 +59,16 @@ class SheetSearches:
         if purpose != "scan":
             options = replace(options, depth=Classification(lattice, model, options).depth)
         self.model, self.options, self.purpose = model, options, purpose
-        self._searches: dict[tuple[str, bool], Work] = {}
+        self._searches: list[tuple[Lattice, bool, Work]] = []  # a lattice has no hash, and these are few
 
     def on(self, lattice: Lattice, is_whole: bool) -> Work:
-        if (key := (repr(lattice), is_whole)) not in self._searches:
-            model = self.model if is_whole else replace(self.model, weights={}, weighted=())
-            self._searches[key] = plain_work(lattice, model, self.options, self.purpose, is_whole=is_whole)
-        return self._searches[key]
+        for known, known_is_whole, work in self._searches:
+            if known_is_whole == is_whole and known == lattice:
+                return work
+        model = self.model if is_whole else replace(self.model, weights={}, weighted=())
+        work = plain_work(lattice, model, self.options, self.purpose, is_whole=is_whole)
+        self._searches.append((lattice, is_whole, work))
+        return work
 
     def run(self, lattice: Lattice, is_whole: bool, solver: Solver) -> Iterator[None]:
         return self.on(lattice, is_whole).run(_SheetSolver(solver, lattice, is_whole))

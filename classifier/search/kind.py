@@ -48,6 +48,9 @@ class Kind(Protocol):
     def foresee_size(self) -> None:
         """Raise TooLarge now, if the search would later."""
 
+    def describe(self, level: int) -> str:
+        """What one level looks for, in words for the log."""
+
     def solve(self, level: int, root: Ideal) -> Answer:
         """The work on the zeros of `root`. It may run in another process."""
 

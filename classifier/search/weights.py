@@ -58,8 +58,9 @@ class _Choice(NamedTuple):
     free: bool  # whether other weights would do as well
 
 
-def find_weights(lattice: Lattice, model: Model) -> Weights:
-    """The weights that `model` gives, checked, and the most even choice for the rest."""
+def find_weights(lattice: Lattice, model: Model | None = None) -> Weights:
+    """The weights that `model` gives, if any, checked, and the most even choice for the rest."""
+    model = model or Model((), ())
     if model.grid and not (lattice.parameters or lattice.relations or lattice.origins):
         return _weights_of_terms(lattice.fields, tuple(map(tuple, lattice.rates)), model)
     return _weights(lattice, model)

@@ -1,5 +1,6 @@
 """The search on a polynomial lattice: each kind of search in turn, level by level, while the branches are split."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
@@ -21,6 +22,9 @@ from ..search.logarithms.search import LogarithmSearch
 from ..search.options import Options
 from ..search.symmetries.search import SymmetrySearch
 from ..search.weights import find_weights
+from ..timing import step
+
+log = logging.getLogger(__name__)
 
 
 class Stage(NamedTuple):
@@ -65,7 +69,9 @@ class LevelSearch:
     def solve(self, task: tuple[Stage, Ideal]) -> Answer:
         """One stage on one set of parameter values. This may run in another process."""
         stage, root = task
-        return self.kinds[stage.kind].solve(stage.level, root)
+        kind = self.kinds[stage.kind]
+        with step(log, lambda: kind.describe(stage.level)):
+            return kind.solve(stage.level, root)
 
     def run(self, solver: Solver) -> Iterator[None]:
         """Solve every stage, with a pause after each."""

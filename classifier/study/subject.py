@@ -11,9 +11,10 @@ from ..algebra.worklist import Solver
 from ..equivalence.subsystems import ClosedSubsystem, closed_parts
 from ..errors import TooLarge
 from ..findings.records import CLASS_SIZE
+from ..findings.verification import LaxVerification, Verification
 from ..lattice.lattice import Lattice
 from ..lattice.model import Model
-from ..lattice.recast.building import Subset
+from ..lattice.recast.building import Subset, member_lattice
 from ..lattice.restriction import own_lattice
 from ..search.densities.search import DensitySearch
 from ..search.formal.result import FormalResult, formal_result
@@ -22,6 +23,9 @@ from ..search.options import Options
 from ..search.outcomes import SearchOutcome, searched, watched
 from ..search.rational.passing_systems import canonical_laws
 from ..search.rational.routes import rational_laws
+from ..search.verification.solutions import verification_of
+from ..search.verification.trials import trials_of
+from ..syntax.tree import Node
 from .forms import is_alike, searched_form, tested_form
 from .levels import LevelSearch
 
@@ -51,12 +55,37 @@ class Study:
     ) -> None:
         self.lattice, self.model, self.options = lattice, model, options
         self.classified, self.depth = classified, depth or options.depth
-        self.relabellings = (
-            relabellings  # the changes of the parameters that exchange fields or reflect the chain
-        )
+        # The changes of the parameters that exchange fields or reflect the chain.
+        self.relabellings = relabellings
         self.is_grid = model.size > 1
         self.is_class = len(model.parameters) >= CLASS_SIZE
         self._subjects: dict[Ideal, Subject] = {}
+
+    @classmethod
+    def of(cls, model: Model, options: Options, index: int = 0) -> "Study":
+        """The study of one member of a family."""
+        return cls(member_lattice(model, index), model, options)
+
+    @cached_property
+    def level_search(self) -> LevelSearch:
+        """The search rank by rank over all parameter values. Only a polynomial lattice has one."""
+        return LevelSearch(self.lattice, self.model, self.options)
+
+    def verify_density(self, density: Node, unknowns: list[str], in_new_fields: bool) -> Verification:
+        """For which values of the parameters and the `unknowns` a density of the user's is conserved."""
+        return verification_of(
+            trials_of(density, unknowns, in_new_fields, self.model, self.options.max_blocks)
+        )
+
+    def verify_lax(
+        self, rows: Sequence[Sequence[Node]], unknowns: Sequence[str], in_new_fields: bool
+    ) -> LaxVerification:
+        """For which values a matrix of the user's belongs to a Lax pair. The last unknown is the spectral parameter."""
+        from ..search.lax.given import (
+            lax_verification,
+        )  # here, as NumPy would slow the start of every command
+
+        return lax_verification(rows, unknowns, in_new_fields, self.model)
 
     def subject(self, prime: Ideal) -> "Subject":
         if prime not in self._subjects:

@@ -92,6 +92,8 @@ class BranchWriter:
             "lattice": as_texts(writer.equations(prime)),
             "substitution": as_texts(writer.substitution()),
         }
+        if lattice.potentials:
+            found["potentials"] = dict(lattice.potentials)
         known = assessment.laws.extent.notes or ()
         if notes := [note for note in lattice.notes if note not in (*self.lattice.notes, *known)]:
             found["notes"] = [*notes, *known]

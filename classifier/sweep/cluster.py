@@ -17,7 +17,7 @@ from ..errors import InputError, SweepStopped, excerpt
 from ..version import VERSION
 from .dispatch import Ended, Engine
 from .journal import packed, restored
-from .messages import Answered, Batch, Errand, News, Order
+from .messages import Answered, Batch, Errand, Event, News, Order
 
 _PATIENCE = 10  # seconds to wait for the scheduler
 _POLL = 0.5  # seconds between looks at the cluster's size
@@ -71,7 +71,7 @@ class _Cluster:
         letter = packed((self.sweep, member, answers))
         self.client.log_event(self.remote.POST.format(self.sweep), [self.addresses[member], letter])
 
-    def wait(self) -> News | Answered | Ended | None:
+    def wait(self) -> Event | Ended | None:
         try:
             item = self.arrived.get(timeout=_POLL)
         except queue.Empty:
@@ -79,7 +79,7 @@ class _Cluster:
         if not isinstance(item, tuple | list):
             return self._ended(item, self.running.pop(item)) if item in self.running else None
         _, (address, _, text) = item
-        event: News | Answered = restored(text)
+        event: Event = restored(text)
         if isinstance(event, News):
             self.addresses[event.member] = address
         if (future := self.current.get(event.member)) and _outdates(event, self.running[future]):
@@ -107,11 +107,11 @@ class _Cluster:
         return Ended(future, batch and Batch(*batch))
 
 
-def _outdates(event: News | Answered, order: Order) -> bool:
+def _outdates(event: Event, order: Order) -> bool:
     """Whether Dask would now repeat work if it retried the order, as it does so with the first arguments."""
     if isinstance(event, Answered):
         return not event.failure
-    return bool(event.asked) and event.member not in order.shared
+    return isinstance(event, News) and bool(event.asked) and event.member not in order.shared
 
 
 def _threads(client: Any) -> int:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 from .job import NO_PROGRESS, Progress, undecided
 from .journal import Journal
-from .messages import Answered, Asked, Batch, Errand, Finished, News, Order, Tell
+from .messages import Answered, Asked, Batch, Errand, Event, Finished, Logged, News, Order, Tell
 from .worker import BATCH_SECONDS
 
 _LARGEST_BATCH = 500
@@ -38,7 +38,7 @@ class Engine(Protocol):
     def post(self, member: int, answers: list[Answered]) -> None:
         """Let a running member share its tasks, and hand it these answers."""
 
-    def wait(self) -> News | Answered | Ended | None:
+    def wait(self) -> Event | Ended | None:
         """The next thing that happens, or None if nothing does for a moment."""
 
 
@@ -86,6 +86,8 @@ class Dispatcher:
                     self._hear(event)
                 case Answered():
                     self._take(event)
+                case Logged():
+                    self.tell(event)
                 case Ended():
                     finished = self._end(event)
 

@@ -15,6 +15,7 @@ from .messages import (
     COLLECT,
     END,
     FINISHED,
+    LOGGED,
     PROGRESS,
     SOLVED,
     STARTED,
@@ -24,6 +25,7 @@ from .messages import (
     Batch,
     Errand,
     Finished,
+    Logged,
     News,
     Order,
     Tell,
@@ -43,7 +45,7 @@ _long_members: dict[tuple[str, int], "_InHand"] = {}  # by sweep and member
 def carry_out(work: Order | Errand, tell: Tell, is_wanted: Callable[[], bool]) -> Batch | None:
     if isinstance(work, Order):
         return _batch(work, tell, is_wanted)
-    tell(_answer_to(work, is_wanted))
+    tell(_answer_to(work, tell, is_wanted))
     return None
 
 
@@ -55,13 +57,15 @@ def deliver(sweep: str, member: int, answers: list[Answered]) -> None:
             in_hand.answers.put(answered)
 
 
-def _answer_to(errand: Errand, is_wanted: Callable[[], bool]) -> Answered:
+def _answer_to(errand: Errand, tell: Tell, is_wanted: Callable[[], bool]) -> Answered:
     cause = ""
     for _ in range(_ERRAND_TRIES):
         try:
             with worker_for(errand.sweep, is_wanted) as worker:
                 worker.send(errand)
-                text, failure, is_worn = worker.receive()
+                while (reply := worker.receive())[0] == LOGGED:
+                    tell(Logged(errand.member, *reply[1:]))
+                text, failure, is_worn = reply
                 if is_worn:
                     worker.close()
                 return Answered(errand.member, errand.key, text, failure)
@@ -102,6 +106,8 @@ class _InHand:
             self.tell(self._kept(Answered(self.member, *details)))
         elif kind == ASKED:
             self._tell(*details)
+        elif kind == LOGGED:
+            self.tell(Logged(self.member, *details))
         elif kind == COLLECT:
             worker.send((self.may_share, self._collected() if details[0] else []))
 

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +17,9 @@ from ..members.choosing import work_on
 from ..members.work import Work
 from ..search.densities.packed_blocks import forget_shared
 from ..search.options import Options
+from ..timing import step
+
+log = logging.getLogger(__name__)
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 OUT_OF_MEMORY = "out of memory"
@@ -51,9 +55,11 @@ class Job(NamedTuple):
     model: Model
     options: Options
     timeout: float | None = None
+    is_logged: bool = False  # whether the workers send the lines of their logs
 
     def work(self, index: int) -> Work:
-        work = work_on(self.model, index, self.options, self.command == "classify", self.timeout)
+        with step(log, "building the lattice"):
+            work = work_on(self.model, index, self.options, self.command == "classify", self.timeout)
         if self.timeout is None and self.options.sieve is None:  # either may end a search before it grows
             work.foresee_size()
         return work
@@ -115,7 +121,8 @@ def search_member(
             so_far = latest or so_far
             if on_progress:
                 on_progress(Progress(stage, work.progress, latest))
-        return _outcome(work, finished=True)
+        with step(log, "listing the branches"):
+            return _outcome(work, finished=True)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()
         reason = reason_for(error)

@@ -12,7 +12,7 @@ from ..search.densities.packed_blocks import forget_shared
 from .dispatch import Ended, Engine
 from .driving import carry_out, deliver
 from .job import Job, search_member
-from .messages import Answered, Errand, Finished, News, Order
+from .messages import Answered, Errand, Event, Finished, Order
 from .process import end_workers
 
 _OBJECTS = 500_000  # between collections: a search makes millions of objects, and next to no cycles
@@ -52,7 +52,7 @@ class _Threads:
     def __init__(self, sweep: str, jobs: int) -> None:
         self.sweep, self.jobs = sweep, jobs
         self.waiting: queue.SimpleQueue[tuple[int, Order | Errand] | None] = queue.SimpleQueue()
-        self.arrived: queue.SimpleQueue[News | Answered | Ended | Exception] = queue.SimpleQueue()
+        self.arrived: queue.SimpleQueue[Event | Ended | Exception] = queue.SimpleQueue()
         self.cancelled: set[Hashable] = set()
         self.handles = count()
 
@@ -69,7 +69,7 @@ class _Threads:
     def post(self, member: int, answers: list[Answered]) -> None:
         deliver(self.sweep, member, answers)
 
-    def wait(self) -> News | Answered | Ended | None:
+    def wait(self) -> Event | Ended | None:
         with suppress(queue.Empty):
             if isinstance(event := self.arrived.get(timeout=_POLL), Exception):
                 raise event

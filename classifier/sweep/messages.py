@@ -1,7 +1,7 @@
 """What the parts of a sweep send to one another.
 
 The dispatcher hands an `Order` or an `Errand` to a thread, here or on a cluster. That thread drives a worker process,
-tells the dispatcher `News` and what was `Answered`, and ends an order with a `Batch`.
+tells the dispatcher `News`, what was `Answered` and what was `Logged`, and ends an order with a `Batch`.
 """
 
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from .journal import Journal
 Finished: TypeAlias = list[tuple[int, str]]  # each member's number and outcome
 
 # What a worker says to its thread. Only COLLECT is answered: with whether it may share its tasks, and their answers.
-STARTED, PROGRESS, TEXT, SOLVED, ASKED, COLLECT, FINISHED, END = range(8)
+STARTED, PROGRESS, TEXT, SOLVED, ASKED, COLLECT, LOGGED, FINISHED, END = range(9)
 
 
 class Order(NamedTuple):
@@ -27,9 +27,8 @@ class Order(NamedTuple):
     journals: dict[int, Journal]
     lost: str = ""  # why an earlier worker ended, if its saved work is only to be written up
     may_share: bool = False  # whether there are cores to spare from the start
-    shared: tuple[
-        int, ...
-    ] = ()  # members whose tasks an earlier worker has shared out, and may still be running
+    # The members whose tasks an earlier worker has shared out. Those tasks may still be running.
+    shared: tuple[int, ...] = ()
 
 
 class Batch(NamedTuple):
@@ -74,4 +73,13 @@ class News(NamedTuple):
     asked: Asked | None = None
 
 
-Tell: TypeAlias = Callable[[News | Answered], object]
+class Logged(NamedTuple):
+    """A line of a worker's log, on its way to the log of the process that runs the sweep."""
+
+    member: int
+    logger: str
+    text: str
+
+
+Event: TypeAlias = News | Answered | Logged
+Tell: TypeAlias = Callable[[Event], object]

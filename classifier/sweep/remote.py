@@ -17,7 +17,7 @@ from ..version import VERSION
 from .driving import carry_out, deliver
 from .job import OUT_OF_MEMORY
 from .journal import packed, restored
-from .messages import Answered, Batch, News, Order
+from .messages import Answered, Batch, Event, News, Order
 from .process import living_workers
 
 POST = "{} post"  # the topic of a sweep's answers, on their way to a worker
@@ -99,7 +99,7 @@ class _Task:
         state = getattr(self.host.state.tasks.get(self.key), "state", "cancelled")
         return state != "cancelled" and self.host.status.name in ("running", "paused", "closing_gracefully")
 
-    def tell(self, event: News | Answered) -> None:
+    def tell(self, event: Event) -> None:
         text = ""
         if isinstance(event, News):
             text, stage = event.progress.text, (event.member, event.progress.stage)
@@ -109,7 +109,7 @@ class _Task:
             if event.asked and not self._has_seceded:
                 self._has_seceded = True
                 secede()  # the thread only passes messages from now on, so Dask may give its core to another
-        elif event.failure and not self.is_wanted():
+        elif isinstance(event, Answered) and event.failure and not self.is_wanted():
             raise SweepStopped(event.failure)
         self.host.log_event(self.sweep, [self.host.address, text, packed(event)])
 

@@ -1,5 +1,6 @@
 """One sweep: every member that is not saved yet, with a progress bar."""
 
+import logging
 import pickle
 import sys
 import uuid
@@ -13,7 +14,9 @@ from .cluster import cluster_engine
 from .dispatch import Dispatcher
 from .job import Job
 from .local import in_this_process, local_engine
-from .messages import Answered, News, Order
+from .messages import Answered, Event, Logged, News, Order
+
+log = logging.getLogger(__name__)
 
 
 def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Checkpoint | None) -> list[str]:
@@ -22,15 +25,30 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
     outcomes = [saved.pop(index, "") for index in range(size)]
     members = [index for index, outcome in enumerate(outcomes) if not outcome]
     if len(members) < size or journals:
-        parts = f", and {sum(map(len, journals.values())):,} ranks or cases of the others" * bool(journals)
+        n_tasks = sum(map(len, journals.values()))
+        parts = f", and {n_tasks:,} ranks or cases of the others" if journals else ""
         print(f"Resuming: {size - len(members):,} of {size:,} members are saved{parts}.", file=sys.stderr)
-    bar = tqdm(total=size, initial=size - len(members), unit=" members", disable=None, leave=False)
+    job = job._replace(is_logged=log.isEnabledFor(logging.INFO))
+    # With None, the bar is shown only on a terminal. The lines of a log would tear it.
+    hides_bar = True if job.is_logged else None
+    bar = tqdm(total=size, initial=size - len(members), unit=" members", disable=hides_bar, leave=False)
 
-    def tell(event: News | Answered) -> None:
+    def label(member: int) -> str:
+        return f"member {member}: " if size > 1 else ""
+
+    latest = ""  # the last news of a long member
+
+    def tell(event: Event) -> None:
+        nonlocal latest
         if isinstance(event, News) and event.progress.text:
-            bar.set_postfix_str(f"member {event.member}: " * (size > 1) + event.progress.text)
+            if event.progress.text != latest:
+                latest = event.progress.text
+                log.info("%s%s", label(event.member), latest)
+            bar.set_postfix_str(label(event.member) + event.progress.text)
         elif isinstance(event, Answered) and checkpoint:
             checkpoint.add_task(event.member, event.key, event.text)
+        elif isinstance(event, Logged):
+            logging.getLogger(event.logger).info("%s%s", label(event.member), event.text)
 
     blank = Order(uuid.uuid4().hex, pickle.dumps(job), job.timeout, [], {})
     try:

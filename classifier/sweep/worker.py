@@ -1,11 +1,13 @@
 """The program that a worker process runs.
 
 A request is an `Order` or an `Errand`. The replies for each member of an order are STARTED, any number of messages
-about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. The last reply to each
+about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. Any
+number of LOGGED may come in between. The last reply to each
 request says whether the process is worn out, and should be replaced.
 """
 
 import gc
+import logging
 import os
 import pickle
 import sys
@@ -19,9 +21,10 @@ from typing import Any
 from ..algebra.worklist import solved
 from ..members.work import Work
 from ..search.densities.packed_blocks import forget_shared
+from ..timing import PACKAGE
 from .job import OUT_OF_MEMORY, Job, ran_out_of_memory, reason_for, search_member
 from .journal import Texts, packed, restored
-from .messages import END, FINISHED, PROGRESS, STARTED, Errand, Order
+from .messages import END, FINISHED, LOGGED, PROGRESS, STARTED, Errand, Order
 from .process import READY
 from .tasks import Tasks
 
@@ -43,6 +46,7 @@ def serve() -> None:
         replies.write(pickle.dumps(message))
         replies.flush()
 
+    logging.getLogger(PACKAGE).addHandler(_Forwarder(reply))
     limit = _peak_memory() + _MOST_GROWTH  # On Linux the peak starts from the size of the parent.
     with suppress(EOFError, BrokenPipeError):
         while True:
@@ -54,6 +58,17 @@ def serve() -> None:
                 reply(END, _peak_memory() > limit)
             gc.collect(1)
     os._exit(0)
+
+
+class _Forwarder(logging.Handler):
+    """Sends each line of this process's log to the thread that drives it."""
+
+    def __init__(self, reply: Callable[..., None]) -> None:
+        super().__init__()
+        self.reply = reply
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.reply(LOGGED, record.name, record.getMessage())
 
 
 def _peak_memory() -> int:
@@ -72,6 +87,7 @@ def _receive() -> Any:
 @lru_cache(maxsize=1)
 def _job(packed_job: bytes) -> Job:
     job: Job = pickle.loads(packed_job)
+    logging.getLogger(PACKAGE).setLevel(logging.INFO if job.is_logged else logging.WARNING)
     if job.model.parameters:
         import_module("sympy")  # before the clock of any member or task starts
     return job

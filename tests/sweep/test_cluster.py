@@ -230,3 +230,9 @@ def test_searches_keep_to_the_memory_limit_of_their_worker(cluster, start, custo
     (member,) = saved(tmp_path / "out")["members"]
     assert member["reason"] == "out of memory at the Dask worker's limit of 500 MB"
     assert toda_counts(member) == THREE_RANKS and worker.poll() is None
+
+
+def test_the_log_of_a_worker_reaches_the_client(cluster, cli):
+    cluster.worker()
+    run = cli("scan", "toda", "--ranks", 2, "--verbose", *cluster.flags)
+    assert run.status == 0 and "densities of rank 2: started" in run.err

@@ -33,6 +33,7 @@ class Draft:
     exponents: dict[int, Expansion] = field(default_factory=dict)  # the argument behind each new field
     relations: list[Relation] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    potentials: list[tuple[str, str]] = field(default_factory=list)  # as the lattice has them
 
     def add_field(self, origin: Origin, number: int | None = None) -> int:
         if len(self.origins) > 3 * limits.FIELDS:

@@ -177,6 +177,7 @@ def _recast_again(lattice: Lattice) -> Lattice | None:
         named=lattice.named,
         definitions=lattice.definitions,
         notes=tuple(dict.fromkeys([*lattice.notes, *plain.notes])),
+        potentials=tuple(dict.fromkeys([*lattice.potentials, *plain.potentials])),
         readings=lattice.readings,
         is_factorwise=lattice.is_factorwise,
         has_functions=lattice.has_functions,

@@ -18,7 +18,7 @@ from .expansion import VELOCITY
 
 
 def potential_note(velocity: Node, name: str) -> str:
-    """Keep the wording from "so" on. A saved result defines a potential nowhere else, and api/ring.py reads it."""
+    """The sentence that tells the user what the potential `name` is."""
     difference = f"{name}[n+1] - {name}[n]"
     return f"The force is a total difference, so {name} is defined by {as_text(velocity)} = {difference}."
 
@@ -80,7 +80,7 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
         return lattice
     scale, name = below[()], lattice.fields[1]
     rate = product(q.numerator(), {(variable(1, 1),): scale, (1,): -scale})
-    note = potential_note(over(lattice.origins[1].expression, [Writer(lattice).by_site(q.numerator())]), name)
+    meaning = over(lattice.origins[1].expression, [Writer(lattice).by_site(q.numerator())])
     return replace(
         lattice,
         rates=tuple(
@@ -89,7 +89,8 @@ def with_logarithm_integrated(lattice: Lattice) -> Lattice:
         below=(),
         denominator=scale,
         origins=(lattice.origins[0], Origin("potential", site_at(name))),
-        notes=(*lattice.notes, note),
+        notes=(*lattice.notes, potential_note(meaning, name)),
+        potentials=(*lattice.potentials, (name, as_text(meaning))),
     )
 
 
@@ -154,4 +155,5 @@ def _integrated(lattice: Lattice, velocity: int, flux: Function, q: Function | N
     if q:
         meaning = over(meaning, [Writer(lattice).by_site(q.numerator())])
     notes = (*lattice.notes, potential_note(meaning, name))
-    return replace(with_rates(lattice, ring), origins=tuple(origins), notes=notes)
+    potentials = (*lattice.potentials, (name, as_text(meaning)))
+    return replace(with_rates(lattice, ring), origins=tuple(origins), notes=notes, potentials=potentials)

@@ -91,6 +91,7 @@ def recast(expander: Expander, expanded: Expanded) -> tuple[Lattice, list[Expans
             name = names[field + VELOCITY]
             velocity = draft.origins[field + VELOCITY].expression
             draft.notes.append(potential_note(velocity, name))
+            draft.potentials.append((name, as_text(velocity)))
             draft.origins[field + VELOCITY] = Origin("potential", site_at(name), difference=velocity)
         trivial, scales = _trivial_logs(draft, kept), _scales(draft)
         is_reduction = _loses_a_field(draft, kept)
@@ -123,6 +124,7 @@ def blank_lattice(draft: Draft, fields: tuple[str, ...], nonzero: Sequence[Poly]
         definitions=tuple(constants.definitions),
         is_factorwise=constants.is_factorwise,
         notes=(*draft.notes, *_notes_on(constants)),
+        potentials=tuple(draft.potentials),
     )
 
 

@@ -7,7 +7,7 @@ one another are equal up to a total difference, so each class of them gives one 
 >>> from classifier.search.weights import find_weights
 >>> from classifier.calculus.monomials import variable
 >>> volterra = Lattice(("u",), (), ({(0, variable(0, 1)): 1, (variable(0, -1), 0): -1},))
->>> search = DensitySearch(volterra, find_weights(volterra, Model((), ())), Options())
+>>> search = DensitySearch(volterra, find_weights(volterra), Options())
 >>> law_record(search.generic_laws_at(2)[0], volterra)["density"]
 'u[n]^2/2 + u[n]*u[n+1]'
 """
@@ -69,6 +69,9 @@ class DensitySearch(LinearKind[Law[Polynomial]]):
         self._systems: dict[int, tuple[list[int], Matrix]] = {}  # kept where each branch needs them again
         self._generic = GenericSolver(lattice, self.ansatz)
         self._listed: dict[Ideal, _Listed] = defaultdict(_Listed)
+
+    def describe(self, level: int) -> str:
+        return f"densities of rank {self.label(level)}"
 
     def foresee_size(self) -> None:
         self.ansatz.foresee_size()

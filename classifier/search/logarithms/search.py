@@ -41,6 +41,9 @@ class LogarithmSearch:
         self._found: dict[Ideal, tuple[LogSystem, list[Law[Polynomial]]]] = {}
         self._special: dict[Ideal, list[Ideal]] = {}
 
+    def describe(self, level: int) -> str:
+        return "logarithmic densities"
+
     def foresee_size(self) -> None:
         """The size depends on each branch's own arguments."""
 

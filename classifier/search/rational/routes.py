@@ -28,7 +28,6 @@ from ...findings.laws import law_record
 from ...findings.records import LawRecord
 from ...lattice.degeneracy import plain_degeneracy
 from ...lattice.lattice import Lattice
-from ...lattice.model import Model
 from ...lattice.stereographic import stereographic
 from ...lattice.writing import Writer
 from ...syntax.printer import as_text
@@ -206,7 +205,7 @@ class Routes:
             options = replace(
                 self.options, ranks=None, span=None, min_ranks=max(self.options.min_ranks, self.top // 2)
             )
-            for laws in DensitySearch(target, find_weights(target, Model((), ())), options).generic_laws():
+            for laws in DensitySearch(target, find_weights(target), options).generic_laws():
                 yield [_pulled_back(law, fields) for law in laws]
 
     def _canonical(self) -> None:

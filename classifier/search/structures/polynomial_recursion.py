@@ -23,7 +23,6 @@ from ...errors import TooLarge
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE
 from ...lattice.alignment import links_of, nearby_frames, placed, reach_in
 from ...lattice.lattice import Lattice
-from ...lattice.model import Model
 from ..ansatz.growth import monomial_count, monomials, possible_weights
 from ..densities.search import DensitySearch
 from ..logarithms.search import LogarithmSearch
@@ -41,7 +40,7 @@ class PolynomialRecursion:
     def __init__(self, lattice: Lattice, options: Options, room: int) -> None:
         self.lattice, self.prime = lattice, lattice.everywhere
         self.options = for_operators(options)
-        self.weights = find_weights(lattice, Model((), ()))
+        self.weights = find_weights(lattice)
         # The form is taken with the fields renumbered so that the equations reach least far.
         links = links_of(lattice.rates, len(lattice.fields))
         self.frame = min(nearby_frames(lattice.rates, ()), key=lambda frame: reach_in(frame, links))

@@ -17,7 +17,6 @@ from ...findings.laws import operator_record, vector_record
 from ...findings.records import FORM_SEARCHED, FORM_TOO_LARGE, RecursionRecord
 from ...findings.structures import QuotientRecord
 from ...lattice.lattice import Lattice
-from ...lattice.model import Model
 from ..options import Options
 from ..outcomes import SearchOutcome, cut_off, searched
 from ..symmetries.search import SymmetrySearch
@@ -46,7 +45,7 @@ def has_two_higher_symmetries(lattice: Lattice, options: Options) -> bool:
     """Whether a short search finds two polynomial symmetries of higher order, between which an operator may act."""
     options = replace(for_operators(options), symmetries=3)
     try:
-        search = SymmetrySearch(lattice, find_weights(lattice, Model((), ())), options)
+        search = SymmetrySearch(lattice, find_weights(lattice), options)
         search.foresee_size()
         return sum(symmetry.order > 1 for symmetry in search.generic_symmetries()) >= 2
     except InputError as error:

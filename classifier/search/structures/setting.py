@@ -18,7 +18,6 @@ from ...calculus.widening import ROOM_FOR_A_SEARCH, ring_with_room
 from ...errors import InputError
 from ...lattice.alignment import Coupling, nearby_frames, reach_in, stretch_in
 from ...lattice.lattice import Lattice
-from ...lattice.model import Model
 from ..densities.search import DensitySearch
 from ..formal.canonical import canonical_sequences
 from ..formal.eigenfunction import Obstructed, Undetermined
@@ -100,7 +99,7 @@ class Setting:
         """A constant operator has the heaviest Hamiltonian, whose weight is that of d/dt and two fields."""
         if self.is_polynomial:
             lattice = replace(self.lattice, redundant_logs=(), trivial_logs=())
-            weights = find_weights(lattice, Model((), ()))
+            weights = find_weights(lattice)
             top = weights.rank(weights.step + 2 * max(weights.fields))
             options = replace(self.options, ranks=(Fraction(0), top))
             logarithmic = LogarithmSearch(lattice, weights, options).generic_laws()

@@ -37,6 +37,9 @@ class SymmetrySearch(LinearKind[Symmetry]):
         self._systems: dict[int, tuple[list[FlowTerm], Matrix]] = {}
         self._listed: dict[tuple[Ideal, int], list[SymmetryRecord]] = {}
 
+    def describe(self, level: int) -> str:
+        return f"symmetries of order {self.label(level)}"
+
     def foresee_size(self) -> None:
         self.ansatz.foresee_size()
 
