@@ -11,7 +11,6 @@ result. A number that only chooses between two ways to the same answer is no bud
 """
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
@@ -50,15 +49,16 @@ def note_limits(limits: Iterable[str]) -> None:
         reached.extend(limit for limit in limits if limit not in reached)
 
 
-@contextmanager
-def watching() -> Iterator[list[str]]:
-    """Collect the limits that the work inside reaches."""
-    reached: list[str] = []
-    token = _reached.set(reached)
-    try:
-        yield reached
-    finally:
-        _reached.reset(token)
+class watching:
+    """Collect the limits that the work inside reaches. It is a class since that is quick, and a grid uses millions."""
+
+    def __enter__(self) -> list[str]:
+        reached: list[str] = []
+        self._token = _reached.set(reached)
+        return reached
+
+    def __exit__(self, *error: object) -> None:
+        _reached.reset(self._token)
 
 
 # Densities. The first two end the default search, and its extent says where.

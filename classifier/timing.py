@@ -3,19 +3,23 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 PACKAGE = "classifier"  # the logger above those of all modules
 
 
-@contextmanager
-def step(log: logging.Logger, what: str | Callable[[], str]) -> Iterator[None]:
+_UNTOLD = nullcontext()
+
+
+def step(log: logging.Logger, what: str | Callable[[], str]) -> AbstractContextManager[None]:
     """Log the start of the work inside, and then its time. A name that takes work to write may be a function."""
     if not log.isEnabledFor(logging.INFO):
-        yield
-        return
-    if callable(what):
-        what = what()
+        return _UNTOLD
+    return _told(log, what() if callable(what) else what)
+
+
+@contextmanager
+def _told(log: logging.Logger, what: str) -> Iterator[None]:
     log.info("%s: started", what)
     start = time.perf_counter()
     try:

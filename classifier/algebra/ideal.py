@@ -1,7 +1,7 @@
 """An ideal in canonical form, and the set of parameter values on which it vanishes."""
 
 from collections.abc import Iterable, KeysView, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 from .extension import Extension
 from .groebner import groebner
@@ -146,3 +146,9 @@ def maximal_sets(primes: Iterable[Ideal]) -> list[Ideal]:
         if not any(prime.lies_in(other) for other in kept):
             kept.append(prime)
     return kept
+
+
+@cache
+def whole_space(size: int) -> Ideal:
+    """The ideal with no conditions. The members of a grid share one, which is quick to look up."""
+    return Ideal(size, ())

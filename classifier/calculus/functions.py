@@ -7,6 +7,7 @@ trial division and not by gcds.
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, reduce
+from itertools import compress
 from math import prod
 from operator import add, mul
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -227,7 +228,7 @@ class FunctionRing:
         return list(self.coefficients(self.context.from_dict(kept) if kept else poly).values())
 
     def variables_of(self, poly: Poly) -> list[int]:
-        return [x for x, degree in zip(self.variables, poly.degrees(), strict=False) if degree > 0]
+        return list(compress(self.variables, poly.degrees())) if poly else []
 
     def reduced(self, poly: Poly) -> Poly:
         while self.roots and (high := self.whole_powers(poly)):

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import gcd
 
 from ..algebra.chart import Chart
-from ..algebra.ideal import Ideal, largest_first
+from ..algebra.ideal import Ideal, largest_first, whole_space
 from ..algebra.primes import minimal_primes
 from ..algebra.ring import Coefficient, Poly, as_number, common_factor, monic, polynomial_ring, used_variables
 from ..calculus.functions import FunctionRing
@@ -99,6 +99,8 @@ class Lattice:
         Of the transcendental numbers only a lone exp(r), log(r) or angle r counts. By Lindemann's theorem that one is
         as good as a general value, while two may be related for all that is known.
         """
+        if not self.named:
+            return 0
         constants = [x for x in self.named if x.kind in ("exp", "log", "cos", "power", "other")]
         numbers = [x for x in constants if not free_names(x.node) - {*self.constants}]
         is_lone = len(numbers) == 1 and numbers[0].kind in ("exp", "log", "cos")
@@ -137,7 +139,9 @@ class Lattice:
     def components(self) -> list[Ideal]:
         """The irreducible parts of the space of parameters. Only a constraint such as a*b = 0 makes several."""
         size = len(self.parameters)
-        if self.is_generic or not self.conditions:
+        if not self.conditions:
+            return [whole_space(size)]
+        if self.is_generic:
             return [Ideal(size, self.conditions)]
         return largest_first(minimal_primes(size, self.conditions, self.nonzero))
 

@@ -24,7 +24,7 @@ def work_on(
         lattice = replace(lattice, untestable=own.untestable) if purpose == "scan" else own
     if needs_sheets(lattice) and (is_classification or lattice.is_rational) and not lattice.generators:
         return RootSheets(lattice, model, options, purpose)
-    if lattice.has_functions or (lattice.positions and lattice.has_branches):
+    if lattice.has_functions or (lattice.has_branches and lattice.positions):
         model = replace(model, index=index)
         if lattice.inner_parameters or foreseen_sets(lattice, purpose):
             return FunctionSheets(lattice, model, options, purpose)

@@ -14,7 +14,7 @@ from ..search.options import Options
 from ..study.assessment import Assessment
 from ..study.entry import BranchEntry
 from ..study.levels import Stage
-from ..study.subject import RankSearch, Study
+from ..study.subject import RankSearch, Study, Subject
 from .recording import Listing, Recorder, SplitReport
 
 
@@ -64,9 +64,8 @@ class PolynomialScan:
 
     def _entry(self, prime: Ideal, counts: dict[Stage, int], is_finished: bool) -> BranchEntry:
         laws, rank_search = self.search.laws_on(prime, counts), RankSearch(self.search.densities, prime)
-        return self.recorder.entry(
-            Assessment(self.study.subject(prime), laws, is_finished, rank_search=rank_search)
-        )
+        subject = Subject(self.study, prime)  # The study need not keep it, as a branch is finished only once.
+        return self.recorder.entry(Assessment(subject, laws, is_finished, rank_search=rank_search))
 
     def _parents(self) -> dict[Ideal, list[Ideal]]:
         """The sets that have other counts than those around them, each with the next larger ones."""

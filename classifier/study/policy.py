@@ -76,9 +76,8 @@ def canonical_laws_are_due(assessment: Assessment) -> bool:
         return True
     if lattice.is_scalar or assessment.laws.routes or assessment.closed_parts:
         return False
-    return (
-        assessment.subject.twin.canonical_laws.result is not None
-    )  # Where it has none, neither have its copies.
+    # If one of the relabelled copies has none, the others need not be searched.
+    return assessment.subject.twin.canonical_laws.result is not None
 
 
 def _has_default_ansatz(assessment: Assessment) -> bool:

@@ -168,7 +168,8 @@ class Subject:
     def twin(self) -> "Subject":
         """This lattice with its fields or sites relabelled, in one way that is the same for all such copies."""
         images = (image_of(self.prime, change) for change in self.study.relabellings)
-        return self.study.subject(min([self.prime, *images], key=by_size))
+        simplest = min([self.prime, *images], key=by_size)
+        return self if simplest == self.prime else self.study.subject(simplest)
 
     @property
     def _tested(self) -> Subset:

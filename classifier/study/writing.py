@@ -23,9 +23,8 @@ class BranchWriter:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice = lattice
         self._conditions: dict[Ideal, list[str]] = {}
-        self._limits: dict[
-            Ideal, list[str]
-        ] = {}  # that the second check of each set's conditions has reached
+        # The limits that the second check of each set's conditions has reached.
+        self._limits: dict[Ideal, list[str]] = {}
 
     @cached_property
     def solved(self) -> Callable[[Ideal], dict[str, Poly]]:
