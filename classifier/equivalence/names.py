@@ -86,7 +86,7 @@ def known_as(lattice: Lattice, is_thorough: bool = True) -> Recognition | None:
     found = next(_thorough_names(lattice) if is_thorough else _rescaled_names(lattice, is_affine=False), None)
     if found and log.isEnabledFor(logging.INFO):
         new_fields = [f"{name}new" for name in lattice.fields]
-        log.info("%s, by %s", found, found.change.written(lattice.fields, new_fields, lattice.parameters))
+        log.debug("%s, by %s", found, found.change.written(lattice.fields, new_fields, lattice.parameters))
     return found
 
 
