@@ -1,7 +1,8 @@
 """The budgets of the searches: every cap that can make a search miss something. None of them is silent.
 
 A search asks a budget before it goes on. A budget that says no is noted by whoever is `watching`, and so reaches the
-result. A number that only chooses between two ways to the same answer is no budget, and stays with its code.
+result. Two kinds of number are no budgets, and stay with their code: one that only chooses between two ways to the same
+answer, and one that defines an ansatz, which the result describes.
 
 >>> with watching() as reached:
 ...     list(Budget(2, "letters").first("abc"))
@@ -10,9 +11,10 @@ result. A number that only chooses between two ways to the same answer is no bud
 ['2 letters']
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import lru_cache, wraps
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -61,6 +63,23 @@ class watching:
         _reached.reset(self._token)
 
 
+def cached_with_limits(work: Callable[..., Item]) -> Callable[..., Item]:
+    """Cache the results of `work`. Each later call notes the limits that the first has reached."""
+
+    @lru_cache(maxsize=256)
+    def first_call(*given: Hashable) -> tuple[Item, list[str]]:
+        with watching() as reached:
+            return work(*given), reached
+
+    @wraps(work)
+    def cached(*given: Hashable) -> Item:
+        result, reached = first_call(*given)
+        note_limits(reached)
+        return result
+
+    return cached
+
+
 # Densities. The first two end the default search, and its extent says where.
 BLOCKS_BY_DEFAULT = Budget(3_000, "building blocks")
 BLOCKS_FOR_A_LONE_LATTICE = Budget(30_000, "building blocks, up to the ranks that make a candidate")
@@ -68,6 +87,8 @@ CHOICES_OF_WEIGHTS = Budget(200, "choices of the heaviest terms")
 SUBSPACES_OF_WEIGHTS = Budget(120, "partial solutions for the weights")
 TERMS_FOR_ZERO_FLUX = Budget(24, "terms of a density whose shifts are tried for a zero flux")
 TERMS_OF_THE_SMALL_ANSATZ = Budget(80, "simple terms and logarithms")
+TERMS_OF_A_TRIAL = Budget(1_000, "terms in the rate of a simple term whose special values are sought")
+TERMS_FOR_SPECIAL_VALUES = Budget(20_000, "terms of the equations for its special values")
 CYCLES_OF_FIELDS = Budget(2_000, "cycles of the fields")
 TERMS_FOR_TRIVIALITY = Budget(20_000, "terms of a fraction")
 
@@ -77,7 +98,7 @@ FACTORS_FOR_SUBSTITUTIONS = Budget(8, "factors from which a substitution is made
 FACTORS_FOR_SYSTEMS = Budget(4, "factors from which a substitution for a system is made")
 TERMS_OF_A_FACTOR = Budget(40, "terms of a factor of a substitution")
 MONOMIALS_OF_A_NEW_RATE = Budget(350, "monomials of a substituted equation")
-DEGREE_OF_A_NEW_RATE = Budget(7, "as the degree of a substituted equation")
+DEGREE_OF_A_NEW_RATE = Budget(7, "factors in a term of a substituted equation")
 SUBSTITUTIONS_FOR_DENSITIES = Budget(2, "substitutions whose lattices are searched")
 SUBSTITUTIONS_FOR_MAPS = Budget(6, "substitutions whose lattices are looked up")
 TERMS_FOR_MAPS = Budget(20_000, "terms of a fraction")
@@ -94,10 +115,10 @@ BASIS_FOR_SYMPY = Budget(24, "nonlinear conditions that SymPy checks")
 
 # Names and copies.
 ORDERS_FOR_NAMES = Budget(120, "orders of the fields")
-DEGREE_FOR_MOEBIUS = Budget(14, "as the degree of the equations for a Möbius change")
+DEGREE_FOR_MOEBIUS = Budget(14, "factors in a term of the equations for a Möbius change")
 PARAMETERS_FOR_MOEBIUS = Budget(3, "parameters of two lattices that a Möbius change is to join")
 PARAMETERS_FOR_MIXED_FLOWS = Budget(4, "parameters of a lattice whose mixed fields are to give another flow")
-STRETCHES_FOR_MIXING = Budget(3, "as the stretch of a named lattice whose fields are mixed")
+STRETCHES_FOR_MIXING = Budget(3, "sites between neighbours in a named lattice whose fields are mixed")
 NUMBERINGS_FOR_HIERARCHIES = Budget(1_200, "numberings of a named lattice")
 FLOWS_FOR_HIERARCHIES = Budget(24, "numberings of a named lattice that are tested for commuting")
 ORDERS_FOR_COPIES = Budget(6, "orders of the fields")
@@ -112,6 +133,7 @@ CONSTANTS_FOR_A_FIELD = Budget(6, "constants that are tried for one field")
 CHOICES_OF_SCALES = Budget(40, "choices of the coefficients that become 1")
 SIGNS_OF_SCALES = Budget(32, "choices of signs")
 VALUES_AS_NEW_PARAMETERS = Budget(8, "coefficients that are tried as new parameters")
+VALUES_FOR_QUOTIENTS = Budget(4, "coefficients or factors whose quotients are tried as new parameters")
 
 # Hamiltonian structures and recursion operators.
 BLOCKS_FOR_OPERATORS = Budget(20_000, "building blocks of the densities and symmetries in an operator")

@@ -24,9 +24,8 @@ def vertices(
     for rank in range(len(start), unknowns):
         smaller: dict[_Rows, None] = {}
         for rows in layer:
-            if budgets.SUBSPACES_OF_WEIGHTS.allows(
-                len(smaller) + 1
-            ):  # Those of the earliest equations are kept.
+            # Those of the earliest equations are kept.
+            if budgets.SUBSPACES_OF_WEIGHTS.allows(len(smaller) + 1):
                 found = (_reduced((*rows, extra)) for extra in extras)
                 smaller.update(dict.fromkeys(new for new in found if new and len(new) > rank))
         layer = list(smaller)

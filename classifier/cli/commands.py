@@ -106,7 +106,7 @@ def _export(arguments: Namespace) -> int:
     if arguments.rank is None:
         raise InputError("export needs --rank R")
     options = options_of(family, _keywords(arguments) | {"symmetries": 0})
-    with located(family.source):
+    with located(family.source), step(log, "building the linear system"):
         require_one_member(family.model, "export")
         search = Study.of(family.model, options).level_search
         search.foresee_size()

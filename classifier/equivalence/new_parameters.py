@@ -54,13 +54,14 @@ def _candidates(values: Sequence[Ratio], fixed: Collection[int]) -> Iterator[Rat
     """The simplest real values, their roots, and the quotients of two of them or of two factors."""
     parts = sorted((part for value in values for part in value.real_parts()), key=lambda value: value.size)
     simplest = list(budgets.VALUES_AS_NEW_PARAMETERS.first(parts))
-    found = [*simplest, *(y / x for x, y in combinations(simplest[:4], 2))]
+    few = budgets.VALUES_FOR_QUOTIENTS.first
+    found = [*simplest, *(y / x for x, y in combinations(few(simplest), 2))]
     for value in simplest:
         pieces = [(piece, k) for piece, k in value.factored()[1] if set(used_variables([piece])) - {*fixed}]
         degree = gcd(*(power for _, power in pieces))
         parts = [ratio(piece, 1, value.prime) ** (power // degree) for piece, power in pieces]
         found += [prod(parts[1:], start=parts[0])] if parts else []
-        found += [ratio(x, y, value.prime) for x, j in pieces[:4] for y, k in pieces[:4] if j > 0 > k]
+        found += [ratio(x, y, value.prime) for x, j in few(pieces) for y, k in few(pieces) if j > 0 > k]
     return iter({value.key: value for value in found}.values())
 
 

@@ -55,9 +55,8 @@ class Change:
     time: Terms = field(default_factory=lambda: {(): 1})  # the new time over the old: a single term
     radicals: tuple[Radical, ...] = ()
     n_unknowns: int = 0
-    parameters: tuple[Ratio, ...] | None = (
-        None  # the values of the new lattice's parameters, unless they are the old
-    )
+    # The values of the new lattice's parameters, unless they are the old ones.
+    parameters: tuple[Ratio, ...] | None = None
 
     @property
     def order(self) -> list[int]:
@@ -65,7 +64,14 @@ class Change:
         return [min(field_of(x) for x in variables_of([*image.top, *image.bottom])) for image in self.images]
 
     def takes(self, old: Flow, new: Flow) -> bool:
-        """Whether it takes the solutions of the old flow to solutions of the new one. That is decided exactly."""
+        """Whether it takes the solutions of the old flow to solutions of the new one. That is decided exactly.
+
+        A change that makes a new field constant takes nothing. One that loses a field in another way may, as a Miura
+        map does, so only `inverse` shows that two lattices are equivalent.
+        """
+        for image in self.images:
+            if not any(field_of(x) < SITE for x in variables_of([*image.top, *image.bottom])):
+                return False
         for rate, wanted in zip(self._rates_along(old), self._rates_of(new, self._of_new), strict=True):
             if self._normal(rate.plus(wanted.composed(self._new_field), -1).top):
                 return False
@@ -99,7 +105,7 @@ class Change:
 
         return replace(
             second,
-            images=tuple(Quotient(*map(second._normal, value.composed(image))) for value in second.images),
+            images=tuple(second._tidy(value.composed(image)) for value in second.images),
             step=first.step * second.step,
             time=second._normal(Quotient(first.time).times(Quotient(second.time)).top),
         )
@@ -118,9 +124,9 @@ class Change:
             )
 
         images = {}
-        for x, value in _solved_for_old_fields(self.images).items():
+        for x, value in _solved_for_old_fields(self.images, self._normal).items():
             at_n = _shifted(value, -self.step * shift_of(x), 1)
-            images[field_of(x)] = Quotient(*map(self._normal, at_n.composed(image)))
+            images[field_of(x)] = self._tidy(at_n.composed(image))
         return replace(self, images=tuple(images[own] for own in sorted(images)), time=time)
 
     def written(self, old: Sequence[str], new: Sequence[str], parameters: Sequence[str]) -> str:
@@ -203,6 +209,13 @@ class Change:
             normal[monomial] = normal.get(monomial, 0) + value
         return reduced(normal)
 
+    def _tidy(self, value: Quotient) -> Quotient:
+        """The function in normal form, with no denominator if that is a single term in the constants."""
+        top, bottom = map(self._normal, value)
+        if len(bottom) == 1 and all(field_of(x) >= ROOT for x in variables_of(bottom)):
+            return Quotient(self._normal(Quotient(top).times(Quotient(self._reciprocal(bottom))).top))
+        return Quotient(top, bottom)
+
     def _reciprocal(self, term: Terms) -> Terms:
         """The inverse of a single term in the constants."""
         ((monomial, value),) = term.items()
@@ -232,7 +245,9 @@ def _shifted(value: Quotient, shift: int, step: int) -> Quotient:
     return value.composed(image) if shift else value
 
 
-def _solved_for_old_fields(images: Sequence[Quotient]) -> dict[int, Quotient]:
+def _solved_for_old_fields(
+    images: Sequence[Quotient], normal: Callable[[Terms], Terms]
+) -> dict[int, Quotient]:
     """The one site of each old field that the images hold, in the new fields at m. It is Cramer's rule."""
     unknowns = [
         x for x in variables_of(m for image in images for part in image for m in part) if field_of(x) < SITE
@@ -252,6 +267,8 @@ def _solved_for_old_fields(images: Sequence[Quotient]) -> dict[int, Quotient]:
         return Quotient({(x - _NEW if _NEW <= field_of(x) < SITE else x,): 1})
 
     whole = _determinant([row[:-1] for row in rows])
+    if not normal(whole.top):
+        raise ValueError("a change whose new fields depend on one another has no inverse")
     return {
         x: _determinant([[*row[:k], row[-1], *row[k + 1 : -1]] for row in rows])
         .over(whole)
@@ -280,7 +297,12 @@ def _lifted(value: Coefficient, constants: Ideal, first: int) -> Ratio:
 
 
 def _with_same_constants(first: Change, second: Change) -> tuple[Change, Change]:
-    """Two changes with the constants and the roots of both. The unknowns of the second come first."""
+    """Two changes with the constants and the roots of both. The unknowns of the second come first.
+
+    A change and its inverse have the very same constants and roots, which must then keep their values.
+    """
+    if first.constants is second.constants and first.radicals is second.radicals:
+        return first, second
     constants = first.constants if first.n_unknowns else second.constants
     if first.n_unknowns and second.n_unknowns:
         size = second.n_unknowns + first.constants.size

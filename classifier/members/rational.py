@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
+from .. import budgets
 from ..algebra.chart import Chart, charts_of, generic_chart
 from ..algebra.ideal import Ideal, by_size, largest_first
 from ..algebra.narrowing import easiest
@@ -134,3 +135,4 @@ def _special_for_ansatz(routes: Routes, chart: Chart) -> Iterator[list[Coefficie
         yield from (list(other.basis) for other in strata(matrix, chart.prime) if other != chart.prime)
     if width < len(routes.ansatz.trials):
         routes.routes.append(f"special values for only {width} of those terms, as the others are too large")
+        routes.limits.append(f"{budgets.TERMS_OF_A_TRIAL}, or {budgets.TERMS_FOR_SPECIAL_VALUES}")

@@ -66,7 +66,7 @@ def find_weights(lattice: Lattice, model: Model | None = None) -> Weights:
     return _weights(lattice, model)
 
 
-@lru_cache(maxsize=256)
+@budgets.cached_with_limits
 def _weights_of_terms(
     fields: tuple[str, ...], supports: tuple[tuple[Monomial, ...], ...], model: Model
 ) -> Weights:
@@ -197,7 +197,7 @@ def _given_equations(
     return tuple(forms)
 
 
-@lru_cache(maxsize=256)
+@budgets.cached_with_limits
 def _best(system: System, unknowns: int, given: tuple[AffineForm, ...]) -> _Choice | None:
     """Try in turn: every term as heavy as its left side; one in each equation; one at all."""
     excess = [[_excess(degrees, field) for degrees in equation] for field, equation in enumerate(system)]

@@ -121,7 +121,7 @@ def search_member(
             so_far = latest or so_far
             if on_progress:
                 on_progress(Progress(stage, work.progress, latest))
-        with step(log, "listing the branches"):
+        with step(log, "finishing the branches"):
             return _outcome(work, finished=True)
     except Exception as error:  # one member must not end a sweep, nor pass for finished
         forget_shared()

@@ -1,5 +1,6 @@
 """One sweep: every member that is not saved yet, with a progress bar."""
 
+import json
 import logging
 import pickle
 import sys
@@ -12,7 +13,7 @@ from ..errors import SweepStopped
 from .checkpoint import Checkpoint
 from .cluster import cluster_engine
 from .dispatch import Dispatcher
-from .job import Job
+from .job import Job, is_undecided
 from .local import in_this_process, local_engine
 from .messages import Answered, Event, Logged, News, Order
 
@@ -67,6 +68,8 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
                     checkpoint.add(finished)
                 for index, outcome in finished:
                     outcomes[index] = sys.intern(outcome)
+                    if job.is_logged and is_undecided(outcome):
+                        log.info("%sundecided: %s", label(index), json.loads(outcome).get("reason", ""))
                 bar.update(len(finished))
     except OSError as error:  # the system has run out of something; a fault in the folder is reported as such
         raise SweepStopped(str(error.strerror or error)) from None

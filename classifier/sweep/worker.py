@@ -68,7 +68,7 @@ class _Forwarder(logging.Handler):
         self.reply = reply
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.reply(LOGGED, record.name, record.getMessage())
+        self.reply(LOGGED, record.name, f"process {os.getpid()}: {record.getMessage()}")
 
 
 def _peak_memory() -> int:

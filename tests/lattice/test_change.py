@@ -12,11 +12,12 @@ from oracle import changed, ddt, expr, n
 
 from classifier import Family
 from classifier.algebra.ideal import Ideal
+from classifier.algebra.ratio import ratio
 from classifier.calculus.monomials import variable
 from classifier.calculus.quotients import Quotient
 from classifier.equivalence.copies import copies
 from classifier.equivalence.names import known_as
-from classifier.lattice.change import SIGN, SITE, TIME, Change, renumbering
+from classifier.lattice.change import ROOT, SIGN, SITE, TIME, Change, Radical, renumbering
 from classifier.lattice.invariance import invariance_of
 from classifier.lattice.restriction import own_lattice
 from classifier.lattice.writing import Writer
@@ -165,3 +166,19 @@ def test_a_copy_comes_with_its_change():
     ((prime, copy),) = copies(family, {left: (-1, 0), right: (0, 1)})
     assert (prime, copy.original, str(copy)) == (left, right, "mirror image")
     assert copy.change.takes(own_lattice(family, right).parts, own_lattice(family, left).parts)
+
+
+def test_a_change_and_its_inverse_share_their_root():
+    """With w = k*u, the time 2*k*t and k^3 = 2, the way back must take the same cube root."""
+    numbers = Ideal(0)
+    root = Radical(ratio(2, 1, numbers), 3)
+    change = Change((Quotient({(0, ROOT): 1}),), numbers, time={(ROOT,): 2}, radicals=(root,))
+    assert change.then(change.inverse()).written(["u"], ["w"], []) == "w[m] = u[n], where n = m, k1^3 = 2"
+
+
+def test_a_singular_change_has_no_inverse_and_a_constant_one_takes_nothing():
+    singular = Change((Quotient({(0,): 1, (1,): 1}), Quotient({(0,): 2, (1,): 2})), Ideal(0))
+    with pytest.raises(ValueError, match="has no inverse"):
+        singular.inverse()
+    square = [{(0, 0): 1}]
+    assert not Change((Quotient({}),), Ideal(0)).takes(square, square)

@@ -91,3 +91,24 @@ def test_a_ring_takes_its_potential_from_the_record_and_not_from_a_sentence(tmp_
     assert load(tmp_path).branch(0).on_ring(3).integrals([1, 2, 4, 1, 0, -1]).tolist() == pytest.approx(
         [7, 0]
     )
+
+
+def test_cached_work_notes_its_limits_for_every_caller():
+    calls = []
+
+    @budgets.cached_with_limits
+    def first_letters(word):
+        calls.append(word)
+        return list(Budget(2, "letters").first(word))
+
+    for _ in range(2):
+        with watching() as reached:
+            assert first_letters("abc") == ["a", "b"]
+        assert reached == ["2 letters"]
+    assert calls == ["abc"]
+
+
+def test_a_limit_on_fractions_is_an_outcome(tmp_path):
+    scan("u' = 1/(u[n+1] - u[n-1]) + 1/(u[n+1] + u[n-1] + u[n])", max_blocks=10, jobs=1).write(tmp_path)
+    branch = only_branch(tmp_path)
+    assert branch["outcomes"]["densities"]["limits"] and "No route" not in str(branch.get("notes"))

@@ -1,1 +1,1 @@
-"""Functions at random values, modulo a prime. sampler.py makes every random choice, and the rest compute with them."""
+"""Functions at random values, modulo a prime. sampler.py draws them, and the rest compute with them."""

@@ -115,7 +115,10 @@ class PencilSearch:
         g, second = block.values[:, 0], block.second_log_rates
         left, right = ((g[:, k - step] - 2 * g[:, k] + g[:, k + step]) % self.modulus for k in (0, 1))
         is_closed = ((second[:, 0] * right - second[:, 1] * left) % self.modulus == 0) & (second[:, 0] != 0)
-        for k in np.flatnonzero(is_closed).tolist()[: self._most_others - len(self._others)]:
+        closed, room = np.flatnonzero(is_closed).tolist(), self._most_others - len(self._others)
+        if len(closed) > room:
+            budgets.note_limits([str(budgets.FLUXES_FOR_LAX_PAIRS)])
+        for k in closed[:room]:
             rate = self._function(first + k).log_rate()
             if flux := antidifference(rate, step).without_constant():
                 self._others.append(flux)

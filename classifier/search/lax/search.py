@@ -114,7 +114,8 @@ class LaxSearch:
                 for terms, step in budgets.PROBLEMS_FOR_LAX_PAIRS.first(target.search.pencils(work)):
                     if pair := self._pair(target, companion(terms, z), step):
                         return pair
-            except TooLarge:
+            except TooLarge as error:
+                note_limits([str(error)])
                 self.obstacles.append("; a fraction grew too large on the way")
             except (NoRoots, NoRationalPoints):
                 self.obstacles.append("; no numbers were found that suit its square roots")
@@ -133,7 +134,8 @@ class LaxSearch:
             proper = (x for x in found if ring.roots or not all(map(_is_affine, x.fields)))
             for fields, target in budgets.SUBSTITUTIONS_FOR_LAX_PAIRS.first(proper):
                 targets.append(_Target(target, self.room, fields))
-        except (TooLarge, NoRoots):
+        except (TooLarge, NoRoots) as error:
+            note_limits([str(error)])
             self.obstacles.append("; not every substitution was tried")
         return targets
 

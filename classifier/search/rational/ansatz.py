@@ -20,7 +20,6 @@ from ...calculus.summation import summed
 from ...errors import TooLarge
 
 _HIGHEST_POWER = 6
-_CHANGE_TERMS, _MATRIX_TERMS = 1_000, 20_000
 
 
 class SmallAnsatz:
@@ -44,12 +43,12 @@ class SmallAnsatz:
         """The linear system for as many trials, the simplest first, as keep it small enough to be split into cases."""
         kept: list[Function] = []
         for residual in self._residuals(
-            [k for k, x in enumerate(self.changes) if len(x.top) <= _CHANGE_TERMS]
+            [k for k, x in enumerate(self.changes) if len(x.top) <= budgets.TERMS_OF_A_TRIAL.most]
         ):
             below = common_denominator([*kept, residual])
             with suppress(TooLarge):
                 sizes = accumulate(len(value.over(below)) for value in (residual, *kept))
-                kept += [residual] * all(size <= _MATRIX_TERMS for size in sizes)
+                kept += [residual] * all(size <= budgets.TERMS_FOR_SPECIAL_VALUES.most for size in sizes)
         return matrix_of(self.ring.columns(kept), self.ring.prime.size)
 
     def _residuals(self, columns: list[int]) -> list[Function]:

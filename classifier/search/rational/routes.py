@@ -4,6 +4,7 @@ A density's rank is the step that found it. All that the small ansatz finds is o
 energies alone never make a candidate.
 """
 
+import logging
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +12,7 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
-from ... import budgets
+from ... import budgets, timing
 from ...algebra.ideal import Ideal
 from ...algebra.ring import Coefficient, Poly
 from ...budgets import note_limits, watching
@@ -41,6 +42,8 @@ from ..weights import find_weights
 from ..zero_flux import ZERO_FLUX
 from .ansatz import SmallAnsatz
 from .substitutions import Substitution, sample_for, substitutions
+
+log = logging.getLogger(__name__)
 
 _LAST_STEP = 4  # times max_blocks: the terms of a fraction in the step that would make a candidate
 _ONLY_ANSATZ = (
@@ -126,7 +129,7 @@ class Routes:
             notes.append(
                 f"{self.linear_in} obeys a linear lattice, whose densities are cheap, and are not all listed."
             )
-        elif is_short and not self.has_sequence:
+        elif is_short and not self.has_sequence and not self.go_on:
             notes.append(_ONLY_ANSATZ)
         return notes
 
@@ -152,23 +155,28 @@ class Routes:
             and self.lattice.is_scalar
             and (self.options.ranks or not FormalTest(self.lattice, self.prime).first_failure(1))
         ):
-            self._by_substitution()
+            with timing.step(log, "substitutions"):
+                self._by_substitution()
         if not self._is_enough(self.found, max(self.found.ranks, default=0)):
-            self._canonical()
+            with timing.step(log, "the sequences of canonical densities"):
+                self._canonical()
         if (
             is_algebraic
             and not self.lattice.is_scalar
             and not self.obstacles
             and len(self.found.ranks) < self.options.min_ranks
         ):
-            self._by_substitution()
+            with timing.step(log, "substitutions"):
+                self._by_substitution()
         try:
-            ansatz = SmallAnsatz(self.ring)
-            for law in ansatz.laws(self.sample):
-                self.found.offer(1, law)
+            with timing.step(log, "the small ansatz"):
+                ansatz = SmallAnsatz(self.ring)
+                for law in ansatz.laws(self.sample):
+                    self.found.offer(1, law)
             self.ansatz = ansatz
             self.routes.append(f"an ansatz of {len(ansatz.trials)} simple terms and logarithms, at rank 1")
-        except TooLarge:
+        except TooLarge as error:
+            note_limits([str(error)])
             self.routes.append("no ansatz, as its fractions are too large")
             self.is_unsearched = not self.has_sequence
 
@@ -234,6 +242,7 @@ class Routes:
             except InputError as error:
                 endings.append(f"until step {step + 1}, where {error}")
                 if isinstance(error, TooLarge):
+                    note_limits([str(error)])
                     self.go_on = f"--max-blocks {10 * self.options.max_blocks}"
                 self.steps = max(self.steps, step)
                 if self.lattice.is_scalar:
