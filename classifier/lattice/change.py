@@ -213,7 +213,8 @@ class Change:
         """The function in normal form, with no denominator if that is a single term in the constants."""
         top, bottom = map(self._normal, value)
         if len(bottom) == 1 and all(field_of(x) >= ROOT for x in variables_of(bottom)):
-            return Quotient(self._normal(Quotient(top).times(Quotient(self._reciprocal(bottom))).top))
+            scaled = Quotient(top).times(Quotient(self._reciprocal(bottom)))
+            return Quotient(self._normal(scaled.top), {(): self._of_old(1)})
         return Quotient(top, bottom)
 
     def _reciprocal(self, term: Terms) -> Terms:
