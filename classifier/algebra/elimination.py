@@ -19,13 +19,13 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpq
 
 from .chart import Chart
-from .patience import check_patience
 from .ring import Coefficient, Poly, PolyKey, as_key, common_factor, complexity, polynomial_ring
+from .time_limit import check_time_limit
 
 Row: TypeAlias = list[tuple[int, int]]  # (column, index of the entry)
 Vector: TypeAlias = dict[Any, Coefficient]
 
-PATIENCE = 6  # constraints with no safe pivot that are collected before the simplest is split on
+_MOST_POSTPONED = 6  # constraints with no safe pivot that are collected before the simplest is split on
 
 
 class Matrix(NamedTuple):
@@ -107,14 +107,14 @@ class Elimination:
         self._retry_postponed()
         closed, ready, unsolved = self.queues[0], self.queues[1], self.unsolved
         while True:
-            check_patience()
+            check_time_limit()
             if closed:
                 index = closed.popleft()
                 if unsolved[index] == 0:
                     unsolved[index] = -1
                     if self.support:
                         self._constrain(self._residuals(index))
-            elif self.postponed and (len(self.postponed) >= PATIENCE or not ready):
+            elif self.postponed and (len(self.postponed) >= _MOST_POSTPONED or not ready):
                 if not self._retry_postponed():
                     return self._split_on_postponed()
             elif ready:

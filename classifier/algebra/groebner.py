@@ -13,7 +13,6 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from .patience import check_patience
 from .ring import (
     Coefficient,
     Exponents,
@@ -26,6 +25,7 @@ from .ring import (
     terms,
     used_variables,
 )
+from .time_limit import check_time_limit
 
 Blocks: TypeAlias = Sequence[Sequence[int]]
 
@@ -120,7 +120,7 @@ def _buchberger(polys: list[Any], size: int, embed: Callable[[Any], Exponents]) 
     waiting = sorted(((_degree(poly, size), poly) for poly in polys), key=lambda item: -item[0])
     reducers = fmpz_mpoly_vec([], work)
     while waiting or pairs:
-        check_patience()
+        check_time_limit()
         if waiting and (not pairs or waiting[-1][0] <= pairs[-1][0]):
             sugar, poly = waiting.pop()
         else:

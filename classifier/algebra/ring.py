@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
-from .patience import check_patience
+from .time_limit import check_time_limit
 
 Poly: TypeAlias = fmpq_mpoly
 Ring: TypeAlias = fmpq_mpoly_ctx
@@ -133,7 +133,7 @@ def factors_by_key(poly: Poly) -> Mapping[PolyKey, Poly]:
     """The distinct monic irreducible factors of a nonzero polynomial, each under its key."""
     key = PolyKey(poly)
     if key not in _factored:
-        check_patience()
+        check_time_limit()
         if len(_factored) > _KEPT:
             _factored.clear()
         _factored[key] = {

@@ -18,7 +18,6 @@ from flint.utils.flint_exceptions import DomainError
 from ..algebra.extension import Extension
 from ..algebra.groebner import groebner
 from ..algebra.ideal import Ideal
-from ..algebra.patience import check_patience
 from ..algebra.ring import (
     Coefficient,
     Poly,
@@ -31,6 +30,7 @@ from ..algebra.ring import (
     terms,
     used_variables,
 )
+from ..algebra.time_limit import check_time_limit
 from ..errors import InputError, TooLarge
 from .generators import Generator
 from .interface import Equations
@@ -175,7 +175,7 @@ class FunctionRing:
         yield from (list(self.coefficients(factor).values()) for factor in self.factors)
 
     def times(self, first: Poly, second: Poly) -> Poly:
-        check_patience()
+        check_time_limit()
         if self.most and len(first) * len(second) > _EFFORT * self.most:
             raise self._too_large()
         result = first * second

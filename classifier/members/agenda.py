@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..algebra.ideal import Ideal
 from ..algebra.worklist import Solver, TaskFlow, TaskPlace
 from ..equivalence.subsystems import ClosedSubsystem
-from ..search.formal.cases import Case, Settled, Standing
+from ..search.formal.cases import Case, CaseOutcome, Settled
 from ..search.formal.reach import Reach
 from ..search.formal.result import FormalResult
 from ..search.outcomes import SearchOutcome
@@ -25,11 +25,11 @@ _PAUSES = 16  # after searches, each time that their number doubles; a pause may
 
 
 class Closing(NamedTuple):
-    """The task of finding the largest sets among the listed cases of one reach, each with its standing."""
+    """The task of finding the largest sets among the listed cases of one reach, each with its outcome."""
 
     reach: Reach
     settled: list[Settled]
-    patience: float | None = None  # for an early list: the CPU time after which one set is left out
+    time_limit: float | None = None  # for an early list: the CPU time after which one set is left out
 
 
 class ListedSet(NamedTuple):
@@ -37,7 +37,7 @@ class ListedSet(NamedTuple):
 
     reach: Reach
     prime: Ideal
-    standing: Standing
+    outcome: CaseOutcome
 
 
 class Survivor(NamedTuple):
@@ -46,7 +46,7 @@ class Survivor(NamedTuple):
     reach: Reach
     prime: Ideal
     formal: FormalResult
-    patience: float | None = None  # for one of an early list: the CPU time after which it is given up
+    time_limit: float | None = None  # for one of an early list: the CPU time after which it is given up
     closed_parts: SearchOutcome[list[ClosedSubsystem]] | None = None  # if they have been sought
 
 
@@ -137,11 +137,11 @@ class Agenda:
             case Case():
                 self._take_split(place, task, answer)
             case Closing(reach):
-                self.special += [prime for prime, standing in answer if standing.kind == "special"]
-                answer = [(prime, standing) for prime, standing in answer if standing.kind != "special"]
+                self.special += [prime for prime, outcome in answer if outcome.kind == "special"]
+                answer = [(prime, outcome) for prime, outcome in answer if outcome.kind != "special"]
                 self._lists[place] = len(answer), {}
-                for number, (prime, standing) in enumerate(answer):
-                    self.flow.add((*place, _SETS, number), ListedSet(reach, prime, standing), [place])
+                for number, (prime, outcome) in enumerate(answer):
+                    self.flow.add((*place, _SETS, number), ListedSet(reach, prime, outcome), [place])
                 self._keep_if_described(place, reach)
             case ListedSet(reach, prime, _):
                 (branch, formal), closing = answer, place[:-2]
@@ -149,7 +149,9 @@ class Agenda:
                 is_early = closing[2] == _EARLY
                 if formal is not None and (reach, prime) not in (self._tried if is_early else self.searched):
                     self._tried.add((reach, prime))
-                    survivor = Survivor(reach, prime, formal, self.pace.early_patience if is_early else None)
+                    survivor = Survivor(
+                        reach, prime, formal, self.pace.early_time_limit if is_early else None
+                    )
                     self._add_survivor((*closing, _SURVIVORS, place[-1]), survivor, [place])
                 self._keep_if_described(closing, reach)
             case Survivor(reach, prime):
@@ -169,7 +171,7 @@ class Agenda:
     def _take_split(self, place: TaskPlace, case: Case, split: Split) -> None:
         own, (_, reach, _, wave, *path) = self._reaches[case.reach], place
         own.settled[place], parts, examined = split
-        own.has_news |= any(item.standing.kind == "passes" for item in own.settled[place])
+        own.has_news |= any(item.outcome.kind == "passes" for item in own.settled[place])
         own.n_cases -= 1
         own.n_delayed -= bool(case.delays)
         self.n_examined += examined
@@ -188,9 +190,9 @@ class Agenda:
                 and (is_due or own.n_cases == own.n_delayed)
             ):
                 own.has_news, own.is_listing = False, True
-                passed = [item for item in own.in_order() if item.standing.kind == "passes"]
+                passed = [item for item in own.in_order() if item.outcome.kind == "passes"]
                 place = (*_shortest_first(reach), _EARLY, len(own.settled))
-                self.flow.add(place, Closing(reach, passed, self.pace.early_patience), sorted(own.settled))
+                self.flow.add(place, Closing(reach, passed, self.pace.early_time_limit), sorted(own.settled))
 
     def _keep_if_described(self, closing: TaskPlace, reach: Reach) -> None:
         count, found = self._lists[closing]

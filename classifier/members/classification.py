@@ -9,7 +9,7 @@ from typing import Any
 
 from ..algebra.chart import generic_chart
 from ..algebra.ideal import Ideal, largest_first
-from ..algebra.patience import OutOfPatience, patience
+from ..algebra.time_limit import OutOfTime, time_limit
 from ..algebra.worklist import Solver, Worklist
 from ..errors import CheckFailed, InputError
 from ..lattice.degeneracy import LINEAR, STILL, TRIANGULAR, plain_degeneracy
@@ -20,8 +20,8 @@ from ..lattice.recast.special_values import is_possible
 from ..search.branches import nearest_larger
 from ..search.formal.cases import (
     Case,
+    CaseOutcome,
     Settled,
-    Standing,
     cases_by_reach,
     largest_sets,
     largest_settled,
@@ -140,12 +140,12 @@ class Classification:
     def _answer(self, task: Task) -> Any:
         match task:
             case Survivor():
-                with patience(task.patience):
+                with time_limit(task.time_limit):
                     return self._searched(task)
             case Closing(_, settled, seconds):
                 return self._closing(settled, seconds)
-            case ListedSet(_, prime, standing):
-                return self._described(prime, standing)
+            case ListedSet(_, prime, outcome):
+                return self._described(prime, outcome)
         return self._split(task)
 
     def listing(self, finished: bool) -> Listing:
@@ -219,31 +219,31 @@ class Classification:
         wave = self.pace.wave(case._replace(delays=0), 0)
         for part in islice(cases, _STEPS):
             try:
-                with patience(self.pace.patience(part)):
+                with time_limit(self.pace.time_limit(part)):
                     listed, parts = examine(part, self.depth, self.options.max_blocks)
-            except OutOfPatience:
+            except OutOfTime:
                 return passed, [part._replace(delays=part.delays + 1), *left, *cases.waiting], cases.done - 1
             cases.add(smaller for smaller in parts if self.pace.wave(smaller, wave) == wave)
             left += [smaller for smaller in parts if self.pace.wave(smaller, wave) > wave]
             passed += listed
         return passed, left + cases.waiting, cases.done
 
-    def _closing(self, settled: list[Settled], seconds: float | None) -> list[tuple[Ideal, Standing]]:
+    def _closing(self, settled: list[Settled], seconds: float | None) -> list[tuple[Ideal, CaseOutcome]]:
         largest = largest_settled(settled, self.invariance, seconds)
-        found = {prime: standing for standing, primes in largest.items() for prime in primes}
+        found = {prime: outcome for outcome, primes in largest.items() for prime in primes}
         return [item for item in found.items() if self._needs_entry(*item)]
 
-    def _needs_entry(self, prime: Ideal, standing: Standing) -> bool:
+    def _needs_entry(self, prime: Ideal, outcome: CaseOutcome) -> bool:
         """The whole space has its entry already. That gives way if it fails, but its split could not be made."""
         if prime in self.lattice.components:
-            return standing.kind == "open" and self.study.subject(prime).formal.fails
+            return outcome.kind == "open" and self.study.subject(prime).formal.fails
         return is_possible(self.lattice, prime)
 
-    def _described(self, prime: Ideal, standing: Standing) -> Described:
-        if standing.kind == "triangular":
+    def _described(self, prime: Ideal, outcome: CaseOutcome) -> Described:
+        if outcome.kind == "triangular":
             return self._triangular(prime), None
-        formal = left_open(standing.reason) if standing.kind == "open" else self._passing(prime)
-        if standing.kind == "still":
+        formal = left_open(outcome.reason) if outcome.kind == "open" else self._passing(prime)
+        if outcome.kind == "still":
             return self._unsearched(prime, formal, laws=set_aside(STILL)), None
         return self._unsearched(prime, formal), formal
 

@@ -20,7 +20,7 @@ class Pace:
     def __init__(self, timeout: float | None) -> None:
         self.timeout = timeout
         # The CPU time that one set of an open reach may take for its closure, and again for its search.
-        self.early_patience = timeout and max(_LEAST, _LONGER * _SHARE * timeout)
+        self.early_time_limit = timeout and max(_LEAST, _LONGER * _SHARE * timeout)
         start = time.monotonic()
         self._moments = [start + share * timeout for share in _MOMENTS] if timeout else []
 
@@ -32,7 +32,7 @@ class Pace:
             return parent * _LATER + 1
         return max(parent, len(case.chart.nonzero) * case.chart.dimension)
 
-    def patience(self, case: Case) -> float | None:
+    def time_limit(self, case: Case) -> float | None:
         """The CPU time after which the case is put off."""
         return self.timeout and max(_LEAST, _SHARE * self.timeout) * _LONGER**case.delays
 

@@ -19,7 +19,7 @@ from .dispatch import Ended, Engine
 from .journal import packed, restored
 from .messages import Answered, Batch, Errand, Event, News, Order
 
-_PATIENCE = 10  # seconds to wait for the scheduler
+_WAIT = 10  # seconds to wait for the scheduler
 _POLL = 0.5  # seconds between looks at the cluster's size
 _RELEASE = partial(pkgutil.resolve_name, "classifier.version:VERSION")  # can be sent where the package is not
 _LOST = "the Dask workers that searched it were lost, one after another, perhaps for lack of memory"
@@ -95,7 +95,7 @@ class _Cluster:
         for member in work.members if isinstance(work, Order) else ():
             self.current.pop(member, None)
         try:
-            batch = future.result(timeout=_PATIENCE)
+            batch = future.result(timeout=_WAIT)
         except KilledWorker:
             return Ended(future, lost=_LOST)
         except SweepStopped:
@@ -117,7 +117,7 @@ def _outdates(event: Event, order: Order) -> bool:
 def _threads(client: Any) -> int:
     if client.status == "running":
         with suppress(Exception):
-            return int(sum(client.sync(client.scheduler.ncores, callback_timeout=3 * _PATIENCE).values()))
+            return int(sum(client.sync(client.scheduler.ncores, callback_timeout=3 * _WAIT).values()))
     raise SweepStopped("the Dask scheduler was lost")
 
 
@@ -131,7 +131,7 @@ def _connected(address: str) -> Iterator[Any]:
         ) from None
     with _quiet():
         try:
-            client = Client(address, timeout=_PATIENCE, set_as_default=False)
+            client = Client(address, timeout=_WAIT, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(
                 f"--scheduler: no Dask scheduler answers at {excerpt(address)}: {excerpt(error)}"

@@ -37,7 +37,7 @@ _NAP, _LONG_WAY = 0.015, 20  # seconds, and members
 _TRIES = 3  # at starting a worker
 _ERRAND_TRIES = 2  # a task that ends two workers is to blame for it
 _LONG_MEMBER = 0.5  # seconds, after which its progress is told
-_PATIENCE = 0.2  # seconds for which a thread waits for answers before it looks after its worker again
+_WAIT = 0.2  # seconds for which a thread waits for answers before it looks after its worker again
 
 _long_members: dict[tuple[str, int], "_InHand"] = {}  # by sweep and member
 
@@ -129,7 +129,7 @@ class _InHand:
         answers: list[Answered] = []
         with suppress(queue.Empty):
             while True:
-                answers.append(self._kept(self.answers.get(timeout=0 if answers else _PATIENCE)))
+                answers.append(self._kept(self.answers.get(timeout=0 if answers else _WAIT)))
         return answers
 
     def _kept(self, answered: Answered) -> Answered:

@@ -28,7 +28,7 @@ _DATA = {
     "classifier.calculus.quotients": ("Quotient",),
     "classifier.calculus.relations": ("Relation",),
     "classifier.lattice.sheets": ("Sheet", "Unfolding"),
-    "classifier.search.formal.cases": ("Case", "Settled", "Standing"),
+    "classifier.search.formal.cases": ("Case", "Settled", "CaseOutcome"),
     "classifier.search.formal.conditions": ("Failure",),
     "classifier.search.formal.result": ("FormalResult",),
     "classifier.search.kind": ("Answer",),

@@ -6,13 +6,13 @@ from sweeping import Shuffling
 from classifier.algebra.chart import Chart
 from classifier.algebra.groebner import groebner
 from classifier.algebra.ideal import Ideal
-from classifier.algebra.patience import OutOfPatience, patience
 from classifier.algebra.ring import polynomial_ring
+from classifier.algebra.time_limit import OutOfTime, time_limit
 from classifier.algebra.worklist import Solver
 from classifier.api.family import described, options_of
 from classifier.members import classification, pacing
 from classifier.members.agenda import Closing
-from classifier.search.formal.cases import Case, Settled, Standing, largest_sets
+from classifier.search.formal.cases import Case, CaseOutcome, Settled, largest_sets
 from classifier.sweep.job import Job
 from classifier.sweep.journal import key_of, packed, restored, unpacked
 
@@ -61,7 +61,7 @@ FIVE_POINTS = "u' = u[n]*(a*u[n+2] + b*u[n+1] + c*u[n] + d*u[n-1] + e*u[n-2])"
 def hurried(monkeypatch, family):
     """The work under a time limit at which the first try of each case is too short, and it is always time to list."""
     monkeypatch.setattr(classification, "_STEPS", 1)
-    monkeypatch.setattr(pacing.Pace, "patience", lambda self, case: None if case.delays else -1)
+    monkeypatch.setattr(pacing.Pace, "time_limit", lambda self, case: None if case.delays else -1)
     monkeypatch.setattr(pacing.Pace, "is_time_to_list", lambda self: True)
     description = described(family)
     return Job("classify", description.model, options_of(description, {"ranks": 1}), timeout=10**8).work(0)
@@ -94,9 +94,9 @@ def test_an_open_reach_lists_what_has_passed_and_stays_open(monkeypatch):
     assert "may lie in a larger set" in member["notes"][0]
 
 
-def test_patience_ends_a_long_calculation_and_no_later_one():
+def test_a_time_limit_ends_a_long_calculation_and_no_later_one():
     x, y = polynomial_ring(2).gens()
-    with pytest.raises(OutOfPatience), patience(-1):
+    with pytest.raises(OutOfTime), time_limit(-1):
         groebner([x**2 - y, x * y - 1])
     assert y**2 - x in groebner([x**2 - y, x * y - 1])
 
@@ -122,6 +122,6 @@ def test_an_early_list_that_fails_costs_nothing(monkeypatch):
 def test_an_early_list_leaves_out_a_set_whose_closure_is_slow():
     x, y, z = polynomial_ring(3).gens()
     charts = [next(Chart(3).where_zero(polys)) for polys in ([x * y - z**2], [x - 1, y - 2])]
-    settled = [Settled(chart, (), Standing("passes")) for chart in charts]
+    settled = [Settled(chart, (), CaseOutcome("passes")) for chart in charts]
     cone, line = Ideal(3, [x * y - z**2]), Ideal(3, [x - 1, y - 2])
     assert largest_sets(settled, []) == [cone, line] and largest_sets(settled, [], seconds=-1) == [line]

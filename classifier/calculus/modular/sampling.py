@@ -7,8 +7,8 @@ from typing import Any
 from flint import fmpz, nmod
 
 from ...algebra.modular import modular_kernel
-from ...algebra.patience import check_patience
 from ...algebra.ring import Poly
+from ...algebra.time_limit import check_time_limit
 from ..functions import Function, FunctionRing
 from ..monomials import Terms, add_into, field_of, shift_of, variable
 from .sampler import Sampler
@@ -88,6 +88,6 @@ class Sample:
             self._arguments[shift] = sites + [
                 fmpz(self.point.values[place]) for place in self.ring.parameters
             ]
-        check_patience()
+        check_time_limit()
         number = poly(*self._arguments[shift])
         return self.field(number.p) / number.q

@@ -22,8 +22,8 @@ from ...algebra.orbits import (
     split_on,
     swept,
 )
-from ...algebra.patience import OutOfPatience, patience
 from ...algebra.ring import Poly, polynomial_ring, used_variables
+from ...algebra.time_limit import OutOfTime, time_limit
 from ...calculus.operators import linearisation
 from ...lattice.degeneracy import nonlinear_coefficients
 from ...lattice.invariance import ClassInvariance, on_parameters
@@ -98,7 +98,7 @@ class Case(NamedTuple):
         return not inner.isdisjoint([*solved, *tied])
 
 
-class Standing(NamedTuple):
+class CaseOutcome(NamedTuple):
     """Why a case is listed: it passes, it is set aside, or it must be read again."""
 
     kind: Literal["passes", "triangular", "still", "open", "special"]
@@ -109,7 +109,7 @@ class Standing(NamedTuple):
 class Settled(NamedTuple):
     chart: Chart
     slices: tuple[Slice, ...]
-    standing: Standing
+    outcome: CaseOutcome
 
 
 def whole_cases(lattice: Lattice, prime: Ideal) -> list[Case]:
@@ -183,25 +183,25 @@ def largest_sets(
     for item in sorted(settled, key=lambda item: -item.chart.dimension - len(item.slices) * are_swept):
         cuts = item.slices if are_swept else ()
         if not any(item.chart.satisfies(prime.basis) and holds_orbits(prime, cuts) for prime in found):
-            with suppress(OutOfPatience), patience(seconds):
+            with suppress(OutOfTime), time_limit(seconds):
                 found.append(reduce(swept, reversed(cuts), item.chart.closure()))
     return found[len(known) :]
 
 
 def largest_settled(
     settled: Sequence[Settled], invariance: ClassInvariance, seconds: float | None = None
-) -> dict[Standing, list[Ideal]]:
-    """The largest sets of each standing, among the settled cases and their images. The fields are not mixed."""
-    found: dict[Standing, list[Ideal]] = {}
-    for own in sorted({item.standing for item in settled}):
+) -> dict[CaseOutcome, list[Ideal]]:
+    """The largest sets of each outcome, among the settled cases and their images. The fields are not mixed."""
+    found: dict[CaseOutcome, list[Ideal]] = {}
+    for own in sorted({item.outcome for item in settled}):
         primes = largest_sets(
-            (item for item in settled if item.standing == own), [], not invariance.mixes, seconds
+            (item for item in settled if item.outcome == own), [], not invariance.mixes, seconds
         )
         mirrored = own._replace(speeds=tuple(-speed for speed in reversed(own.speeds)))
         found.setdefault(own, []).extend(primes)
-        for standing, changes in ((own, invariance.exchanges), (mirrored, invariance.reflections)):
+        for outcome, changes in ((own, invariance.exchanges), (mirrored, invariance.reflections)):
             for change in changes:
-                found.setdefault(standing, []).extend(
+                found.setdefault(outcome, []).extend(
                     image_of(prime, on_parameters(change)) for prime in primes
                 )
-    return {standing: maximal_sets(primes) for standing, primes in sorted(found.items())}
+    return {outcome: maximal_sets(primes) for outcome, primes in sorted(found.items())}

@@ -19,7 +19,7 @@ from ...errors import CheckFailed, InputError, TooLarge
 from ...lattice.closed_parts import closed_subsets, is_triangular
 from ...lattice.degeneracy import plain_degeneracy
 from ...lattice.invariance import scaling_boundary
-from .cases import Case, Settled, Standing
+from .cases import Case, CaseOutcome, Settled
 from .exact import exact_symmetry
 from .fastest import FastestPart, graded, linearisation_at
 from .first_condition import first_equations, leading_polynomials, periodic_residual, ring_trace
@@ -44,7 +44,7 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
     """
     chart, lattice = case.chart, case.lattice
     if case.is_special:
-        return [Settled(chart, (), Standing("special"))], []
+        return [Settled(chart, (), CaseOutcome("special"))], []
     if reach_of(lattice, chart.prime) != case.reach or plain_degeneracy(lattice, chart.prime):
         return [], []
     if (sliced := case.sliced()) is not None:
@@ -54,18 +54,18 @@ def examine(case: Case, depth: int, most: int) -> tuple[list[Settled], list[Case
         chart = chart.where_not_zero(content)
     case = case._replace(chart=chart, lattice=lattice)
     if lattice.is_scalar and not lattice.generators:
-        standing, parts = _examine_scalar(case, depth)
+        outcome, parts = _examine_scalar(case, depth)
     else:
         try:
             if _has_related_functions(case):
-                standing, parts = _examine_with_witness(case, depth, most)
+                outcome, parts = _examine_with_witness(case, depth, most)
             elif lattice.is_scalar:
-                standing, parts = _examine_scalar(case, depth)
+                outcome, parts = _examine_scalar(case, depth)
             else:
-                standing, parts = _examine_system(case, depth, most)
+                outcome, parts = _examine_system(case, depth, most)
         except (InputError, OutOfWindow) as error:
-            standing, parts = Standing("open", reason=str(error)), []
-    return [Settled(chart, case.slices, standing)] if standing else [], parts
+            outcome, parts = CaseOutcome("open", reason=str(error)), []
+    return [Settled(chart, case.slices, outcome)] if outcome else [], parts
 
 
 def _has_related_functions(case: Case) -> bool:
@@ -76,28 +76,28 @@ def _has_related_functions(case: Case) -> bool:
     )
 
 
-def _examine_scalar(case: Case, depth: int) -> tuple[Standing | None, list[Case]]:
+def _examine_scalar(case: Case, depth: int) -> tuple[CaseOutcome | None, list[Case]]:
     lattice, prime = case.lattice, case.chart.prime
     equations, unsafe = _first_equations(case) if lattice.is_one_polynomial else ([], [])
     if equations or unsafe:
         is_easy = bool(unsafe and easy_one(case.chart, equations))
         return None, _narrowed_or_split(case, equations, [] if is_easy else unsafe)
     parts = _if_failing(case, FormalTest(lattice, prime), depth, None)
-    return (Standing("passes"), []) if parts is None else (None, parts)
+    return (CaseOutcome("passes"), []) if parts is None else (None, parts)
 
 
-def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None, list[Case]]:
+def _examine_system(case: Case, depth: int, most: int) -> tuple[CaseOutcome | None, list[Case]]:
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
-        return Standing("triangular"), []
+        return CaseOutcome("triangular"), []
     case, unsafe = _with_more_equations(case)
     if case.equations or unsafe:
         return None, _narrowed_or_split(case, case.equations, unsafe)
     if is_triangular(lattice, chart.prime):
-        return Standing("triangular"), []
+        return CaseOutcome("triangular"), []
     test = FormalTest(lattice, chart.prime)
     if not (parts := test.parts):
-        return Standing("still"), []
+        return CaseOutcome("still"), []
     # Most cases fail early, and small ones are quicker to expand than to sample.
     for end, part in parts.items():
         with suppress(TooLarge):
@@ -109,23 +109,23 @@ def _examine_system(case: Case, depth: int, most: int) -> tuple[Standing | None,
     slower = [
         smaller for part in parts.values() if chart.dimension for smaller in case.where_zero(_slower(part))
     ]
-    return Standing("passes", test.speeds), slower
+    return CaseOutcome("passes", test.speeds), slower
 
 
-def _examine_with_witness(case: Case, depth: int, most: int) -> tuple[Standing | None, list[Case]]:
+def _examine_with_witness(case: Case, depth: int, most: int) -> tuple[CaseOutcome | None, list[Case]]:
     """For such a case, whose equations must come from the real functions and not from coefficients."""
     chart, lattice = case.chart, case.lattice
     if closed_subsets(lattice):
-        return Standing("triangular"), []
+        return CaseOutcome("triangular"), []
     test = FormalTest(lattice, chart.prime)
     if not (parts := test.parts):
-        return Standing("still"), []
+        return CaseOutcome("still"), []
     if failure := failure_at_random(parts, depth, is_checked=True):
         zeros = witnessed_failure(lattice, parts[failure.end], chart, failure.end, failure.condition, most)
         return None, _within(case, zeros)
     # Slower lattices in its closure get entries of their own.
     smaller = _within(case, zero_sets(lattice, next(iter(parts.values())).ring))
-    return Standing("passes", test.speeds), smaller
+    return CaseOutcome("passes", test.speeds), smaller
 
 
 def _within(case: Case, sets: ZeroSets) -> list[Case]:

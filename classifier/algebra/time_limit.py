@@ -11,12 +11,12 @@ from contextvars import ContextVar
 _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 
 
-class OutOfPatience(Exception):
+class OutOfTime(Exception):
     """The work has taken longer than it was allowed."""
 
 
 @contextmanager
-def patience(seconds: float | None) -> Iterator[None]:
+def time_limit(seconds: float | None) -> Iterator[None]:
     """Allow the work inside so many seconds. With None, a limit from outside stays as it is."""
     token = _deadline.set(_deadline.get() if seconds is None else time.process_time() + seconds)
     try:
@@ -25,6 +25,6 @@ def patience(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
-def check_patience() -> None:
+def check_time_limit() -> None:
     if (deadline := _deadline.get()) is not None and time.process_time() > deadline:
-        raise OutOfPatience
+        raise OutOfTime
