@@ -108,7 +108,13 @@ class Extension:
         if len(pieces) == 1:
             return [self._monic(irreducible)]
         shared = (self._gcd(poly, self._moved(piece, variables[0], -offset)) for piece, _ in pieces)
-        return [self._monic(factor) for factor in shared if self._variables(factor)]
+        # A piece also holds moved conjugates of its factor, and one of those may divide `poly` by chance.
+        own = (
+            factor if self.quotient(irreducible, factor) is not None else self._gcd(irreducible, factor)
+            for factor in shared
+            if self._variables(factor)
+        )
+        return [self._monic(factor) for factor in own if self._variables(factor)]
 
     def _offsets(self, poly: Poly) -> Iterator[Poly]:
         """Ever more general sums of the square roots, of which all but finitely many make a norm square-free."""
