@@ -136,6 +136,8 @@ PARAMETERS_FOR_COPIES = Budget(16, "parameters of two branches whose scales are 
 FORMS_WITHOUT_GAIN = Budget(5, "changes of one field in a row that give no shorter form")
 FORMS_THAT_ARE_MATCHED = Budget(6, "short forms of a lattice")
 FACTORS_FOR_MOVES = Budget(10, "factors from which a change of one field is made")
+TERMS_OF_A_FACTOR_FOR_MOVES = Budget(4, "terms of a factor from which a change of one field is made")
+ADDITIONS_TO_A_FIELD = Budget(12, "additions to one field, the commonest first")
 TERMS_FOR_ADDITIONS = Budget(400, "terms of a rate in which an addition to a field is sought")
 FIELDS_FOR_MIXING = Budget(6, "fields that are mixed")
 FRAMES_FOR_MIXING = Budget(8, "ways to shift the fields of two lattices before a mixing")
@@ -144,6 +146,7 @@ SECONDS_FOR_A_MAP = Budget(10, "seconds for the constants of one kind of map")
 MAPS_THAT_FAIL = Budget(6, "maps between two forms that fail the exact check")
 IMAGES_OF_A_LATTICE = Budget(6, "substitutions that are followed from one lattice")
 LAWS_FOR_A_LINEARISATION = Budget(40, "conserved logarithms that are tried for a linearisation")
+TERMS_OF_A_LINEARISING_FACTOR = Budget(6, "terms of a factor whose logarithm is tried for a linearisation")
 TERMS_FOR_INVARIANTS = Budget(20_000, "terms of a fraction")
 
 # The simplest form.

@@ -21,7 +21,7 @@ from .transformations import SITE, TIME, Transformation, sites_of
 from .writing import substitution, tidied, written
 
 # How many substitutions lead from the first lattice and from the second to where they meet, in the order of the search.
-_STEPS = ((1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
+_STEPS = ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1))
 
 
 def compared(first: Lattice, second: Lattice, imaginary: str = "", has_same_cells: bool = True) -> Comparison:

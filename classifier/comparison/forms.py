@@ -9,7 +9,8 @@ import sympy
 
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Coefficient, Poly, moved_to, terms
-from ..calculus.functions import Function, FunctionRing
+from ..calculus.factors import factors_of
+from ..calculus.functions import Function, FunctionRing, distinct_functions
 from ..calculus.monomials import Terms, field_of, shift_of, terms_key
 from ..lattice.lattice import Lattice
 from ..lattice.numbering import Flow
@@ -143,6 +144,13 @@ class RationalForm:
 
     def expression(self, value: Function) -> Expression:
         return _expression(value, self.parameters, lambda x: site(field_of(x), shift_of(x)))
+
+    def factors(self, with_own_sites: bool) -> list[Function]:
+        """The fields, and the factors of the rates and of their derivatives: by all sites, or by all but their own."""
+        sources = [*map(self.ring.generator, range(self.size)), *self.rates]
+        for field, rate in enumerate(self.rates):
+            sources += [rate.partial(x) for x in sorted(rate.sites()) if with_own_sites or x != field]
+        return distinct_functions(factor for source in sources for factor, _ in factors_of(source))
 
     def after(self, passage: Passage, rates: Sequence[Function]) -> "RationalForm":
         """The form that a further passage leads to, given its rates."""

@@ -17,11 +17,10 @@ import sympy
 from .. import budgets
 from ..algebra.nullspace import matrix_of, nullspace
 from ..algebra.ring import Coefficient
-from ..calculus.factors import factors_of
 from ..calculus.functions import Function, OutOfWindow, distinct_functions
 from ..calculus.modular.sampling import Sample
 from ..calculus.monomials import Terms, add_into, reduced, variable
-from ..calculus.summation import summed
+from ..calculus.summation import antidifference, summed
 from ..errors import TooLarge
 from .forms import OwnFields, RationalForm
 from .identities import takes
@@ -120,20 +119,29 @@ def _spread(value: Expression, step: int) -> Expression:
 
 def _logarithmic_laws(form: RationalForm) -> Iterator[tuple[Function, Function]]:
     """Products of one or two factors whose logarithms are conserved, each with its J."""
-    ring = form.ring
-    sources = [*map(ring.generator, range(form.size)), *form.rates]
-    sources += [rate.partial(x) for rate in form.rates for x in sorted(rate.sites())]
-    factors = distinct_functions(factor for source in sources for factor, _ in factors_of(source))
     factors = [
-        x for x in factors if len(x.top) <= 6 and (form.lattice.below or not x.log_rate().moving_factors())
+        x
+        for x in form.factors(with_own_sites=True)
+        if budgets.TERMS_OF_A_LINEARISING_FACTOR.allows(len(x.top))
+        and (form.lattice.below or not x.log_rate().moving_factors())
     ]
-    powers = [power for x in budgets.FACTORS_FOR_MOVES.first(factors) for power in (x, x.inverse())]
-    pairs = (a * b.shifted(k) for a, b in combinations_with_replacement(powers, 2) for k in (0, 1, -1))
-    for density in distinct_functions([*powers, *pairs]):
+    if not (factors := list(budgets.FACTORS_FOR_MOVES.first(factors))):
+        return
+    # A residual is linear in the logarithm, so those of the factors show which products are conserved.
+    powers: list[tuple[Function, Function]] = []
+    with suppress(OutOfWindow):
+        for x, (_, residual) in zip(factors, summed([x.log_rate() for x in factors]), strict=True):
+            powers += [(x, residual), (x.inverse(), -residual)]
+    pairs = (
+        a * b.shifted(k)
+        for (a, first), (b, second) in combinations_with_replacement(powers, 2)
+        if not first + second
+        for k in (0, 1, -1)
+    )
+    for density in distinct_functions([*(x for x, residual in powers if not residual), *pairs]):
         with suppress(OutOfWindow):
             if density.sites():
-                ((flux, residual),) = summed([density.log_rate()])
-                yield from [] if residual else [(density, flux.without_constant())]
+                yield density, antidifference(density.log_rate()).without_constant()
 
 
 class _Jets:

@@ -6,6 +6,7 @@ affine mixing of all. Numerators and denominators are matched separately, which 
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import permutations, product
 from typing import NamedTuple
@@ -51,7 +52,10 @@ class Matching(NamedTuple):
         return Matching(undone(self.passages), self.prime)
 
 
-class Numbered(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Numbered:
+    """A form in one numbering of its fields and sites. It is made once, so what is found about it can be cached."""
+
     flow: Flow
     passage: Passage
     ties: Flow = ()
@@ -99,11 +103,9 @@ def mixing_matches(first: RationalForm, second: RationalForm) -> Iterator[Matchi
     )
     by_pattern: dict[Hashable, list[tuple[Sequence[int], Numbered]]] = {}
     for frame, new in news:
-        by_pattern.setdefault(_pattern(new.flow), []).append((frame, new))
+        by_pattern.setdefault(_pattern(new), []).append((frame, new))
     alike = [
-        (sum(map(abs, (*a, *b))), old, new)
-        for a, old in olds
-        for b, new in by_pattern.get(_pattern(old.flow), ())
+        (sum(map(abs, (*a, *b))), old, new) for a, old in olds for b, new in by_pattern.get(_pattern(old), ())
     ]
     if not alike and not first.parameters.are_fixed:
         alike = [(0, olds[0][1], new) for _, new in news[:2]]
@@ -139,9 +141,14 @@ def _with_gauges(
         yield from _solved(old, new, no_gauge(first.size), ansatz, first.parameters)
     for way, form in ((1, first), (-1, second)):
         for old, new in (pair[::way] for pair in pairs):
-            for gauge in gauges_of(RationalForm(old.flow, form.parameters)):
+            for gauge in _gauges(old, form.parameters):
                 matches = _solved(old, new, gauge, ansatz, form.parameters)
                 yield from (match if way == 1 else match.reversed() for match in matches)
+
+
+@lru_cache(maxsize=512)
+def _gauges(numbered: Numbered, parameters: Parameters) -> list[Gauge]:
+    return list(gauges_of(RationalForm(numbered.flow, parameters)))
 
 
 def _may_match(form: RationalForm, first: Hashable, second: Hashable) -> bool:
@@ -151,21 +158,26 @@ def _may_match(form: RationalForm, first: Hashable, second: Hashable) -> bool:
 
 def _numberings(first: RationalForm, second: RationalForm) -> Iterator[tuple[Numbered, Numbered]]:
     """Each order of the second's fields, as it is and reflected, with the fields of both shifted to the same places."""
-    size = first.size
-    same, level = range(size), (0,) * size
-    own_frame = normal_frame(first.flow, size)
+    same, level = tuple(range(first.size)), (0,) * first.size
+    own = _numbered(first, same, level, 1)
     for order in budgets.ORDERS_FOR_NAMES.first(permutations(same)):
         for sign in (1, -1):
-            turned = renumbered(second.flow, order, level, sign)
-            frame = normal_frame(turned, size)
-            differences = [tuple(a - b for a, b in zip(frame, own_frame, strict=True))]
+            frame = _frame(_numbered(second, order, level, sign))
+            differences = [tuple(a - b for a, b in zip(frame, _frame(own), strict=True))]
             for offsets in dict.fromkeys(differences + [level] * (not first.parameters.are_fixed)):
-                by_old_field = [sign * offsets[order.index(field)] for field in same]
-                flow, ties = (renumbered(x, order, by_old_field, sign) for x in (second.flow, second.ties))
-                yield (
-                    Numbered(first.flow, renumbering(same, level), first.ties),
-                    Numbered(flow, renumbering(order, by_old_field, sign), ties),
-                )
+                by_old_field = tuple(sign * offsets[order.index(field)] for field in same)
+                yield own, _numbered(second, order, by_old_field, sign)
+
+
+@lru_cache(maxsize=2048)
+def _numbered(form: RationalForm, order: tuple[int, ...], offsets: tuple[int, ...], sign: int) -> Numbered:
+    flow, ties = (renumbered(x, order, offsets, sign) for x in (form.flow, form.ties))
+    return Numbered(flow, renumbering(order, offsets, sign), ties)
+
+
+@lru_cache(maxsize=2048)
+def _frame(numbered: Numbered) -> tuple[int, ...]:
+    return normal_frame(numbered.flow, len(numbered.flow) // 2)
 
 
 @lru_cache(maxsize=2048)
@@ -182,6 +194,7 @@ def _over_one_denominator(form: RationalForm, frame: tuple[int, ...], sign: int)
     return Numbered(flow, renumbering(same, frame, sign))
 
 
+@lru_cache(maxsize=2048)
 def _highest_terms(numbered: Numbered) -> Hashable:
     """What no affine change of each field alters, and no gauge."""
     size, found = len(numbered.flow) // 2, []
@@ -196,8 +209,10 @@ def _highest_terms(numbered: Numbered) -> Hashable:
     return repr(found)
 
 
-def _pattern(flow: Flow) -> Hashable:
+@lru_cache(maxsize=2048)
+def _pattern(numbered: Numbered) -> Hashable:
     """The sites of the terms of highest degree, and all the sites. No mixing alters them."""
+    flow = numbered.flow
     size, found = len(flow) // 2, list[Hashable]()
     for parts in (flow[:size], flow[size:]):
         monomials = [tuple(map(shift_of, m)) for part in parts for m in part]

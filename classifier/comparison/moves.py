@@ -4,9 +4,9 @@ A disguise such as v -> u*v or v -> v + u*u[n+1] leaves its traces in the factor
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from heapq import heappop, heappush
 from itertools import chain, count
 from math import gcd
@@ -17,8 +17,7 @@ import sympy
 from .. import budgets
 from ..algebra.ring import Poly, coefficients_of
 from ..algebra.time_limit import check_time_limit
-from ..calculus.factors import factors_of
-from ..calculus.functions import Function, OutOfWindow, distinct_functions
+from ..calculus.functions import Function, OutOfWindow
 from ..calculus.monomials import Monomial, divided, field_of, shift_of, shifted, variable
 from .forms import RationalForm
 from .transformations import Passage, of_one_field, site
@@ -26,7 +25,6 @@ from .transformations import Passage, of_one_field, site
 _SHIFTS = (0, 1, -1, 2, -2)  # at which a factor in the other fields may multiply a field
 _LONG, _GREAT_GAIN = 100, 0.8  # a move that shortens a long form so much is taken at once
 _MANY_TERMS = 100  # from which the length of a polynomial is only estimated
-_PAIRED_TERMS = 12  # the commonest quotients of two terms of a rate, which are tried as additions to a field
 
 
 class Move(NamedTuple):
@@ -84,16 +82,18 @@ def _form_after(form: RationalForm, move: Move, rates: Sequence[Function]) -> Ra
 
 def _rates_after(form: RationalForm, move: Move) -> list[Function]:
     rates = [move.forward.rate() if field == move.field else rate for field, rate in enumerate(form.rates)]
-    return [_substituted(rate, move) for rate in rates]
+    old_field = cache(move.backward.shifted)
+    return [_substituted(rate, move.field, old_field) for rate in rates]
 
 
-def _substituted(value: Function, move: Move) -> Function:
+def _substituted(value: Function, field: int, old_field: Callable[[int], Function]) -> Function:
+    """The function in the new fields, given the old field at each shift."""
     ring = value.ring
 
     def image(poly: Poly) -> Function:
         below = ring.one
-        for x in (x for x in ring.variables_of(poly) if field_of(x) == move.field):
-            old = move.backward.shifted(shift_of(x))
+        for x in (x for x in ring.variables_of(poly) if field_of(x) == field):
+            old = old_field(shift_of(x))
             *lower, poly = coefficients_of(poly, ring.place[x])
             for degree, part in enumerate(reversed(lower), 1):
                 poly = poly * old.top + part * ring.product(old.below) ** degree
@@ -102,7 +102,10 @@ def _substituted(value: Function, move: Move) -> Function:
 
     result = image(value.top)
     for factor, power in value.below.items():
-        inverse = image(ring.factors[factor]).inverse()
+        if any(field_of(x) == field for x in ring.variables_of(ring.factors[factor])):
+            inverse = image(ring.factors[factor]).inverse()
+        else:
+            inverse = Function(ring, ring.one.top, {factor: 1})
         for _ in range(power):
             result *= inverse
     return result
@@ -126,21 +129,20 @@ def _by_all_factors(form: RationalForm) -> Iterator[Move]:
 
 def _factors(form: RationalForm) -> list[Function]:
     """The fields, and the short factors of the rates and of their derivatives by other sites."""
-    sources = [*map(form.ring.generator, range(form.size)), *form.rates]
-    sources += [
-        rate.partial(x) for field, rate in enumerate(form.rates) for x in sorted(rate.sites() - {field})
-    ]
-    found = distinct_functions(factor for source in sources for factor, _ in factors_of(source))
-    return sorted((x for x in found if len(x.numerator()) <= 4), key=lambda x: len(x.top))
+    found = form.factors(with_own_sites=False)
+    short = (x for x in found if budgets.TERMS_OF_A_FACTOR_FOR_MOVES.allows(len(x.numerator())))
+    return sorted(short, key=lambda x: len(x.top))
 
 
 def _by_factor(field: int, factor: Function) -> Iterator[Move]:
     """A factor that is free of the field may multiply it. One that is linear in it may take its place."""
     own, sites = factor.ring.generator(field), [x for x in factor.sites() if field_of(x) == field]
     if not sites:
-        for other in map(factor.shifted, _SHIFTS):
-            yield Move(field, own * other, own * other.inverse())
-            yield Move(field, own * other.inverse(), own * other)
+        inverse = factor.inverse()
+        for shift in _SHIFTS:
+            product, quotient = own * factor.shifted(shift), own * inverse.shifted(shift)
+            yield Move(field, product, quotient)
+            yield Move(field, quotient, product)
     elif len(sites) == 1:
         factor = factor.shifted(-shift_of(sites[0]))
         if field not in (slope := factor.partial(field)).sites():
@@ -168,7 +170,7 @@ def _by_additions(form: RationalForm, field: int) -> Iterator[Move]:
                             additions[addition.key] = addition
                             votes[addition.key] += 1
     own = ring.generator(field)
-    for key, _ in votes.most_common(_PAIRED_TERMS):
+    for key, _ in budgets.ADDITIONS_TO_A_FIELD.first(votes.most_common()):
         yield Move(field, own + additions[key], own - additions[key])
 
 

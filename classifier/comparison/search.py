@@ -92,15 +92,18 @@ def equivalences(first: Side, second: Side) -> Iterator[Junction]:
 
 
 def relations(first: Side, second: Side, steps: Sequence[tuple[int, int]]) -> Iterator[Junction]:
-    """The maps that take so many substitutions from the first lattice, and from the second."""
-    for counts in steps:
+    """The maps that take so many substitutions from the first lattice, and from the second.
+
+    With at most one, the lattice that has fewer fields is also taken on cells.
+    """
+    for counts in filter(any, steps):
         for ours, theirs in product(first.orbits(counts[0]), second.orbits(counts[1])):
             yield from _links(first, second, ours, theirs)
     if (1, 0) in steps:
         yield from _miura_links(first, second)
     if (0, 1) in steps:
         yield from (link._replace(there=None, back=link.there) for link in _miura_links(second, first))
-    for counts in dict.fromkeys([(0, 0), *(own for own in steps if sum(own) == 1)]):
+    for counts in (own for own in steps if sum(own) <= 1):
         for ours, theirs in product(first.orbits(counts[0]), second.orbits(counts[1])):
             small, large = sorted([ours.start.size, theirs.start.size])
             if small < large and not large % small:

@@ -87,10 +87,15 @@ class Explainer:
             "substitution": dict(zip(keys, map(text, found.images), strict=True)),
         }
 
-    def known(self) -> Identification | None:
-        """The first named lattice that is equivalent, or else the first to which a substitution leads."""
+    def known(self, likely: Sequence[str] = ()) -> Identification | None:
+        """The first named lattice that is equivalent, or else the first to which a substitution leads.
+
+        Those that have one of the `likely` names come before the rest of the catalogue.
+        """
         catalogue = named_lattices(len(self.names), True, True)
-        return next(chain(self.equivalent(catalogue), self.related(catalogue)), None)
+        first = [named for named in catalogue if any(name.startswith(named.name) for name in likely)]
+        searches = (search(own) for own in (first, catalogue) for search in (self.equivalent, self.related))
+        return next(chain.from_iterable(searches), None)
 
     def equivalent(self, catalogue: Sequence[Named]) -> Iterator[Identification]:
         """The named lattices to which an invertible change leads."""
@@ -100,10 +105,10 @@ class Explainer:
     def related(self, catalogue: Sequence[Named]) -> Iterator[Identification]:
         """Those to which a substitution leads."""
         sides = list(self._sides(catalogue))
-        for steps in ((1, 0), (2, 0)):
+        for steps in ([(0, 0), (1, 0)], [(2, 0)]):
             for named, other in sides:
                 yield from (
-                    self._found(named, link) for link in relations(self.side, other, [steps]) if link.there
+                    self._found(named, link) for link in relations(self.side, other, steps) if link.there
                 )
 
     def record(self, found: Identification) -> NameMap:

@@ -32,6 +32,15 @@ class NamedMap(NamedTuple):
     may_be_invertible: bool = False
 
 
+class _Image(NamedTuple):
+    """The lattice to which a substitution leads, with its name."""
+
+    name: Recognition
+    lattice: Lattice
+    substitution: Expressions
+    may_be_invertible: bool
+
+
 class Naming(NamedTuple):
     name: str
     maps: list[NamedMap]
@@ -39,15 +48,19 @@ class Naming(NamedTuple):
     tried: Sequence[str] = ()  # the kinds of map, if the general comparison has found none
 
 
-def naming(lattice: Lattice, is_thorough: bool, may_be_linear: bool = False) -> SearchOutcome[Naming]:
+def naming(
+    lattice: Lattice, is_thorough: bool, may_be_linear: bool = False, likely: Sequence[str] | None = None
+) -> SearchOutcome[Naming]:
     """The name and the maps of a lattice in its own parameters. Unless `is_thorough`, only scales are tried.
 
     The general comparison is slow, so it comes only where that finds nothing, or if the lattice `may_be_linear`.
+    For a copy, `likely` has the names that were found for its original. If there are none, the catalogue is not tried.
     """
     if lattice.generators or (lattice.relations and not lattice.is_scalar):
         return not_tried("the catalogue has no lattice with such functions or constraints")
     recast_name, names = known_as(lattice, is_thorough), _new_names(lattice)
-    maps = _maps(lattice, names, recast_name, Writer(lattice)) if is_thorough else []
+    images = _images(lattice, names, recast_name, Writer(lattice)) if is_thorough else []
+    maps = [_named_map(image, lattice) for image in images]
     name = users_name(lattice, recast_name) if recast_name else None
     if recast_name and not name:
         maps.insert(0, NamedMap(str(recast_name), True, _recasting_map(lattice, names, recast_name)))
@@ -55,7 +68,7 @@ def naming(lattice: Lattice, is_thorough: bool, may_be_linear: bool = False) -> 
         str(name or ""), maps, {"name_map": name_map(lattice, recast_name)} if name and recast_name else {}
     )
     if is_thorough and (may_be_linear or not (name or maps) or _hidden_names(lattice, found)):
-        found = _compared(lattice, found, may_be_linear)
+        found = _compared(lattice, found, may_be_linear, likely)
     return searched(found if any(found) else None)
 
 
@@ -66,7 +79,7 @@ def _hidden_names(lattice: Lattice, found: Naming) -> list[str]:
     ]
 
 
-def _compared(lattice: Lattice, found: Naming, may_be_linear: bool) -> Naming:
+def _compared(lattice: Lattice, found: Naming, may_be_linear: bool, likely: Sequence[str] | None) -> Naming:
     from .explanation import TRIED, Explainer  # here, as it loads SymPy
 
     explainer = Explainer(lattice)
@@ -81,7 +94,8 @@ def _compared(lattice: Lattice, found: Naming, may_be_linear: bool) -> Naming:
         if not (same := next(explainer.equivalent(named), None)):
             return found
         return Naming(same.named.name, found.maps, {"name_map": explainer.record(same)})
-    if not (known := explainer.known()):
+    known = explainer.known(likely or ()) if likely is None or likely else None
+    if not known:
         return found._replace(tried=TRIED)
     record = explainer.record(known)
     if known.is_invertible and not lattice.is_reduction:
@@ -106,7 +120,12 @@ def listed_explanation(simple: Lattice, naming: Naming, in_own_variables: bool) 
         explainer = Explainer(simple, in_own_variables)
         if "linearisation" in naming.keys and (linearisation := explainer.linearisation()):
             keys["linearisation"] = linearisation
-        if naming.name and "name_map" not in keys and (known := explainer.known()) and known.is_invertible:
+        if (
+            naming.name
+            and "name_map" not in keys
+            and (known := explainer.known([naming.name]))
+            and known.is_invertible
+        ):
             keys["name_map"] = explainer.record(known)
     return keys
 
@@ -120,8 +139,8 @@ def listed_maps(simple: Lattice, maps: Sequence[NamedMap], in_own_variables: boo
         if known.is_recasting
     }
     if wanted := {known.target for known in maps} - found.keys():
-        again = _maps(simple, names, None, writer)
-        found |= {x.target: x.record["substitution"] for x in again if x.target in wanted}
+        again = _images(simple, names, None, writer)
+        found |= {str(x.name): x.substitution for x in again if str(x.name) in wanted}
     return [{"to": to, "substitution": substitution} for to, substitution in found.items()]
 
 
@@ -144,9 +163,9 @@ def _recasting_map(lattice: Lattice, names: tuple[str, ...], name: Recognition) 
     }
 
 
-def _maps(
+def _images(
     lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None, writer: Writer
-) -> list[NamedMap]:
+) -> list[_Image]:
     limit = _complexity(lattice)
     is_simplest = not any(
         _complexity(named) < limit and _width(named) == _width(lattice)
@@ -154,12 +173,12 @@ def _maps(
     )
     if own_name and is_simplest and not lattice.is_rational:
         return []
-    return widening(partial(_maps_in_ring, lattice, names, own_name, writer), ROOM_FOR_A_SEARCH)
+    return widening(partial(_images_in_ring, lattice, names, own_name, writer), ROOM_FOR_A_SEARCH)
 
 
-def _maps_in_ring(
+def _images_in_ring(
     lattice: Lattice, names: tuple[str, ...], own_name: Recognition | None, writer: Writer, room: int
-) -> list[NamedMap]:
+) -> list[_Image]:
     """For each name, the shortest substitution that leads to it. Those to the simplest lattices come first."""
     narrow, factor = lattice.unstretched()
     ring = ring_with_room(narrow, lattice.everywhere, room, budgets.TERMS_FOR_MAPS.most)
@@ -167,7 +186,7 @@ def _maps_in_ring(
     proper = (
         x for x in substitutions(narrow, sample_for(ring), names) if not all(map(_is_invertible, x.fields))
     )
-    found: dict[str, tuple[tuple[int, ...], NamedMap]] = {}
+    found: dict[str, tuple[tuple[int, ...], _Image]] = {}
     try:
         for fields, narrow_target in budgets.SUBSTITUTIONS_FOR_MAPS.first(proper):
             target = narrow_target.mapped(widened)
@@ -179,16 +198,20 @@ def _maps_in_ring(
             cost = *_complexity(target), sum(map(len, texts))
             if str(name) not in found or cost < found[str(name)][0]:
                 substitution = dict(zip(names, texts, strict=True))
-                record: MapRecord = {
-                    "to": str(name),
-                    "substitution": substitution,
-                    "lattice": _equations(target, lattice),
-                }
-                record |= _onward(target, name, lattice)
-                found[str(name)] = cost, NamedMap(str(name), False, record, _is_triangular(fields))
+                found[str(name)] = cost, _Image(name, target, substitution, _is_triangular(fields))
     except TooLarge as error:
         note_limits([str(error)])
-    return [record for _, record in sorted(found.values(), key=lambda item: item[0])]
+    return [image for _, image in sorted(found.values(), key=lambda item: item[0])]
+
+
+def _named_map(image: _Image, source: Lattice) -> NamedMap:
+    record: MapRecord = {
+        "to": str(image.name),
+        "substitution": image.substitution,
+        "lattice": _equations(image.lattice, source),
+        **_onward(image.lattice, image.name, source),
+    }
+    return NamedMap(str(image.name), False, record, image.may_be_invertible)
 
 
 def _onward(target: Lattice, name: Recognition, source: Lattice) -> Onward:

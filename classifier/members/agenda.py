@@ -1,7 +1,8 @@
 """The order of work in a classification: which tasks are open, when a reach is closed, and how far it is.
 
 Each reach has a tree of cases. When the last of them is answered, one task finds the largest sets among those that are
-listed. Each set then has a task for its branch, and each survivor one for its search. What is kept of a closed reach
+listed. Each set then has a task for its branch, and each survivor one for its search. A relabelled copy waits for its
+original, and takes over what the slow searches have found there. What is kept of a closed reach
 does not depend on the order in which the answers come. Under a time limit, the same steps also list an open reach.
 """
 
@@ -16,7 +17,7 @@ from ..search.formal.cases import Case, CaseOutcome, Settled
 from ..search.formal.reach import Reach
 from ..search.formal.result import FormalResult
 from ..search.outcomes import SearchOutcome
-from ..study.entry import BranchEntry
+from ..study.entry import BranchEntry, Precedent
 from .pacing import Pace
 
 _EARLY, _CASES, _LAST = range(3)  # the stages of one reach: its early lists, its cases, and its last list
@@ -48,12 +49,14 @@ class Survivor(NamedTuple):
     formal: FormalResult
     time_limit: float | None = None  # for one of an early list: the CPU time after which it is given up
     closed_parts: SearchOutcome[list[ClosedSubsystem]] | None = None  # if they have been sought
+    precedent: Precedent | None = None  # what was found on its original, if it is a relabelled copy
 
 
 Task: TypeAlias = Case | Closing | ListedSet | Survivor
 # The answer to a case: the parts that are listed, the parts that are left, and how many parts were examined.
 Split: TypeAlias = tuple[list[Settled], list[Case], int]
-Described: TypeAlias = tuple[BranchEntry, FormalResult | None]
+# The answer to a listed set: its branch, its formal result if it is to be searched, and the set of which it is a copy.
+Described: TypeAlias = tuple[BranchEntry, FormalResult | None, Ideal]
 
 
 @dataclass
@@ -81,7 +84,8 @@ class Agenda:
         self.special: list[Ideal] = []  # the sets on which the lattice must be read again
         self._reaches: dict[Reach, _OpenReach] = {}
         # By the place of each closing whose sets are not all written down: their number, and the branches so far.
-        self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, BranchEntry]]]] = {}
+        self._lists: dict[TaskPlace, tuple[int, dict[TaskPlace, tuple[Ideal, Described]]]] = {}
+        self._copies: dict[TaskPlace, list[Survivor]] = {}  # by the task of their original
         self.n_examined = self._n_lists = 0
         self._survivors: set[Ideal] = set()
         self._tried: set[tuple[Reach, Ideal]] = set()
@@ -144,18 +148,12 @@ class Agenda:
                     self.flow.add((*place, _SETS, number), ListedSet(reach, prime, outcome), [place])
                 self._keep_if_described(place, reach)
             case ListedSet(reach, prime, _):
-                (branch, formal), closing = answer, place[:-2]
-                self._lists[closing][1][place] = prime, branch
-                is_early = closing[2] == _EARLY
-                if formal is not None and (reach, prime) not in (self._tried if is_early else self.searched):
-                    self._tried.add((reach, prime))
-                    survivor = Survivor(
-                        reach, prime, formal, self.pace.early_time_limit if is_early else None
-                    )
-                    self._add_survivor((*closing, _SURVIVORS, place[-1]), survivor, [place])
-                self._keep_if_described(closing, reach)
+                self._lists[place[:-2]][1][place] = prime, answer
+                self._keep_if_described(place[:-2], reach)
             case Survivor(reach, prime):
                 self.searched[reach if self.flow.parents[place] else None, prime] = answer
+                for number, copy in enumerate(self._copies.pop(place, [])):
+                    self._add_survivor((*place, number), copy._replace(precedent=answer.precedent), [place])
 
     def _add_case(self, place: TaskPlace, case: Case, parents: list[TaskPlace]) -> None:
         self.flow.add(place, case, parents)
@@ -167,6 +165,26 @@ class Agenda:
         self.flow.add(place, survivor, parents)
         if survivor.formal.passes:
             self._survivors.add(survivor.prime)
+
+    def _add_survivors(
+        self, closing: TaskPlace, reach: Reach, found: dict[TaskPlace, tuple[Ideal, Described]]
+    ) -> None:
+        """Those of one list that are still to be searched. A copy whose original is among them waits for it."""
+        is_early = closing[2] == _EARLY
+        time_limit = self.pace.early_time_limit if is_early else None
+        due = {
+            prime: (place, Survivor(reach, prime, formal, time_limit), original)
+            for place, (prime, (_, formal, original)) in sorted(found.items())
+            if formal is not None and (reach, prime) not in (self._tried if is_early else self.searched)
+        }
+        for prime, (place, survivor, original) in due.items():
+            self._tried.add((reach, prime))
+            if original != prime and original in due:
+                self._copies.setdefault((*closing, _SURVIVORS, due[original][0][-1]), []).append(survivor)
+                continue
+            if searched := self.searched.get((reach, original)):
+                survivor = survivor._replace(precedent=searched.precedent)
+            self._add_survivor((*closing, _SURVIVORS, place[-1]), survivor, [place])
 
     def _take_split(self, place: TaskPlace, case: Case, split: Split) -> None:
         own, (_, reach, _, wave, *path) = self._reaches[case.reach], place
@@ -199,8 +217,9 @@ class Agenda:
         if len(found) < count:
             return
         del self._lists[closing]
+        self._add_survivors(closing, reach, found)
         if own := self._reaches.get(reach):  # An early list may come after the last.
-            self.listed[reach] = dict(found[place] for place in sorted(found))
+            self.listed[reach] = {prime: branch for _, (prime, (branch, _, _)) in sorted(found.items())}
             self._n_lists += 1
             own.is_listing = False
             if closing[2] == _LAST:

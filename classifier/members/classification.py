@@ -75,7 +75,7 @@ class Classification:
         )
         self.entries: dict[Ideal, BranchEntry] = {}  # those that are known before any task
         self.invariance = invariance_of(lattice)
-        changes = () if lattice.is_scalar else (*self.invariance.exchanges, *self.invariance.reflections)
+        changes = (*self.invariance.exchanges, *self.invariance.reflections)
         self.maker = EntryMaker(lattice, model, options, self.depth, [*map(on_parameters, changes)], is_scan)
         self.pace = Pace(timeout)
         self.agenda = Agenda(bool(self.invariance.reflections), self.pace)
@@ -186,11 +186,11 @@ class Classification:
 
     def _described(self, prime: Ideal, outcome: CaseOutcome) -> Described:
         if outcome.kind == "triangular":
-            return self.maker.triangular(prime), None
+            return self.maker.triangular(prime), None, prime
         formal = left_open(outcome.reason) if outcome.kind == "open" else self.maker.passing(prime)
         if outcome.kind == "still":
-            return self.maker.unsearched(prime, formal, laws=set_aside(STILL)), None
-        return self.maker.unsearched(prime, formal), formal
+            return self.maker.unsearched(prime, formal, laws=set_aside(STILL)), None, prime
+        return self.maker.unsearched(prime, formal), formal, self.maker.study.subject(prime).twin.prime
 
     def _begin(self, everywhere: Ideal) -> None:
         """List what the equations alone show of one component of the class, and put its first tasks on the agenda."""

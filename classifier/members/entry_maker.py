@@ -63,6 +63,7 @@ class EntryMaker:
             survivor.formal,
             rank_search,
             excludes_all_failures=not self.is_scan,
+            precedent=survivor.precedent,
         )
         if survivor.closed_parts:
             assessment.outcomes["closed parts"] = survivor.closed_parts

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..equivalence.maps import Naming
 from ..equivalence.subsystems import ClosedSubsystem
 from ..findings.records import Verdict
 from ..lattice.lattice import Lattice
@@ -12,6 +13,7 @@ from ..lattice.restriction import own_lattice
 from ..search.formal.result import FormalResult
 from ..search.laws_found import LawsFound
 from ..search.outcomes import SearchOutcome
+from .entry import Precedent
 from .subject import RankSearch, Subject
 
 
@@ -27,6 +29,7 @@ class Assessment:
     # `classify` calls every lattice that fails excluded. A scan says so only in the place of `candidate`.
     excludes_all_failures: bool = False
     is_in_users_fields: bool = False  # whether its laws are, although the density search has other fields
+    precedent: Precedent | None = None  # that of its original, if it is a relabelled copy
     outcomes: dict[str, SearchOutcome[Any]] = field(default_factory=dict)  # by the names in the table
 
     @property
@@ -85,6 +88,18 @@ class Assessment:
         """Whether anything is known of it, so that its entry shows its equations."""
         has_laws = bool(self.laws.counts or self.laws.symmetries)
         return has_laws or self.formal is not None or self.subject.study.lattice.is_rational
+
+    def as_precedent(self) -> Precedent | None:
+        """What its copies may take over, once it has been searched for a name."""
+        if "name" not in self.outcomes:
+            return None
+        naming: Naming = self.result_of("name") or Naming("", [], {})
+        return Precedent(
+            tuple(filter(None, [naming.name, *(found.target for found in naming.maps)])),
+            "linearisation" in naming.keys,
+            "canonical densities" in self.outcomes and not self.result_of("canonical densities"),
+            tuple(self.outcomes["name"].limits),
+        )
 
     def result_of(self, search: str) -> Any:
         """What an earlier search of the table has found, or None."""

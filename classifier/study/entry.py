@@ -3,9 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..findings.records import BranchRecord, Remarks, RootReading, Verdict
 from ..search.formal.result import FormalResult
+
+
+class Precedent(NamedTuple):
+    """What the slow searches have found on a lattice. A relabelled copy of it looks for nothing else."""
+
+    names: tuple[str, ...] = ()  # its own, and those to which its maps lead
+    is_linearisable: bool = False
+    lacks_canonical_laws: bool = False  # whether they were sought in vain
+    name_limits: tuple[str, ...] = ()  # that the search for its name has reached
 
 
 @dataclass(frozen=True)
@@ -20,9 +30,9 @@ class BranchEntry:
     stopped: str = ""  # why its density search has no answer
     # Whether it is promising and in its member's own fields, so that it is compared with the other such branches.
     may_be_copy: bool = False
-    readings: tuple[
-        RootReading, ...
-    ] = ()  # where its square roots become rational: the choices of their signs
+    # Where its square roots become rational: the choices of their signs.
+    readings: tuple[RootReading, ...] = ()
+    precedent: Precedent | None = None
 
     @property
     def is_degenerate(self) -> bool:

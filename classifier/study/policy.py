@@ -76,8 +76,7 @@ def canonical_laws_are_due(assessment: Assessment) -> bool:
         return True
     if lattice.is_scalar or assessment.laws.routes or assessment.closed_parts:
         return False
-    # If one of the relabelled copies has none, the others need not be searched.
-    return assessment.subject.twin.canonical_laws.result is not None
+    return not (assessment.precedent and assessment.precedent.lacks_canonical_laws)
 
 
 def _has_default_ansatz(assessment: Assessment) -> bool:
@@ -96,6 +95,8 @@ def name_is_due(assessment: Assessment) -> bool:
 
 def may_be_linear(assessment: Assessment) -> bool:
     """A lattice that comes from a linear one has few laws, if any. A triangular one is judged by its closed parts."""
+    if assessment.precedent and not assessment.precedent.is_linearisable:
+        return False
     return assessment.is_promising and assessment.verdict != "candidate" and not assessment.closed_parts
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from ..budgets import note_limits
 from ..equivalence.listing import listed_form
 from ..equivalence.maps import naming
 from ..equivalence.presentation import simple_form
@@ -80,6 +81,14 @@ def _take_note(assessment: Assessment, note: str) -> None:
     assessment.laws = replace(assessment.laws, extent=replace(extent, notes=[*(extent.notes or ()), note]))
 
 
+def _name(assessment: Assessment) -> SearchOutcome[Any]:
+    likely = None
+    if precedent := assessment.precedent:
+        likely = precedent.names
+        note_limits(precedent.name_limits)
+    return naming(assessment.lattice, assessment.is_promising, policy.may_be_linear(assessment), likely)
+
+
 def _simple_form(assessment: Assessment) -> SearchOutcome[Any]:
     options = assessment.subject.options
     return searched(simple_form(assessment.lattice, with_time=options.lax or options.hamiltonian))
@@ -131,9 +140,7 @@ SEARCHES = [
     Search(
         "name",
         policy.name_is_due,
-        lambda assessment: naming(
-            assessment.lattice, assessment.is_promising, policy.may_be_linear(assessment)
-        ),
+        _name,
         write=keys.name_keys,
     ),
     Search(

@@ -79,6 +79,7 @@ class BranchWriter:
             is_triangular=bool(assessment.closed_parts),
             stopped=laws.stopped,
             may_be_copy=bool(assessment.result_of("simple form")) and assessment.form.lattice is self.lattice,
+            precedent=assessment.as_precedent(),
         )
 
     def _lattice_keys(self, assessment: Assessment) -> Remarks:

@@ -37,7 +37,7 @@ _DATA = {
     "classifier.search.kind": ("Answer",),
     "classifier.search.laws_found": ("Degeneracy", "LawsFound", "SearchExtent"),
     "classifier.search.unknown.splitting": ("Choice", "SetOutcome"),
-    "classifier.study.entry": ("BranchEntry",),
+    "classifier.study.entry": ("BranchEntry", "Precedent"),
     "classifier.syntax.tree": ("Applied", "Call", "Name", "Number", "Power", "Product", "Site", "Sum"),
     "fractions": ("Fraction",),
     "flint.types.fmpq": ("fmpq",),
