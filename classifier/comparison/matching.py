@@ -8,13 +8,14 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
-from itertools import permutations, product
+from itertools import islice, permutations, product
 from typing import NamedTuple
 
 import sympy
 from flint import fmpq
 
 from .. import budgets
+from ..algebra.chart import Chart
 from ..algebra.ideal import Ideal
 from ..algebra.ring import Exponents, Poly, coefficients_of, monic, polynomial_ring, terms, without_repeats
 from ..algebra.time_limit import OutOfTime, check_time_limit, time_limit
@@ -40,6 +41,7 @@ from .transformations import (
 )
 
 _OFFSETS = (0, 1, -1, 2, -2)  # of one field against the first, before a mixing
+_SHORT = 2  # terms of an equation that is solved before the others are made
 
 
 class Matching(NamedTuple):
@@ -267,13 +269,17 @@ def _solved(
     preferred = gauge.preferred | ansatz.preferred | dict.fromkeys([speed, *scales, *tied.values()], 1)
     system = _Identities(list(preferred), parameters, [*old.flow, *new.flow, *old.ties, *new.ties], size)
     equations = system.coefficients(map(system.poly, gauge.equations))
-    equations += system.coefficients(_differences(system, old.flow, new.flow, gauge, ansatz, speed, scales))
+    nonzero = system.coefficients(map(system.poly, [*gauge.nonzero, *ansatz.nonzero, speed, *scales]))
+    differences = _differences(system, old.flow, new.flow, gauge, ansatz, speed, scales)
+    equations += system.coefficients(islice(differences, size))
+    if _is_absurd(equations, nonzero, system.n_constants):
+        return []
+    equations += system.coefficients(differences)
     equations += system.coefficients(
         system.homogenised(new.ties[k], system.images(ansatz), {})
         - system.poly(scale) * system.homogenised(old.ties[k], {}, {})
         for k, scale in tied.items()
     )
-    nonzero = system.coefficients(map(system.poly, [*gauge.nonzero, *ansatz.nonzero, speed, *scales]))
     found = []
     with suppress(OutOfTime), time_limit(budgets.SECONDS_FOR_A_MAP.most):
         for values, prime in explicit_solutions(equations, nonzero, list(preferred.values()), parameters):
@@ -293,6 +299,12 @@ def _solved(
     return found
 
 
+def _is_absurd(equations: Sequence[Poly], nonzero: Sequence[Poly], size: int) -> bool:
+    """Whether the shortest equations alone have no solution. Most pairs of lattices end here."""
+    shortest = [poly for poly in equations if len(poly) <= _SHORT]
+    return bool(shortest) and not any(Chart(size, nonzero).where_zero(shortest))
+
+
 def _differences(
     system: "_Identities",
     old: Flow,
@@ -302,7 +314,10 @@ def _differences(
     speed: Expression,
     scales: Sequence[Expression],
 ) -> Iterator[Poly]:
-    """The polynomials in the sites that are zero if the ansatz takes the gauged flow to the new one."""
+    """The polynomials in the sites that are zero if the ansatz takes the gauged flow to the new one.
+
+    Those of the denominators come first.
+    """
     size = len(scales)
     gauged = {
         x: gauge.factors[field_of(x)] ** shift_of(x)
@@ -311,21 +326,23 @@ def _differences(
     }
     degrees = {x: max((m.count(x) for part in old for m in part), default=0) for x in system.sites}
     parts = [system.homogenised(part, gauged, degrees) for part in old]
+    images, new_degrees = system.images(ansatz), projective_degrees(new)
+    for k, own_degrees in enumerate(new_degrees):
+        yield (
+            system.homogenised(new[size + k], images, own_degrees) - system.poly(scales[k]) * parts[size + k]
+        )
     rates = [parts[k] + system.poly(gauge.additions[k]) * parts[size + k] for k in range(size)]
-    images = system.images(ansatz)
     for k, (top, bottom, own_degrees) in enumerate(
-        zip(ansatz.tops, ansatz.bottoms, projective_degrees(new), strict=True)
+        zip(ansatz.tops, ansatz.bottoms, new_degrees, strict=True)
     ):
         change = sum(
             system.poly(sympy.expand(top.diff(x) * bottom - top * bottom.diff(x)))
             * system.shifted(rates[field], shift)
             for x, (field, shift) in sites_of(top).items()
         )
-        scale = system.poly(scales[k])
-        yield system.homogenised(new[size + k], images, own_degrees) - scale * parts[size + k]
         yield (
             system.poly(speed) * system.homogenised(new[k], images, own_degrees | {k: own_degrees[k] + 2})
-            - scale * change
+            - system.poly(scales[k]) * change
         )
 
 

@@ -10,9 +10,10 @@ product of the leading matrices round any ring.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property, reduce
 from itertools import groupby
 from math import gcd
-from operator import methodcaller
+from operator import methodcaller, mul
 from typing import NamedTuple
 
 from ...algebra.ideal import Ideal
@@ -108,13 +109,33 @@ def periodic_residual(phi: Function, m: int) -> Function | None:
     return None
 
 
-def ring_trace(cycle: Operator[Function], length: int) -> tuple[Function, Function]:
-    """The trace of the product of a matrix times T^p round a ring, and its rate. The length must be prime to p."""
-    ring, p = next(iter(cycle.terms.values())).ring, cycle.reach[1]
-    pair = [Operator({(i, j, 0): a for (i, j), a in x.entries().items()}) for x in (cycle, cycle.rate())]
-    value, change = Operator({(field, field, 0): ring.one for field in ring.fields}), Operator[Function]({})
-    for site in range(0, length * p, p):
-        a, rate = (x.mapped(methodcaller("periodic", length, site)) for x in pair)
-        value, change = value * a, change * a + value * rate
-    first, second = (ring.total(a for (i, j), a in x.entries().items() if i == j) for x in (value, change))
-    return first, second
+class RingTraces:
+    """The traces of the product of a matrix times T^p round rings, whose lengths must be prime to p."""
+
+    def __init__(self, cycle: Operator[Function]) -> None:
+        self.ring, self.p = next(iter(cycle.terms.values())).ring, cycle.reach[1]
+        self.matrix = Operator({(i, j, 0): a for (i, j), a in cycle.entries().items()})
+
+    @cached_property
+    def _rate(self) -> Operator[Function]:
+        return self.matrix.rate()
+
+    def trace(self, length: int) -> Function:
+        return self._trace(reduce(mul, self._round(self.matrix, length)))
+
+    def rate(self, length: int) -> Function:
+        """The time derivative of the trace."""
+        (value, change), *others = zip(
+            self._round(self.matrix, length), self._round(self._rate, length), strict=True
+        )
+        for number, (a, rate) in enumerate(others, 1):
+            change = change * a + value * rate
+            if number < len(others):
+                value *= a
+        return self._trace(change)
+
+    def _round(self, matrix: Operator[Function], length: int) -> list[Operator[Function]]:
+        return [matrix.mapped(methodcaller("periodic", length, k * self.p)) for k in range(length)]
+
+    def _trace(self, matrix: Operator[Function]) -> Function:
+        return self.ring.total(a for (i, j), a in matrix.entries().items() if i == j)

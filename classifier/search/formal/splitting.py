@@ -12,8 +12,7 @@ from math import gcd
 from ...algebra.narrowing import easy_one
 from ...algebra.ring import Poly, PolyKey, monic
 from ...calculus.division import leading_monomial
-from ...calculus.functions import Function, OutOfWindow
-from ...calculus.operators import Operator
+from ...calculus.functions import OutOfWindow
 from ...calculus.widening import ring_with_room
 from ...errors import CheckFailed, InputError, TooLarge
 from ...lattice.closed_parts import closed_subsets, is_triangular
@@ -22,7 +21,7 @@ from ...lattice.invariance import scaling_boundary
 from .cases import Case, CaseOutcome, Settled
 from .exact import exact_symmetry
 from .fastest import FastestPart, graded, linearisation_at
-from .first_condition import first_equations, leading_polynomials, periodic_residual, ring_trace
+from .first_condition import RingTraces, first_equations, leading_polynomials, periodic_residual
 from .random_test import failure_at_random
 from .reach import reach_of
 from .result import FormalTest
@@ -189,15 +188,16 @@ def _by_rings(case: Case, longest: int) -> Iterator[list[Poly]]:
     """The equations of longer and longer rings, which hold even where the lattice is slower."""
     # These equations only shorten the split, so one that needs more sites or more terms is left out.
     ring = ring_with_room(case.lattice, case.chart.prime, 2 * len(case.lattice.free_fields), _RING_TERMS)
-    cycles, equations = list[Operator[Function]](), list[Poly]()
+    cycles, equations = list[RingTraces](), list[Poly]()
     for end in (0, 1) if not ring.roots else ():
         with suppress(InputError, OutOfWindow):
             grading = graded(linearisation_at(ring, end), ring.fields)
-            cycles += filter(None, [grading and grading.cycle(ring.fields)])
+            if grading and (cycle := grading.cycle(ring.fields)):
+                cycles.append(RingTraces(cycle))
     for length in range(1, longest + 1):
-        for cycle in (cycle for cycle in cycles if gcd(length, cycle.reach[1]) == 1):
+        for traces in (traces for traces in cycles if gcd(length, traces.p) == 1):
             with suppress(InputError, OutOfWindow, ZeroDivisionError):
-                more = ring.outer_coefficients(ring_trace(cycle, length)[1].top, _OUTER_TERMS)
+                more = ring.outer_coefficients(traces.rate(length).top, _OUTER_TERMS)
                 # Round a ring, u[n+1] - a*u[n] may become (1 - a)*u[n], and then nothing follows at a = 1.
                 if not any(_may_vanish(case, divisor) for divisor in ring.divisors()):
                     equations += more
@@ -240,9 +240,9 @@ def _expanded(case: Case, part: FastestPart, end: int, depth: int, most: int | N
 def _slower(part: FastestPart) -> list[Poly]:
     """Equations that hold wherever the speed is lower, and not at the generic point."""
     if part.width > 1 and not part.ring.roots:
-        cycle = part.grading.cycle(part.fields)
+        traces = RingTraces(part.grading.cycle(part.fields))
         for length in range(1, 2 * part.width + 2):
             with suppress(ZeroDivisionError):
-                if gcd(length, cycle.reach[1]) == 1 and (trace := ring_trace(cycle, length)[0]):
+                if gcd(length, traces.p) == 1 and (trace := traces.trace(length)):
                     return list(trace.numerator().values())
     return list(part.determinant.numerator().values())
