@@ -149,6 +149,11 @@ LAWS_FOR_A_LINEARISATION = Budget(40, "conserved logarithms that are tried for a
 TERMS_OF_A_LINEARISING_FACTOR = Budget(6, "terms of a factor whose logarithm is tried for a linearisation")
 TERMS_FOR_INVARIANTS = Budget(20_000, "terms of a fraction")
 
+# Certificates. A case on which one of these is reached is left open, and the checker says so.
+TERMS_FOR_A_CERTIFICATE = Budget(300_000, "terms of a fraction")
+TERMS_FOR_A_WRITTEN_PROOF = Budget(100_000, "terms of a fraction")
+DERIVATIVES_FOR_A_CERTIFICATE = Budget(150, "derivatives of a function at one state")
+
 # The simplest form.
 PARAMETERS_OF_A_LISTED_FORM = Budget(12, "parameters of a branch that is simplified")
 PARAMETERS_FOR_SPECIAL_CASES = Budget(7, "parameters of a branch whose special cases are simplified")

@@ -47,6 +47,8 @@ def run_command(
     **options: Any,
 ) -> Saved:
     job, size = Job(command, family.model, options_of(family, options), _seconds(timeout)), family.model.size
+    if command != "classify" and options.get("certificate"):
+        raise InputError("only `classify` writes a certificate, as only it states a theorem")
     with located("jobs"):
         processes = cpu_count() if jobs is None or jobs == -1 else whole(jobs, 1, limits.JOBS)
     with located(family.source):
@@ -65,11 +67,15 @@ def run_command(
                 + CLASSIFY_ADVICE,
                 file=sys.stderr,
             )
-        identity = [command, heading["family"], heading["options"]]
+        identity = [command, heading["family"], heading["options"] | {"certificate": False}]
         checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
         with step(log, command):
             outcomes = sweep(job, size, processes, scheduler, checkpoint)
         saved = Saved(heading, _Members(family.model, outcomes))
+        if command == "classify" and job.options.certificate:
+            from ..certificate.files import certified  # here, as most runs have no use for the checker
+
+            saved = Saved(heading, *certified(family.model, heading["family"], saved.members, job.timeout))
         if folder and checkpoint:
             with step(log, "writing the report"):
                 write_files(saved, folder)

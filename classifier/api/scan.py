@@ -60,6 +60,8 @@ def classify(
     >>> classify("lotka-volterra-five-point", jobs=1).survivors()["verdict"].value_counts().to_dict()
     {'candidate': 2, 'none': 1}
 
+    With `certificate=True` the output folder also gets proof.json and check.py: see docs/certificates.md.
+
     `functions` names the unknown functions of one argument, as "f,g" or as a list. Each survivor then has
     differential equations for them.
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
@@ -25,7 +26,7 @@ from ..reading.formats.files import as_path
 from ..reading.formats.sources import is_equation
 from ..report.digest import facts
 from ..report.digest.overview import extent, notes, overview
-from ..report.folder import PAGE
+from ..report.folder import CHECKER, PAGE
 from ..report.text import tables
 from ..report.text.as_read import as_read
 from ..report.text.comparison import comparison_lines
@@ -50,6 +51,8 @@ def _scan(arguments: Namespace) -> int:
         arguments.command, _family(arguments), out=out, scheduler=arguments.scheduler, **_keywords(arguments)
     )
     print(f"{summary(saved)}\nReport: {out / PAGE}")
+    if saved.certificate:
+        print(f"To check the theorem: python {shlex.quote(str(out / CHECKER))} {shlex.quote(str(out))}")
     return DONE if saved.is_complete else UNFINISHED
 
 

@@ -40,6 +40,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "default": None,
         "help": "short for --logs --symmetries 2 --recursion --lax --hamiltonian",
     },
+    "--certificate": {
+        "action": argparse.BooleanOptionalAction,
+        "help": "also write proof.json, and the program check.py that checks the theorem with it",
+    },
     "--depth": {
         "metavar": "K",
         "help": "formal-symmetry conditions at each end (default: twice the sum of the reach and the number of fields)",
@@ -90,7 +94,7 @@ _ON_A_FAMILY = {
     ),
     "classify": (
         "list the lattices of a class that pass the formal-symmetry conditions",
-        f"--functions --out {_SEARCH} --scheduler",
+        f"--functions --certificate --out {_SEARCH} --scheduler",
     ),
     "densities": (
         "print weights, conditions, densities and fluxes",

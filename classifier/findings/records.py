@@ -195,6 +195,28 @@ class RootReading(TypedDict):
     verdict: Verdict
 
 
+class WrittenProof(TypedDict, total=False):
+    """Why a lone lattice fails, as a person would write it. It is in the user's own variables.
+
+    Either `expression` would have to be a difference over `step` sites, or it is what is left of an equation for `h`.
+    """
+
+    earlier: (
+        Expressions  # with one field: the terms of the formal symmetry that come before, by their degrees
+    )
+    density: str  # of which the expression is the time derivative, for the first condition
+    expression: str  # absent if it is long
+    step: int
+    field: str  # by which the variational derivative is taken
+    alternating: bool  # if true, it would have to be h[n+step] + h[n]
+    derivative: str  # that variational derivative, if it is short
+    equation: list[str]  # W and b in h = W*h[n+step] + b, if W is not constant and both are short
+    pins: Expressions  # the numbers that the far sites get, to solve that equation
+    term: Required[str]  # of the derivative or of what is left, which no other term cancels
+    by: list[str]  # if the term is a value: the sites by which the numerator is differentiated first
+    at: Expressions  # and the state at which that is taken
+
+
 class Inclusion(TypedDict):
     """A next larger branch, and the conditions that are added to it."""
 
@@ -258,6 +280,7 @@ class Remarks(Extent, Structures, Explanation, total=False):
     speeds: list[Rational]
     scope: Scope
     obstruction: str
+    written_proof: WrittenProof
     triangular: list[ClosedPart]
     readings: list[RootReading]
     known_as: str
@@ -303,8 +326,22 @@ class Outcome(MemberExtent):
     branches: list[BranchRecord]
 
 
+class WrittenOut(TypedDict):
+    """A member as it was read, with its sums unrolled and its values put in. A certificate is about this."""
+
+    equations: Expressions  # by their left sides, such as u' and y''
+    parameters: list[str]
+    constraints: list[str]  # each is zero
+    tied: Expressions  # each is zero too, and gives this field or its square in the others at the same site
+    complex: list[str]  # the fields that are not their own conjugates
+    imaginary: str  # the name of sqrt(-1) in the conditions, or no text
+    functions: dict[str, list[Any]]  # the order of each differential equation, and its right side in t
+    unknown: list[str]
+
+
 class MemberRecord(Outcome):
     values: dict[str, Rational]
+    read: NotRequired[WrittenOut]
 
 
 class FamilyRecord(TypedDict, total=False):
@@ -333,6 +370,7 @@ class OptionsRecord(TypedDict, total=False):
     recursion: Any
     lax: Any
     hamiltonian: Any
+    certificate: Any
 
 
 class Heading(TypedDict, total=False):

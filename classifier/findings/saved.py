@@ -32,9 +32,18 @@ class Members(Protocol):
     def __iter__(self) -> Iterator[MemberRecord]: ...
 
 
+class Certificate(NamedTuple):
+    """The texts of proof.json and check.py, and why any part of the theorem is not covered."""
+
+    proof: str
+    checker: str
+    gaps: list[str]
+
+
 class Saved(NamedTuple):
     heading: Heading
     members: Members
+    certificate: Certificate | None = None  # only of a result that has just been found
 
     @property
     def name(self) -> str:

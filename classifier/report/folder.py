@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,7 @@ from .text import tables
 from .text.graph import write_graphml
 from .text.paper import write_paper
 
-PAGE = "report.html"
+PAGE, CHECKER = "report.html", "check.py"
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP)  # as network file systems say
 
 
@@ -34,6 +34,10 @@ WRITERS: dict[str, Callable[[Saved, TextIO], object]] = {
     "conditions.graphml": write_graphml,
     "candidates.tex": write_paper,
     PAGE: lambda saved, file: file.write(page(saved)),
+}
+_CERTIFICATE: dict[str, Callable[[Saved, TextIO], object]] = {
+    "proof.json": lambda saved, file: saved.certificate and file.write(saved.certificate.proof),
+    CHECKER: lambda saved, file: saved.certificate and file.write(saved.certificate.checker),
 }
 
 
@@ -81,18 +85,19 @@ def _staging(folder: Path) -> Iterator[Path]:
 def write_files(saved: Saved, folder: Path) -> None:
     """Write the report into a folder that has been claimed."""
     with writing_to(folder), _staging(folder) as staging:
-        for name, write in WRITERS.items():
+        writers = WRITERS | (_CERTIFICATE if saved.certificate else {})
+        for name, write in writers.items():
             with (staging / name).open("w", encoding="utf-8", errors="replace", newline="") as file:
                 write(saved, file)
                 file.flush()
                 os.fsync(file.fileno())
-        _replace_all(staging, folder)
+        _replace_all(staging, folder, writers)
 
 
-def _replace_all(staging: Path, folder: Path) -> None:
+def _replace_all(staging: Path, folder: Path, names: Iterable[str]) -> None:
     """Move the new files into place. If one cannot be moved, the earlier report is put back whole."""
     with ExitStack() as undo:
-        for name in WRITERS:
+        for name in names:
             path, earlier = folder / name, staging / f"earlier-{name}"
             try:
                 with suppress(FileNotFoundError):

@@ -20,6 +20,7 @@ class Options:
     recursion: bool = False
     lax: bool = False
     hamiltonian: bool = False
+    certificate: bool = False  # for `classify` alone
     depth: int | None = None  # None: formal.conditions.default_depth
     zero_degree: int = 4
     max_blocks: int = limits.BLOCKS

@@ -16,6 +16,7 @@ from ..findings.records import (
     OutcomeRecord,
     Remarks,
     SimpleForm,
+    WrittenProof,
 )
 from ..findings.structures import NONE_FOUND, NOT_SOUGHT, HamiltonianRecord, LaxRecord
 from ..search.formal.conditions import ENDS
@@ -115,6 +116,10 @@ def name_keys(outcome: SearchOutcome[Naming]) -> Remarks:
 
 def name_with_time_keys(outcome: SearchOutcome[NameMap]) -> Remarks:
     return {"known_with_t": outcome.result} if outcome.result else {}
+
+
+def written_proof_keys(outcome: SearchOutcome[WrittenProof]) -> Remarks:
+    return {"written_proof": outcome.result} if outcome.result else {}
 
 
 def simple_form_keys(outcome: SearchOutcome[SimpleForm]) -> Remarks:

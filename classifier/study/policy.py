@@ -120,6 +120,13 @@ def name_with_time_is_due(assessment: Assessment) -> bool:
     return is_whole and is_settled and bool(formal and formal.fails) and not assessment.laws.degeneracy
 
 
+def written_proof_is_due(assessment: Assessment) -> bool:
+    """For the same lattices, unless their functions are unknown."""
+    model = assessment.subject.study.model
+    has_own_functions = not model.unknown and not any(x.is_found for x in model.functions.values())
+    return name_with_time_is_due(assessment) and has_own_functions
+
+
 def simple_form_is_due(assessment: Assessment) -> bool:
     """A survivor gets it before its search, so that an unfinished run can show it too."""
     is_waiting = not assessment.is_finished and assessment.formal is not None

@@ -17,6 +17,7 @@ from ..equivalence.with_time import name_with_time
 from ..findings.records import Remarks
 from ..lattice.restriction import own_lattice
 from ..search.densities.further import further
+from ..search.formal.conditions import ENDS
 from ..search.laws_found import LawsFound
 from ..search.outcomes import SearchOutcome, not_tried, searched, watched
 from ..search.rational.passing_systems import triviality, with_canonical_laws
@@ -89,6 +90,15 @@ def _name(assessment: Assessment) -> SearchOutcome[Any]:
     return naming(assessment.lattice, assessment.is_promising, policy.may_be_linear(assessment), likely)
 
 
+def _written_proof(assessment: Assessment) -> SearchOutcome[Any]:
+    from ..certificate.as_read import written_out  # here, as most runs have no use for the checker
+    from ..certificate.by_hand import written_proof
+
+    assert assessment.formal and assessment.formal.failure
+    failure = assessment.formal.failure
+    return written_proof(written_out(assessment.subject.study.model, 0), ENDS[failure.end], failure.condition)
+
+
 def _simple_form(assessment: Assessment) -> SearchOutcome[Any]:
     options = assessment.subject.options
     return searched(simple_form(assessment.lattice, with_time=options.lax or options.hamiltonian))
@@ -155,6 +165,7 @@ SEARCHES = [
         lambda assessment: name_with_time(own_lattice(*assessment.subject.users_form)),
         write=keys.name_with_time_keys,
     ),
+    Search("written proof", policy.written_proof_is_due, _written_proof, write=keys.written_proof_keys),
     Search("simple form", policy.simple_form_is_due, _simple_form, write=keys.simple_form_keys),
     Search(
         "trivial densities",

@@ -267,6 +267,16 @@ class _Reading:
         return Member(lattice, values[len(self.constraints) :])
 
 
+def complex_fields(model: Model, index: int) -> list[str]:
+    """The fields of a member whose conjugates are fields of their own."""
+
+    def found(expander: Expander) -> list[str]:
+        _find_complex_fields(model, expander, ())
+        return [name for name in model.fields if name in expander.complex_fields]
+
+    return with_expander(model, index, found) if model.conjugated else []
+
+
 def _find_complex_fields(model: Model, expander: Expander, others: Sequence[Node]) -> list[str]:
     """A field is real if it is never conjugated, and its equation is its own conjugate. Gives notes on that."""
     more = model.conjugated | conjugated_in(others)

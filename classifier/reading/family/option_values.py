@@ -68,6 +68,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "recursion": _switch,
     "lax": _switch,
     "hamiltonian": _switch,
+    "certificate": _switch,
     "all": _switch,
     "depth": lambda value: whole(value, 1, limits.DEPTH),
     "zero_degree": lambda value: whole(value, 0, limits.EXPONENT),

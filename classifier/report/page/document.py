@@ -17,6 +17,7 @@ from ..digest.explanations import new_fields
 from ..digest.operators import shift_letter
 from ..digest.overview import Overview, extent, notes, overview
 from ..digest.structures import miss_sentence
+from ..digest.written_proof import proof_sentences
 from ..text.graph import node_name
 from .graph_picture import MARKS, branches_to_draw, graph_svg, substitutions_svg
 from .grid_map import grid_map
@@ -94,6 +95,7 @@ def _templates() -> Environment:
         extent_of=extent,
         notes=notes,
         miss_sentence=miss_sentence,
+        proof_sentences=proof_sentences,
         marks=MARKS,
     )
     return environment

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import TextIO
 
 from ...errors import excerpt
@@ -20,6 +21,7 @@ from ..digest.explanations import Sentence, new_fields
 from ..digest.operators import Display, display_lines, shift_letter
 from ..digest.overview import Overview, extent, notes, overview
 from ..digest.structures import StructureWriter, Titled, extent_lines, miss_sentence
+from ..digest.written_proof import proof_sentences
 
 _MEMBERS = 200
 _LONGEST = 6_000  # characters of a formula
@@ -187,8 +189,9 @@ def _lone_lattice(saved: Saved, seen: Overview, lone: dossier.Dossier) -> Iterat
     if formal_of(branch) == "fails":
         yield _paragraph("Theorem", _words(claims.lone_theorem(saved, member, branch)))
         lines = (f"{name}: {text}." for name, text in dossier.certificate(branch).items())
-        yield _paragraph("Certificate", _words(" ".join(lines)))
-        if "obstruction" in branch:
+        yield _paragraph("Proof", _words(" ".join(lines)))
+        yield from (_sentence(sentence, fields) for sentence in proof_sentences(saved, branch))
+        if "obstruction" in branch and "written_proof" not in branch:
             obstruction = _equations([branch["obstruction"]], fields)
             yield f"Obstruction: {obstruction} {_words(claims.obstruction_ending(branch))}."
     if evidence := claims.lone_evidence(branch):
@@ -287,15 +290,15 @@ def _functions(branch: BranchRecord, where: list[str]) -> Iterator[str]:
         yield f"Its limit {_equations([limit['form']], ())}{place} is in the set too."
 
 
+def _sentence(sentence: Sentence, fields: Collection[str]) -> str:
+    return (
+        " ".join(_words(part) if isinstance(part, str) else _equations(part, fields) for part in sentence)
+        + "."
+    )
+
+
 def _maps(entry: Entry, fields: Collection[str]) -> Iterator[str]:
-    every = {*fields, *new_fields(entry.branch)}
-
-    def typeset(sentence: Sentence) -> str:
-        return (
-            " ".join(_words(part) if isinstance(part, str) else _equations(part, every) for part in sentence)
-            + "."
-        )
-
+    typeset = partial(_sentence, fields={*fields, *new_fields(entry.branch)})
     for target in entry.branch.get("maps", []):
         yield typeset(
             ["The substitution", *entry.map_words(target, fields, True), f"gives the {target['to']}"]

@@ -31,6 +31,10 @@ def summary(saved: Saved) -> str:
         *answer(saved, seen),
         *_open(saved, seen),
         *_unfinished(seen),
+        *(
+            f"The certificate leaves a part open: {x}."
+            for x in (saved.certificate.gaps[:_MOST] if saved.certificate else ())
+        ),
         "",
         excerpt(saved.name, 200),
     ]
