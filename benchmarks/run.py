@@ -50,6 +50,17 @@ SYSTEM_CLASSES = {
 }
 
 _TODA = "y'' = exp(y[n+1] - y[n]) - exp(y[n] - y[n-1])"
+CERTIFIED = ("quadratic-five-point", "nonlinear-networks", "exponential-chains", "toda-class")
+FAILING = [  # one of each kind
+    "u' = u[n]*(u[n+2] + 2*u[n+1] - 2*u[n-1] - u[n-2])",
+    "u' = 1/(u[n+1] - u[n-1]) + u[n]",
+    "y'' = y[n+1] - 2*y[n] + y[n-1] - sin(y[n])",
+    "y'' = (y[n-1] - y[n])^(3/2) - (y[n] - y[n+1])^(3/2)",
+    "y'' = (y[n+1] - y[n])^(-7) - (y[n+1] - y[n])^(-13) - (y[n] - y[n-1])^(-7) + (y[n] - y[n-1])^(-13)",
+    f"{_TODA} + 3",
+    "i*q' = q[n+1] + q[n-1] + abs(q[n])^2*q[n]",
+    "i*q' = q[n+1] + q[n-1] + q[n]/(1 + abs(q[n])^2)",
+]
 WITH_FUNCTIONS = {  # one-line lattices, each with its number of candidates
     f"{_TODA} + a*y[n]": 1,
     f"{_TODA} + a*sin(y[n])": 1,
@@ -446,6 +457,43 @@ def imports() -> list[Row]:
     ]
 
 
+def certificates() -> list[Row]:
+    def certified(family: str) -> tuple[float, float, float]:
+        """The times of the run and of the check, and the size of the proof in MB."""
+        with tempfile.TemporaryDirectory() as folder:
+            run = python(
+                "-m", "classifier", "classify", family, "--jobs", 2, "--certificate", "--out", folder
+            )[1]
+            return (
+                run,
+                python(Path(folder, "check.py"), folder)[1],
+                Path(folder, "proof.json").stat().st_size / 1e6,
+            )
+
+    slowest = max(sum(certified(lattice)[:2]) for lattice in FAILING)
+    rows = [
+        within(f"`--certificate` and its check, the slowest of {len(FAILING)} lone lattices", slowest, 0.1)
+    ]
+    for name in (*CERTIFIED, "cubic-five-point"):
+        plain, (run, check, size) = whole_command("classify", name)[1], certified(name)
+        figures, work = f"{run:.3g} s against {plain:.3g} s", f"`classify {name} --certificate`"
+        if name not in CERTIFIED:
+            rows.append(
+                (
+                    work,
+                    f"{figures}; {size:.2g} MB, checked in {check:.3g} s",
+                    f"{run / plain:.2g} times as long",
+                    "",
+                    True,
+                )
+            )
+            continue
+        rows.append((work, figures, f"{run / plain:.2g} times as long", "3", run <= 3 * plain))
+        *cells, is_met = within(f"Checking that proof, of {size:.2g} MB", check, 2)
+        rows.append((*cells, is_met and size < 20))
+    return rows
+
+
 ROWS: dict[str, Callable[[], list[Row]]] = {
     row.__name__: row
     for row in (
@@ -466,6 +514,7 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         unknown_functions,
         further_functions,
         comparisons,
+        certificates,
         literature,
         recursion,
         lax_pairs,

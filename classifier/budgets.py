@@ -152,6 +152,7 @@ TERMS_FOR_INVARIANTS = Budget(20_000, "terms of a fraction")
 # Certificates. A case on which one of these is reached is left open, and the checker says so.
 TERMS_FOR_A_CERTIFICATE = Budget(300_000, "terms of a fraction")
 TERMS_FOR_A_WRITTEN_PROOF = Budget(100_000, "terms of a fraction")
+STATES_FOR_A_CERTIFICATE = Budget(8, "states at which a function seems to be zero")
 DERIVATIVES_FOR_A_CERTIFICATE = Budget(150, "derivatives of a function at one state")
 
 # The simplest form.

@@ -1,5 +1,6 @@
 """The proof that a lone lattice fails, as a person would write it: an expression, and one term that should be zero."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -55,7 +56,7 @@ def written_proof(read: WrittenOut, end: str, condition: int) -> SearchOutcome[W
     """For a lattice that is known to fail this condition at general values of its parameters, and no earlier one."""
 
     def attempt(symbols: Symbols) -> WrittenProof | None:
-        case = check.whole_case(_GenericCase(symbols, dict(read)), [])
+        case = check.whole_case(_GenericCase(symbols, dict(read)), {})
         case.witnesses = states(case)
         return _proof(FormalSymmetry(case, end), condition)
 
@@ -105,6 +106,8 @@ def _by_variation(symmetry: FormalSymmetry) -> WrittenProof | None:
                     proof["expression"] = text
                 if text := _text(derivative, _SHORT):
                     proof["derivative"] = text
+                    if "at" not in proof and not re.search(r"\S [-+] ", re.sub(r"\w\([^()]*\)", "", text)):
+                        proof["term"] = text  # It is one term, such as -y'[n]*cos(y[n]).
                 return proof
     return None
 

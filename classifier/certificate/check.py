@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, reduce
-from itertools import compress, count
+from itertools import compress, count, product
 from math import gcd, lcm, prod
 from operator import mul
 from pathlib import Path
@@ -111,12 +111,10 @@ class Symbols:
         if symbol.name not in self.places:
             if len(self.table) == len(self.gens):
                 raise NoRoom("it needs more variables than the proof provides")
+            self.roots += [len(self.table)] if symbol.degree else []
             self.places[symbol.name] = len(self.table)
-            self.table.append(Symbol(symbol.name, "reserved"))
-        if self.table[x := self.places[symbol.name]].kind == "reserved":
-            self.table[x] = symbol
-            self.roots += [x] if symbol.degree else []
-        return x
+            self.table.append(symbol)
+        return self.places[symbol.name]
 
     def site(self, field: str, shift: int) -> int:
         name = re.sub(
@@ -130,6 +128,10 @@ class Symbols:
         name = f"(({inside})^(1/{degree}))" if degree > 2 else f"{'sqrt' if degree else kind}({inside})"
         return self.place(Symbol(name, kind, self.sites(top) | self.sites(bottom), (top, bottom), degree))
 
+    def sign(self, label: str) -> int:
+        """A constant that is 1 or -1."""
+        return self.place(Symbol(f"sign({label})", "sign", frozenset(), (self.one, self.one), 2))
+
     def sites(self, poly: Poly) -> frozenset[Site]:
         return frozenset().union(*(self.table[x].sites for x in used(poly)))
 
@@ -141,13 +143,18 @@ class Symbols:
     def leading(self, poly: Poly) -> fmpq:
         return self.terms(poly)[-1][1]
 
-    def text(self, poly: Poly) -> str:
+    def text(self, poly: Poly, is_quoted: bool = False) -> str:
+        """In a proof a constant such as {exp(a)} is quoted, so that it stays the same symbol when a is put in."""
         words = []
         for powers, number in self.terms(poly):
+            powers = [(f"{{{x}}}" if is_quoted and self.is_constant(x) else x, k) for x, k in powers]
             factors = [name if k == 1 else f"{name}^{k}" for name, k in powers]
             size = [] if abs(number) == 1 and factors else [str(abs(number))]
             words.append((" - " if number < 0 else " + ") + "*".join(size + factors))
         return re.sub("^ - ", "-", "".join(words).removeprefix(" + ")) or "0"
+
+    def is_constant(self, name: str) -> bool:
+        return bool((symbol := self.table[self.places[name]]).argument and not symbol.sites)
 
     def renamed(self, poly: Poly, images: dict[int, int]) -> Poly:
         places: dict[Any, Any] = {x: images.get(x, x) for x in used(poly)}
@@ -362,7 +369,7 @@ class Case:
         self.relations: list[Poly] = []  # further equations, modulo which everything is reduced
         self.nonzero: list[Key] = []
         self.witnesses: list[list[str]] = []  # states at which functions are shown not to vanish
-        self.is_empty = False
+        self.is_empty = self.has_signs = False
         self._proved, self._unproved = set[Key](), set[Key]()  # factors that have been looked at
 
     def copy(self) -> "Case":
@@ -388,9 +395,11 @@ class Case:
     def reduced(self, poly: Poly) -> Poly:
         """An equal polynomial, with no full power of a root and no leading term of a relation."""
         for x in reversed(self.symbols.roots):
-            root = self.symbols.table[x]
-            while high := poly // self.symbols.gens[x] ** root.degree:
-                poly += high * (root.argument[0] - self.symbols.gens[x] ** root.degree)
+            _, _, _, (radicand, _), degree = self.symbols.table[x]
+            while poly.derivative(x) and (high := poly // self.symbols.gens[x] ** degree):
+                if not self.values.keys().isdisjoint(used(radicand)):
+                    break
+                poly += high * (radicand - self.symbols.gens[x] ** degree)
         while self.relations and poly != (rest := reduce(Poly.__mod__, self.relations, poly)):
             poly = rest
         return poly
@@ -406,8 +415,10 @@ class Case:
     def is_nonzero(self, factor: Poly) -> bool:
         """Whether an irreducible polynomial is shown not to vanish identically."""
         symbols = self.symbols
-        if len(factor) == 1 and symbols.table[used(factor)[0]].kind == "exp":
-            return True
+        if len(factor) == 1 and (lone := symbols.table[used(factor)[0]]).kind in ("exp", "root", "sign"):
+            return lone.kind == "exp" or bool(
+                (base := self.reduced(lone.argument[0])) and not any(self.doubtful(base))
+            )
         if symbols.sites(factor) and Key(monic(symbols.unshifted(factor))) in self._proved:
             return True
         if free := self.independent(factor):
@@ -424,20 +435,36 @@ class Case:
     def independent(self, poly: Poly) -> list[int]:
         """Variables of which the polynomial is a zero function only if each coefficient is zero; or else none.
 
-        The sites are such, together with one exponential of each. So are the initial values of a generic solution of
-        a differential equation at one point, unless an unknown constant may depend on them.
+        The sites are such, with one exponential of each, and with roots and logarithms that branch at different
+        places. So are the initial values of a generic solution of a differential equation at one point, unless an
+        unknown constant may depend on them.
         """
         table, places = self.symbols.table, used(poly)
         if moving := [x for x in places if table[x].sites]:
-            others = [table[x] for x in moving if table[x].kind != "site"]
-            is_apart = len({symbol.sites for symbol in others}) == len(others)
-            return moving if is_apart and all(map(self._is_plain_exponential, others)) else []
+            exponentials = [table[x] for x in moving if table[x].kind == "exp"]
+            others = [table[x] for x in moving if table[x].kind not in ("site", "exp")]
+            is_apart = len({symbol.sites for symbol in exponentials}) == len(exponentials)
+            is_plain = is_apart and all(map(self._is_plain_exponential, exponentials))
+            return moving if is_plain and self._have_own_zeros(others) else []
         jets = [x for x in places if table[x].kind.rstrip("'") in self.read["functions"]]
         is_one_point = all(table[x].argument == table[jets[0]].argument for x in jets)
         return jets if is_one_point and all(table[x].kind != "unknown" for x in places) else []
 
+    def _have_own_zeros(self, functions: list[Symbol]) -> bool:
+        """Whether these are roots and logarithms of polynomials in the sites, with simple zeros that all differ."""
+        table, polys = self.symbols.table, [symbol.argument[0] for symbol in functions]
+        inner = [table[x] for poly in polys for x in used(poly)]
+        if any(symbol.kind not in ("root", "log") for symbol in functions) or len({*map(Key, polys)}) < len(
+            polys
+        ):
+            return False
+        if any(symbol.sites and symbol.kind != "site" for symbol in inner):
+            return False
+        pairs = ((first, second) for k, first in enumerate(polys) for second in polys[k:])
+        return all(x and not any(self.doubtful(x.top)) for pair in pairs for x in self._resultants(*pair))
+
     def _is_plain_exponential(self, symbol: Symbol) -> bool:
-        if symbol.kind != "exp" or len(symbol.sites) > 1 or self.symbols.sites(symbol.argument[1]):
+        if len(symbol.sites) > 1 or self.symbols.sites(symbol.argument[1]):
             return False
         parts = powers_of(symbol.argument[0], self.symbols.site(*min(symbol.sites)))
         return (
@@ -487,11 +514,13 @@ class Case:
             return
         put_in = substitution(self, lambda symbol: value if symbol is symbols.table[x] else None)
         self.values = {y: put_in(f) for y, f in self.values.items()} | {x: value}
+        put_in = substitution(self, lambda symbol: self.values.get(symbols.places[symbol.name]))
         for y in sorted(constants):  # A constant such as exp(x) is equal to the one that takes its place.
             _, kind, _, argument, degree = symbols.table[y]
-            if degree and y == x:
-                self.learn([(value**degree - Function(self, argument[0])).top])
-            elif any(part.derivative(x) for part in argument):
+            is_inside = any(part.derivative(x) for part in argument)
+            if degree and (y == x or is_inside):
+                self.learn([(self.variable(y) ** degree - put_in(Function(self, argument[0]))).top])
+            if is_inside:
                 with suppress(Undefined, Unproved):
                     top, bottom = (put_in(Function(self, part)) for part in argument)
                     self.learn([(self.variable(y) - self.apply(kind, top * bottom.inverse(), degree)).top])
@@ -603,6 +632,7 @@ class Case:
         return sum((part * self.number(power) for part, power in parts), self.number(0))
 
     def power(self, base: Function, exponent: Function, half_turn: int) -> Function:
+        """If the theorem `has_signs`, the square root of a product may have either sign, the same at each site."""
         k, number = exponent.rational(), base.rational()
         if k is not None and k.q == 1:
             return base ** int(k.p)
@@ -611,7 +641,12 @@ class Case:
             return base
         if k is not None and k.q % 2 and number is not None and number < 0:  # An odd root is real.
             return self.power(-base, exponent, half_turn) * self.number((-1) ** int(k.p % 2))
-        return self.exp(exponent * self.log(base, half_turn))
+        value = self.exp(exponent * self.log(base, half_turn))
+        factors = (base.factors() + base.below).elements()
+        if self.has_signs and k and k.q == 2 and sum(bool(self.symbols.sites(f.poly)) for f in factors) > 1:
+            whole = self.symbols.unshifted(base.top * base.bottom)
+            value *= self.variable(self.symbols.sign(self.symbols.text(whole / self.symbols.leading(whole))))
+        return value
 
     def evaluate(self, tree: Any, names: dict[str, Function], way: int = 1) -> Function:
         """The value of a parsed formula, or of its conjugate if `way` is -1. Parameters are their own conjugates."""
@@ -624,6 +659,8 @@ class Case:
                 return self.number(tree)
             case str() if tree in names:
                 return names[tree]
+            case str() if tree.startswith("{") and self.symbols.is_constant(tree[1:-1]):
+                return self.variable(self.symbols.places[tree[1:-1]])
             case str() if tree == self.read["imaginary"]:
                 return value(parse("sqrt(-1)"))
             case str():
@@ -682,7 +719,32 @@ class Case:
                 if left == name + "''":
                     rates[spelled.format(name)] = self.evaluate(("site", name + "'", 0), {}, way)
                 rates[spelled.format(left[:-1])] = self.evaluate(parse(right), {}, way)
+        self._require_simple_zeros(rates.values())
         return rates
+
+    def _require_simple_zeros(self, rates: Iterable[Function]) -> None:
+        """Whatever the parameters, no argument of a logarithm may have a repeated factor, or share one with another."""
+        symbols, polys = self.symbols, [poly for f in rates for poly in (f.top, f.bottom)]
+        inner = list[Poly]()
+        for poly in polys:
+            for symbol in (symbols.table[x] for x in used(poly) if symbols.table[x].sites):
+                polys += symbol.argument
+                if (
+                    symbol.kind in ("log", "root")
+                    and (own := symbols.unshifted(symbol.argument[0])) not in inner
+                ):
+                    inner.append(own)
+        for first, second in product(inner, repeat=2):
+            for shift in range(1 - min(shift for _, shift in symbols.sites(second))):
+                for resultant in self._resultants(first, symbols.shifted(second, shift)):
+                    require(resultant, "the arguments of its roots or logarithms have a hidden common factor")
+                    resultant.require_nonzero()
+
+    def _resultants(self, first: Poly, second: Poly) -> Iterator[Function]:
+        """If none is zero, the polynomials share no factor. If they are equal, then it has no repeated one."""
+        for x in (x for x in sorted({*used(first)} & {*used(second)}) if self.symbols.table[x].sites):
+            other = first.derivative(x) if first == second else second
+            yield Function(self, first.resultant(other, x) if other.derivative(x) else other)
 
 
 def coefficient(poly: Poly, variables: Sequence[int], powers: Any) -> Poly:
@@ -715,7 +777,7 @@ FORMULAS = {
 @cache
 def parse(text: str) -> Any:
     """A formula as nested tuples. Nothing in it is ever run as code."""
-    tokens = [*re.findall(r"\[n(?:[-+][0-9]+)?\]|[0-9]+|[^\W0-9]\w*'*|\S", text), ""][::-1]
+    tokens = [*re.findall(r"\{[^}]*\}|\[n(?:[-+][0-9]+)?\]|[0-9]+|[^\W0-9]\w*'*|\S", text), ""][::-1]
 
     def chain(signs: str, part: Callable[[], Any]) -> Any:
         parts = [(tokens.pop() if signs == "+-" and tokens[-1] == "-" else signs[0], part())]
@@ -735,7 +797,7 @@ def parse(text: str) -> Any:
             inside = total()
             require(tokens.pop() == ")", f"a bracket is not closed in {text}")
             return inside
-        require(re.match(r"\w", token), f"{text} cannot be read")
+        require(re.match(r"[\w{]", token), f"{text} cannot be read")
         if tokens[-1].startswith("["):
             return "site", token, int(tokens.pop()[2:-1] or 0)
         if tokens[-1] == "(":
@@ -1094,7 +1156,7 @@ def derive(case: Case, step: Step, depths: dict[str, int]) -> None:
     for probe in step["equations"]:
         found.append(case.essential(consequence(residuals[probe["residual"]], probe)))
         require(
-            found[-1] == case.essential(case.polynomial(probe["is"])),
+            case.reduced(found[-1]) == case.polynomial(probe["is"]),
             f"{probe['is'][:200]} = 0 does not follow",
         )
     case.learn(found)
@@ -1147,13 +1209,22 @@ def halves(case: Case, text: str) -> tuple[Case, Case]:
     return zero, nonzero
 
 
-def whole_case(case: Case, nonzero: Sequence[str], constants: Sequence[str] = ()) -> Case:
-    """All the allowed values of the parameters. The order of the `constants` decides the normal forms."""
+def whole_case(case: Case, member: dict[str, Any], constants: Sequence[Any] = ()) -> Case:
+    """All the allowed values of the parameters. The `constants` are those that the proof quotes."""
     for name in case.read["parameters"]:
         case.symbols.place(Symbol(name, "parameter"))
-    for name in constants:
-        case.symbols.place(Symbol(name, "reserved"))
-    for text in nonzero:
+    for kind, top, bottom, degree in constants:
+        require(
+            kind not in ("parameter", "unknown", "site") and (kind == "root") == (degree > 1),
+            "a constant is malformed",
+        )
+        if kind == "sign":
+            case.symbols.sign(top)
+        else:
+            require(not degree or bottom == "1", "a radicand has a denominator")
+            case.symbols.function(kind, case.polynomial(top), case.polynomial(bottom), degree)
+    case.has_signs = member.get("root_signs", False)
+    for text in member.get("nonzero", []):
         case.learn(nonzero=[case.polynomial(text)])
     case.learn(map(case.polynomial, case.read["constraints"]))
     return case
@@ -1203,7 +1274,9 @@ def conclude(case: Case, step: Step, listed: dict[int, Any]) -> Any:
 def claim_of(member: dict[str, Any]) -> dict[str, Any]:
     """All that a member's record says of its theorem. The proof has a copy, so that it fits no other."""
     branches = [{key: x.get(key) for key in ("conditions", "verdict", "formal")} for x in member["branches"]]
-    return {key: member.get(key) for key in ("values", "read", "nonzero", "depth")} | {"branches": branches}
+    return {key: member.get(key) for key in ("values", "read", "nonzero", "root_signs", "depth")} | {
+        "branches": branches
+    }
 
 
 def listed_branches(member: dict[str, Any]) -> dict[int, Any]:
@@ -1234,6 +1307,12 @@ def uncovered(member: dict[str, Any]) -> str:
     return ""
 
 
+def lies_in(case: Case, branch: dict[str, Any], other: dict[str, Any]) -> bool:
+    polys = [*case.equations, *map(case.polynomial, branch["conditions"])]
+    case.relations = [poly for poly in polys if poly]
+    return not any(map(case.polynomial, other["conditions"]))
+
+
 def check_member(member: dict[str, Any], proof: dict[str, Any]) -> Iterator[str]:
     """The lines of its statement, once that is checked."""
     for key, value in claim_of(member).items():
@@ -1243,8 +1322,17 @@ def check_member(member: dict[str, Any], proof: dict[str, Any]) -> Iterator[str]
         )
     require(not uncovered(member), f"the certificate does not cover this lattice, as {uncovered(member)}")
     read, listed, depths = member["read"], listed_branches(member), depths_of(member)
-    start = whole_case(Case(Symbols(proof["variables"]), read), member.get("nonzero", []), proof["constants"])
-    ends = follow(start, proof["tree"], listed, depths)
+    start = whole_case(Case(Symbols(proof["variables"]), read), member, proof["constants"])
+    ends = follow(start.copy(), proof["tree"], listed, depths)
+    reached = [branch for number, branch in listed.items() if number in ends]
+    for number, branch in listed.items():
+        if (
+            number not in ends
+            and branch["verdict"] != "degenerate"
+            and branch["formal"]["result"] == "passes"
+        ):
+            is_left = any(lies_in(start.copy(), branch, other) for other in reached)
+            require(is_left, f"branch {number} is listed as a survivor, but the proof does not leave it")
     yield from (f"  {left} = {right}" for left, right in read["equations"].items())
     yield from (
         f"  where {name}{chr(39) * k}(t) = {rate}, for a generic solution"

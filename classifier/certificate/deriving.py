@@ -154,5 +154,5 @@ def _stating(case: Case, step: Step, found: list[Probed]) -> Derived | None:
                 new = {Key(essential): probe}
                 break
     kept = sorted(new, key=lambda key: (len(key.poly), key.poly.total_degree()))[:_CLAIMED]
-    claims = [{**new[key], "is": case.symbols.text(key.poly)} for key in kept]
+    claims = [{**new[key], "is": case.symbols.text(key.poly, is_quoted=True)} for key in kept]
     return Derived({**step, "equations": claims}, [key.poly for key in kept]) if kept else None

@@ -1,7 +1,6 @@
 """The ways to get a constant out of a function that must vanish, each written as the checker's probe."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import groupby, islice
 from typing import Any, NamedTuple
 
@@ -41,22 +40,33 @@ def states(case: Case) -> list[list[str]]:
 
 
 def consequences(residual: Function) -> list[Probed]:
-    """Some nonzero constants that vanish if the function does. There are none if it seems to be zero."""
+    """Some nonzero constants that vanish if the function does. There are none if it seems to be zero.
+
+    Raises Unproved if no state is known to be regular.
+    """
     case, top = residual.case, residual.top
     if not top:
         return []
     if case.independent(top) or not case.symbols.sites(top):
         return coefficients(case, top)
     best: tuple[int, list[Probed]] | None = None
-    derivatives = _Derivatives(residual)
+    derivatives, doubts, n_blank = _Derivatives(residual), list[Unproved](), 0
     for state in states(case):
-        with suppress(Undefined, Unproved):
-            if found := _at_state(derivatives, state):
-                n_constants = min(_n_constants(case, x.poly) for x in found)
-                if not best or n_constants < best[0]:
-                    best = n_constants, found
-                if not n_constants or not case.read["parameters"]:
-                    break
+        try:
+            found = _at_state(derivatives, state)
+        except (Undefined, Unproved) as error:
+            doubts += [error] if isinstance(error, Unproved) else []
+            continue
+        if found:
+            n_constants = min(_n_constants(case, x.poly) for x in found)
+            if not best or n_constants < best[0]:
+                best = n_constants, found
+            if not n_constants or not case.read["parameters"]:
+                break
+        elif not best and not budgets.STATES_FOR_A_CERTIFICATE.allows(n_blank := n_blank + 1):
+            return []
+    if doubts and not best:
+        raise min(doubts, key=lambda error: len(error.args[1]))
     return best[1] if best else []
 
 

@@ -58,17 +58,27 @@ def proof_of(member: dict[str, Any]) -> dict[str, Any]:
 
     def attempt(symbols: Symbols) -> dict[str, Any]:
         try:
-            start = check.whole_case(BoundedCase(symbols, member["read"]), member.get("nonzero", []))
+            start = check.whole_case(BoundedCase(symbols, member["read"]), member)
             tree = _Prover(member).tree(start)
         except _OBSTACLES as error:
             tree = [_left_open(error)]
-        constants = [x.name for x in symbols.table if x.kind != "parameter" and not x.sites]
+        constants = [_declared(symbols, x) for x in symbols.table if symbols.is_constant(x.name)]
         return {"variables": max(1, len(symbols.table)), "constants": constants, "tree": tree}
 
     claim = {"claim": check.claim_of(member)}
     if reason := check.uncovered(member):
         return claim | {"tree": [{"rule": "open", "reason": reason}]}
     return claim | with_room(member["read"], attempt)
+
+
+def _declared(symbols: Symbols, constant: check.Symbol) -> list[Any]:
+    if constant.kind == "sign":
+        return ["sign", constant.name.removeprefix("sign(")[:-1], "1", 0]
+    return [
+        constant.kind,
+        *(symbols.text(part, is_quoted=True) for part in constant.argument),
+        constant.degree,
+    ]
 
 
 def with_room(read: dict[str, Any], attempt: Callable[[Symbols], Made]) -> Made:
@@ -184,7 +194,7 @@ class _Prover:
                 for key in case.nonzero
                 if involved & {*check.used(key.poly)} and not case.symbols.sites(key.poly)
             ):
-                step = {"rule": "invert", "nonzero": case.symbols.text(key.poly)}
+                step = {"rule": "invert", "nonzero": case.symbols.text(key.poly, is_quoted=True)}
                 with suppress(Refused):
                     check.take(trial := case.copy(), step, self.depths)
                     if trial.is_empty:
@@ -209,16 +219,20 @@ def _in_turn(ends: list[Iterator[Derived | None]], obstacles: list[Exception]) -
 def _settling(case: Case, factor: Poly) -> Step:
     """A step that comes nearer to saying whether a factor vanishes identically."""
     if case.independent(factor):
-        return {"rule": "split", "on": case.symbols.text(factor)}
+        return {"rule": "split", "on": case.symbols.text(factor, is_quoted=True)}
     if not case.symbols.sites(factor):
         if is_hidden_zero(case, factor):
             raise Refused(f"the number {case.symbols.text(factor)} cannot be told from zero")
         return split_on(case, factor)
-    values = []
+    values, singular = [], list[Poly]()
     for state in states(case):
-        with suppress(Undefined, Unproved):
+        try:
             if (value := case.at(state)(Function(case, factor)).top) and not is_hidden_zero(case, value):
                 values.append(([*case.doubtful(value)], state))
+        except (Undefined, Unproved) as error:
+            singular += error.args[1:]
+    if singular and not values:
+        return _settling(case, min(singular, key=len))
     if not values:
         raise Refused("a function that it divides by is zero at each state that was tried")
     doubts, state = min(values, key=lambda item: sum(len(poly) + len(check.used(poly)) for poly in item[0]))

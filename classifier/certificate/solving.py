@@ -41,11 +41,11 @@ def _using(case: Case, poly: Poly) -> Step:
     """A step that uses an irreducible equation."""
     symbols = case.symbols
     if not (choices := _linear_variables(case, poly)):
-        return {"rule": "relate", "equations": [symbols.text(poly)]}
+        return {"rule": "relate", "equations": [symbols.text(poly, is_quoted=True)]}
     doubts, x = choices[0]
     if doubts:
         return split_on(case, min(doubts, key=len))
-    return {"rule": "solve", "equation": symbols.text(poly), "for": symbols.table[x].name}
+    return {"rule": "solve", "equation": symbols.text(poly, is_quoted=True), "for": symbols.table[x].name}
 
 
 def _combination(case: Case, cost: int) -> Step | None:
@@ -67,7 +67,7 @@ def _combination(case: Case, cost: int) -> Step | None:
         ) < cost:
             best, cost = parts, own
     return (
-        {"rule": "combine", "terms": [[str(c), case.symbols.text(poly)] for c, poly in best]}
+        {"rule": "combine", "terms": [[str(c), case.symbols.text(poly, is_quoted=True)] for c, poly in best]}
         if best
         else None
     )
@@ -77,7 +77,7 @@ def split_on(case: Case, poly: Poly) -> Step:
     """A split, unless the polynomial is known to be zero, which has then to be used."""
     if (known := case.essential(poly)) in case.equations and len([*case.doubtful(known)]) == 1:
         return _using(case, known)
-    return {"rule": "split", "on": case.symbols.text(poly)}
+    return {"rule": "split", "on": case.symbols.text(poly, is_quoted=True)}
 
 
 def _linear_variables(case: Case, poly: Poly) -> list[tuple[list[Poly], int]]:

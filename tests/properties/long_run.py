@@ -15,12 +15,12 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from properties import agreement, conditions, identities, invariance, planting, terms
+from properties import agreement, conditions, identities, invariance, planting, spoiling, terms
 from properties.running import Finding, Runner
 
 PROPERTIES = {
     module.__name__.removeprefix("properties."): module
-    for module in (invariance, planting, agreement, terms, identities, conditions)
+    for module in (invariance, planting, agreement, terms, identities, conditions, spoiling)
 }
 OUTCOMES = ["passed", "failed", "crashed", "open", "timed out"]
 

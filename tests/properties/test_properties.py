@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from formal_oracle import first_failure
 from oracle import expr
-from properties import agreement, conditions, identities, invariance, planting, terms
+from properties import agreement, conditions, identities, invariance, planting, spoiling, terms
 from properties.changes import moebius
 from properties.disguises import DISGUISES
 from properties.expressions import n, read, root, u
@@ -17,6 +17,7 @@ INVARIANCE = [1, 4, 13, 18, 19, 31, 32, 42, 44, 49, 73]
 PLANTING = [9, 154, 2, 138, 165, 112, 23, 78, 52, 161]
 AGREEMENT = [18, 136, 11, 48, 112, 176, 141, 25, 134, 135]
 TERMS = range(24)
+SPOILING = [0, 1, 3, 5, 6, 7, 8, 9, 10, 13]
 IDENTITIES = range(len(identities.LATTICES))
 CONDITIONS = [*range(16), 24, 26, 35, 36]
 
@@ -51,6 +52,13 @@ def test_an_identity_keeps_the_verdict(seed):
 @pytest.mark.parametrize("seed", CONDITIONS)
 def test_the_failing_condition_is_the_oracles(seed):
     conditions.check(seed, Runner())
+
+
+@pytest.mark.parametrize("seed", SPOILING)
+def test_a_true_proof_is_accepted_and_a_spoilt_one_refused(seed):
+    runner = Runner()
+    spoiling.check(seed, runner)
+    assert runner.counts["proofs spoilt"] >= 4
 
 
 def test_the_oracle_gives_the_conditions_that_can_be_found_by_hand():
