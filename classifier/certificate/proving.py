@@ -19,7 +19,7 @@ from .deriving import Derived, first_condition, from_symmetry
 from .probing import is_hidden_zero, states
 from .solving import EASY, algebraic_step, least_cost, split_on
 
-Made = TypeVar("Made")
+Attempted = TypeVar("Attempted")
 
 _OBSTACLES = Refused, TooLarge, OutOfTime  # that leave a case open
 _SHORT_WAY_TERMS = (
@@ -81,7 +81,7 @@ def _declared(symbols: Symbols, constant: check.Symbol) -> list[Any]:
     ]
 
 
-def with_room(read: dict[str, Any], attempt: Callable[[Symbols], Made]) -> Made:
+def with_room(read: dict[str, Any], attempt: Callable[[Symbols], Attempted]) -> Attempted:
     """FLINT's rings have a fixed size, so work that needs more variables starts again in a larger one."""
     size = len(read["parameters"]) + 16 * len(check.fields_of(read)) + 8
     while True:
