@@ -264,7 +264,6 @@ def test_verify_keeps_a_velocity():
         ("u_n (S - 1)(u_n + u_{n-1})", "S is .* not a shift"),
         ("u[n+1]*(au^2 + 1)", r"write a\*u"),
         ("ib*conj(u[n+1]) + i*u", r"write i\*b"),
-        ("1j*u*u[n+1]", "write i for"),
         ("u*u[n+1] -\n - u*u[n-1]", "Two minus signs"),
         ("u[n+1] + du/dt", "write the whole equation"),
         ("u_t = F[u_1] - F[u]", "F is a parameter .* not read as a function"),

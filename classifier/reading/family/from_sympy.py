@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...errors import InputError, excerpt
-from ..notation.names import function_named
+from ..lexis.names import function_named
 from .floats import float_text
 
 _NAME = re.compile(r"\\?\w+(_\{[\w+\- ]+\})?")

@@ -29,9 +29,9 @@ from ...syntax.tree import (
     steps_of,
     walk,
 )
+from ..lexis.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.context import Context
 from ..notation.equations import read_sides
-from ..notation.names import plain_name, refuse_twins, with_greek_letter
 from ..notation.parser import parse
 from ..notation.vectors import component_names, unit_vector
 from .cells import CellWriter, cell_length, fields_on_cell, values_of

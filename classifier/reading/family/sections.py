@@ -8,9 +8,9 @@ from typing import Any
 from ... import limits
 from ...errors import InputError, excerpt, located
 from ...lattice.model import Progression
+from ..lexis.names import RESERVED, function_named, plain_name
 from ..notation.context import Context
 from ..notation.equations import Solved, TypedEquation, key_of, solved
-from ..notation.names import RESERVED, function_named, plain_name
 from ..notation.statements import is_whole
 from .from_sympy import refuse_two_times
 from .option_values import READERS

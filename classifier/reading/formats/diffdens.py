@@ -10,10 +10,10 @@ from ... import limits
 from ...errors import InputError, excerpt, suggestion
 from ...syntax.printer import as_text
 from ...syntax.tree import Node, Site, calls, free_names, replaced, sites_in, walk
+from ..lexis.names import plain_name
+from ..lexis.tokens import TextError
 from ..notation.mathematica import MathematicaParser, split_statements
-from ..notation.names import plain_name
 from ..notation.parser import parse
-from ..notation.tokens import TextError
 from .files import Contents
 
 _EQUATION = re.compile(r"u\[([0-9]{1,3})\]\[([^\W\d_]+)_\]['′’]\[t_?\]")

@@ -4,6 +4,7 @@ import os
 from typing import Any, NamedTuple
 
 from ...errors import InputError, excerpt, located, suggestion
+from ..lexis.tokens import EQUALS
 from .catalogue import catalogue_paths
 from .diffdens import read_diffdens
 from .files import as_path, doubting_encoding, read_text
@@ -21,7 +22,7 @@ class Source(NamedTuple):
 
 
 def is_equation(source: str) -> bool:
-    has_sign = any(sign in source for sign in ("=", "⩵", "Eq(")) or ("~" in source[1:] and "(" in source)
+    has_sign = any(sign in source for sign in (*EQUALS, "Eq(")) or ("~" in source[1:] and "(" in source)
     return has_sign and not os.path.exists(source) and not source.lower().endswith(tuple(FORMATS))
 
 

@@ -9,12 +9,28 @@ from typing import NoReturn
 from ... import limits
 from ...errors import InputError
 from ...syntax.derivatives import time_derivative
-from ...syntax.tree import Call, Name, Node, Number, Product, Sum, free_names, has_fields, walk
+from ...syntax.tree import (
+    IMAGINARY_UNIT,
+    ONE,
+    Call,
+    Name,
+    Node,
+    Number,
+    Product,
+    Sum,
+    calls,
+    free_names,
+    has_fields,
+    sites_in,
+    walk,
+)
+from ..lexis.numerals import IMAGINARY_MARK
+from ..lexis.tex import TOO_DEEP
+from ..lexis.tokens import CONJUGATE, END, TextError, Token, neighbours, parted
 from .context import Context
 from .derivatives import UNCLEAR
+from .dots import DOTS, LEFT_OUT, with_dots_filled
 from .symbols import is_positive_part
-from .tex import TOO_DEEP
-from .tokens import END, TextError, Token, neighbours, parted
 from .vectors import Components, Quantity, dot, each, length, power_of, product_with_vectors, sum_of
 
 
@@ -28,6 +44,7 @@ class Arithmetic(ABC):
         self.rest = [END, *reversed(tokens)]  # of the innermost bracket, with the next token last
         self.last = END  # the token that was taken last
         self.depth = self.size = 0
+        self.dots: list[Token] = []  # that have been read
         self.indices: list[str] = []  # of the sums and products that are open
 
     @abstractmethod
@@ -70,6 +87,8 @@ class Arithmetic(ABC):
         value = self.sum()
         if self.token is not END:
             self.unexpected("an operator")
+        if self.dots and not isinstance(value, Components) and any(part is DOTS for part in walk(value)):
+            self.fail(LEFT_OUT, self.dots[-1])
         self.rest, self.last = outer, last
         return value
 
@@ -94,13 +113,45 @@ class Arithmetic(ABC):
     def sum(self) -> Quantity:
         first, terms = self.token, [(self.signs(), self.product())]
         while self.rest[-1].text in ("+", "-"):
-            terms.append((self.signs(), self.product()))
+            sign = self.signs()
+            terms.append((sign, self.conjugate_of(terms) if self.token.text == CONJUGATE else self.product()))
         if len(terms) == 1 and terms[0][0] > 0:
             return terms[0][1]
+        if (
+            self.dots
+            and any(isinstance(term, Components) for _, term in terms)
+            and any(x is DOTS for _, x in terms)
+        ):
+            self.fail(LEFT_OUT, self.dots[-1])
         scalars = [(sign, x) for sign, x in terms if not isinstance(x, Components)]
         if len(scalars) == len(terms):
-            return Sum(tuple(scalars))
+            return Sum(self.filled("sum", scalars, first))
         return self.checked(first, lambda: sum_of(terms))
+
+    def conjugate_of(self, terms: list[tuple[int, Quantity]]) -> Node:
+        """What c.c. stands for: the conjugate of all the terms before it in its bracket."""
+        token = self.take()
+        nodes = [(sign, self.scalar(term, token)) for sign, term in terms]
+        for _, node in nodes if nodes[1:] else ():
+            if sum(1 for _ in sites_in(node)) == sum(
+                1 for call in calls(node, "abs") for _ in sites_in(call)
+            ):
+                self.fail(
+                    "c.c. may or may not cover the real term before it; put it in brackets with its terms",
+                    token,
+                )
+        return self.scalar(self.checked(token, lambda: Call("conj", Sum(tuple(nodes)))), token)
+
+    def filled(
+        self, function: str, parts: list[tuple[int, Node]], first: Token
+    ) -> tuple[tuple[int, Node], ...]:
+        """The terms of a sum or the factors of a product, with those that any dots stand for."""
+        if self.dots and any(part is DOTS for _, part in parts):
+            try:
+                parts = with_dots_filled(function, parts, self.context.text)
+            except InputError as error:
+                self.fail(str(error), self.dots[-1])
+        return tuple(parts)
 
     def signs(self) -> int:
         result = 1
@@ -118,7 +169,7 @@ class Arithmetic(ABC):
             return factors[0][1]
         scalars = [(-1 if sign == "/" else 1, x) for sign, x in factors if not isinstance(x, Components)]
         if len(scalars) == len(factors):
-            return Product(tuple(scalars))
+            return Product(self.filled("prod", scalars, first))
         return self.checked(first, lambda: product_with_vectors(factors))
 
     def check_unwritten_product(self, factors: list[tuple[str, Quantity]], token: Token) -> None:
@@ -188,6 +239,11 @@ class Arithmetic(ABC):
         if not token.is_factor:
             self.unexpected("a number, a name or a bracket")
         self.take()
+        if token.text == "…":
+            self.dots.append(token)
+            return DOTS
+        if token.text == CONJUGATE:
+            self.fail("c.c. is read only as the last term of a sum", token)
         if token.kind not in ("number", "group"):
             return self.named(token)
         return self.marked(self.number(token) if token.kind == "number" else self.group(token), token)
@@ -206,6 +262,15 @@ class Arithmetic(ABC):
         if token.text == "|":
             return self.modulus(self.within(token.inside))
         parts = parted(token.inside)
+        if (
+            token.text == "("
+            and len(parts) == 2
+            and all(x and "." in x[-1].text and len(x) < 3 for x in parts)
+        ):
+            real, imaginary = (
+                self.scalar(self.within(part), token) for part in parts
+            )  # Fortran's (0.0, 1.0)
+            return Sum(((1, real), (1, Product(((1, imaginary), (1, IMAGINARY_UNIT))))))
         is_pair = len(parts) == 2 and all(parts) and not parts[0][-1].kind == parts[1][0].kind == "number"
         if is_pair and token.text in ("[", r"\{"):
             self.fail("a commutator or a Poisson bracket is not read; type matrices in components", token)
@@ -221,11 +286,18 @@ class Arithmetic(ABC):
     def modulus(self, value: Quantity) -> Node:
         return length(value, self.context.is_complex) if isinstance(value, Components) else Call("abs", value)
 
-    def number(self, token: Token) -> Number:
+    def number(self, token: Token) -> Node:
+        if token.text.endswith(IMAGINARY_MARK):
+            size = self.number(token._replace(text=token.text[:-1]))
+            return IMAGINARY_UNIT if size == ONE else Product(((1, size), (1, IMAGINARY_UNIT)))
         digits, mark, exponent = token.text.lower().partition("e")
         if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
             self.fail(f"the number has more than the limit of {limits.DIGITS:,} digits", token)
-        if mark and (letter := token.text[len(digits)]) in self.letters:
+        if (
+            mark
+            and (letter := token.text[len(digits)]) in self.letters
+            and self.context.text.startswith(token.text, token.start)
+        ):
             self.fail(f"{token.text} may be a number or a product with {letter}; write * or a decimal", token)
         return Number(Fraction(int(digits) if token.text.isdecimal() else token.text))
 

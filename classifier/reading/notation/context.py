@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...errors import excerpt
 from ...syntax.tree import Node
-from .names import LOOPS, TRANSPARENT, is_function
-from .tokens import TextError, Token, at, is_typeset, neighbours, parted
+from ..lexis.names import LOOPS, POWERS, ROLLS, TRANSPARENT, is_function
+from ..lexis.tokens import TextError, Token, at, is_typeset, neighbours, parted
 
 
 class Definition(NamedTuple):
@@ -25,12 +25,15 @@ class Context(NamedTuple):
     # The user's own functions. One that a differential equation defines has no formula.
     functions: Mapping[str, Definition | None] = MappingProxyType({})
     bold: Collection[str] = ()  # the vectors that only their font marks as such
+    lone_steps: Collection[str] = ()  # if it has delta, then \delta h is a product and not one name
     site: str = "n"
     time: str = ""  # if empty, what looks like du/dt or u_t is names
     other_n: str = "n"  # the name of the user's n, where another letter is the site
     has_braced_sites: bool = False  # then u_n-2 is not u_{n-2}
     has_time_index: bool = True  # then u_{n,t} is u(n, t), and no derivative
     is_complex: bool = False
+    is_explicit: bool = False  # whether n and t may stand by themselves, as in a density
+    has_totals: bool = False  # whether a sum over all sites is read
     # These belong to one text.
     text: str = ""
     argument: str = ""  # in a differential equation, that of the functions which stand without one
@@ -52,7 +55,7 @@ class Context(NamedTuple):
 
 def is_applied(word: str) -> bool:
     """Whether a bracket after this word holds its arguments."""
-    return is_function(word) or word in LOOPS or word in TRANSPARENT or word == "monomials"
+    return is_function(word) or word in (*LOOPS, *TRANSPARENT, *ROLLS, *POWERS, "monomials")
 
 
 def holds_site(part: Sequence[Token], site: str) -> bool:

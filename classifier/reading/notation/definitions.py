@@ -12,10 +12,10 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...syntax.derivatives import time_derivative, within_limit
 from ...syntax.tree import Node, Site, Sum, children, rebuilt, shifted_by, sites_in
+from ..lexis.names import RESERVED, function_named
+from ..lexis.tokens import END, TextError, Token, at, parted, rows
 from .context import Context, Definition, with_site
-from .names import RESERVED, function_named
 from .symbols import name_of, site_of
-from .tokens import END, TextError, Token, at, parted, rows
 
 _SITE_LETTERS = tuple("ijklm")
 
@@ -50,11 +50,13 @@ class Shorthands(NamedTuple):
 def head_of(tokens: Sequence[Token]) -> Head | None:
     """The head of a statement that has the form of a function's definition."""
     left, *right = parted(tokens, "=")
-    if len(right) != 1 or len(left) < 2 or left[0].kind != "word" or left[-1].text != "(":
+    if len(right) != 1 or len(left) < 2 or left[0].kind != "word" or left[-1].text not in ("(", "["):
         return None
     word, group = left[0], left[-1]
     name, marks = _named(left[:-1])
     arguments = parted(group.inside)
+    if group.text == "[":  # Mathematica's g[s_]
+        arguments = [part[:-1] if at(part, 1).text == "_" else [] for part in arguments]
     if any(mark.text != "'" for mark in marks) or not name.isidentifier() or name.endswith("_n"):
         return None
     if any(len(part) != 1 or part[0].kind != "word" or part[0].text in ("n", "t") for part in arguments):

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ...syntax.letters import GREEK
+from ..lexis.names import is_function
+from ..lexis.tokens import END, TextError, Token, at, neighbours, parted, rows
 from .context import Context
-from .names import is_function
 from .symbols import SECOND_VARIABLE, unbraced
-from .tokens import END, TextError, Token, at, neighbours, parted, rows
 
 _CALLS = ("diff", "Diff", "Derivative", "D")
 _LONGEST = 7  # tokens before the stroke, as in d^2 ln(u)^2/dt^2
@@ -71,7 +71,11 @@ def _differential(tokens: Sequence[Token], context: Context) -> tuple[list[Token
         return None
     front = [word.made("word", found[1])] if found[1] else []
     if found[3]:
-        return front, int(found[2] or 1), [word._replace(text=found[3]), *tokens[1:]]
+        return (
+            front,
+            int(found[2] or 1),
+            [word._replace(text=context.other_n if found[3] == "n" else found[3]), *tokens[1:]],
+        )
     power = _power(tokens[1:3])
     return front, power or int(found[2] or 1), list(tokens[3 if power else 1 :])
 

@@ -8,18 +8,18 @@ from itertools import pairwise
 
 from ...lattice.model import Model
 from ...syntax.letters import GREEK
-from ...syntax.tree import calls, has_fields, sites_in
+from ...syntax.tree import Node, Product, Site, calls, has_fields, sites_in, walk
+from ..lexis.tokens import END, QUAD, RAW_STRING, TextError, Token, at, neighbours, rows
 from .context import Context, is_applied
 from .symbols import has_field, is_field, name_of, numbered_site, site_of
-from .tokens import END, QUAD, RAW_STRING, TextError, Token, at, neighbours, rows
-from .words import IMAGINARY
 
 NOT_A_FUNCTION = "is a parameter that multiplies the bracket after it, and was not read as a function."
 _OPERATORS = ("T", "S", "E", "D", "Delta", "Δ", "nabla", "Lambda", "Λ")
-_NO_FUNCTIONS = ("i", "I", IMAGINARY, "dot", "Dot", "cross", "Cross")
+_NO_FUNCTIONS = ("i", "I", "im", "dot", "Dot", "cross", "Cross")
 _SHIFT_LIKE = (
     r"_?(?:n?_?(?:[mp]|minus|plus|prev|next|left|right)?_?[0-9]*|x+|t+|d?dot|bar|tilde|hat|star|conj)"
 )
+_ENDS_A_NUMBER = re.compile(r"j\b|[dD][-+]?[0-9]|f\b")
 _NUMBER = re.compile(r"(?:[A-Z]\.?)?(?!0\.)[0-9]+(?:[-–.][0-9]+)*[a-z]?'?|[ivx]{2,4}|[IVX]{2,4}")
 _TITLE = re.compile(r"[^\W\d_]+[0-9.]*|[A-Z][a-z]{2,}(?:-[A-Z][a-z]{2,})+")
 
@@ -158,8 +158,10 @@ def doubts_about_symbols(tokens: Sequence[Token], context: Context) -> Iterator[
             yield "A scalar product is read with no conjugate; write one out if it is meant."
         elif token.text == "^" and after.text == "{" and at(after.inside, 0).text == "[":
             yield "A raised number in square brackets is read as a power; write a shift as in u[n+1]."
-        elif token.text == "1" and after.text == "j" and not after.gap:
-            yield "1j is read as the parameter j; write i for the imaginary unit."
+        elif token.kind == "number" and before.text != "_" and _ENDS_A_NUMBER.match(context.text, token.end):
+            if not context.is_typeset and after.text != context.site:
+                typed = context.typed(token, after)
+                yield f"{typed} is read as a product with the parameter {after.text}, and not as a number of a program."
         elif token.text == "u" and before.text and context.text[token.start - 1] == "\n" and not token.below:
             yield r"A line that begins with u may have been \nu; if so, write a raw string."
         elif token.kind == "number" and (found := re.fullmatch(r"[0-9]{0,9}\.([0-9]{5,20})", token.text)):
@@ -258,10 +260,34 @@ def doubts_about_names(model: Model) -> Iterator[str]:
             yield f"{name} is read as one parameter; write {found[1]}*{found[2]} if a product is meant."
         elif name.isalpha() and name not in GREEK and _is_product(name, model):
             yield f"{name} is read as one parameter; write {name[0]}*{name[1:]} if a product is meant."
+    if any(
+        _keeps_an_order(equation.rate, equation.name)
+        for equation in model.equations
+        if equation.name.isupper()
+    ):
+        yield "The fields are read as numbers, which commute. Type a lattice of matrices in its components."
     if any(calls(equation.rate, "positive") for equation in model.equations):
         yield "A bracket with + below is read where it is positive, so the result holds only while all such are."
     if any(not has_fields(call) for eq in model.equations for call in calls(eq.rate, "conj", "abs")):
         yield "Parameters are their own conjugates: write a complex one as a + i*b."
+
+
+def _keeps_an_order(rate: Node, field: str) -> bool:
+    """Whether the field at n stands after a neighbour in one term and before one in another, as matrices would."""
+    places = set()
+    for node in walk(rate):
+        sites = (
+            [x for _, x in node.factors if isinstance(x, Site) and x.name == field]
+            if isinstance(node, Product)
+            else []
+        )
+        if len(sites) == 2:
+            places |= {
+                place
+                for place, site in enumerate(sites)
+                if not site.shift.terms and sites[1 - place].shift.terms
+            }
+    return len(places) == 2
 
 
 def _is_product(name: str, model: Model) -> bool:

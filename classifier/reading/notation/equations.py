@@ -8,6 +8,8 @@ from ... import limits
 from ...errors import InputError, excerpt, located
 from ...syntax.printer import as_text
 from ...syntax.tree import ZERO, Applied, Name, Node, Periodic, Power, Site, free_names, sites_in, steps_of
+from ..lexis.names import refuse_twin_letters
+from ..lexis.tokens import END, TextError, Token, parted, position, quoting
 from .context import Context, Definition, with_site
 from .definitions import (
     Abbreviation,
@@ -22,14 +24,13 @@ from .definitions import (
 )
 from .doubts import doubts_about_symbols, refuse_boundary, refuse_labels, refuse_lost_marks
 from .fields import field_names, is_complex, symbols_of, time_letter, with_plain_time, with_vectors, words_in
-from .names import refuse_twin_letters
-from .parser import Parser, parse
+from .parser import Parser, parse, parse_saved
 from .solving import solve
 from .staggering import on_whole_sites
 from .statements import refuse_unread, statements, tokens_of, trimmed
 from .symbols import name_of, site_of
-from .tokens import END, TextError, Token, parted, position, quoting
 from .vectors import HALF, Components, Quantity, aligned, component_names, each, unit_vector
+from .words import lone_steps
 
 
 class TypedEquation(NamedTuple):
@@ -223,7 +224,9 @@ def _shared_context(
     abbreviating: dict[str, _Statement] = {}
     whole = [part for part in parts if not part.entry.key]
     keys = tuple(dict.fromkeys(part.entry.key.rstrip("'") for part in parts if part.entry.key))
-    context = context._replace(fields=keys, time="t", has_time_index=False)
+    context = context._replace(
+        fields=keys, time="t", has_time_index=False, lone_steps=lone_steps(part.tokens for part in parts)
+    )
     try:
         context = with_site(context, [part.tokens for part in parts], bool(whole))
     except TextError:  # the fault is placed in its own text
@@ -370,7 +373,11 @@ def _right_sides(
         ]
     with suppress(InputError):
         is_as_typed = _is_plain(text) and not (shared.vectors or shared.functions or abbreviations)
-        if is_as_typed and parse(text, orders, shared) == value:
+        if (
+            is_as_typed
+            and parse(text, orders, shared) == value
+            and "im" not in free_names(parse_saved(text, orders))
+        ):
             return [(key, text, place)]
     return [(key, as_text(value), part.place)]
 

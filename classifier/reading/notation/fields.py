@@ -7,11 +7,11 @@ from contextlib import suppress
 
 from ... import limits
 from ...errors import InputError
+from ..lexis.tex import TOO_DEEP
+from ..lexis.tokens import TextError, Token, at, neighbours, rows
 from .context import Context, is_applied
 from .derivatives import with_orders
 from .symbols import attached, is_field, name_of, numbered_site, site_of
-from .tex import TOO_DEEP
-from .tokens import TextError, Token, at, neighbours, rows
 from .vectors import component_names
 from .words import apart
 

@@ -7,12 +7,12 @@ from ... import limits
 from ...errors import InputError, excerpt
 from ...syntax.printer import as_text
 from ...syntax.tree import IMAGINARY_UNIT, Call, Name, Power, Product, Site
+from ..lexis.names import RESERVED, TRANSPARENT, function_named
+from ..lexis.tex import grouped
+from ..lexis.tokens import TextError, Token, parted
 from .context import Context
-from .names import RESERVED, TRANSPARENT, function_named
 from .parser import Parser
 from .symbols import attached, name_of
-from .tex import grouped
-from .tokens import TextError, Token, parted
 from .vectors import Quantity
 
 _LANDMARK = re.compile(r'\(\*|\*\)|"(?:\\.|[^"\\])*"|["()\[\]{};\n]', re.DOTALL)

@@ -6,6 +6,7 @@ This is its last layer, for functions, sums and products. The others are arithme
 import re
 from collections.abc import Collection, Sequence
 from fractions import Fraction
+from functools import partial
 
 from flint import fmpz
 
@@ -14,6 +15,7 @@ from ...errors import InputError
 from ...syntax.derivatives import derivative_by
 from ...syntax.generic import every_monomial
 from ...syntax.tree import (
+    IMAGINARY_UNIT,
     ONE,
     Applied,
     Call,
@@ -28,21 +30,24 @@ from ...syntax.tree import (
     free_names,
     has_fields,
     replaced,
+    shifted_by,
     walk,
 )
+from ..lexis.names import LOOPS, POWERS, RESERVED, ROLLS, TRANSPARENT, function_named, is_function
+from ..lexis.tex import grouped
+from ..lexis.tokens import END, TextError, Token, at, parted, quoting
 from .context import Context
 from .fields import symbols_of
-from .names import LOOPS, RESERVED, TRANSPARENT, function_named, is_function
 from .sites import Sites
 from .statements import refuse_unread, trimmed
 from .symbols import attached, name_of, site_of
-from .tex import grouped
-from .tokens import END, TextError, Token, at, parted, quoting
 from .vectors import Components, Quantity, cross, dot, each
 
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
+_TWO = Number(Fraction(2))
+TOTAL = "total"  # the function that stands for a sum over all sites
 _OF_VECTORS = {"dot": dot, "cross": cross}
-_CALLED = (*LOOPS, *TRANSPARENT, *_OF_VECTORS, "monomials")
+_CALLED = (*LOOPS, *TRANSPARENT, *_OF_VECTORS, *ROLLS, *POWERS, "monomials")
 
 
 def parse(text: str, fields: Collection[str] = (), names: Context | None = None) -> Node:
@@ -57,7 +62,9 @@ def parse(text: str, fields: Collection[str] = (), names: Context | None = None)
         refuse_unread(tokens, text)
         names = names or Context()
         context = Context(tuple(fields), names.known, names.periods, functions=names.functions)
-        context = context._replace(has_braced_sites="_{" in text).of(text, tokens)
+        context = context._replace(has_braced_sites="_{" in text, lone_steps=names.lone_steps).of(
+            text, tokens
+        )
         return Parser(symbols_of(tokens, context), context).expression()
 
 
@@ -78,9 +85,18 @@ class Parser(Sites):
             return self.own_function(token)
         if name not in self.context.fields and (value := self.function(token)) is not None:
             return value
+        if name == "im" and self.is_julia_unit(token):
+            return IMAGINARY_UNIT
         if name in RESERVED and name not in ("n", "t") and not token.below:
             self.fail(f"{name} is a function; write {name}(...)", token)
         return super().named(token)
+
+    def is_julia_unit(self, token: Token) -> bool:
+        """In a program im is the imaginary unit, unless the family uses that name."""
+        context = self.context
+        return "*" in context.text and not (
+            context.is_typeset or token.below or "im" in (*context.fields, *context.known)
+        )
 
     def function(self, token: Token) -> Quantity | None:
         name, group = token.text, self.token
@@ -100,11 +116,31 @@ class Parser(Sites):
             return self.atom()
         if name in LOOPS:
             return self.marked(self.loop(LOOPS[name], parted(self.take().inside)), group)
+        if name in ROLLS:
+            return self.marked(self.rolled(token, parted(self.take().inside)), group)
+        if name in POWERS and len(parts := parted(group.inside)) == 2:
+            self.take()
+            return self.marked(Power(*(self.scalar(self.within(part), token) for part in parts)), group)
         if name.lower() in _OF_VECTORS and len(parts := parted(group.inside)) == 2:
             self.take()
             left, right = map(self.within, parts)
             return self.marked(self.checked(token, lambda: _OF_VECTORS[name.lower()](left, right)), group)
         return self.monomials(token, parted(self.take().inside)) if name == "monomials" else None
+
+    def rolled(self, token: Token, arguments: list[list[Token]]) -> Quantity:
+        """roll(u, -1) is u[n+1], and so is RotateLeft[u]."""
+        body, *others = (part for part in arguments if [x.text for x in part] != ["axis", "=", "0"])
+        if not others and token.text.startswith("Rotate"):
+            others = [[token.made("number", "1")]]
+        if len(others) != 1:
+            self.fail(
+                f"write {token.text}(u, k), with the number k of sites; only lattices on a line are read",
+                token,
+            )
+        steps = self.scalar(self.within(others[0][2:] if at(others[0], 1).text == "=" else others[0]), token)
+        if has_fields(steps):
+            self.fail("a shift can hold no field", token)
+        return each(partial(shifted_by, shift=Sum(((ROLLS[token.text], steps),))), self.within(body))
 
     def own_function(self, token: Token) -> Quantity:
         """A function that the user has defined. Its formula takes its place, if it has one."""
@@ -203,10 +239,16 @@ class Parser(Sites):
         if function in ("sinh", "cosh"):
             sign = -1 if function == "sinh" else 1
             both = Sum(((1, Call("exp", argument)), (sign, Call("exp", Sum(((-1, argument),))))))
-            halved = Product(((1, both), (-1, Number(Fraction(2)))))
+            halved = Product(((1, both), (-1, _TWO)))
             return self.scalar(self.checked(token, lambda: halved), token)
         if function == "log" and isinstance(argument, Call) and argument.function == "exp":
             return argument.argument
+        if function in ("square", "abs2"):
+            return Power(argument if function == "square" else Call("abs", argument), _TWO)
+        if function in ("re", "im"):
+            both = Sum(((1, argument), (1 if function == "re" else -1, Call("conj", argument))))
+            part = Product(((1, both), (-1, _TWO), *([(-1, IMAGINARY_UNIT)] if function == "im" else [])))
+            return self.scalar(self.checked(token, lambda: part), token)
         if function == "expm1":
             return Sum(((1, Call("exp", argument)), (-1, ONE)))
         return (
@@ -221,6 +263,12 @@ class Parser(Sites):
             others[1:1] = [[start.made("number", "1")]] * (len(others) == 2)
         elif len(others) == 1 and at(others[0], 1).text == "=":
             others = [others[0][:1], *parted(others[0][2:], "..")]
+        if (
+            function == "sum"
+            and self.context.has_totals
+            and (not others or at(others[0], 0).text == self.context.site)
+        ):
+            return Call(TOTAL, self.scalar(self.within(body), start))
         if len(others) != 3:
             self.fail(f"write {function}(expr, r, low, high); it takes no step, so multiply its index", start)
         index = self.new_name(others[0], f"the index of {function}(expr, r, low, high)")
@@ -231,6 +279,8 @@ class Parser(Sites):
     def typeset_loop(self, token: Token) -> Quantity:
         r"""\sum_{k=1}^{2}, which takes the product that follows it."""
         function = "sum" if token.text == "∑" else "prod"
+        if function == "sum" and self.context.has_totals and not token.below:
+            return Call(TOTAL, self.scalar(self.product(), token))
         if (
             len(token.below) != 1
             or len(sides := parted(token.below[0].inside, "=")) != 2
@@ -292,10 +342,13 @@ class _SavedParser(Parser):
             return self.marked(Applied(name, self.scalar(self.group(group), group), token.order), group)
         return super().named(token)
 
+    def is_julia_unit(self, token: Token) -> bool:
+        return False
+
     def is_exponential(self, base: Name, exponent: Node) -> bool:
         return base.name in self.euler and has_fields(exponent)
 
-    def number(self, token: Token) -> Number:
+    def number(self, token: Token) -> Node:
         """A computed coefficient has no limit, and may be too long for Python's `int` to read."""
         return Number(Fraction(int(fmpz(token.text)))) if token.text.isdecimal() else super().number(token)
 

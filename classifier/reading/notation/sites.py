@@ -6,7 +6,6 @@ from typing import NoReturn
 
 from ...syntax.tree import (
     ALTERNATING,
-    IMAGINARY_UNIT,
     ONE,
     Call,
     Name,
@@ -17,13 +16,12 @@ from ...syntax.tree import (
     free_names,
     shift_by,
 )
+from ..lexis.names import is_function
+from ..lexis.tokens import END, Token, at
 from .arithmetic import Arithmetic
 from .context import Context
-from .names import is_function
 from .symbols import has_field, name_of, numbered_site, site_of
-from .tokens import END, Token, at
 from .vectors import Components, Quantity, component_names, each, power_of, unit_vector
-from .words import IMAGINARY
 
 _INDEX = re.compile("[i-m]")  # the letters by which other authors write a site
 _N = Name("n")
@@ -150,8 +148,13 @@ class Sites(Arithmetic):
     def coefficient(self, token: Token, name: str) -> Quantity:
         """A name that is no field."""
         context, site = self.context, site_of(token)
-        if name == IMAGINARY:
-            return IMAGINARY_UNIT
+        if (
+            context.is_explicit
+            and name in (context.site, "t")
+            and not token.below
+            and not (name == "i" and context.is_complex)
+        ):
+            return Name("t") if name == "t" else _N
         if name in ("n", context.site) and not (name == "i" and context.is_complex):
             self.fail(
                 f"{name} is the site, and stands on its own; the lattice may not depend explicitly on {name}",

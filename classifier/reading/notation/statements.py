@@ -6,28 +6,28 @@ from itertools import pairwise
 
 from ... import limits
 from ...errors import InputError, excerpt
-from .tex import grouped
-from .tokens import COLUMN, LINE, TextError, Token, at, neighbours, parted
+from ..lexis.tex import grouped
+from ..lexis.tokens import COLUMN, EQUALS, LINE, TextError, Token, at, neighbours, parted
+from .left_sides import with_named_rates, with_upper_numbers
 
 _LISTS = ("Table", "Flatten", "Join", "Thread", "seq")
 _PROSE = ("where", "with", "for", "is", "are", "if", "when", "subject")
 _UNREAD = {
     "±": "{} stands for two lattices; choose a sign, or write a parameter for it",
     "<": "an inequality is not read; list what may not vanish under nonzero",
-    "…": "{} leaves terms out; write them all, or drop it",
 }
 # A range of sites, in a string with one character for each token: n for a letter that may be a site, and 0 for a bound.
 _SHAPES = {"for": "∀", "all": "∀", "in": "∈", ":": "…", "+": "-", "±": "-"} | dict.fromkeys("ijklmn", "n")
-_SHAPES |= dict.fromkeys(["N", "M", "L", "Z", "∞"], "0") | {sign: sign for sign in "∀∈…-,=<"}
+_SHAPES |= dict.fromkeys([*"NMLKSZ", "∞"], "0") | {sign: sign for sign in "∀∈…-,=<"}
 _BOUND = "-?0(?:-0)?"
 _RANGE = re.compile(
-    rf"∀{{0,2}}(?:n∈{_BOUND}(?:…{_BOUND})?|n=(?:{_BOUND},?){{0,9}}…(?:,?{_BOUND}){{0,9}}(?:,…)?|{_BOUND}<n<{_BOUND})|∀{{1,2}}n"
+    rf"∀{{0,2}}(?:n∈{_BOUND}(?:…{_BOUND})?|n=(?:{_BOUND},?){{0,9}}…(?:,?-?[0n](?:-0)?){{0,9}}(?:,…)?|{_BOUND}<n<{_BOUND})|∀{{1,2}}n"
 )
 
 
 def is_whole(text: str) -> bool:
     """Whether it holds whole equations, and not one expression."""
-    if not re.search(r"[=~⩵]|Eq|coloneqq", text):
+    if not any(sign in text for sign in (*EQUALS, "~", "Eq")):
         return False
     try:
         return any(token.text == "=" for token in _unwrapped(tokens_of(text, [])))
@@ -92,7 +92,7 @@ def _unwrapped(tokens: Sequence[Token]) -> list[Token]:
                     del done[-2:]
                 done += [token.made("sign", ","), *inside, token.made("sign", ",")]
                 continue
-        is_and = token.text in ("and", "where") and (head.is_factor or head.text == ",")
+        is_and = token.text in ("and", "where", "with") and (head.is_factor or head.text == ",")
         is_end = token.text == ":" and head.kind != "number" and head.text not in ("N", "M", "L")
         done.append(token.made("sign", ";") if is_end or is_and else token)
     shape = "".join("0" if token.kind == "number" else _SHAPES.get(token.text, "?") for token in done)
@@ -107,7 +107,7 @@ def statements(text: str, notes: list[str]) -> list[list[Token]]:
     """A semicolon parts equations. So does a comma or a wide gap, where there is an equation on each side."""
     tokens = _unwrapped(tokens_of(text, notes))
     parts = [part for row in parted(_without_repeats(tokens), ";") for part in _cut(row, text)]
-    parts = [part for part in map(trimmed, parts) if part]
+    parts = with_named_rates(with_upper_numbers([part for part in map(trimmed, parts) if part]))
     if len(parts) > limits.STATEMENTS:
         raise InputError(f"there are more than the limit of {limits.STATEMENTS} equations and constraints")
     for part in parts:

@@ -7,8 +7,8 @@ import re
 from collections import deque
 from collections.abc import Sequence
 
+from ..lexis.tokens import END, TextError, Token, at, parted
 from .context import Context, holds_site, is_applied
-from .tokens import END, TextError, Token, at, parted
 
 SECOND_VARIABLE = (
     "is a derivative by a second variable, which is not read. "

@@ -2,17 +2,26 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...syntax.letters import GREEK
+from ..lexis.tokens import END, Token, at, neighbours
 from .context import Context, is_applied
-from .tokens import END, Token, at
 
-IMAGINARY = "√-1"  # Python's 1j
 _STEPS = {"Delta": "Delta_", "delta": "delta_", "Δ": "Δ", "δ": "δ"}  # with a coordinate, each is one name
 _COORDINATES = (*"xyztsrhXZTτξζ", "tau", "xi", "zeta")
 _ACCENTED = re.compile(r"(\w?)(\w)([\u0307\u0308\u0304\u0305])")
 _DOTS = {"\u0307": 1, "\u0308": 2}
+
+
+def lone_steps(texts: Iterable[Sequence[Token]]) -> frozenset[str]:
+    r"""Which of \delta and \Delta stand somewhere without a coordinate. Such a letter is a factor everywhere."""
+    triples = (triple for tokens in texts for triple in neighbours(tokens))
+    return frozenset(
+        token.text
+        for before, token, after in triples
+        if token.text in _STEPS and after.text not in (*_COORDINATES, "_") and before.text != "_"
+    )
 
 
 def apart(tokens: Sequence[Token], context: Context) -> list[Token]:
@@ -42,15 +51,14 @@ def apart(tokens: Sequence[Token], context: Context) -> list[Token]:
 
 
 def _joined(before: Token, word: Token, earlier: Token, after: Token, context: Context) -> str:
-    r"""The one name in \Delta x, 1j or a_1b, if that is what these are."""
+    r"""The one name in \Delta x or a_1b, if that is what these are."""
     is_free = word.text not in context.fields and not word.order and after.text not in ("_", "'", "[")
     is_step = before.text in _STEPS and word.text in _COORDINATES and before.text not in context.known
+    is_step &= before.text not in context.lone_steps or word.text in ("t", "τ", "tau")
     if is_step and is_free and earlier.text != "_" and word.text not in context.known:
         return _STEPS[before.text] + word.text
-    if before.kind == "number" and not word.gap and is_free and not word.font:
-        if earlier.text == "_":
-            return "" if context.has_products or context.is_typeset else before.text + word.text
-        return IMAGINARY * (context.is_whole and before.text + word.text == "1j" and context.site != "j")
+    if before.kind == "number" and not word.gap and is_free and not word.font and earlier.text == "_":
+        return "" if context.has_products or context.is_typeset else before.text + word.text
     return ""
 
 

@@ -10,14 +10,18 @@ from ...syntax.letters import GREEK
 RESERVED = ("n", "t", "sum", "prod", "exp", "log")
 # Each function by its spellings, in any letter case.
 _SPELLINGS = {
-    "exp": "",
-    "log": "ln",
-    "sqrt": "",
-    "conj": "conjugate",
-    "abs": "",
+    "exp": "dexp cexp",
+    "log": "ln dlog alog",
+    "sqrt": "dsqrt",
+    "conj": "conjugate conjg dconjg",
+    "abs": "absolute fabs dabs cabs",
+    "abs2": "",
+    "square": "",
+    "re": "real",
+    "im": "imag aimag dimag",
     "atan": "arctan arctg",
-    "sin": "sen",
-    "cos": "",
+    "sin": "sen dsin",
+    "cos": "dcos",
     "tan": "tg",
     "cot": "ctg cotg cotan ctn",
     "sec": "",
@@ -35,6 +39,9 @@ _FUNCTIONS = {word: name for name, others in _SPELLINGS.items() for word in (nam
 LOOPS = dict.fromkeys(("sum", "Sum", "add"), "sum") | dict.fromkeys(
     ("prod", "Product", "product", "mul"), "prod"
 )
+# The functions that shift a whole array, each with the sign of the shift that a step of 1 gives its sites.
+ROLLS = {"roll": -1, "circshift": -1, "RotateRight": -1, "cshift": 1, "RotateLeft": 1}
+POWERS = ("pow", "power", "Power")
 TRANSPARENT = (
     "Expand",
     "ExpandAll",
@@ -47,8 +54,8 @@ TRANSPARENT = (
     "expand",
 )
 _UNREAD = re.compile(
-    r"(a|ar|arc)(sin|cos|tan|cot|sec|csc|cosec|tg|ctg|sh|ch|th|cth)h?|atan2|(log|exp)[0-9]+|lg|lb|cbrt|root|surd|pow(er)?"
-    r"|sign(um)?|sgn|re|im|real|imag|arg|norm|fabs|abs2|sinc|[scd]n|wp|erf[ci]?|floor|ceil(ing)?|round|heaviside|sigmoid"
+    r"(a|ar|arc)(sin|cos|tan|cot|sec|csc|cosec|tg|ctg|sh|ch|th|cth)h?|atan2|(log|exp)[0-9]+|lg|lb|cbrt|root|surd"
+    r"|sign(um)?|sgn|arg|norm|sinc|[scd]n|wp|erf[ci]?|floor|ceil(ing)?|round|heaviside|sigmoid"
     r"|logistic|expit|logit|relu|bessel[ijky]?|jacobi[scd]n|weierstrassp|lambertw|diff|derivative|min|max|mod|subscript",
     re.IGNORECASE,
 )

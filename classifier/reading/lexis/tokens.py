@@ -14,6 +14,7 @@ from ... import limits
 from ...errors import InputError, excerpt
 from ...syntax.letters import GREEK
 from .names import is_function, plain_name
+from .numerals import NUMBER, Numerals
 
 SPACE, COLUMN, LINE, QUAD, ROW = range(1, 6)  # the gaps between tokens, from the narrowest
 
@@ -27,15 +28,16 @@ _GAPS = {
     ROW: r"\\ \cr \newline",
 }
 _SIGNS = {
-    "-": "− – — ‐ ‑",
-    "*": r"∗ \ast \star \dagger \dag †",
+    "+": ".+",
+    "-": "− – — ‐ ‑ .-",
+    "*": r".* ∗ \ast \star \dagger \dag †",
     "·": r"⋅ ∙ • \cdot \bullet \cdotp",
     "×": r"⨯ ∧ \times \wedge",
-    "/": r"÷ ⁄ ∕ \div \slash",
-    "^": "**",
+    "/": r"./ ÷ ⁄ ∕ \div \slash",
+    "^": "** .^",
     "_": r"\_",
     "'": r"′ ’ \prime",
-    "=": r"== := ⩵ \coloneqq \[Equal]",
+    "=": r"== := .= ⩵ ≡ ≔ ≜ ＝ \coloneqq \equiv \triangleq \doteq \[Equal] \[LongEqual] \[Congruent]",
     "(": r"〖 \lparen",
     ")": r"〗 \rparen",
     "[": r"\lbrack",
@@ -55,6 +57,8 @@ _SIGNS = {
     "∈": r"\in",
     "∀": r"\forall",
 }
+EQUALS = ("=", *_SIGNS["="].split())
+CONJUGATE = "c.c."  # as a term of a sum
 _WORDS = {
     "∂": r"∂ \partial",
     "d": r"ⅆ \dd \diff",
@@ -74,18 +78,38 @@ _MEANINGS = {
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿ", "₀₁₂₃₄₅₆₇₈₉₊₋ₙᵢⱼₖₗₘₜ"
 _BOLD = "\U0001d400-\U0001d433\U0001d468-\U0001d49b\U0001d6a8-\U0001d6e1\U0001d71c-\U0001d755"
 _LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}{_BOLD}¼-¾⅐-⅞ⅆⅈ]"
+# What may stand before the name of a function in a program.
+_MODULES = (
+    "np",
+    "numpy",
+    "math",
+    "cmath",
+    "jnp",
+    "torch",
+    "tf",
+    "cp",
+    "sp",
+    "sympy",
+    "scipy",
+    "Math",
+    "Base",
+    "std",
+    "self",
+)
 _PATTERN = re.compile(
     rf"""(?P<remark>\(\*(?:(?!\(\*).)*?\*\))
     |(?P<plain>[-+()\[\]/^,_'{{}}])
+    |(?P<code>(?:{"|".join(_MODULES)})(?:\.|::)(?=[A-Za-z])|@\.|(?<=\w)\.(?=\())
+    |(?P<conjugate>[chH]\.\s?[cC](?!\w)\.?|\.conj(?:ugate)?\(\))
     |(?P<word>{_LETTER}(?:{_LETTER}|[0-9\u0300-\u036f\u20d7])*|[{_BOLD}][\u0300-\u036f]*)
-    |(?P<number>(?<=_)[0-9]+|(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
+    |(?P<number>(?<=_)[0-9]+|{NUMBER})
     |(?P<space>(?:\\(?:m?kern|[hm]skip)\s*-?[0-9.]+\s*[a-z]{{2}}|[\s\u200b\u2060-\u2062\ufeff]|\\(?:\s|$))+)
     |(?P<comment>%[^\n]*)
     |(?P<size>\\(?:left(?!<)|right(?!>)|middle|[bB]igg?[lrm]?)(?![a-zA-Z])(?:\s*\.)?)
     |(?P<row>\\\\\*?(?:\s*\[\s*-?[0-9.]+\s*(?:pt|mm|cm|em|ex|in|bp|\\[a-z]+)\s*\])?)
     |(?P<script>[{_RAISED}]+|[{_LOWERED}]+|[¼-¾⅐-⅞″])
     |(?P<command>\\(?:\[[A-Z][A-Za-z]+\]|left<|right>|[A-Za-z]+|.))
-    |(?P<sign>\*\*|[=:!<>]=|\.\.\.?|.)""",
+    |(?P<sign>\*\*|[=:!<>]=|\.[-+*/^=]|\.\.\.?|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _MANGLED = re.compile(
@@ -115,7 +139,7 @@ class Token(NamedTuple):
 
     @property
     def is_factor(self) -> bool:
-        return self.kind in ("word", "number", "group") or self.text in ("∑", "∏")
+        return self.kind in ("word", "number", "group") or self.text in ("∑", "∏", "…")
 
 
 END = Token("end", "", 0, 0)
@@ -156,8 +180,13 @@ def tokenize(text: str) -> list[Token]:
         raise TextError(RAW_STRING, mangled.start())
     tokens: list[Token] = []
     gap, has_comments = 0, "%" in text and (is_typeset(text) or "_{" in text)
-    for found in _PATTERN.finditer(text):
+    end, numerals = 0, Numerals(text, is_typeset(text))
+    while found := _PATTERN.match(text, end):
         kind, typed, (start, end) = found.lastgroup or "", found[0], found.span()
+        if kind == "number" and not text.endswith("_", 0, start):
+            typed, end = numerals.whole(typed, end)
+        if kind == "code":
+            continue
         if kind == "space":
             gap = max(gap, LINE if "\n" in typed else SPACE)
         elif kind == "comment" and not has_comments and not re.match(r"%+\s*[^\W\d]{3}", typed):
@@ -179,6 +208,8 @@ def _meanings(kind: str, typed: str, start: int) -> list[tuple[str, str, str]]:
     plain = unicodedata.normalize("NFKC", typed).replace("−", "-")
     if meaning := _MEANINGS.get(typed) or _MEANINGS.get(plain):
         return [(*meaning, "upright")]
+    if kind == "conjugate":
+        return [("sign", "^", ""), ("sign", "*", "")] if typed[0] == "." else [("word", CONJUGATE, "upright")]
     if kind == "script":
         form = "^{%s}" if typed[0] in _RAISED else "_{%s}" if typed[0] in _LOWERED else "{%s}"
         return [(token.kind, token.text, "") for token in tokenize(plain if typed == "″" else form % plain)]

@@ -30,6 +30,8 @@ _ROLES = {
     "bold": "mathbf boldsymbol bm pmb vec overrightarrow textbf mathbfit symbf vb bold",
     "upright": "mathrm mathit mathsf operatorname text textrm textit textup textnormal mbox hbox mathbb",
     "kept": "boxed ensuremath mathop mathbin mathrel mathord mathopen mathclose smash lefteqn eqalign mathnormal",
+    "braced": "underbrace overbrace underbracket overbracket",
+    "annotated": "overset underset stackrel",
     "dropped": "label tag hspace vspace mspace phantom hphantom vphantom color textcolor eqno leqno",
     "environment": "begin end",
 }
@@ -131,6 +133,13 @@ class _Commands:
         if role in ("dropped", "environment"):
             self.drop(token, queue)
             return []
+        if role == "annotated" and queue:
+            queue.popleft()
+            return self.argument(token, queue, depth)
+        if role == "braced":
+            row = self.argument(token, queue, depth)
+            self.drop_label(queue)
+            return self.braces(token._replace(end=self.end), row, before, at(queue, 0))
         if role == "derivative":
             return [self.derivative(token, queue, depth)]
         first = self.argument(token, queue, depth, is_name="'" in role)
@@ -202,6 +211,13 @@ class _Commands:
             queue.popleft()
         if queue:
             queue[0] = queue[0]._replace(gap=max(queue[0].gap, LINE if is_environment else SPACE))
+
+    def drop_label(self, queue: deque[Token]) -> None:
+        r"""The words at a brace, as in _{gain} and _\text{gain}."""
+        if at(queue, 0).text in ("_", "^"):
+            length = 3 if at(queue, 1).kind == "command" and at(queue, 2).kind == "group" else 2
+            for _ in range(min(length, len(queue))):
+                queue.popleft()
 
     def derivative(self, command: Token, queue: deque[Token], depth: int) -> Token:
         r"""\dv{u}{t}, \dv[2]{u}{t} and \dv{t}."""
