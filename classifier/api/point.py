@@ -13,7 +13,7 @@ from ..errors import InputError, excerpt, located, suggestion
 from ..findings.records import BranchRecord, Heading, MemberRecord
 from ..lattice.model import Model
 from ..reading.family.cells import values_of
-from ..reading.notation.names import plain_name
+from ..reading.lexis.names import plain_name
 from ..reading.notation.parser import parse
 from ..report.digest import facts
 from ..syntax.tree import free_names, replaced

@@ -12,7 +12,7 @@ from ..findings.records import BranchRecord, MemberRecord, RecursionRecord
 from ..findings.saved import Saved
 from ..findings.structures import MatrixRecord, OperatorTerm
 from ..reading.family.values import exact
-from ..reading.notation.names import plain_name
+from ..reading.lexis.names import plain_name
 from ..report.digest import facts
 from ..syntax.tree import Number
 from .expressions import difference, saved_expression, to_sympy

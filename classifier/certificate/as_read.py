@@ -5,8 +5,10 @@ from ..lattice.model import ARGUMENT, Model
 from ..lattice.recast.building import complex_fields, member_lattice
 from ..reading.family.cells import CellWriter
 from ..syntax.building import signed_sum
+from ..syntax.derivatives import derivative_by
 from ..syntax.printer import as_text
 from ..syntax.tree import (
+    Applied,
     Call,
     Name,
     Node,
@@ -29,6 +31,7 @@ def written_out(model: Model, index: int) -> WrittenOut:
     writer = CellWriter(1, {field: (field,) for field in model.fields}, {}, {})
 
     def text(node: Node) -> str:
+        node = _below_orders(node, model)
         while free_names(node) & values.keys():  # A value may name another that is set.
             node = replaced(node, values)
         return as_text(_where_positive(writer.at(node, 0)))
@@ -59,6 +62,19 @@ def _tied_fields(model: Model, index: int) -> dict[str, Node]:
     names = [name for place, name in enumerate(lattice.fields) if place not in lattice.free_fields]
     first_order = [x.name for x in model.equations if x.order == 1]
     return {name: ties[0] for name in names[:1] if name in first_order}
+
+
+def _below_orders(node: Node, model: Model) -> Node:
+    """Each derivative of a function that its differential equation gives is written out."""
+    node = rebuilt(node, [_below_orders(child, model) for child in children(node)])
+    if not isinstance(node, Applied) or node.function not in model.functions:
+        return node
+    order, formula = model.functions[node.function].order, model.functions[node.function].rate
+    if node.order < order:
+        return node
+    for _ in range(node.order - order):
+        formula = derivative_by(formula, ARGUMENT)
+    return replaced(_below_orders(formula, model), {ARGUMENT: node.argument})
 
 
 def _where_positive(node: Node) -> Node:

@@ -49,7 +49,7 @@ class _GenericCase(BoundedCase):
     def is_nonzero(self, factor: Poly) -> bool:
         kinds = {self.symbols.table[x].kind for x in used(factor)}
         is_general = not self.symbols.sites(factor) and not self.symbols.ball(factor).is_finite()
-        return (is_general and "unknown" not in kinds) or super().is_nonzero(factor)
+        return (is_general and check.UNKNOWN not in kinds) or super().is_nonzero(factor)
 
 
 def written_proof(read: WrittenOut, end: str, condition: int) -> SearchOutcome[WrittenProof]:
@@ -162,7 +162,7 @@ def _by_solving(symmetry: FormalSymmetry) -> WrittenProof | None:
 def _plain(case: Case, found: list[Probed]) -> list[Probed]:
     """Those that hold no unknown constant, the shortest first."""
     table = case.symbols.table
-    plain = (x for x in found if all(table[y].kind != "unknown" for y in used(x.poly)))
+    plain = (x for x in found if all(table[y].kind != check.UNKNOWN for y in used(x.poly)))
     return sorted(plain, key=lambda x: (len(x.poly), sum(x.probe.get("of", {}).values())))
 
 
@@ -202,7 +202,7 @@ def _text(function: Function, limit: int | None = _LONG) -> str:
     if limit and len(text) > 3 * limit:
         return ""
     constants = "KLMNPQ"
-    for name in sorted((x.name for x in symbols.table if x.kind == "unknown"), key=len, reverse=True):
+    for name in sorted((x.name for x in symbols.table if x.kind == check.UNKNOWN), key=len, reverse=True):
         letter = next(
             (x for x in constants if not any(own.startswith(x) for own in case.read["parameters"])), "const"
         )

@@ -54,6 +54,9 @@ class NoRoom(Exception):
     """More variables are needed than the proof has asked for."""
 
 
+MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
+
+
 def require(fact: Any, complaint: str) -> None:
     if not fact:
         raise Refused(complaint)
@@ -80,17 +83,19 @@ class Key:
         return self.hash
 
     def __eq__(self, other: Any) -> bool:
-        return bool(self.poly == other.poly)
+        return isinstance(other, Key) and bool(self.poly == other.poly)
 
 
 NO_FACTORS = Counter[Key]()
+# Kinds of symbol. No function of the user's can have these names.
+SITE, PARAMETER, UNKNOWN, ROOT, SIGN = "a site", "a parameter", "an unknown", "a root", "a sign"
 
 
 class Symbol(NamedTuple):
     """A variable. One with a `kind` such as exp, log or root is that function of top/bottom."""
 
     name: str
-    kind: str  # or else parameter, unknown or site. A function of the user's has a prime for each derivative
+    kind: str  # A function of the user's has a prime for each derivative
     sites: frozenset[Site] = frozenset()  # on which it depends
     argument: tuple[Poly, ...] = ()
     degree: int = 0  # of a root
@@ -114,13 +119,14 @@ class Symbols:
             self.roots += [len(self.table)] if symbol.degree else []
             self.places[symbol.name] = len(self.table)
             self.table.append(symbol)
+        require(self.table[self.places[symbol.name]] == symbol, f"{symbol.name} has two meanings")
         return self.places[symbol.name]
 
     def site(self, field: str, shift: int) -> int:
         name = re.sub(
             r"(?=\)$)|(?<!\))$", f"[n{shift:+}]" if shift else "[n]", field
         )  # as in u[n+1] and conj(q[n+1])
-        return self.place(Symbol(name, "site", frozenset([(field, shift)])))
+        return self.place(Symbol(name, SITE, frozenset([(field, shift)])))
 
     def function(self, kind: str, top: Poly, bottom: Poly, degree: int = 0) -> int:
         top, bottom = top / self.leading(bottom), bottom / self.leading(bottom)
@@ -130,7 +136,7 @@ class Symbols:
 
     def sign(self, label: str) -> int:
         """A constant that is 1 or -1."""
-        return self.place(Symbol(f"sign({label})", "sign", frozenset(), (self.one, self.one), 2))
+        return self.place(Symbol(f"sign({label})", SIGN, frozenset(), (self.one, self.one), 2))
 
     def sites(self, poly: Poly) -> frozenset[Site]:
         return frozenset().union(*(self.table[x].sites for x in used(poly)))
@@ -172,7 +178,7 @@ class Symbols:
 
     def _moved(self, x: int, shift: int) -> int:
         _, kind, sites, argument, degree = self.table[x]
-        if kind == "site":
+        if kind == SITE:
             return self.site(min(sites)[0], min(sites)[1] + shift)
         if not sites:
             return x
@@ -187,7 +193,7 @@ class Symbols:
         values = {}
         for x in used(poly):
             _, kind, _, argument, degree = self.table[x]
-            if kind not in ("exp", "log", "atan", "root"):
+            if kind not in ("exp", "log", "atan", ROOT):
                 return acb("nan")
             inside = self.ball(argument[0]) / self.ball(argument[1])
             values[x] = inside.root(degree) if degree else getattr(inside, kind)()
@@ -344,7 +350,7 @@ class Derivation:
             _, kind, sites, _, _ = case.symbols.table[x]
             if self.only in sites if self.only else sites:
                 if x not in self.known:
-                    is_site = kind == "site"
+                    is_site = kind == SITE
                     self.known[x] = (
                         self.on_site(min(sites)) if is_site else case.slope(x) * self(case.argument(x))
                     )
@@ -415,7 +421,7 @@ class Case:
     def is_nonzero(self, factor: Poly) -> bool:
         """Whether an irreducible polynomial is shown not to vanish identically."""
         symbols = self.symbols
-        if len(factor) == 1 and (lone := symbols.table[used(factor)[0]]).kind in ("exp", "root", "sign"):
+        if len(factor) == 1 and (lone := symbols.table[used(factor)[0]]).kind in ("exp", ROOT, SIGN):
             return lone.kind == "exp" or bool(
                 (base := self.reduced(lone.argument[0])) and not any(self.doubtful(base))
             )
@@ -437,28 +443,35 @@ class Case:
 
         The sites are such, with one exponential of each, and with roots and logarithms that branch at different
         places. So are the initial values of a generic solution of a differential equation at one point, unless an
-        unknown constant may depend on them.
+        unknown or another constant may depend on them.
         """
         table, places = self.symbols.table, used(poly)
         if moving := [x for x in places if table[x].sites]:
             exponentials = [table[x] for x in moving if table[x].kind == "exp"]
-            others = [table[x] for x in moving if table[x].kind not in ("site", "exp")]
+            others = [table[x] for x in moving if table[x].kind not in (SITE, "exp")]
             is_apart = len({symbol.sites for symbol in exponentials}) == len(exponentials)
             is_plain = is_apart and all(map(self._is_plain_exponential, exponentials))
             return moving if is_plain and self._have_own_zeros(others) else []
         jets = [x for x in places if table[x].kind.rstrip("'") in self.read["functions"]]
         is_one_point = all(table[x].argument == table[jets[0]].argument for x in jets)
-        return jets if is_one_point and all(table[x].kind != "unknown" for x in places) else []
+        inner = [y for x in places for part in table[x].argument for y in used(part)]
+        for y in inner:
+            inner += [z for part in table[y].argument for z in used(part)]
+        is_hidden = any(table[y].kind.rstrip("'") in self.read["functions"] for y in inner)
+        is_free = not is_hidden and all(table[x].kind != UNKNOWN for x in [*places, *inner])
+        return jets if is_one_point and is_free else []
 
     def _have_own_zeros(self, functions: list[Symbol]) -> bool:
         """Whether these are roots and logarithms of polynomials in the sites, with simple zeros that all differ."""
         table, polys = self.symbols.table, [symbol.argument[0] for symbol in functions]
         inner = [table[x] for poly in polys for x in used(poly)]
-        if any(symbol.kind not in ("root", "log") for symbol in functions) or len({*map(Key, polys)}) < len(
+        if any(symbol.kind not in (ROOT, "log") for symbol in functions) or len({*map(Key, polys)}) < len(
             polys
         ):
             return False
-        if any(symbol.sites and symbol.kind != "site" for symbol in inner):
+        if any(symbol.sites and symbol.kind != SITE for symbol in inner):
+            return False
+        if any(x in self.values for poly in polys for x in used(poly)):  # Such a root is not reduced.
             return False
         pairs = ((first, second) for k, first in enumerate(polys) for second in polys[k:])
         return all(x and not any(self.doubtful(x.top)) for pair in pairs for x in self._resultants(*pair))
@@ -545,7 +558,7 @@ class Case:
         """Gives numbers to the sites at some shifts. The state has a formula in n for each field."""
 
         def value_of(symbol: Symbol) -> Function | None:
-            if symbol.kind != "site" or not is_pinned((site := min(symbol.sites))[1]):
+            if symbol.kind != SITE or not is_pinned((site := min(symbol.sites))[1]):
                 return None
             value = self.evaluate(
                 parse(state[fields_of(self.read).index(site[0])]), {"n": self.number(site[1])}
@@ -574,7 +587,7 @@ class Case:
         return self.evaluate(parse(rate), {"t": inside})
 
     def apply(self, kind: str, inside: Function, degree: int = 0) -> Function:
-        if kind == "root":
+        if kind == ROOT:
             return self.exp(self.log(inside) * self.number(fmpq(1, degree)))
         if kind in ("exp", "log"):
             return self.exp(inside) if kind == "exp" else self.log(inside)
@@ -596,7 +609,7 @@ class Case:
                 base = logarithm.argument[0]
                 result *= Function(self, base) ** (k // d)
                 if d > 1:
-                    result *= self.variable(symbols.function("root", base, symbols.one, d)) ** (k % d)
+                    result *= self.variable(symbols.function(ROOT, base, symbols.one, d)) ** (k % d)
             else:
                 result *= self.variable(symbols.function("exp", term / d, inside.bottom / scale)) ** k
         return result
@@ -613,7 +626,7 @@ class Case:
                 factor = key.poly / symbols.leading(symbols.unshifted(key.poly))  # alike for all its shifts
                 inside *= Function(self, factor) ** -power
                 lone = symbols.table[used(factor)[0]] if len(factor) == 1 else None
-                if lone and lone.kind in ("exp", "root"):
+                if lone and lone.kind in ("exp", ROOT):
                     part = self.argument(used(factor)[0])
                     parts.append(
                         (self.log(part) * self.number(fmpq(1, lone.degree)) if lone.degree else part, power)
@@ -667,7 +680,7 @@ class Case:
                 require(tree in self.read["parameters"], f"{tree} is no parameter")
                 return self.variable(self.symbols.places[tree])
             case ("site", field, shift) if field in self.read["tied"]:
-                return names[field] if field in names else self._tied(field).shifted(shift)
+                return names[field] if field in names else self.tied(field).shifted(shift)
             case ("site", field, shift):
                 field = f"conj({field})" if way < 0 and field.rstrip("'") in self.read["complex"] else field
                 require(field in fields_of(self.read), f"{field} is no field")
@@ -690,13 +703,18 @@ class Case:
                 return self.log(value(inside), way)
             case ("call", name, inside) if name in FORMULAS:
                 return self.evaluate(parse(FORMULAS[name]), {"x": value(inside)}, way)
-            case ("call", name, inside) if name in SLOPES or name.rstrip("'") in self.read["functions"]:
+            case ("call", name, inside) if self.is_function(name):
                 return self.apply(name, value(inside))
         raise Refused(f"{tree} cannot be read")
 
-    def _tied(self, field: str) -> Function:
+    def is_function(self, kind: str) -> bool:
+        """Whether a symbol may be of this kind. A function of the user's has none from its equation's order on."""
+        order, _ = self.read["functions"].get(kind.rstrip("'"), (0, ""))
+        return kind in ("exp", "log", "atan") or kind.count("'") < order
+
+    def tied(self, field: str) -> Function:
         """A field that a constraint gives, or whose square it gives, in the others."""
-        x = self.symbols.place(Symbol("#0", "unknown"))
+        x = self.symbols.place(Symbol("#0", UNKNOWN))
         tie = self.evaluate(parse(self.read["tied"][field]), {field: Function(self, self.symbols.gens[x])})
         rest, *between, lead = powers_of(tie.top, x)
         require(not any(between), f"its constraint does not give {field}")
@@ -723,21 +741,30 @@ class Case:
         return rates
 
     def _require_simple_zeros(self, rates: Iterable[Function]) -> None:
-        """Whatever the parameters, no argument of a logarithm may have a repeated factor, or share one with another."""
+        """Whatever the parameters, the logarithms, roots and arctangents must each branch at places of their own.
+
+        Then an identity that holds on one branch holds on all, and so a state may put each site on any branch.
+        """
         symbols, polys = self.symbols, [poly for f in rates for poly in (f.top, f.bottom)]
-        inner = list[Poly]()
+        zeros: dict[Any, Poly] = {}  # The root and the logarithm of one polynomial count as one.
         for poly in polys:
-            for symbol in (symbols.table[x] for x in used(poly) if symbols.table[x].sites):
-                polys += symbol.argument
-                if (
-                    symbol.kind in ("log", "root")
-                    and (own := symbols.unshifted(symbol.argument[0])) not in inner
-                ):
-                    inner.append(own)
-        for first, second in product(inner, repeat=2):
+            for x in (x for x in used(poly) if symbols.table[x].sites):
+                polys += symbols.table[x].argument
+                last = max(shift for _, shift in symbols.table[x].sites)
+                name, kind, _, argument, _ = symbols.table[symbols.moved(x, -last)]
+                if kind in ("log", ROOT):
+                    zeros[Key(argument[0])] = argument[0]
+                elif kind == "atan":
+                    zeros[name] = self.reduced(argument[0] ** 2 + argument[1] ** 2)
+        complaint = "its roots, logarithms or arctangents may branch together"
+        require(len({*map(Key, zeros.values())}) == len(zeros), complaint)
+        for first, second in product(zeros.values(), repeat=2):
+            inner = [symbols.table[x].kind for x in used(first) if symbols.table[x].sites]
+            require({*inner} <= {SITE, "exp"} and (len(first) > 1 or SITE in inner), complaint)
             for shift in range(1 - min(shift for _, shift in symbols.sites(second))):
-                for resultant in self._resultants(first, symbols.shifted(second, shift)):
-                    require(resultant, "the arguments of its roots or logarithms have a hidden common factor")
+                require(self.independent(first * (moved := symbols.shifted(second, shift))), complaint)
+                for resultant in self._resultants(first, moved):
+                    require(resultant, complaint)
                     resultant.require_nonzero()
 
     def _resultants(self, first: Poly, second: Poly) -> Iterator[Function]:
@@ -760,7 +787,7 @@ def fields_of(read: dict[str, Any]) -> list[str]:
     return own + [f"conj({name})" for name in own if name.rstrip("'") in read["complex"]]
 
 
-SLOPES = {"exp": "y", "log": "1/t", "atan": "1/(1 + t^2)", "root": "y/(d*t)"}  # where y is the function of t
+SLOPES = {"exp": "y", "log": "1/t", "atan": "1/(1 + t^2)", ROOT: "y/(d*t)"}  # where y is the function of t
 FORMULAS = {
     "sqrt": "x^(1/2)",
     "sinh": "(exp(x) - exp(-x))/2",
@@ -988,11 +1015,13 @@ class Linearisation:
         case, cycle = self.case, self.cycle()
 
         def on_ring(symbol: Symbol) -> Function | None:
-            if symbol.kind != "site" or 0 <= (site := min(symbol.sites))[1] < length:
+            if symbol.kind != SITE or 0 <= (site := min(symbol.sites))[1] < length:
                 return None
             return case.variable(case.symbols.site(site[0], site[1] % length))
 
         wrap, shifts = substitution(case, on_ring), range(0, length * self.p // gcd(length, self.p), self.p)
+        for rate in self.rates.values():  # The flow must be defined on the ring.
+            wrap(rate)
         around = reduce(
             times,
             ({(i, j, 0): wrap(a.shifted(s % length)) for (i, j, _), a in cycle.items()} for s in shifts),
@@ -1102,7 +1131,7 @@ class FormalSymmetry(Linearisation):
 
     def _unknown(self) -> Function:
         self.n_unknowns += 1
-        return self.case.variable(self.case.symbols.place(Symbol(f"#{self.n_unknowns}", "unknown")))
+        return self.case.variable(self.case.symbols.place(Symbol(f"#{self.n_unknowns}", UNKNOWN)))
 
     def fix(self, equation: Poly, x: int) -> None:
         """Put in the value of an unknown constant."""
@@ -1133,7 +1162,7 @@ def consequence(residual: Function, probe: Step) -> Poly:
 
 def derive(case: Case, step: Step, depths: dict[str, int]) -> None:
     """Add equations that follow from the conditions. `depths` says how many may be used at each end."""
-    require(step["end"] in depths, "it is at another end than the one that is said to fail")
+    require(depths.get(step["end"], 0) > 0, "the theorem names no condition at that end")
     if step["rule"] == "ring":
         require(step["length"] > 0, "a ring needs a site")
         residuals = [Linearisation(case, step["end"]).ring_residual(step["length"])]
@@ -1148,7 +1177,7 @@ def derive(case: Case, step: Step, depths: dict[str, int]) -> None:
             symmetry.advance(symmetry.next_equation(), term["pins"])
             for probe in term["constants"]:
                 x = case.symbols.places[probe["for"]]
-                require(case.symbols.table[x].kind == "unknown", "it solves for no unknown constant")
+                require(case.symbols.table[x].kind == UNKNOWN, "it solves for no unknown constant")
                 symmetry.fix(consequence(symmetry.residuals[probe["residual"]], probe), x)
         require(1 - symmetry.level <= depths[step["end"]], "it needs more conditions than the theorem names")
         residuals = symmetry.residuals
@@ -1183,7 +1212,7 @@ def take(case: Case, step: Step, depths: dict[str, int]) -> None:
         case "invert":
             poly = Function(case, case.polynomial(step["nonzero"])).require_nonzero()
             name = f"1/({case.symbols.text(poly)})"
-            case.relate([case.symbols.gens[case.symbols.place(Symbol(name, "unknown"))] * poly - 1])
+            case.relate([case.symbols.gens[case.symbols.place(Symbol(name, UNKNOWN))] * poly - 1])
         case "witness":
             case.witnesses = [*case.witnesses, step["state"]]
             case.learn(nonzero=[case.symbols.one])
@@ -1212,13 +1241,13 @@ def halves(case: Case, text: str) -> tuple[Case, Case]:
 def whole_case(case: Case, member: dict[str, Any], constants: Sequence[Any] = ()) -> Case:
     """All the allowed values of the parameters. The `constants` are those that the proof quotes."""
     for name in case.read["parameters"]:
-        case.symbols.place(Symbol(name, "parameter"))
+        case.symbols.place(Symbol(name, PARAMETER))
     for kind, top, bottom, degree in constants:
+        is_root = kind == ROOT and isinstance(degree, int) and degree > 1
         require(
-            kind not in ("parameter", "unknown", "site") and (kind == "root") == (degree > 1),
-            "a constant is malformed",
+            is_root or (degree == 0 and (kind == SIGN or case.is_function(kind))), "a constant is malformed"
         )
-        if kind == "sign":
+        if kind == SIGN:
             case.symbols.sign(top)
         else:
             require(not degree or bottom == "1", "a radicand has a denominator")
@@ -1244,7 +1273,7 @@ def follow(start: Case, tree: list[Step], listed: dict[int, Any], depths: dict[s
                     waiting += [(nonzero, step["nonzero"], path + "n"), (zero, step["zero"], path + "z")]
                 else:
                     ends[conclude(case, step, listed)] += 1
-            except (Refused, LookupError, TypeError, ValueError, AttributeError) as error:
+            except (Refused, *MALFORMED) as error:
                 cause = error.args[0] if isinstance(error, Refused) else f"it is malformed ({error!r})"
                 raise Refused(f"step {number} of the case '{path}' ({step.get('rule')}): {cause}") from None
     return ends
@@ -1338,20 +1367,29 @@ def check_member(member: dict[str, Any], proof: dict[str, Any]) -> Iterator[str]
         f"  where {name}{chr(39) * k}(t) = {rate}, for a generic solution"
         for name, (k, rate) in read["functions"].items()
     )
-    yield from (f"  with {text} = 0" for text in [*read["constraints"], *read["tied"].values()])
+    yield from (f"  with {text} = 0" for text in read["constraints"])
+    for field, text in read["tied"].items():
+        top, bottom = map(start.symbols.text, ((value := start.tied(field)).top, value.bottom))
+        yield f"  with {text} = 0, taken as {field}[n] = " + (top if bottom == "1" else f"({top})/({bottom})")
+    if read["imaginary"]:
+        yield f"  where {read['imaginary']} is the imaginary unit"
+    if read["complex"] or re.search(r"\b(conj|abs)\(", " ".join(read["equations"].values())):
+        yield f"  where every name is its own conjugate, except: {', '.join(read['complex']) or 'none'}"
+    if start.has_signs:
+        yield "  with either sign of each square root of a product"
     yield from (f"  with {text} nonzero" for text in member.get("nonzero", []))
     where = " or ".join(f"one of the first {depth} at the {end} end" for end, depth in depths.items())
     if any(not branch["conditions"] for branch in listed.values()):
         yield "It is listed as a whole, so nothing is claimed to fail. That it passes is evidence, and is not checked."
     elif not read["parameters"]:
-        yield f"It fails a formal-symmetry condition: {where}."
+        yield "It is undefined." if ends["undefined"] else f"It fails a formal-symmetry condition: {where}."
     else:
         yield f"For all complex values of {', '.join(read['parameters'])}, it fails a formal-symmetry condition,"
-        yield f"{where}, or is undefined, or lies in one of the {len(listed)} listed branches:"
+        yield f"{where}, or is undefined" + (", or lies in one of these branches:" if listed else ".")
         for number, branch in listed.items():
             yield f"  {number} ({branch['verdict']}): {' = '.join(branch['conditions'])} = 0"
-        yield "Nothing is checked of the lattices in those."
-    if any(symbol.kind in ("log", "root") and symbol.sites for symbol in start.symbols.table):
+        yield from ["Nothing is checked of the lattices in those."] * bool(listed)
+    if any(symbol.kind in ("log", ROOT) and symbol.sites for symbol in start.symbols.table):
         yield "A logarithm or a power of a product is taken factor by factor, and equal radicands have equal roots."
     yield f"Cases in the proof: {ends.total()}."
 
@@ -1378,7 +1416,7 @@ def main(arguments: Sequence[str]) -> int:
     except Refused as error:
         print(f"Not checked: {error.args[0]}.")
         return 1
-    except (OSError, LookupError, TypeError, ValueError, AttributeError, NoRoom) as error:
+    except (OSError, NoRoom, *MALFORMED) as error:
         print(f"Not checked: a file is missing or damaged ({error!r}).")
         return 1
     return 0

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..algebra.ring import Poly
 from ..errors import TooLarge
 from .check import (
+    UNKNOWN,
     Case,
     FormalSymmetry,
     Function,
@@ -131,7 +132,7 @@ def eliminated(symmetry: FormalSymmetry, numbers: range, fixes: list[Step]) -> l
             for x in consequences(symmetry.residuals[number])
         ]
         rows.sort(key=lambda row: len(row.poly))
-        unknowns = [[x for x in used(row.poly) if table[x].kind == "unknown"] for row in rows]
+        unknowns = [[x for x in used(row.poly) if table[x].kind == UNKNOWN] for row in rows]
         if (plain := [row for row, own in zip(rows, unknowns, strict=True) if not own]) or not rows:
             return plain
         choices = [

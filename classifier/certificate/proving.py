@@ -72,8 +72,8 @@ def proof_of(member: dict[str, Any]) -> dict[str, Any]:
 
 
 def _declared(symbols: Symbols, constant: check.Symbol) -> list[Any]:
-    if constant.kind == "sign":
-        return ["sign", constant.name.removeprefix("sign(")[:-1], "1", 0]
+    if constant.kind == check.SIGN:
+        return [check.SIGN, constant.name.removeprefix("sign(")[:-1], "1", 0]
     return [
         constant.kind,
         *(symbols.text(part, is_quoted=True) for part in constant.argument),

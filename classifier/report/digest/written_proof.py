@@ -65,7 +65,8 @@ def _by_solving(condition: str, proof: WrittenProof, h: str, factor: str, rest: 
 
 def _contradiction(proof: WrittenProof, subject: str) -> Sentence:
     if "at" not in proof:
-        return [f"{subject} has the term", [proof["term"]], "which no other cancels"]
+        how = "over a common denominator, " if "/" in proof["term"] else ""
+        return [f"{subject} has the term", [proof["term"]], f"{how}which no other cancels"]
     what: Sentence = ["the derivative of its numerator by", proof["by"]] if proof["by"] else ["its numerator"]
     return [
         f"{subject} is not zero: at",

@@ -9,7 +9,7 @@ from ...errors import InputError, excerpt, located, suggestion
 from ...findings.records import VERDICTS, formal_of, ranks_of
 from ...findings.saved import Saved
 from ...reading.family.values import ends, exact, whole
-from ...reading.notation.names import plain_name
+from ...reading.lexis.names import plain_name
 from ..digest import facts
 from . import tables
 
