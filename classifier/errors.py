@@ -5,6 +5,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+# What the loader, the threads and C++ say in place of a MemoryError.
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot map zero-fill",
+    "cannot allocate",
+    "can't start new thread",
+    "bad_alloc",
+    "error return without exception set",  # Python 3.11, when it cannot grow its stack of frames
+)
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the likely cure."""
@@ -48,6 +58,15 @@ def writing_to(folder: object) -> Iterator[None]:
             f"{folder}: the output folder cannot be written: {cause}. Mend that and run the same command again, "
             "which keeps any finished members, or choose another folder with --out"
         ) from None
+
+
+def lacks_memory(error: BaseException | None) -> bool:
+    return error is not None and (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or any(words in str(error).lower() for words in _NO_MEMORY)
+        or lacks_memory(error.__cause__ or error.__context__)
+    )
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -18,7 +18,7 @@ from .ideal import Ideal
 from .modular import Point, seeded_point
 from .nullspace import echelon, matrix_of, nullspace
 from .primes import minimal_primes
-from .ring import Coefficient, Poly, coefficients_of, polynomial_ring, substitute
+from .ring import Coefficient, Poly, coefficients_of, polynomial_ring, square_factors, substitute
 
 # The entries that are not zero, by row and column.
 SparseMatrix: TypeAlias = Mapping[tuple[int, int], Coefficient]
@@ -236,10 +236,7 @@ def _simplified(
     if equation.degrees()[last] > 2:
         return element, equation
     twice_a, b = derivative.derivative(last), derivative.subs({last: 0})
-    number, pieces = (b * b - 2 * twice_a * equation.subs({last: 0})).factor()
-    pieces += [(theta**0 * p, k) for p, k in (number.p * number.q).factor()]
-    outside = prod((piece ** (k // 2) for piece, k in pieces), start=theta**0) / number.q
-    inside = prod((piece for piece, k in pieces if k % 2), start=theta**0) * (1 if number > 0 else -1)
+    outside, inside = square_factors(b * b - 2 * twice_a * equation.subs({last: 0}))
     return {
         p: twice_a * x.subs({last: 0}) + x.derivative(last) * (outside * theta - b)
         for p, x in element.items()

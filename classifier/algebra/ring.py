@@ -8,6 +8,7 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import groupby
+from math import prod
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
@@ -45,6 +46,7 @@ class PolyKey:
 
 # A case split meets the same polynomials again and again.
 _factored: dict[PolyKey, dict[PolyKey, Poly]] = {}
+_FACTORED_BITS = 100  # of a whole number whose square factors are taken out
 
 
 def as_key(value: Coefficient) -> Hashable:
@@ -241,3 +243,21 @@ def coefficients_of(poly: Poly, x: int) -> list[Poly]:
         found.append(poly.subs({x: 0}))
         poly = slope / len(found)
     return [*found, poly]
+
+
+def square_factors(poly: Poly) -> tuple[Poly, Poly]:
+    """The pair (a, b) with poly = a^2*b, where b has whole coefficients and no square factor.
+
+    Only a number that is too large to factor quickly may keep one.
+    """
+    content, pieces = poly.factor()
+    number: Any = fmpq(content).p * fmpq(content).q
+    if number.bit_length() <= _FACTORED_BITS:
+        root = prod((p ** (k // 2) for p, k in number.factor()), start=1)
+    else:
+        root = abs(number).isqrt() if abs(number).is_square() else 1
+    one = poly.context().constant(1)
+    return (
+        prod((piece ** (k // 2) for piece, k in pieces), start=one * root / fmpq(content).q),
+        prod((piece for piece, k in pieces if k % 2), start=one * (number // root**2)),
+    )

@@ -37,6 +37,7 @@ class PeriodicChain:
     """
 
     def __init__(self, source: BranchSource, size: int, values: Mapping[Any, Any]) -> None:
+        self._arguments = source, size, dict(values) if isinstance(values, Mapping) else values
         heading, member, branch = source
         model = describe({"equations": {}, **heading["family"]}, {}).model
         self.size, self._cell = _checked_size(size, model.cell), model.cell
@@ -82,6 +83,10 @@ class PeriodicChain:
         with _defined("a density", "; `branch_at` gives the branch of special values"):
             self._densities = [*map(plain.formula, densities)]
             self._unknown = self._needing_a_constant(plain, source)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its formulas are closures, so another process compiles them again."""
+        return PeriodicChain, self._arguments
 
     def __repr__(self) -> str:
         return f"PeriodicChain(size={self.size}, fields={self.fields}, dtype={self.dtype})"

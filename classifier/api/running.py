@@ -6,8 +6,9 @@ import math
 import os
 import shlex
 import sys
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -25,8 +26,9 @@ from ..reading.family.values import exact, whole
 from ..reading.formats.files import as_path
 from ..report.digest.claims import CLASSIFY_ADVICE
 from ..report.folder import claimed, write_files
+from ..sweep.bounded import within
 from ..sweep.checkpoint import Checkpoint
-from ..sweep.job import Job, check_beforehand, is_undecided
+from ..sweep.job import Interrupted, Job, check_beforehand, is_undecided
 from ..sweep.run import sweep
 from ..timing import step
 from ..version import VERSION
@@ -35,6 +37,7 @@ from .family import keys_of, options_of
 log = logging.getLogger(__name__)
 
 _MANY_PARAMETERS = 8
+_SECONDS_TO_CHECK = 1.0  # that a run with a time limit spends on faults of the family as a whole
 
 
 def run_command(
@@ -46,7 +49,10 @@ def run_command(
     out: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Saved:
-    job, size = Job(command, family.model, options_of(family, options), _seconds(timeout)), family.model.size
+    job, size = (
+        Job(command, family.model, options_of(family, options), seconds_in(timeout)),
+        family.model.size,
+    )
     if command != "classify" and options.get("certificate"):
         raise InputError("only `classify` writes a certificate, as only it states a theorem")
     with located("jobs"):
@@ -57,7 +63,11 @@ def run_command(
                 f"the grid has {excerpt(f'{size:,}' if size < 10**30 else 'over 10^30')} members, beyond "
                 f"the limit of {job.options.max_members:,}; shrink it, or raise the limit with --max-members"
             )
-        check_beforehand(job, size)
+        if job.timeout:
+            with suppress(Interrupted):  # Any fault then shows in its member.
+                within(_SECONDS_TO_CHECK, check_beforehand, job, size)
+        else:
+            check_beforehand(job, size)
     heading = _heading(family, job)
     with ExitStack() as stack:
         folder = stack.enter_context(claimed(as_path(out))) if out is not None else None
@@ -69,13 +79,15 @@ def run_command(
             )
         identity = [command, heading["family"], heading["options"] | {"certificate": False}]
         checkpoint = Checkpoint(folder, identity, job.timeout) if folder else None
+        start = time.monotonic()
         with step(log, command):
             outcomes = sweep(job, size, processes, scheduler, checkpoint)
         saved = Saved(heading, _Members(family.model, outcomes))
         if command == "classify" and job.options.certificate:
             from ..certificate.files import certified  # here, as most runs have no use for the checker
 
-            saved = Saved(heading, *certified(family.model, heading["family"], saved.members, job.timeout))
+            left = job.timeout and max(job.timeout * size - (time.monotonic() - start), _SECONDS_TO_CHECK)
+            saved = Saved(heading, *certified(family.model, heading["family"], saved.members, left))
         if folder and checkpoint:
             with step(log, "writing the report"):
                 write_files(saved, folder)
@@ -106,7 +118,7 @@ class _Members:
             yield {"values": dict(zip(grid, values, strict=True)), **cast(Outcome, decoded(outcome))}
 
 
-def _seconds(timeout: Any) -> float | None:
+def seconds_in(timeout: Any) -> float | None:
     if timeout is None or timeout == math.inf:
         return None
     with located("timeout"):

@@ -2,11 +2,9 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
 
-from ..errors import InputError, SweepStopped
+from ..errors import InputError, SweepStopped, lacks_memory
 from ..reading.formats.catalogue import catalogue
-from ..timing import log_on_stderr
 from .flags import parsed
 from .streams import forgiving_streams
 
@@ -46,16 +44,20 @@ def _run(words: Sequence[str]) -> int:
         arguments = parsed(words)
         if arguments.command == "list":
             return _list()
-        from .commands import COMMANDS  # not before: `--help` and `list` load no algebra
+        from .commands import run  # not before: `--help` and `list` load no algebra
 
-        with log_on_stderr() if vars(arguments).get("verbose") else nullcontext():
-            return COMMANDS[arguments.command](arguments)
+        return run(arguments)
     except InputError as error:
         return _fail(f"error: {error}", BAD_INPUT)
     except (SweepStopped, OSError) as error:
         return _fail(f"stopped: {error}. {_RESUME}", UNFINISHED)
     except KeyboardInterrupt:
         return _fail(f"Interrupted. {_RESUME}", INTERRUPTED)
+    except Exception as error:
+        if not lacks_memory(error):
+            raise
+    # Outside the handler, whose traceback holds the memory.
+    return _fail(f"stopped: out of memory, or of threads. {_RESUME}", UNFINISHED)
 
 
 def _fail(message: str, status: int) -> int:

@@ -7,14 +7,14 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from ..api.compare import compare_described, with_shared_values
 from ..api.family import described, options_of
 from ..api.result import load
-from ..api.running import run_command
+from ..api.running import run_command, seconds_in
 from ..api.verify import verify_described, verify_lax
 from ..errors import InputError, excerpt, located
 from ..findings.saved import read_json
@@ -36,13 +36,32 @@ from ..report.text.selection import selected_rows
 from ..report.text.summary import summary
 from ..search.densities.written_system import written_system
 from ..study.subject import Study
-from ..timing import step
+from ..sweep.bounded import within
+from ..sweep.job import Interrupted
+from ..timing import log_on_stderr, step
 
 log = logging.getLogger(__name__)
 
 DONE, NOT_CONSERVED, UNFINISHED = 0, 1, 3
+_SWEEPS = ("scan", "classify", "densities")
 _BRIEF = ("branch", "verdict", "solved", "ranks", "searched_to", "symmetry_orders", "known_as")
 _BRIEF_OF_CLASS = ("branch", "verdict", "formal", "reach", "ranks", "known_as", "solved", "lattice")
+
+
+def run(arguments: Namespace) -> int:
+    """A sweep keeps its own time. Any other command with a time limit runs in a process that can be stopped."""
+    if arguments.command in _SWEEPS or not (seconds := seconds_in(vars(arguments).get("timeout"))):
+        return _run_here(arguments)
+    try:
+        return within(seconds, _run_here, arguments)
+    except Interrupted as error:
+        print(f"undecided: {error}", file=sys.stdout if arguments.command == "verify" else sys.stderr)
+        return UNFINISHED
+
+
+def _run_here(arguments: Namespace) -> int:
+    with log_on_stderr() if vars(arguments).get("verbose") else nullcontext():
+        return COMMANDS[arguments.command](arguments)
 
 
 def _scan(arguments: Namespace) -> int:
@@ -71,8 +90,8 @@ def _densities(arguments: Namespace) -> int:
         _tell(
             ["The file gives a form of the density, which is solved for; --ranks searches the full ansatz."]
         )
-        _verify(Namespace(**{**vars(arguments), "density": None}))
-        return DONE
+        status = run(Namespace(**{**vars(arguments), "command": "verify", "density": None, "verbose": False}))
+        return UNFINISHED if status == UNFINISHED else DONE
     saved = run_command("scan", family, **keywords)
     seen = overview(saved, 1)
     _tell(notes(saved, seen))
@@ -122,7 +141,8 @@ def _export(arguments: Namespace) -> int:
     family = _family(arguments)
     if arguments.rank is None:
         raise InputError("export needs --rank R")
-    options = options_of(family, _keywords(arguments) | {"symmetries": 0})
+    keywords = {name: value for name, value in _keywords(arguments).items() if name in READERS}
+    options = options_of(family, keywords | {"symmetries": 0})
     with located(family.source), step(log, "building the linear system"):
         require_one_member(family.model, "export")
         search = Study.of(family.model, options).level_search

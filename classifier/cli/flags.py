@@ -2,10 +2,11 @@
 
 import argparse
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from ..errors import InputError, suggestion
+from ..errors import InputError, excerpt, suggestion
 from ..version import VERSION
 
 _FLAGS: dict[str, dict[str, Any]] = {
@@ -55,7 +56,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": "worker processes (default: all cores); the result does not depend on it",
     },
-    "--timeout": {"metavar": "SECONDS", "help": "limit for one member"},
+    "--timeout": {"metavar": "SECONDS", "help": "limit for the search; on a grid, for each member"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on that Dask cluster"},
     "--verbose": {
         "action": "store_true",
@@ -103,12 +104,29 @@ _ON_A_FAMILY = {
     "verify": ("test a conserved density, or the matrix U of a Lax pair", "--density --set --format"),
     "export": (
         "print one rank's ansatz and linear system",
-        "--rank --to --set --span --zero-degree --max-blocks",
+        "--rank --to --set --span --zero-degree --max-blocks --timeout",
     ),
 }
 
 
+class _Once(argparse.Action):
+    """A flag that takes one value. If it is given again, the last counts, and a note says so."""
+
+    def __call__(
+        self, parser: Any, namespace: argparse.Namespace, value: Any, flag: str | None = None
+    ) -> None:
+        if flag and (earlier := getattr(namespace, self.dest)) not in (None, value):
+            print(
+                f"Note: {flag} {excerpt(value)} takes the place of {flag} {excerpt(earlier)}.",
+                file=sys.stderr,
+            )
+        setattr(namespace, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def add_argument(self, *names: Any, **settings: Any) -> argparse.Action:
+        return super().add_argument(*names, **{"action": _Once, **settings})
+
     def error(self, message: str) -> NoReturn:
         if found := re.search(r"invalid choice: '(.*)' \(choose from (.*)\)", message):
             message = f"{message[: found.start()]}there is no '{found[1]}'" + suggestion(
@@ -154,7 +172,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     compare = add("compare", "say whether two lattices are the same, with the map or the proof")
     for name in ("first", "second"):
         compare.add_argument(name, metavar=name.upper(), help="a family with one member, as for scan")
-    for flag in ("--set", "--verbose"):
+    for flag in ("--set", "--timeout", "--verbose"):
         compare.add_argument(flag, **_FLAGS[flag])
     compare.add_argument("--json", action="store_true", help="print the answer as JSON")
     add("list", "show the catalogue")

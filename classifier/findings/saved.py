@@ -1,6 +1,7 @@
 """results.json: writing it, and reading it back with every part checked. docs/output.md has the format."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -24,6 +25,7 @@ from .records import Heading, MemberRecord, OptionsRecord
 
 FORMAT = 1
 FILE = "results.json"
+_HEADING_BYTES = 100  # in which a file of ours names its format
 
 
 class Members(Protocol):
@@ -101,12 +103,9 @@ def read_json(path: Path) -> Saved:
                 f"the saved result is damaged, and is not JSON ({error}); run the scan again"
             ) from None
         version = data.get("format") if isinstance(data, dict) else None
-        if type(version) is int and version > FORMAT:
-            raise InputError(
-                f"it has the newer format {version}, and this release reads {FORMAT}; upgrade lattice-classifier"
-            )
+        _refuse_newer(version)
         fault = (
-            _fault(data, _File, "") or _inconsistency(data["members"])
+            _fault(data, _File, "") or _lack_of_fields(data) or _inconsistency(data["members"])
             if type(version) is int and version == FORMAT
             else "it names no format"
         )
@@ -114,6 +113,32 @@ def read_json(path: Path) -> Saved:
             raise InputError(f"the saved result is damaged: {fault}; run the scan again")
     members = data.pop("members")
     return Saved(data, members)
+
+
+def protect_newer(folder: Path) -> None:
+    """Refuse a folder whose result a later release has written, since this one could not make it again."""
+    try:
+        with (folder / FILE).open("rb") as file:
+            start = file.read(_HEADING_BYTES)
+            if not (found := re.match(rb'\s*\{\s*"format":\s*([0-9]{1,9})\s*,', start)):
+                data = json.loads(start + file.read())
+    except (OSError, ValueError, RecursionError):
+        return
+    with located(str(folder / FILE)):
+        version = int(found[1]) if found else isinstance(data, dict) and data.get("format")
+        _refuse_newer(version, ", or choose another folder with --out")
+
+
+def _refuse_newer(version: Any, cure: str = "") -> None:
+    if type(version) is int and version > FORMAT:
+        raise InputError(
+            f"it has the newer format {version}, and this release reads {FORMAT}; upgrade lattice-classifier{cure}"
+        )
+
+
+def _lack_of_fields(heading: dict[str, Any]) -> str | None:
+    is_empty = heading.get("fields") == [] or heading["family"].get("equations") in ({}, [], "")
+    return "it has no fields" if is_empty else None
 
 
 def _fault(value: Any, kind: Any, place: str) -> str | None:
@@ -176,6 +201,8 @@ def _inconsistency(members: list[MemberRecord]) -> str | None:
             lacks_reach = formal and formal["result"] != "open" and len(reach) != 2
             if lacks_reach or (formal and not _FORMAL_KEYS[formal["result"]] <= formal.keys()):
                 return f"members[{index}].branches[{number}] has only part of its formal result"
+            if branch.get("dimension", 0) < 0:
+                return f"members[{index}].branches[{number}] has a negative dimension"
             parts = (part["formal"] for part in branch.get("triangular", []))
             if not all(_FORMAL_KEYS[result["result"]] <= result.keys() for result in parts):
                 return f"members[{index}].branches[{number}] has only part of a closed part's formal result"

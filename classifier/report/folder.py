@@ -13,7 +13,7 @@ from typing import TextIO
 from filelock import FileLock, Timeout
 
 from ..errors import writing_to
-from ..findings.saved import FILE, Saved, write_json
+from ..findings.saved import FILE, Saved, protect_newer, write_json
 from .page.document import page
 from .text import tables
 from .text.graph import write_graphml
@@ -48,6 +48,7 @@ def claimed(folder: Path) -> Iterator[Path]:
         with writing_to(folder):
             folder.mkdir(parents=True, exist_ok=True)
             _lock(folder, stack)
+            protect_newer(folder)
             with _staging(folder):
                 for name in WRITERS:
                     if (folder / name).is_dir():

@@ -1,7 +1,7 @@
 """Finished members, and the finished tasks of long ones, saved as they arrive so that a command can resume.
 
 The file's name is a hash of the family, the search options and the release. It is only appended to, a line
-at a time, and each line has a checksum, so a half-written or damaged one is passed over.
+at a time, and each line has a checksum, so a half-written or damaged one is passed over, with a note.
 """
 
 import hashlib
@@ -54,21 +54,29 @@ class Checkpoint:
         self._append([f"{_TASK} {index} {key} {answer}"])
 
     def close(self, is_complete: bool) -> None:
-        """Once the report is written, only an unfinished sweep's own checkpoint is of use."""
+        """Once a whole report is written, this checkpoint is of no use. Those of other commands stay."""
         if not is_complete:
             self._append([_END])
+            return
         with writing_to(self.path.parent):
-            for path in self.path.parent.glob(".checkpoint-*"):
-                if is_complete or path != self.path:
-                    path.unlink(missing_ok=True)
+            self.path.unlink(missing_ok=True)
 
     def _entries(self) -> Iterator[str]:
+        n_damaged = 0
         if self.path.exists():
             with writing_to(self.path.parent), self.path.open("rb") as file:
                 for line in file:
                     checksum, _, entry = line.rstrip(b"\n").partition(b" ")
                     if checksum == self._checksum(entry):
                         yield entry.decode()
+                    elif line.strip():
+                        n_damaged += 1
+        if n_damaged:
+            lines = "1 line" if n_damaged == 1 else f"{n_damaged:,} lines"
+            print(
+                f"Note: {self.path} is damaged or cut short in {lines}; that work is done again.",
+                file=sys.stderr,
+            )
 
     def _append(self, entries: Iterable[str]) -> None:
         lines = [b"\n%b %b" % (self._checksum(entry), entry) for entry in map(str.encode, entries)]

@@ -71,7 +71,7 @@ class Dispatcher:
         self.sharing: set[int] = set()  # members whose own processes only wait for answers
 
     def outcomes(self) -> Generator[Finished, None, None]:
-        """The outcomes as they arrive, in any order."""
+        """The outcomes as they arrive, in any order. While nothing happens, there is an empty list now and then."""
         finished = Finished()
         if not self.engine.cores():
             print("The cluster has no worker yet; waiting for one.", file=sys.stderr)
@@ -90,6 +90,8 @@ class Dispatcher:
                     self.tell(event)
                 case Ended():
                     finished = self._end(event)
+                case None:
+                    yield []
 
     def _fill(self) -> None:
         cores = self.engine.cores()

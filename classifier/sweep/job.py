@@ -1,6 +1,5 @@
 """The work on one member, wherever it runs. Outcomes travel and are kept as JSON text, which is small."""
 
-import errno
 import json
 import logging
 import time
@@ -11,7 +10,7 @@ from itertools import chain
 from typing import NamedTuple, Protocol
 
 from ..algebra.worklist import Solver
-from ..errors import InputError, MemberError, TooLarge
+from ..errors import InputError, MemberError, TooLarge, lacks_memory
 from ..lattice.model import Model
 from ..members.choosing import work_on
 from ..members.work import Work
@@ -23,15 +22,6 @@ log = logging.getLogger(__name__)
 
 NOTHING_YET = '{"status": "undecided", "weights": {}, "branches": []}'
 OUT_OF_MEMORY = "out of memory"
-# What the loader, the threads and C++ say in place of a MemoryError.
-_NO_MEMORY = (
-    "failed to map segment",
-    "cannot map zero-fill",
-    "cannot allocate",
-    "can't start new thread",
-    "bad_alloc",
-    "error return without exception set",  # Python 3.11, when it cannot grow its stack of frames
-)
 _PROBES = 20
 # With no time limit, stages are recorded only in case the search breaks off. Most members of a grid are too quick.
 _MOMENT = 0.005  # seconds before the first record of a member with no symbolic parameter
@@ -142,18 +132,9 @@ def reason_for(error: Exception) -> str:
     """Why a search stopped, as users read it."""
     if isinstance(error, Interrupted | InputError):
         return str(error)
-    if _lacks_memory(error):
+    if lacks_memory(error):
         return OUT_OF_MEMORY
     return f"a fault in lattice-classifier, please report it: {type(error).__name__}: {error}"
-
-
-def _lacks_memory(error: BaseException | None) -> bool:
-    return error is not None and (
-        isinstance(error, MemoryError)
-        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
-        or any(words in str(error).lower() for words in _NO_MEMORY)
-        or _lacks_memory(error.__cause__ or error.__context__)
-    )
 
 
 def out_of_time(timeout: float | None) -> str:

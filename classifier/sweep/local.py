@@ -2,11 +2,12 @@
 
 import gc
 import queue
+import threading
 from collections.abc import Generator, Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs, parallel_config
 
 from ..search.densities.packed_blocks import forget_shared
 from .dispatch import Ended, Engine
@@ -33,10 +34,22 @@ def in_this_process(job: Job, members: Iterable[int]) -> Generator[Finished, Non
 @contextmanager
 def local_engine(sweep: str, jobs: int, members: int) -> Iterator[Engine]:
     """joblib never asks an exhausted generator again, so each of its calls takes work until the sweep is over."""
-    engine = _Threads(sweep, jobs)
+    # With JOBLIB_MULTIPROCESSING=0, or no shared memory, joblib would make its calls in this thread.
+    with parallel_config(backend="threading"):
+        has_threads = effective_n_jobs(2) > 1
+    engine = _Threads(sweep, jobs if has_threads else 1)
     threads = jobs + max(1, min(jobs, members))  # a member that shares its tasks keeps a thread, but no core
-    with Parallel(threads, "threading", "generator", batch_size=1, pre_dispatch="all") as parallel:
-        calls = parallel(delayed(engine.serve)() for _ in range(threads))
+    with ExitStack() as stack:
+        calls: Iterable[None]
+        if has_threads:
+            parallel = stack.enter_context(
+                Parallel(threads, "threading", "generator", batch_size=1, pre_dispatch="all")
+            )
+            calls = parallel(delayed(engine.serve)() for _ in range(threads))
+        else:
+            threads, calls = 2, []
+            for _ in range(threads):
+                threading.Thread(target=engine.serve, daemon=True).start()
         try:
             yield engine
         finally:

@@ -5,7 +5,7 @@ tells the dispatcher `News`, what was `Answered` and what was `Logged`, and ends
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..algebra.worklist import TaskPlace
 from .job import Progress
@@ -14,7 +14,7 @@ from .journal import Journal
 Finished: TypeAlias = list[tuple[int, str]]  # each member's number and outcome
 
 # What a worker says to its thread. Only COLLECT is answered: with whether it may share its tasks, and their answers.
-STARTED, PROGRESS, TEXT, SOLVED, ASKED, COLLECT, LOGGED, FINISHED, END = range(9)
+STARTED, PROGRESS, TEXT, SOLVED, ASKED, COLLECT, LOGGED, FINISHED, END, PRINTED = range(10)
 
 
 class Order(NamedTuple):
@@ -53,6 +53,14 @@ class Errand(NamedTuple):
     member: int
     key: str
     packed_task: str
+
+
+class Call(NamedTuple):
+    """A function that a worker is to call, so that it can be stopped."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    encoding: str  # of the standard output to which its text goes
 
 
 class Answered(NamedTuple):

@@ -7,8 +7,6 @@ import sys
 import uuid
 from contextlib import ExitStack, closing
 
-from tqdm import tqdm
-
 from ..errors import SweepStopped
 from .checkpoint import Checkpoint
 from .cluster import cluster_engine
@@ -16,6 +14,7 @@ from .dispatch import Dispatcher
 from .job import Job, is_undecided
 from .local import in_this_process, local_engine
 from .messages import Answered, Event, Logged, News, Order
+from .meter import Meter
 
 log = logging.getLogger(__name__)
 
@@ -29,31 +28,30 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
         n_tasks = sum(map(len, journals.values()))
         parts = f", and {n_tasks:,} ranks or cases of the others" if journals else ""
         print(f"Resuming: {size - len(members):,} of {size:,} members are saved{parts}.", file=sys.stderr)
-    job = job._replace(is_logged=log.isEnabledFor(logging.INFO))
-    # With None, the bar is shown only on a terminal. The lines of a log would tear it.
-    hides_bar = True if job.is_logged else None
-    bar = tqdm(total=size, initial=size - len(members), unit=" members", disable=hides_bar, leave=False)
+    is_logged = log.isEnabledFor(logging.INFO)
+    job = job._replace(
+        is_logged=is_logged or (size == 1 and not scheduler)
+    )  # The meter names a lone member's steps.
+    meter = Meter(size, size - len(members), is_logged)
 
     def label(member: int) -> str:
         return f"member {member}: " if size > 1 else ""
 
-    latest = ""  # the last news of a long member
-
     def tell(event: Event) -> None:
-        nonlocal latest
         if isinstance(event, News) and event.progress.text:
-            if event.progress.text != latest:
-                latest = event.progress.text
-                log.info("%s%s", label(event.member), latest)
-            bar.set_postfix_str(label(event.member) + event.progress.text)
+            if (news := label(event.member) + event.progress.text) != meter.news:
+                meter.news = news
+                log.info("%s", news)
         elif isinstance(event, Answered) and checkpoint:
             checkpoint.add_task(event.member, event.key, event.text)
         elif isinstance(event, Logged):
             logging.getLogger(event.logger).info("%s%s", label(event.member), event.text)
+            meter.hear(event.text)
+        meter.advance()
 
     blank = Order(uuid.uuid4().hex, pickle.dumps(job), job.timeout, [], {})
     try:
-        with bar, ExitStack() as stack:
+        with closing(meter), ExitStack() as stack:
             if scheduler or jobs > 1 or job.timeout or checkpoint:
                 engine = stack.enter_context(
                     cluster_engine(blank.sweep, scheduler)
@@ -64,13 +62,13 @@ def sweep(job: Job, size: int, jobs: int, scheduler: str | None, checkpoint: Che
             else:
                 batches = in_this_process(job, members)
             for finished in stack.enter_context(closing(batches)):
-                if checkpoint:
+                if checkpoint and finished:
                     checkpoint.add(finished)
                 for index, outcome in finished:
                     outcomes[index] = sys.intern(outcome)
-                    if job.is_logged and is_undecided(outcome):
+                    if is_logged and is_undecided(outcome):
                         log.info("%sundecided: %s", label(index), json.loads(outcome).get("reason", ""))
-                bar.update(len(finished))
+                meter.advance(len(finished))
     except OSError as error:  # the system has run out of something; a fault in the folder is reported as such
         raise SweepStopped(str(error.strerror or error)) from None
     return outcomes

@@ -1,30 +1,32 @@
 """The program that a worker process runs.
 
-A request is an `Order` or an `Errand`. The replies for each member of an order are STARTED, any number of messages
-about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. Any
-number of LOGGED may come in between. The last reply to each
-request says whether the process is worn out, and should be replaced.
+A request is an `Order`, an `Errand` or a `Call`. The replies for each member of an order are STARTED, any number of
+messages about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. The last reply to
+those two says whether the process is worn out, and should be replaced. A call has any number of PRINTED, and END with
+its value. Any number of LOGGED may come in between.
 """
 
 import gc
+import io
 import logging
 import os
 import pickle
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from functools import lru_cache, partial
 from importlib import import_module
-from typing import Any
+from typing import Any, TextIO, cast
 
 from ..algebra.worklist import solved
+from ..errors import InputError
 from ..members.work import Work
 from ..search.densities.packed_blocks import forget_shared
 from ..timing import PACKAGE
-from .job import OUT_OF_MEMORY, Job, ran_out_of_memory, reason_for, search_member
+from .job import OUT_OF_MEMORY, Interrupted, Job, ran_out_of_memory, reason_for, search_member
 from .journal import Texts, packed, restored
-from .messages import END, FINISHED, LOGGED, PROGRESS, STARTED, Errand, Order
+from .messages import END, FINISHED, LOGGED, PRINTED, PROGRESS, STARTED, Call, Errand, Order
 from .process import READY
 from .tasks import Tasks
 
@@ -47,12 +49,14 @@ def serve() -> None:
         replies.flush()
 
     logging.getLogger(PACKAGE).addHandler(_Forwarder(reply))
-    limit = _peak_memory() + _MOST_GROWTH  # On Linux the peak starts from the size of the parent.
+    limit = _peak_memory() + _MOST_GROWTH
     with suppress(EOFError, BrokenPipeError):
         while True:
             if isinstance(request := _receive(), Errand):
                 text, failure = _run_errand(request)
                 reply(text, failure, failure == OUT_OF_MEMORY or _peak_memory() > limit)
+            elif isinstance(request, Call):
+                reply(END, _called(reply, request))
             else:
                 _search_all(reply, request)
                 reply(END, _peak_memory() > limit)
@@ -71,10 +75,41 @@ class _Forwarder(logging.Handler):
         self.reply(LOGGED, record.name, f"process {os.getpid()}: {record.getMessage()}")
 
 
+class _Relay(io.TextIOBase):
+    """Stands for a standard stream of the process that drives this one."""
+
+    def __init__(self, reply: Callable[..., None], stream: str, encoding: str) -> None:
+        self.reply, self.stream, self._encoding = reply, stream, encoding
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return self._encoding
+
+    def write(self, text: str) -> int:
+        self.reply(PRINTED, self.stream, text)
+        return len(text)
+
+
+def _called(reply: Callable[..., None], call: Call) -> Any:
+    """Its value, or the exception that it raises."""
+    output, errors = (cast(TextIO, _Relay(reply, name, call.encoding)) for name in ("stdout", "stderr"))
+    gc.enable()
+    try:
+        with redirect_stdout(output), redirect_stderr(errors):
+            return call.function(*call.arguments)
+    except InputError as error:
+        return error
+    except Exception as error:
+        return Interrupted(reason_for(error))
+
+
 def _peak_memory() -> int:
     """The most bytes that this process has held so far. Windows does not say."""
     if sys.platform == "win32":
         return 0
+    with suppress(OSError, IndexError), open("/proc/self/status") as status:
+        # On Linux, getrusage starts from the peak of the parent.
+        return 1024 * int(status.read().split("VmHWM:")[1].split()[0])
     import resource
 
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

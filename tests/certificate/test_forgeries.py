@@ -1,6 +1,5 @@
 """False statements with proofs that are written to pass. Each lattice here is Volterra's in some disguise."""
 
-
 import pytest
 from properties.spoiling import refusal
 
@@ -85,7 +84,9 @@ def test_the_search_finds_no_proof_of_a_false_statement(equations):
 def test_a_state_cannot_put_a_hidden_square_on_two_branches():
     member = excluded(VOLTERRA)
     member["read"]["equations"]["u'"] += "*sqrt(exp(u[n]) - 2*exp(u[n]/2) + 1)/(exp(u[n]/2) - 1)"
-    assert "branch together" in complaint(member, [ring(3, at=["3*n - 1"]), EMPTY])
+    assert "branch together" in complaint(
+        member, [{"rule": "witness", "state": ["2"]}, ring(3, at=["3*n - 1"]), EMPTY]
+    )
 
 
 def test_a_derivative_that_the_equation_gives_is_written_out():

@@ -366,12 +366,14 @@ def test_too_few_file_descriptors_are_not_blamed_on_the_folder(start, write, lim
     assert "open files" in line and "folder" not in line and process.returncode == 3
 
 
-def test_the_checkpoints_of_earlier_families_go_once_a_report_is_written(tmp_path, timeout_clock):
+def test_a_run_deletes_no_checkpoint_but_its_own(tmp_path, timeout_clock):
     timeout_clock(at_rank(1, LATE))
     assert not scan("toda", timeout=1, out=tmp_path).complete
     timeout_clock("")
     assert list(tmp_path.glob(".checkpoint-*"))
     scan("volterra", out=tmp_path)
+    assert len(list(tmp_path.glob(".checkpoint-*"))) == 1
+    scan("toda", out=tmp_path)
     assert not list(tmp_path.glob(".checkpoint-*"))
 
 

@@ -79,10 +79,12 @@ class ClosedChain:
         numbers = sampler.states(states, places, places, lambda site: site % sites)
         self.chance, self.point, self.modulus = sampler.chance, sampler.point, sampler.modulus
         self.values = {
-            field: np.array([[state[variable(field, site)] for site in places] for state in numbers])
+            field: np.array(
+                [[state[variable(field, site)] for site in places] for state in numbers], np.int64
+            )
             for field in (*ring.unrelated, *ring.radicands)
         }
-        self.parameters: list[Array] = [np.array([[value]]) for value in self.point.values]
+        self.parameters: list[Array] = [np.array([[value]], np.int64) for value in self.point.values]
         self._changes: dict[int, Array] = dict.fromkeys(ring.fields, np.zeros((1, sites), np.int64))
         self._generator, self._inverse = cache(self._new_generator), cache(self._new_inverse)
         # The value of a slope needs no derivatives, so zeros will do while the slopes are found.

@@ -173,7 +173,7 @@ def _running_sums(array: Array, axis: int, modulus: int) -> Array:
 
 @lru_cache(maxsize=64)
 def _reciprocals(count: int, modulus: int) -> Array:
-    return np.array([pow(k, -1, modulus) for k in range(1, count + 1)])[:, None, None]
+    return np.array([pow(k, -1, modulus) for k in range(1, count + 1)], np.int64)[:, None, None]
 
 
 def _remainders(first: Array, second: Any, modulus: int) -> Array:
@@ -188,5 +188,5 @@ def _pairs(order: int) -> tuple[Array, Array, Array]:
     for s, t in product((0, 1), range(order)):
         starts.append(len(pairs))
         pairs += [(a, b, s - a, t - b) for a in range(s + 1) for b in range(t + 1)]
-    powers = tuple(np.array(pairs).T.copy())
+    powers = tuple(np.array(pairs, np.int64).T.copy())
     return powers[:2], powers[2:], np.array(starts)

@@ -45,6 +45,9 @@ from .vectors import Components, Quantity, cross, dot, each
 
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
 _TWO = Number(Fraction(2))
+_LONG = 300  # characters of a saved expression
+_FACTORS = re.compile(r"([*/])([^*/]*)")
+_PLAIN_FACTOR = re.compile(r"[0-9]+|[A-Za-z][A-Za-z0-9]*'?(\[n([-+][0-9]+)?\])?(\^[0-9]+)?")
 TOTAL = "total"  # the function that stands for a sum over all sites
 _OF_VECTORS = {"dot": dot, "cross": cross}
 _CALLED = (*LOOPS, *TRANSPARENT, *_OF_VECTORS, *ROLLS, *POWERS, "monomials")
@@ -70,9 +73,30 @@ def parse(text: str, fields: Collection[str] = (), names: Context | None = None)
 
 def parse_saved(text: str, fields: Collection[str]) -> Node:
     """The syntax tree of text that the search printed, however long, or that an earlier release kept as typed."""
+    if len(text) > _LONG and (polynomial := _printed_polynomial(text, fields)):
+        return polynomial
     tokens, context = trimmed(grouped(text, as_tex=False)), Context(fields, has_braced_sites=True, text=text)
     is_printed = text.isascii() and not re.search(r"_(?:n|[0-9]+)[A-Za-z]", text)
     return _SavedParser((attached if is_printed else symbols_of)(tokens, context), context).expression()
+
+
+def _printed_polynomial(text: str, fields: Collection[str]) -> Node | None:
+    """The same tree, many times faster, for a sum of monomials with no bracket. Each factor is parsed once."""
+    words = ("- " + text[1:] if text[0] == "-" else "+ " + text).split(" ")
+    factors: dict[tuple[str, str], tuple[int, Node]] = {}
+    terms: list[tuple[int, Node]] = []
+    if len(words) % 2 or len(words) < 4 or not {*words[::2]} <= {"+", "-"}:
+        return None
+    for sign, term in zip(words[::2], words[1::2], strict=True):
+        parts = _FACTORS.findall("*" + term)
+        for way, factor in (part for part in parts if part not in factors):
+            if not _PLAIN_FACTOR.fullmatch(factor):
+                return None
+            node = Number(Fraction(int(fmpz(factor)))) if factor.isdigit() else parse_saved(factor, fields)
+            factors[way, factor] = 1 if way == "*" else -1, node
+        own = tuple(map(factors.__getitem__, parts))
+        terms.append((1 if sign == "+" else -1, Product(own) if own[1:] else own[0][1]))
+    return Sum(tuple(terms))
 
 
 class Parser(Sites):

@@ -7,7 +7,7 @@ from ...findings.records import BranchRecord, NonlocalTerm, OutcomeRecord, outco
 from ...findings.structures import LaxRecord, MatrixRecord, OperatorTerm
 from ...reading.notation.parser import parse_saved
 from ...syntax.printer import Printer, as_text
-from ...syntax.tree import Node
+from ...syntax.tree import Node, site_at
 from .operators import Display, local_entries, width_of
 
 _EXTENTS = (  # the option, its label, the name of what it seeks, and the identity
@@ -56,7 +56,9 @@ class StructureWriter(NamedTuple):
         if not (found and self.lattice):
             return found
         plain = self._replace(read=lambda text: parse_saved(text, self.lattice))
-        displays = [plain.matrix(f"{name}'", [[rate]]) for name, rate in self.lattice.items()]
+        displays = [
+            plain.matrix(self.notation(site_at(name, 0, 1)), [[rate]]) for name, rate in self.lattice.items()
+        ]
         return [Titled("The structures are for the form", displays, len(str(self.lattice))), *found]
 
     def lax(self, branch: BranchRecord) -> Iterator[Titled]:

@@ -11,6 +11,27 @@ from ...syntax.notations import Mathematica
 from ...syntax.printer import as_text
 from ...syntax.tree import Name, Node, replaced
 
+_IN_SINGULAR = "ZZ|QQ|RR|CC"  # names of its rings
+_IN_SCRIPT = ("parameters", "relations", "nonzero", "blocks", "unknowns", "rho", "matrix", "equations")
+# The number of solutions is the rank of the cokernel of the transpose, which its degree gives.
+_MODULO_RELATIONS = """list allowedSets = minAssGTZ(relations);
+ideal allowedSet;
+module dualSystem;
+for (int setNumber = 1; setNumber <= size(allowedSets); setNumber++) {
+  allowedSet = std(allowedSets[setNumber]);
+  if (reduce(mustNotVanish, allowedSet) != 0) {
+    dualSystem = std(module(transpose(linearSystem)) + allowedSet * freemodule(ncols(linearSystem)));
+    print("where these vanish: " + string(allowedSet));
+    print("solutions for general parameters: "
+      + string((dim(dualSystem) == dim(allowedSet)) * (mult(dualSystem) div mult(allowedSet))));
+  }
+}"""
+
+
+class _ForScript(Mathematica):
+    def name(self, name: str) -> str:
+        return super().name(name) + "$" * (name in _IN_SCRIPT)
+
 
 def _title(name: str, system: WrittenSystem) -> str:
     """The family's name, with nothing that could end a comment."""
@@ -19,7 +40,7 @@ def _title(name: str, system: WrittenSystem) -> str:
 
 def singular(name: str, system: WrittenSystem, fields: Collection[str]) -> Iterator[str]:
     # Singular reserves hundreds of words, so only names of these safe forms are kept.
-    safe = re.compile(rf"(([A-Za-z])\2?|{'|'.join(GREEK)})[0-9]*")
+    safe = re.compile(rf"(?!(?:{_IN_SINGULAR})$)(([A-Za-z])\2?|{'|'.join(GREEK)})[0-9]*")
     names = {p: p if safe.fullmatch(p) else f"param{k}" for k, p in enumerate(system["parameters"], 1)}
     renaming: dict[str, Node] = {old: Name(new) for old, new in names.items()}
 
@@ -40,16 +61,16 @@ def singular(name: str, system: WrittenSystem, fields: Collection[str]) -> Itera
         yield " ".join(
             f"linearSystem[{number},{column + 1}] = {show(entry)};" for column, entry in row.items()
         )
-    yield "module generalSolutions = syz(linearSystem);"
-    general = (
-        "general parameters, with their relations ignored" if system["conditions"] else "general parameters"
-    )
-    yield f'print("solutions for {general}: " + string(rank(generalSolutions)));'
+    relations = ", ".join(map(show, system["conditions"]))
+    yield f"poly mustNotVanish = {'*'.join(f'({show(text)})' for text in system['nonzero']) or 1};"
+    if relations:
+        yield f"ideal relations = {relations};"
+        yield from _MODULO_RELATIONS.splitlines()
+    else:
+        yield "module generalSolutions = syz(linearSystem);"
+        yield 'print("solutions for general parameters: " + string(rank(generalSolutions)));'
     if system["parameters"]:
-        relations = "".join(f", {show(text)}" for text in system["conditions"])
-        yield f"ideal withSolution = Ann(transpose(linearSystem)){relations};"
-        factors = [f"({show(text)})" for text in system["nonzero"]]
-        yield f"poly mustNotVanish = {'*'.join(factors) or 1};"
+        yield f"ideal withSolution = Ann(transpose(linearSystem)){', relations' * bool(relations)};"
         yield "list components = minAssGTZ(withSolution);"
         yield "option(redSB);"
         yield "for (int component = 1; component <= size(components); component++) {"
@@ -61,7 +82,7 @@ def singular(name: str, system: WrittenSystem, fields: Collection[str]) -> Itera
 
 
 def mathematica(name: str, system: WrittenSystem, fields: Collection[str]) -> Iterator[str]:
-    notation = Mathematica()
+    notation = _ForScript()
 
     def show(text: str) -> str:
         return notation(parse_saved(text, fields))
@@ -72,7 +93,9 @@ def mathematica(name: str, system: WrittenSystem, fields: Collection[str]) -> It
         for j, entry in row.items()
     ]
     unknown = "c$" if "c" in (*fields, *system["parameters"]) else "c"
-    yield f"(* {_title(name, system)}. Load it with Get, then try NullSpace[matrix] or Reduce[equations, unknowns]. *)"
+    matrix = "Normal[matrix] /. First[Solve[relations]]" if system["conditions"] else "matrix"
+    advice = f"Load it with Get, then try NullSpace[{matrix}] or Reduce[equations, unknowns]"
+    yield f"(* {_title(name, system)}. {advice}. *)"
     yield f"parameters = {{{', '.join(map(notation.name, system['parameters']))}}};"
     yield from (f"(* {name} stands for {show(meaning)} *)" for name, meaning in system["meanings"].items())
     if system["conditions"]:
@@ -86,7 +109,8 @@ def mathematica(name: str, system: WrittenSystem, fields: Collection[str]) -> It
         + ",\n  ".join(entries)
         + f"}}, {{{max(1, len(system['rows']))}, {len(system['blocks'])}}}];"
     )
-    yield "equations = Thread[matrix . unknowns == 0];"
+    equations = "Thread[matrix . unknowns == 0]"
+    yield f"equations = {f'Join[{equations}, relations]' if system['conditions'] else equations};"
 
 
 EXPORTS = {"singular": singular, "mathematica": mathematica}

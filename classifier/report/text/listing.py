@@ -66,7 +66,7 @@ class LawListing:
 
     def law(self, density: str, flux: str) -> Iterator[str]:
         nodes, names = [parse_saved(text, self.fields) for text in (density, flux)], dict[str, Node]()
-        if self.is_for_people and len(density + flux) > LONG:
+        if self.is_for_people and len(density + flux) > LONG and "(" in density + flux:
             nodes, names = abbreviated(nodes, self.fields)
         yield f"    {self.rho} = {self.notation(nodes[0])}"
         yield f"    J = {self.notation(nodes[1])}"

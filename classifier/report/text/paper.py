@@ -13,7 +13,7 @@ from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.letters import GREEK
 from ...syntax.notations import Latex
-from ...syntax.tree import Name, Node, site_at
+from ...syntax.tree import Node, site_at
 from ..digest import claims, dossier, facts
 from ..digest.coverage import chance_of_error
 from ..digest.entries import Entry, entries_of, in_groups
@@ -52,7 +52,53 @@ _HEAD = r"""% Compile this file as it is, or \input it into a paper that loads a
 \begingroup\sloppy\renewcommand{\arraystretch}{1.4}
 """
 _SIGNS = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$", "|": "$|$"}
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0327\u030c", "`'^~\"cv", strict=True))
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
+_LETTERS = {
+    **{
+        letter: rf"{{\{name}}}"
+        for letter, name in zip(
+            "łŁøØßæÆœŒı", ["l", "L", "o", "O", "ss", "ae", "AE", "oe", "OE", "i"], strict=True
+        )
+    },
+    **{
+        "–": "--",
+        "—": "---",
+        "−": "$-$",
+        "‐": "-",
+        "‑": "-",
+        "“": "``",
+        "”": "''",
+        "„": ",,",
+        "‘": "`",
+        "’": "'",
+    },
+    **{
+        "«": "``",
+        "»": "''",
+        "…": r"\ldots{}",
+        "×": r"$\times$",
+        "·": r"$\cdot$",
+        "′": "$'$",
+        "§": r"\S{}",
+        "\xa0": "~",
+    },
+    **{
+        "±": r"$\pm$",
+        "≤": r"$\leq$",
+        "≥": r"$\geq$",
+        "≠": r"$\neq$",
+        "→": r"$\to$",
+        "∞": r"$\infty$",
+        "\u0328": "",
+    },
+    **{"²": "$^2$", "³": "$^3$", "đ": "d", "Đ": "D"},
+}
 
 
 class _Breakable(Latex):
@@ -68,7 +114,7 @@ class _Breakable(Latex):
 
     def __call__(self, node: Node, least: int = 0) -> str:
         return re.sub(
-            r"[^\x00-\x7f]", lambda letter: rf"\mathrm{{x{ord(letter[0]):X}}}", super().__call__(node, least)
+            r"[^\x00-\x7f]", lambda letter: rf"\textit{{{_words(letter[0])}}}", super().__call__(node, least)
         )
 
 
@@ -349,4 +395,15 @@ def _words(text: str) -> str:
     )
     text = unicodedata.normalize("NFD", text)
     text = re.sub(f"([A-Za-z])([{''.join(_ACCENTS)}])", lambda x: f"\\{_ACCENTS[x[2]]}{{{x[1]}}}", text)
-    return re.sub(r"[^ -~]", lambda x: f"${_latex(Name(x[0]))}$" if x[0] in GREEK.values() else "?", text)
+    return re.sub(r"[^ -~]", lambda x: _letter(x[0]), text)
+
+
+def _letter(letter: str) -> str:
+    """One that plain LaTeX lacks is spelled out in brackets, as [zhe] for the Cyrillic letter of that name."""
+    if letter in _LETTERS:
+        return _LETTERS[letter]
+    if letter in GREEK.values() and (formula := Latex().name(letter)).isascii():
+        return f"${formula}$"
+    name = unicodedata.name(letter, f"U+{ord(letter):04X}")
+    own = name.rpartition(" LETTER ")[2]
+    return f"{{[{own.capitalize() if letter.isupper() else own.lower()}]}}"

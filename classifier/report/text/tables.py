@@ -164,6 +164,9 @@ def _expression(text: str) -> str:
     return f"({text})" if text.startswith("-") and not re.fullmatch(r"-[0-9]+", text) else text
 
 
+_LONGEST_CELL = 32_767  # characters that Excel keeps
+
+
 def write_csv(names: list[str], lines: Iterable[list[Any]], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_harmless, names))
@@ -171,10 +174,11 @@ def write_csv(names: list[str], lines: Iterable[list[Any]], file: TextIO) -> Non
 
 
 def _harmless(cell: Any) -> Any:
-    """The cell with an apostrophe in front, if a spreadsheet would take it for a formula."""
+    """The cell with an apostrophe in front, if a spreadsheet would take it for a formula. It cuts a long one."""
     if type(cell) not in (str, _Ratio):
         return cell
-    text = str(cell)
+    if len(text := str(cell)) >= _LONGEST_CELL:
+        return f"(too long for a cell: its {len(text):,} characters are in results.json)"
     is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
     return "'" + text if is_formula else text
 

@@ -173,7 +173,7 @@ class PencilSearch:
         return defects, varies
 
     def _stacked(self, guesses: Sequence[Guess]) -> Dual:
-        sources, shifts, scales = np.array([guess[2:] for guess in guesses]).T
+        sources, shifts, scales = np.array([guess[2:] for guess in guesses], np.int64).T
         distinct, places = np.unique(sources, return_inverse=True)
         samples = [self._sampled(source) for source in distinct.tolist()]
         sites = ((shifts[:, None] + np.arange(SITES)) % SITES)[:, None]

@@ -90,7 +90,9 @@ def _gradients(
     The first axis of each array runs over values of the spectral parameter, and the second over directions.
     """
     chain, size = ClosedChain(ring, sites, 1), window * len(ring.fields)
-    chain.parameters[spectral] = np.array([[[chain.chance.randrange(1, chain.modulus)]] for _ in range(size)])
+    chain.parameters[spectral] = np.array(
+        [[[chain.chance.randrange(1, chain.modulus)]] for _ in range(size)], np.int64
+    )
     directions = np.split(np.eye(size, dtype=np.int64), len(ring.fields), axis=1)
     padded = (np.pad(own, ((0, 0), (0, sites - window))) for own in directions)
     chain.direct(dict(zip(ring.fields, padded, strict=True)))

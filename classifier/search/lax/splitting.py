@@ -7,18 +7,13 @@ and quartic ones that are quadratic in a square, after a translation.
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from math import prod
-from typing import Any
-
-from flint import fmpq
 
 from ... import budgets
-from ...algebra.ring import Poly, polynomial_ring, used_variables
+from ...algebra.ring import Poly, polynomial_ring, square_factors, used_variables
 from ...calculus.functions import Function
 from ...lattice.lattice import Lattice
 from ...lattice.writing import parameter_text
 from .variables import with_parameter
-
-_FACTORED_BITS = 100  # of a whole number whose square factors are taken out
 
 
 def splitting_squares(atoms: Sequence[Function]) -> list[Poly]:
@@ -70,10 +65,4 @@ def _discriminants(atom: Function) -> Iterator[Poly]:
 
 def _without_squares(poly: Poly) -> Poly:
     """The polynomial with whole coefficients and no square factor that differs from this one by a square."""
-    content, pieces = poly.factor()
-    number: Any = fmpq(content).p * fmpq(content).q
-    if number.bit_length() <= _FACTORED_BITS:
-        number = prod((p for p, power in number.factor() if power % 2), start=1 if number > 0 else -1)
-    elif abs(number).is_square():
-        number = number // abs(number)
-    return prod((piece for piece, power in pieces if power % 2), start=poly.context().constant(number))
+    return square_factors(poly)[1]

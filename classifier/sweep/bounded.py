@@ -1,0 +1,32 @@
+"""One call with a time limit. It runs in a worker process, since no signal interrupts FLINT."""
+
+import sys
+import uuid
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from .job import Interrupted, out_of_time
+from .messages import END, PRINTED, Call
+from .process import end_workers, worker_for
+
+Value = TypeVar("Value")
+
+
+def within(seconds: float, function: Callable[..., Value], *arguments: Any) -> Value:
+    """What it prints is passed on as it comes, and so is an `InputError`. Raises `Interrupted` if it is stopped."""
+    name = uuid.uuid4().hex
+    try:
+        with worker_for(name, lambda: True) as worker:
+            try:
+                worker.send(Call(function, arguments, getattr(sys.stdout, "encoding", None) or "utf-8"))
+                worker.allow(seconds)
+                while (reply := worker.receive())[0] != END:
+                    if reply[0] == PRINTED:
+                        getattr(sys, reply[1]).write(reply[2])
+            except Interrupted as error:
+                raise Interrupted(out_of_time(seconds) if worker.missed else str(error)) from None
+    finally:
+        end_workers(name)
+    if isinstance(reply[1], Exception):
+        raise reply[1]
+    return cast(Value, reply[1])
