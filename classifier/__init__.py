@@ -23,13 +23,14 @@ if TYPE_CHECKING:
     from .api.sympy_branch import Branch
     from .api.verify import verify
     from .findings.comparison import Comparison
-    from .findings.verification import LaxVerification, Verification
+    from .findings.verification import FormulaVerification, LaxVerification, Verification
     from .reading.formats.catalogue import catalogue
 
 __all__ = [
     "Branch",
     "Comparison",
     "Family",
+    "FormulaVerification",
     "InputError",
     "LaxVerification",
     "PeriodicChain",
@@ -50,6 +51,7 @@ _MODULES = {
     "Branch": "api.sympy_branch",
     "Comparison": "findings.comparison",
     "Family": "api.family",
+    "FormulaVerification": "findings.verification",
     "LaxVerification": "findings.verification",
     "PeriodicChain": "api.ring",
     "Result": "api.result",

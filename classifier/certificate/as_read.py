@@ -3,8 +3,7 @@
 from ..findings.records import WrittenOut
 from ..lattice.model import ARGUMENT, Model
 from ..lattice.recast.building import complex_fields, member_lattice
-from ..reading.family.cells import CellWriter
-from ..syntax.building import signed_sum
+from ..reading.family.cells import written_in_full
 from ..syntax.derivatives import derivative_by
 from ..syntax.printer import as_text
 from ..syntax.tree import (
@@ -12,9 +11,7 @@ from ..syntax.tree import (
     Call,
     Name,
     Node,
-    Number,
     children,
-    free_names,
     has_fields,
     rebuilt,
     replaced,
@@ -24,17 +21,10 @@ from ..syntax.tree import (
 
 def written_out(model: Model, index: int) -> WrittenOut:
     """Sums are unrolled, and each parameter that is set or on the grid has its value."""
-    grid = {
-        name: signed_sum([(-1 if x < 0 else 1, Number(abs(x)))]) for name, x in model.values(index).items()
-    }
-    values = {**model.fixed, **grid, ARGUMENT: Name("t")}
-    writer = CellWriter(1, {field: (field,) for field in model.fields}, {}, {})
 
     def text(node: Node) -> str:
-        node = _below_orders(node, model)
-        while free_names(node) & values.keys():  # A value may name another that is set.
-            node = replaced(node, values)
-        return as_text(_where_positive(writer.at(node, 0)))
+        node = replaced(_below_orders(node, model), {ARGUMENT: Name("t")})
+        return as_text(_where_positive(written_in_full(node, model, index)))
 
     tied = _tied_fields(model, index)
     return {

@@ -15,9 +15,10 @@ from ..api.compare import compare_described, with_shared_values
 from ..api.family import described, options_of
 from ..api.result import load
 from ..api.running import run_command, seconds_in
-from ..api.verify import verify_described, verify_lax
+from ..api.verify import require_one_kind, verify_described, verify_lax, verify_map, verify_symmetry
 from ..errors import InputError, excerpt, located
 from ..findings.saved import read_json
+from ..findings.verification import FormulaVerification, LaxVerification, Verification
 from ..lattice.recast.building import member_lattice, refuse_unknown_functions
 from ..reading.description import Description, require_one_member, warnings_about
 from ..reading.family.option_values import READERS
@@ -112,18 +113,31 @@ def _densities(arguments: Namespace) -> int:
 
 
 def _verify(arguments: Namespace) -> int:
-    family = _family(arguments)
-    if (matrix := vars(arguments).get("matrix")) is not None:
-        pair = verify_lax(family, matrix, arguments.density)
-        _tell(warnings_about(family))
-        _print(
-            _listing(arguments, family, member_lattice(family.model).fields, "input").lax_verification(pair)
-        )
-        return DONE if pair else NOT_CONSERVED
-    answer = verify_described(family, arguments.density)
-    _tell_reading(family)
-    _print(_listing(arguments, family, member_lattice(family.model).fields, "input").verification(answer))
-    return DONE if answer.conserved else NOT_CONSERVED
+    """Each flag may be repeated, and every value is tested."""
+    densities, matrices, symmetries, maps, to = map(
+        vars(arguments).get, ("density", "matrix", "symmetry", "map", "to")
+    )
+    require_one_kind(densities, matrices, symmetries, maps, to)
+    if to:
+        family, target = with_shared_values([described(arguments.family), described(to)], _values(arguments))
+    else:
+        family = target = _family(arguments)
+    texts, status = densities or matrices or symmetries or maps or [None], DONE
+    for number, text in enumerate(texts):
+        answer: Verification | LaxVerification | FormulaVerification
+        if symmetries or maps:
+            answer = verify_map(family, target, text) if maps else verify_symmetry(family, text)
+        else:
+            answer = verify_lax(family, text) if matrices else verify_described(family, text)
+        if not number:
+            _tell(warnings_about(family)) if matrices else _tell_reading(family)
+        fields = [*member_lattice(family.model).fields, *target.model.fields]
+        listing = _listing(arguments, family, fields, "input")
+        if texts[1:]:
+            print("\n" * bool(number) + excerpt(text, 200))
+        _print(listing.answer(answer, "map" if maps else "symmetry"))
+        status = status if answer else NOT_CONSERVED
+    return status
 
 
 def _compare(arguments: Namespace) -> int:

@@ -75,7 +75,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--system": {"action": "store_true", "help": "also print each rank's building blocks and linear system"},
     "--density": {
         "metavar": "EXPR",
-        "help": "the density, perhaps with unknowns c1, c2, ... (default: the file's)",
+        "action": "append",
+        "help": "the density, perhaps with unknowns c1, c2, ... (default: the file's); repeatable",
+    },
+    "--symmetry": {
+        "metavar": "'u = ...'",
+        "action": "append",
+        "help": "a symmetry, with an expression for each field",
+    },
+    "--map": {
+        "metavar": "'u = ...'",
+        "action": "append",
+        "help": "a substitution for each field of the family --to, perhaps with unknown constants and t = k*t",
     },
     "--to": {
         "choices": ["singular", "mathematica"],
@@ -101,7 +112,10 @@ _ON_A_FAMILY = {
         "print weights, conditions, densities and fluxes",
         f"--rank {_SEARCH} --format --blocks --system",
     ),
-    "verify": ("test a conserved density, or the matrix U of a Lax pair", "--density --set --format"),
+    "verify": (
+        "test a conserved density, the matrix U of a Lax pair, a symmetry or a map",
+        "--density --symmetry --map --set --format --timeout",
+    ),
     "export": (
         "print one rank's ansatz and linear system",
         "--rank --to --set --span --zero-degree --max-blocks --timeout",
@@ -139,7 +153,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     parser = _Parser(
         prog="lattice-classifier",
         description="Finds the parameter values at which a nonlinear lattice keeps a sequence of conservation laws.",
-        epilog="Exit status: 0 done; 1 not conserved, or no true Lax pair; 2 bad input; "
+        epilog="Exit status: 0 done; 1 what verify tests does not hold; 2 bad input; "
         "3 some member undecided or invalid.",
     )
     parser.add_argument("--version", action="version", version=f"lattice-classifier {VERSION}")
@@ -164,9 +178,11 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
     commands.choices["verify"].add_argument(
         "--lax",
         dest="matrix",
+        action="append",
         metavar="MATRIX",
         help="the matrix U, as in '[[z, u[n]], [-1, 0]]'; V is found",
     )
+    commands.choices["verify"].add_argument("--to", metavar="FAMILY", help="the family to which --map leads")
     export = commands.choices["export"]
     export.epilog = "The lattice must be polynomial. If it is not uniform in rank, lower ranks are included."
     compare = add("compare", "say whether two lattices are the same, with the map or the proof")
@@ -211,9 +227,15 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
 def parsed(words: Sequence[str]) -> argparse.Namespace:
     # An equation may begin with a minus.
     words = [f" {word}" if re.match(r"-[^-].*=", word) else word for word in words]
-    if "--density" in words[:-1]:  # a density may begin with a minus
-        place = words.index("--density")
-        words[place : place + 2] = [f"--density={words[place + 1]}"]
+    for flag in (
+        "--density",
+        "--symmetry",
+        "--map",
+        "--lax" * (words[:1] == ["verify"]),
+    ):  # and so may these values
+        while flag and flag in words[:-1]:
+            place = words.index(flag)
+            words[place : place + 2] = [f"{flag}={words[place + 1]}"]
     parser, commands = _parser()
     arguments, unknown = parser.parse_known_args(words)
     if unknown:

@@ -80,7 +80,7 @@ def is_zero(value: Expression, conditions: Sequence[Expression] = ()) -> bool:
     """True is a proof. A value that has a zero denominator is not zero."""
     if any(part.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo) for part in (value, *conditions)):
         return False
-    atoms = _Atoms()
+    atoms = Atoms()
     value, *relations = atoms.without_roots([*map(atoms.rational, (value, *conditions))])
     symbols = sorted(
         set().union(*(part.free_symbols for part in (value, *relations))), key=sympy.default_sort_key
@@ -123,13 +123,15 @@ def fraction_of(value: Expression, known: dict[Expression, tuple[Poly, Poly]]) -
     return top, bottom
 
 
-class _Atoms:
+class Atoms:
     """The variables that stand for functions. Each stands for exp(key), or for the function that is its key."""
 
     def __init__(self) -> None:
         self.exponentials: dict[Expression, Expression] = {}
         self.others: dict[Expression, Expression] = {}
         self.relations: list[Expression] = []
+        self.meanings: dict[Expression, Expression] = {}  # of the variables that `without_roots` leaves
+        self.tied: list[Expression] = []  # the variable that each relation defines
         self._seen: dict[Expression, Expression] = {}
 
     def rational(self, value: Expression) -> Expression:
@@ -163,8 +165,10 @@ class _Atoms:
             own = self.exponentials[key] = sympy.Dummy(positive=True)
             if isinstance(key, sympy.log):
                 self.relations.append(own - self.rational(key.args[0]))
+                self.tied.append(own)
             elif (key / _HALF_TURN).is_integer and key != _HALF_TURN:
                 self.relations.append(own**2 - 1)
+                self.tied.append(own)
         return self.exponentials[key]
 
     def without_roots(self, values: list[Expression]) -> list[Expression]:
@@ -177,9 +181,11 @@ class _Atoms:
                 lcm(*(power.exp.q for power in powers if power.base == own)),
                 sympy.Dummy(positive=True),
             )
-            roots[own] = root**degree
+            roots[own], self.meanings[root] = root**degree, sympy.exp(key / degree)
+            self.tied = [root if x == own else x for x in self.tied]
             if key == _HALF_TURN:
                 values.append(sympy.cyclotomic_poly(2 * degree, root))
+        self.meanings |= {own: value for value, own in self.others.items()}
         return [value.xreplace(roots) for value in values]
 
 

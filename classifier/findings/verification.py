@@ -1,8 +1,15 @@
-"""The answer of `verify`: whether a density is conserved or a matrix is half of a Lax pair, and on what terms."""
+"""The answer of `verify`: whether a density, a Lax matrix, a symmetry or a map holds, and on what terms."""
 
 from dataclasses import dataclass, field
 
-__all__ = ["LaxSolution", "LaxVerification", "Solution", "Verification"]
+__all__ = [
+    "FormulaSolution",
+    "FormulaVerification",
+    "LaxSolution",
+    "LaxVerification",
+    "Solution",
+    "Verification",
+]
 
 
 @dataclass(frozen=True)
@@ -82,3 +89,29 @@ class LaxVerification:
 
     def __bool__(self) -> bool:
         return self.holds and not self.fake and not self.partial
+
+
+@dataclass(frozen=True)
+class FormulaSolution:
+    """One way in which a symmetry or a map holds. Every expression is text in the input syntax."""
+
+    conditions: list[str]  # empty for general parameters
+    solved: list[str]  # the same conditions as equations
+    coefficients: dict[str, str]  # a value for each unknown constant
+    formulas: dict[str, str]  # the symmetry or the map, with those values
+
+
+@dataclass(frozen=True)
+class FormulaVerification:
+    """The answer of `verify` for a symmetry or a map. It is true if that holds for general parameters."""
+
+    solutions: list[FormulaSolution]
+    leftover: dict[str, str] | None  # what is left of each equation that fails, unless it holds
+    untested: str = ""  # as for a density
+
+    @property
+    def holds(self) -> bool:
+        return self.leftover is None
+
+    def __bool__(self) -> bool:
+        return self.holds

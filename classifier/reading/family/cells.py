@@ -19,6 +19,7 @@ from ...syntax.tree import (
     Loop,
     Name,
     Node,
+    Number,
     Periodic,
     Site,
     children,
@@ -142,3 +143,14 @@ def cell_notes(model: Model) -> Iterator[str]:
             text for name in model.periods for text in meanings(name, values_of(name, model.periods), "")
         ]
         yield f"The lattice is written on its cell of {model.cell} sites: {', '.join(said)}."
+
+
+def written_in_full(node: Node, model: Model, index: int) -> Node:
+    """With its sums unrolled, and with the value of each parameter that is set or on the grid."""
+    grid = {
+        name: signed_sum([(-1 if x < 0 else 1, Number(abs(x)))]) for name, x in model.values(index).items()
+    }
+    values = {**model.fixed, **grid}
+    while free_names(node) & values.keys():  # A value may name another that is set.
+        node = replaced(node, values)
+    return CellWriter(1, {field: (field,) for field in model.fields}, {}, {}).at(node, 0)

@@ -4,21 +4,26 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ...errors import InputError, excerpt, suggestion
+from ...errors import InputError, excerpt
 from ...lattice.model import Model
 from ...syntax.printer import as_text
 from ...syntax.tree import IMAGINARY_UNIT, Node, Periodic, Product, Sum, free_names, replaced, sites_in, walk
 from ..notation.definitions import Shorthands
 from ..notation.mathematica import in_input_syntax
-from .cells import CellWriter, cell_length
-from .expressions import is_in_new_fields, read_expression
-from .modelling import names_context, natural_order
+from .cells import CellWriter
+from .expressions import is_in_new_fields, read_expression, unknown_coefficients, with_powers_of_minus_one
+from .modelling import names_context
 
 
 class WrittenDensity(NamedTuple):
     node: Node
     unknowns: list[str]
     in_new_fields: bool
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether it holds n or t."""
+        return bool(free_names(self.node) & {"n", "t"})
 
 
 def read_density(
@@ -32,15 +37,11 @@ def read_density(
     known = [*model.parameters, *model.grid, *model.fixed]
     fields = sorted({*model.fields, *new_fields, *model.cell_fields})
     context = names_context(fields, known, model.periods, model.vectors, bool(model.imaginary))
-    node = _summed_over_cell(read_expression(text, context, model, shorthands), model)
-    node = replaced(node, {model.imaginary: IMAGINARY_UNIT})
-    unknowns = sorted(free_names(node) - set(known), key=natural_order)
-    for name in unknowns:
-        if not re.fullmatch(r"c_?[0-9]+", name):
-            hint = suggestion(name, dict.fromkeys([*known, *model.fields, *new_fields])).rstrip("?")
-            raise InputError(
-                f"'{excerpt(name)}' is no parameter, nor an unknown coefficient such as c1{hint}"
-            )
+    node = read_expression(text, context._replace(is_explicit=True, has_totals=True), model, shorthands)
+    node = replaced(
+        _summed_over_cell(with_powers_of_minus_one(node, model), model), {model.imaginary: IMAGINARY_UNIT}
+    )
+    unknowns = unknown_coefficients([node], model, new_fields)
     for part in walk(node):
         divisors = [below for way, below in part.factors if way < 0] if isinstance(part, Product) else []
         if any(free_names(below) & set(unknowns) for below in divisors):
@@ -53,8 +54,6 @@ def read_density(
 def _summed_over_cell(node: Node, model: Model) -> Node:
     """A density in the fields that the user typed, as one in the fields on the cell."""
     used = {site.name for site in sites_in(node)}
-    if model.cell % cell_length([node], {}):
-        raise InputError("(-1)^n needs a cell of even length; put it in the equations too")
     if used & model.cell_fields.keys():
         if model.cell > 1 and (new := used - model.cell_fields.keys()):
             raise InputError(

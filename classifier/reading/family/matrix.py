@@ -19,6 +19,16 @@ from .values import expression_text
 _ORDER = 12  # the most rows
 _EXAMPLE = "write its rows as in [[z, u[n]], [-1, 0]]"
 _USUAL = ("z", "lambda", "λ", "mu", "μ")  # names of a spectral parameter
+_TYPESET = re.compile(
+    r"(?P<factor>.*?)(?:\\left[(\[]|[(\[])?\s*\\begin\{(?P<kind>[pb]?matrix|smallmatrix|array)\}"
+    r"(?:(?<=array\})\{[lcr |]+\})?(?P<rows>.*)\\end\{(?P=kind)\}\s*(?:\\right[)\]]|[)\]])?",
+    re.DOTALL,
+)
+_LISTED = re.compile(
+    r"(?P<factor>.*?)(?P<call>(?:\w+\.)?(?:array|[mM]atrix)\()?(?P<rows>\[\s*\[.*\]|\{\s*\{.*\})(?(call)\))",
+    re.DOTALL,
+)
+_BY_SEMICOLONS = re.compile(r"(?P<factor>(?:.*\*)??)\s*\[(?P<rows>.*;.*)\]", re.DOTALL)
 _CLOSING = {"[": "]", "{": "}", "(": ")"}
 
 
@@ -50,15 +60,11 @@ def read_matrix(
 
 
 def cells_of(value: Any) -> list[list[str]]:
-    """The entries of a square matrix in nested lists, a SymPy matrix, or text with brackets, braces or a pmatrix."""
+    """The entries of a square matrix in nested lists, a SymPy matrix, or text from a program or from LaTeX."""
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, str):
-        if found := re.fullmatch(
-            r"\s*\\begin\{([pb]?matrix)\}(.*?)(?:\\\\\s*)?\\end\{\1\}\s*", value, re.DOTALL
-        ):
-            value = [row.split("&") for row in found[2].split("\\\\")]
-        else:
-            value = [_items(row) for row in _items(value)]
+        factor, value = _rows(value)
+        value = [[f"({factor})*({x})" if factor and x.strip() else x for x in row] for row in value]
     if (
         not isinstance(value, list | tuple)
         or not value
@@ -74,6 +80,23 @@ def cells_of(value: Any) -> list[list[str]]:
     if len(value) > _ORDER:
         raise InputError(f"the matrix has more than the limit of {_ORDER} rows")
     return [[expression_text(entry).strip() for entry in row] for row in value]
+
+
+def _rows(text: str) -> tuple[str, list[list[str]]]:
+    """The factor before a matrix, and its entries. A name such as U_n = before it is dropped."""
+    text = re.sub(r"^[^=]*=", "", text).strip().rstrip(".,;")
+    if found := _TYPESET.fullmatch(text):
+        rows = re.split(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?", found["rows"])
+        cells = [row.split("&") for row in rows if row.strip()]
+    elif found := _LISTED.fullmatch(text):
+        cells = [_items(row) for row in _items(found["rows"])]
+    elif found := _BY_SEMICOLONS.fullmatch(text):
+        cells = [_items(f"[{row}]") for row in found["rows"].split(";")]
+        cells = [row[0].split() if len(row) == 1 else row for row in cells]
+    else:
+        return "", [_items(row) for row in _items(text)]
+    factor = re.sub(r"(\*|\\cdot|\\times|\\[,;!])$", "", found["factor"].strip())
+    return "-1" if factor == "-" else factor, cells
 
 
 def _items(text: str) -> list[str]:

@@ -29,6 +29,7 @@ from .solving import solve
 from .staggering import on_whole_sites
 from .statements import refuse_unread, statements, tokens_of, trimmed
 from .symbols import name_of, site_of
+from .totals import summand, without_name, without_ranges
 from .vectors import HALF, Components, Quantity, aligned, component_names, each, unit_vector
 from .words import lone_steps
 
@@ -421,6 +422,8 @@ def read_sides(text: str, known: Context, is_relation: bool) -> list[tuple[Node,
     """A density, which is equated to zero, or a constraint. `known` has the names of the family."""
     with quoting(text):
         tokens = trimmed(tokens_of(text, []))
+        if known.has_totals:
+            tokens = without_ranges(without_name(tokens, known))
         refuse_unread(tokens, text)
         context = with_site(known, [tokens], True).of(text, tokens)._replace(time="t", has_products=True)
         symbols = symbols_of(tokens, context)
@@ -428,7 +431,7 @@ def read_sides(text: str, known: Context, is_relation: bool) -> list[tuple[Node,
             refuse_boundary(symbols, context, False)
             return _equated(symbols, context, [])
         parser = Parser(symbols, context)
-        return [(parser.expression(), ZERO)]
+        return [(summand(parser.expression()), ZERO)]
 
 
 def key_of(text: str) -> tuple[str, int] | None:

@@ -41,6 +41,7 @@ from .fields import symbols_of
 from .sites import Sites
 from .statements import refuse_unread, trimmed
 from .symbols import attached, name_of, site_of
+from .totals import TOTAL
 from .vectors import Components, Quantity, cross, dot, each
 
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
@@ -48,7 +49,6 @@ _TWO = Number(Fraction(2))
 _LONG = 300  # characters of a saved expression
 _FACTORS = re.compile(r"([*/])([^*/]*)")
 _PLAIN_FACTOR = re.compile(r"[0-9]+|[A-Za-z][A-Za-z0-9]*'?(\[n([-+][0-9]+)?\])?(\^[0-9]+)?")
-TOTAL = "total"  # the function that stands for a sum over all sites
 _OF_VECTORS = {"dot": dot, "cross": cross}
 _CALLED = (*LOOPS, *TRANSPARENT, *_OF_VECTORS, *ROLLS, *POWERS, "monomials")
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from ...findings.records import FORM_SEARCHED, BranchRecord, MemberRecord, WrittenSystem
 from ...findings.saved import Saved
 from ...findings.structures import NONE_FOUND, NOT_SOUGHT
-from ...findings.verification import LaxVerification, Verification
+from ...findings.verification import FormulaVerification, LaxVerification, Verification
 from ...reading.notation.parser import parse_saved
 from ...syntax.abbreviations import LONG, abbreviated
 from ...syntax.building import plus, times
@@ -125,6 +125,38 @@ class LawListing:
                 times(parse_saved(entry, ()), Name(f"{letter}{column + 1}")) for column, entry in row.items()
             )
             yield f"  {self.notation(plus(terms))}{self.equals}0"
+
+    def answer(
+        self, answer: Verification | LaxVerification | FormulaVerification, kind: str
+    ) -> Iterator[str]:
+        """`kind` says whether formulas are a symmetry or a map."""
+        if isinstance(answer, FormulaVerification):
+            return self.formula_verification(answer, kind)
+        return (
+            self.verification(answer) if isinstance(answer, Verification) else self.lax_verification(answer)
+        )
+
+    def formula_verification(self, answer: FormulaVerification, kind: str) -> Iterator[str]:
+        yes, no = (
+            ("symmetry", "not a symmetry")
+            if kind == "symmetry"
+            else ("the map holds", "the map does not hold")
+        )
+        yield yes if answer else no + " for general parameters" * bool(answer.solutions or answer.untested)
+        if answer.untested:
+            yield f"  not tested: {answer.untested}"
+        if answer.leftover == {}:
+            yield f"  it is {'zero' if kind == 'symmetry' else 'constant, in a field or in the time'}"
+        for name, text in (answer.leftover or {}).items():
+            yield f"  left over in the equation for {self.show(name)}: {self.show(text)}"
+        for solution in answer.solutions:
+            if solution.conditions:
+                yield f"{yes} if {self.equations(solution.solved)}"
+            if solution.coefficients:
+                yield f"  with {self.equations(facts.assignments(solution.coefficients))}"
+            yield from (
+                f"    {name}{self.equals}{self.show(text)}" for name, text in solution.formulas.items()
+            )
 
     def verification(self, answer: Verification) -> Iterator[str]:
         if answer.leftover is None:
