@@ -20,11 +20,11 @@ def texts(result, folder):
 
 
 @pytest.mark.parametrize("command", [scan, classify])
-def test_a_failure_has_its_theorem_and_its_certificate(command, tmp_path):
+def test_a_failure_has_its_theorem_and_its_proof(command, tmp_path):
     """The force of an FPU chain has the derivative 1 + 2*(y[n+1] - y[n]) by y[n+1]."""
     page, paper = texts(command(FPU, jobs=1), tmp_path)
     for text in (page, paper):
-        parts = ["No candidate", "Theorem.", "depend on neither n nor t", "Certificate", "Conservation laws"]
+        parts = ["No candidate", "Theorem.", "depend on neither n nor t", "Proof", "Conservation laws"]
         places = [text.index(part) for part in parts]
         assert places == sorted(places) and "Only evidence" not in text and "Counts by rank" not in text
     assert r"\log(2 y_{n+1} - 2 y_{n} + 1)$ would have to be conserved" in paper
