@@ -27,7 +27,7 @@ def test_a_failure_has_its_theorem_and_its_proof(command, tmp_path):
         parts = ["No candidate", "Theorem.", "depend on neither n nor t", "Proof", "Conservation laws"]
         places = [text.index(part) for part in parts]
         assert places == sorted(places) and "Only evidence" not in text and "Counts by rank" not in text
-    assert r"\log(2 y_{n+1} - 2 y_{n} + 1)$ would have to be conserved" in paper
+    assert r"\log(1 + 2 y_{n+1} - 2 y_{n})$ be a total difference" in paper
 
 
 def test_a_candidate_has_evidence_and_its_laws_in_the_users_variables(tmp_path):
