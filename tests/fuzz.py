@@ -40,7 +40,7 @@ SEEDS = {
         "eqs = Table[{Derivative[1][Subscript[x, j]][t] == Sum[x[j+r][t], {r, 1, 2}]}, {j, 1, 9}];",
         "eq := diff(u(n,t), t$2) = D(u[n])(t)*add(u[n+r], r=1..2):",
         "[Eq(Derivative(u[n], (t, 2)), monomials(a, 1..2, 1))]",
-        r"\dot u^1_n = u^2_{n+1} + \cdots + u^2_{n+3}; \dot u^2_n \equiv \underbrace{F_n}_{a} \text{ where } F_n = u^1_n",
+        r"\dot u^1_n = u^2_{n+1} + \cdots + u^2_{n+3}; \dot u^2_n \equiv \underbrace{F_n}_{a}; F_n = u^1_n",
         "dqdt = 0.5j*np.roll(q, -1).*abs2(q) + 5.d-1*(circshift(q, 1) + c.c.) + (0.d0,1.d0)*pow(q, 2)",
         "D(x[i]) ~ x[i]*(x[i+1] - 1e-3)",
         r"\frac{d}{dt}\arctan u = u^+ - u_{--}{a \over 2}uu_1 \text{ and } v_{0,t} = \sqrt{\tilde a v}",
@@ -92,7 +92,7 @@ if __name__ == "__main__":
             return
         model = family.model
         assert [x[:3] for x in describe(family.data, {}).model.equations] == [x[:3] for x in model.equations]
-        assert [*warnings_about(family), *as_read(family.data["equations"])]
+        assert [*warnings_about(family), *as_read(family.data)]
         try:
             if all(size < 9 for size in model.grid_sizes.values()):
                 lattice = member_lattice(model)
