@@ -35,7 +35,7 @@ class Meter:
         self.done += n_members
         if n_members:
             self.bar.update(n_members)
-        if self.is_silent or (now := time.monotonic()) < self.due:
+        if self.is_silent or self.done == self.size or (now := time.monotonic()) < self.due:
             return
         text = "; ".join(filter(None, [self.news, *(what.partition(": ")[2] for what in self.steps[-1:])]))
         if self.bar.disable:

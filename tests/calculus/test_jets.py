@@ -29,10 +29,12 @@ def jets(values):
     return [[SERIES(part) for part in site] for site in values.array[:, :, 0].transpose(2, 0, 1).tolist()]
 
 
-@pytest.mark.parametrize("order", [1, 2, 7, 100, 130])
-def test_products_are_exact(order):
+@pytest.mark.parametrize(
+    ("order", "sites"), [(1, 3), (2, 3), (7, 3), (100, 3), (130, 3), (1, 900), (7, 150), (20, 50), (20, 300)]
+)
+def test_products_are_exact(order, sites):
     chance = random.Random(order)
-    x, y = random_values(chance, order), random_values(chance, order + 1)
+    x, y = random_values(chance, order, sites), random_values(chance, order + 1, sites)
     assert jets(x * y) == [
         [a.mul_low(c, order), a.mul_low(d, order) + b.mul_low(c, order)]
         for (a, b), (c, d) in zip(jets(x), jets(y), strict=True)

@@ -6,10 +6,11 @@ whose variational derivatives are independent at one point modulo a prime are in
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from ..functions import Function
-from ..laws import Density, Law
+from ..laws import Density, Law, euler_terms
 from ..monomials import add_into, shift_of, variable
 from ..polynomials import Polynomial
 from .sampling import Sample
@@ -61,6 +62,36 @@ def sampled_euler(
         ):
             add_into(values, gradient, factor)
     return [values.get(variable(field, site), 0) for field in sample.ring.fields for site in range(sites)]
+
+
+def sampled_euler_of_rates(
+    densities: Sequence[Density[Function]], sample: Sample, sites: int
+) -> list[list[Any]]:
+    """That of the time derivative of each density, which may be far too long to expand.
+
+    Up to a total difference it is a sum of products: each term of the variational derivative times its field's rate.
+    """
+    ring, columns = sample.ring, []
+
+    @cache
+    def rate(field: int, shift: int) -> tuple[Any, dict[int, Any]]:
+        return sample.value(ring.rate(field), shift), next(sample.gradients(ring.rate(field), [shift]))
+
+    for density in densities:
+        values: dict[int, Any] = {}
+        for field, term in euler_terms(density):
+            shifts = [shift_of(x) for x in term.sites() | ring.rate(field).sites()]
+            if not (term and shifts and ring.rate(field)):
+                continue
+            places = range(-max(shifts), sites - min(shifts))
+            for shift, gradient in zip(places, sample.gradients(term, places), strict=True):
+                value, slopes = rate(field, shift)
+                add_into(values, gradient, value)
+                add_into(values, slopes, sample.value(term, shift))
+        columns.append(
+            [values.get(variable(field, site), 0) for field in ring.fields for site in range(sites)]
+        )
+    return columns
 
 
 def _gradients(

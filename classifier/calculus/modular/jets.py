@@ -8,10 +8,12 @@ finds modulo 2^64, is exact.
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, reduce
 from itertools import product
+from math import isqrt
 from operator import mul
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from ...algebra.modular import modular_root
 from .lines import Array
@@ -19,12 +21,15 @@ from .lines import Array
 PRIME_BITS = 52  # A prime has one bit more, so that a float holds each residue exactly.
 HIGHEST_ORDER = 500  # A sum of twice as many residues still fits in 63 bits.
 _UNREDUCED = 100  # Up to this order, so does a sum of twice as many estimated remainders.
+_SUMMED_FIRST = 20  # Up to this order, one estimate serves for a whole coefficient of a product.
+_LARGE, _HUGE = 1_500, 10_000  # entries of an array, from which each way to find such sums is quicker
 
 
 class Values:
     """One function, or several in columns, shifted to each site of a closed chain.
 
     The axes of `array` are the power of s, the power of t, the column and the site. One of length 1 is repeated.
+    Values that are `stacked` into a matrix have its row and its column as two more axes, before the column.
 
     >>> x = Values.of([[2, 3]], 7, order=2)
     >>> (x * x.shifted(1).integral()).rate().numbers  # the rates of 2*3t and 3*2t
@@ -71,10 +76,24 @@ class Values:
 
     def __mul__(self, other: "Values") -> "Values":
         order = min(self.order, other.order)
+        if order <= _SUMMED_FIRST and max(self.array.size, other.array.size) > _LARGE:
+            return self._reduced(_convolved(self.array[:, :order], other.array[:, :order], self.modulus))
         left, right, starts = _pairs(order)
         products = _remainders(self.array[left], other.array[right], self.modulus)
         sums = np.add.reduceat(products if order <= _UNREDUCED else products % self.modulus, starts)
         return self._reduced(sums.reshape(2, order, *sums.shape[1:]))
+
+    def __matmul__(self, other: "Values") -> "Values":
+        """The product of two stacked matrices."""
+        first, *others = (
+            self._with(self.array[:, :, :, k, None]) * other._with(other.array[:, :, None, k])
+            for k in range(self.array.shape[3])
+        )
+        return first.plus(others)
+
+    def entries(self) -> list["Values"]:
+        """Those of a stacked matrix, row by row."""
+        return [self._with(self.array[:, :, i, j]) for i, j in np.ndindex(self.array.shape[2:4])]
 
     def scaled(self, number: Any) -> "Values":
         """The product with a residue, or with an array of them."""
@@ -130,11 +149,17 @@ class Values:
         return self._with(self.array[:, :, columns])
 
     def sum_of_columns(self) -> "Values":
-        return self._with(_running_sums(self.array, 2, self.modulus)[:, :, -1:])
+        parts = (
+            self.array[:, :, k : k + HIGHEST_ORDER] for k in range(0, self.array.shape[2], HIGHEST_ORDER)
+        )
+        first, *others = (self._reduced(part.sum(2, keepdims=True)) for part in parts)
+        return first.plus(others) if others else first
 
     def running_sums(self) -> "Values":
         """At each site, the sum of the values up to that site."""
-        return self._with(_running_sums(self.array, 3, self.modulus))
+        # The sums may pass 2^63, so their quotients by the prime are estimated too.
+        quotients = (self.array.cumsum(-1, float) / self.modulus).astype(np.int64)
+        return self._reduced(self.array.cumsum(-1) - quotients * self.modulus)
 
     def _by_newton(self, start: Callable[[int], int], step: Callable[["Values"], "Values"]) -> "Values":
         order = self.order
@@ -157,18 +182,19 @@ def side_by_side(parts: Sequence[Values]) -> Values:
 
 def end_to_end(parts: Sequence[Values]) -> Values:
     """The sites of each part after those of the one before."""
-    return _joined(parts, 3)
+    return _joined(parts, -1)
+
+
+def stacked(entries: Sequence[Values]) -> Values:
+    """A square matrix, from its entries row by row."""
+    order, width = min(x.order for x in entries), isqrt(len(entries))
+    array = np.stack(np.broadcast_arrays(*(x.array[:, :order] for x in entries)), 2)
+    return Values(array.reshape(2, order, width, width, *array.shape[3:]), entries[0].modulus)
 
 
 def _joined(parts: Sequence[Values], axis: int) -> Values:
     order = min(part.order for part in parts)
     return Values(np.concatenate([part.array[:, :order] for part in parts], axis), parts[0].modulus)
-
-
-def _running_sums(array: Array, axis: int, modulus: int) -> Array:
-    """The sums may pass 2^63, so their quotients by the prime are estimated too."""
-    quotients = (array.cumsum(axis, float) / modulus).astype(np.int64)
-    return (array.cumsum(axis) - quotients * modulus) % modulus
 
 
 @lru_cache(maxsize=64)
@@ -179,6 +205,36 @@ def _reciprocals(count: int, modulus: int) -> Array:
 def _remainders(first: Array, second: Any, modulus: int) -> Array:
     """Numbers that are congruent to the products, and less than 5 times the modulus in size."""
     return first * second - (first * (second * (1 / modulus))).astype(np.int64) * modulus
+
+
+def _convolved(first: Array, second: Array, modulus: int) -> Array:
+    """Numbers that are congruent to the coefficients of a product of two series, and less than 2^63 in size.
+
+    Each is a sum of at most 40 products, so the estimate of its quotient by the prime errs by less than 1,000.
+    """
+
+    first, second = sorted((first, second), key=np.size)
+    sums = _sums_in_steps if second.size > _HUGE else _sums_at_once
+    return sums(first, second) - sums(first * (1 / modulus), second.astype(float)).astype(np.int64) * modulus
+
+
+def _sums_in_steps(a: Array, b: Array) -> Array:
+    found, order = a[0, 0] * b, a.shape[1]
+    for s, t in product((0, 1), range(order)):
+        if (s or t) and a[s, t].any():
+            found[s:, t:] += a[s, t] * b[: 2 - s, : order - t]
+    return found
+
+
+def _sums_at_once(a: Array, b: Array) -> Array:
+    """With fewer calls of NumPy, but twice the products, by a view of b as a triangular matrix."""
+    order = a.shape[1]
+    padded = np.concatenate([np.zeros_like(b), b], 1)[:, order:]
+    by_s, by_t, *others = padded.strides
+    matrix = as_strided(padded, (2, order, order, *b.shape[2:]), (by_s, by_t, -by_t, *others))
+    found = np.einsum("k...,stk...->st...", a[0], matrix)
+    found[1] += np.einsum("k...,tk...->t...", a[1], matrix[0])
+    return found
 
 
 @cache

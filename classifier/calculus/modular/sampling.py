@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any
 
-from flint import fmpz, nmod
+from flint import fmpz, nmod, nmod_mpoly_ctx
 
 from ...algebra.modular import modular_kernel
 from ...algebra.ring import Poly
@@ -13,6 +13,7 @@ from ..functions import Function, FunctionRing
 from ..monomials import Terms, add_into, field_of, shift_of, variable
 from .sampler import Sampler
 
+_LONG = 30  # terms
 _BITS = 60  # a machine word will do, as all that a sample suggests is then checked exactly
 
 
@@ -42,7 +43,12 @@ class Sample:
             (function.top, 1),
             *((self.ring.factors[factor], -power) for factor, power in function.below.items()),
         ]
-        partials = [self._partials(poly) for poly, _ in polys]
+        variables = [self.ring.variables_of(poly) for poly, _ in polys]
+        polys = [(self._modular(poly), power) for poly, power in polys]
+        partials = [
+            {x: poly.derivative(self.ring.place[x]) for x in own}
+            for (poly, _), own in zip(polys, variables, strict=True)
+        ]
         for shift in shifts:
             values = [self._value(poly, shift) for poly, _ in polys]
             whole = prod(value**power for value, (_, power) in zip(values, polys, strict=True))
@@ -70,8 +76,12 @@ class Sample:
             for own, others in modular_kernel(columns, self.point.modulus).items()
         ]
 
-    def _partials(self, poly: Poly) -> dict[int, Poly]:
-        return {x: poly.derivative(self.ring.place[x]) for x in self.ring.variables_of(poly)}
+    def _modular(self, poly: Poly) -> Any:
+        """A long polynomial modulo the prime, since its exact values would have thousands of digits."""
+        if len(poly) < _LONG:
+            return poly
+        context = nmod_mpoly_ctx.get(("x", poly.context().nvars()), modulus=self.point.modulus)
+        return context.from_dict({powers: int(self.field(c.p) / c.q) for powers, c in poly.terms()})
 
     def _behind(self, x: int, shift: int) -> dict[int, Any]:
         """The gradient of one variable."""
@@ -82,7 +92,7 @@ class Sample:
         (inner,) = self.gradients(self.ring.argument(field_of(x)), [shift_of(moved)])
         return {y: slope * derivative for y, derivative in inner.items()}
 
-    def _value(self, poly: Poly, shift: int) -> Any:
+    def _value(self, poly: Any, shift: int) -> Any:
         if shift not in self._arguments:
             sites = [self.numbers[x + variable(0, shift)] for x in self.ring.variables]
             self._arguments[shift] = sites + [
@@ -90,4 +100,4 @@ class Sample:
             ]
         check_time_limit()
         number = poly(*self._arguments[shift])
-        return self.field(number.p) / number.q
+        return self.field(number.p) / number.q if isinstance(poly, Poly) else self.field(number)

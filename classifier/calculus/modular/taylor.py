@@ -7,8 +7,8 @@ if it were one more field.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, reduce
-from operator import methodcaller, mul
+from functools import reduce
+from operator import mul
 from typing import TypeAlias
 
 from ...algebra.ring import Poly
@@ -16,12 +16,11 @@ from ...errors import InputError
 from ..functions import Function
 from ..interface import total
 from ..monomials import Monomial, shift_of, shifted, variable
-from ..operators import Operator
-from .jets import HIGHEST_ORDER, Values, end_to_end
+from .jets import HIGHEST_ORDER, Values, end_to_end, stacked
 from .sampler import Sampler
 
-ValueVector: TypeAlias = dict[int, Values]
-Recurrence: TypeAlias = Callable[[ValueVector], ValueVector]
+# From the terms and the first values of a matrix, row by row, to its values on the chain and at the centres.
+Transport: TypeAlias = Callable[[Sequence[Values], Sequence[Values]], tuple[list[Values], list[Values]]]
 
 
 class Chain:
@@ -46,7 +45,6 @@ class Chain:
         self._path = [-k * step % length for k in range(length + 1)]  # from site 0, round to it again
         # The centres of the other copies, going to the left.
         self.centres = [length - k * spacing for k in range(1, copies)]
-        self._recurrence = cache(self._recurrence_along_path)
         first = {(centre + site) % length: site % length for centre in self.centres for site in word}
         own = dict.fromkeys([*(site % length for site in word), *range(length)])
 
@@ -83,28 +81,25 @@ class Chain:
             [[number] * self.length for number in numbers], self.point.modulus, self._known_order
         )
 
-    def transported(
-        self, factor: Operator[Values], terms: Mapping[int, Values], first: Mapping[int, Values]
-    ) -> tuple[ValueVector, ValueVector]:
-        """The vectors y = factor(y) + term that are `first` at site 0, where `factor` is a matrix times T^step.
+    def transport(self, sides: Sequence[Values]) -> Transport:
+        """What solves y = L*T^step(y)*R + term for a square matrix y, from its value at site 0.
 
-        Also their values at the other centres, and last those with which they return to site 0.
+        The `sides` are the stacked matrices L and R, or none. The solution comes with its values at the other centres,
+        and last that with which it returns to site 0.
         """
-        sources = {row: end_to_end([first[row].at([0]), terms[row].at(self._path[1:])]) for row in terms}
-        along = self._recurrence(factor)(sources)
+        recurrence = (
+            _recurrence([x.at(self._path) for x in sides], len(self._path)) if sides else Values.running_sums
+        )
         places = sorted(range(self.length), key=self._path.__getitem__)
         arrivals = [*(places[centre] for centre in self.centres), self.length]
-        return {row: y.at(places) for row, y in along.items()}, {
-            row: y.at(arrivals) for row, y in along.items()
-        }
 
-    def _recurrence_along_path(self, factor: Operator[Values]) -> Recurrence:
-        if [*factor.terms.values()] == [self.one]:
-            return lambda c: {row: x.running_sums() for row, x in c.items()}
-        entries = {(row, column, 0): w.at(self._path) for (row, column), w in factor.entries().items()}
-        return _recurrence(Operator(entries), len(self._path))
+        def solved(terms: Sequence[Values], first: Sequence[Values]) -> tuple[list[Values], list[Values]]:
+            along = recurrence(end_to_end([stacked(first).at([0]), stacked(terms).at(self._path[1:])]))
+            return along.at(places).entries(), along.at(arrivals).entries()
 
-    def _move_to(self, fields: ValueVector, order: int) -> None:
+        return solved
+
+    def _move_to(self, fields: Mapping[int, Values], order: int) -> None:
         self._known_order = order
         self._monomials: dict[Monomial, Values] = {(field,): own for field, own in fields.items()}
         self.one = self._monomials[()] = self.constants([1])
@@ -128,25 +123,25 @@ class Chain:
         return self._polynomial(self.ring.argument(field).top).root(self.ring.radicands[field].degree)
 
 
-def _recurrence(matrix: Operator[Values], length: int) -> Recurrence:
-    """From the c[k] to the y[k] = matrix[k]*y[k-1] + c[k] with y[0] = c[0], for k below `length`.
+def _recurrence(sides: Sequence[Values], length: int) -> Callable[[Values], Values]:
+    """From the c[k] to the y[k] = L[k]*y[k-1]*R[k] + c[k] with y[0] = c[0], for k below `length`.
 
     The y[k] with odd k satisfy such a recurrence of half the length, so all sites are done in few steps.
     """
     if length == 1:
-        return dict
-    paired, odd, even = slice(0, length - 1, 2), slice(1, length, 2), slice(2, length, 2)
-    at_paired, at_odd, at_even = (matrix.mapped(methodcaller("at", sites)) for sites in (paired, odd, even))
-    halved = _recurrence(at_odd * at_paired, length // 2)
+        return lambda c: c
+    (left, right), paired, odd, even = (
+        sides,
+        slice(0, length - 1, 2),
+        slice(1, length, 2),
+        slice(2, length, 2),
+    )
+    halved = _recurrence([left.at(odd) @ left.at(paired), right.at(paired) @ right.at(odd)], length // 2)
     in_turn = sorted(range(length), key=[0, *range(1, length, 2), *range(2, length, 2)].__getitem__)
 
-    def solved(c: ValueVector) -> ValueVector:
-        moved = at_odd({row: x.at(paired) for row, x in c.items()})
-        odds = halved({row: moved[row] + x.at(odd) for row, x in c.items()})
-        moved = at_even({row: y.at(slice((length - 1) // 2)) for row, y in odds.items()})
-        return {
-            row: end_to_end([x.at([0]), odds[row], moved[row] + x.at(even)]).at(in_turn)
-            for row, x in c.items()
-        }
+    def solved(c: Values) -> Values:
+        odds = halved(left.at(odd) @ c.at(paired) @ right.at(odd) + c.at(odd))
+        evens = left.at(even) @ odds.at(slice((length - 1) // 2)) @ right.at(even) + c.at(even)
+        return end_to_end([c.at([0]), odds, evens]).at(in_turn)
 
     return solved

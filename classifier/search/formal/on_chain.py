@@ -5,70 +5,141 @@ of a word. If it depends on finitely many sites, it has the value X at every cen
 starts a moment s later. The first is linear in X(0) and the constants so far, and the second then gives X(t).
 """
 
-from contextlib import suppress
-from itertools import count
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
 
 from ...algebra.modular import modular_kernel
-from ...calculus.modular.jets import Values, side_by_side
+from ...calculus.modular.jets import Values, side_by_side, stacked
 from ...calculus.modular.sampler import Sampler
-from ...calculus.modular.taylor import Chain, ValueVector
+from ...calculus.modular.taylor import Chain, Transport
 from .conditions import Continuation, FormalSymmetry
 from .fastest import FastestPart
+from .supports import room_for
 
 
 class _TooFewCopies(Exception):
-    """More constants are being fixed than the chain has copies to tell apart."""
+    """The chain may not show all that fixes the constants."""
 
 
-def failing_condition(part: FastestPart, sampler: Sampler, depth: int, word: range) -> int | None:
-    """The first of `depth` conditions that fails. The `word` has the sites on which their solutions depend."""
-    ring, p = part.ring, part.grading.speed.numerator
-    span = ring.equations.extent[1] - ring.equations.extent[0]
-    for spare in count():
-        gap = max(len(word) if spare else 0, p + span, span * (part.width > 1) * 2)
-        copies = 3 + spare + (part.width > 1)
-        chain = Chain(sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p)
-        # A matrix has many constants, and most often any values will do for them.
-        if (
-            part.width > 1
-            and not spare
-            and (condition := _on_chain(chain, part, depth, None)) in (None, 1 if p == 1 else None)
-        ):
-            return condition
-        with suppress(_TooFewCopies):
-            return _on_chain(chain, part, depth, spare)
-    raise AssertionError("the count does not end")
+class EndTest:
+    """The trials at one end. It remembers how long a chain they need."""
+
+    def __init__(self, part: FastestPart, sampler: Sampler) -> None:
+        self.part, self.sampler = part, sampler
+        self._words: dict[int, range] = {}  # the sites on which the solutions depend, by the depth
+        self._spare = 0  # further copies of the word, which are needed once a constant is fixed
+
+    def failing_condition(self, depth: int) -> int | None:
+        """The first of `depth` conditions that fails."""
+        part, p = self.part, self.part.grading.speed.numerator
+        if depth not in self._words:
+            self._words[depth] = room_for(part, depth).word
+        word, (low, high) = self._words[depth], part.ring.equations.extent
+        while True:
+            gap = max(len(word) if self._spare else 0, p + high - low, (high - low) * (part.width > 1) * 2)
+            copies = 2 + (self._spare or 1 + (part.width > 1))
+            chain = Chain(self.sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p)
+            if (
+                part.width > 1 and not self._spare
+            ):  # A matrix has many constants, and often any values will do.
+                condition = _on_chain(chain, part, depth, None)
+                if condition is None or condition == p == 1:
+                    return condition
+            try:
+                return _on_chain(chain, part, depth, self._spare)
+            except _TooFewCopies:
+                self._spare += 1
+
+
+class _Solver(NamedTuple):
+    """For one factor: its transport, and the solutions with no term, one for each entry of X."""
+
+    transport: Transport
+    ys: list[Values]
+    arrivals: list[Values]
+
+
+def _solver(chain: Chain, sides: Sequence[Mapping[tuple[int, int], Values]], width: int) -> _Solver:
+    """Those solutions are P*X*Q, where P and Q are the products of the two sides along the chain."""
+    zero, places = chain.constants([0]), [*product(range(width), repeat=2)]
+    unit = [chain.one if i == j else zero for i, j in places]
+    if not sides:
+        return _Solver(chain.transport([]), *chain.transport([])([zero], unit))
+    left, right = (
+        stacked([side.get((i, j), zero) for i, j in product(sorted({i for i, _ in side}), repeat=2)])
+        for side in sides
+    )
+    lefts, rights = (
+        chain.transport(pair)([zero] * len(places), unit)
+        for pair in ([left, stacked(unit)], [stacked(unit), right])
+    )
+    ys, arrivals = (
+        [
+            side_by_side([p[i * width + a] for a, _ in places])
+            * side_by_side([q[b * width + j] for _, b in places])
+            for i, j in places
+        ]
+        for p, q in zip(lefts, rights, strict=True)
+    )
+    return _Solver(chain.transport([left, right]), ys, arrivals)
 
 
 def _on_chain(chain: Chain, part: FastestPart, depth: int, spare: int | None) -> int | None:
     """The first condition that fails. With no `spare` copies, not even zero, the constants are not kept."""
     symmetry, size, zero = FormalSymmetry(part, chain), part.width**2, chain.constants([0])
+    solvers: dict[int, _Solver] = {}  # by the level, or by 0 for each that p divides
     while symmetry.level > 1 - depth:
-        factor, terms, _ = symmetry.next_equation()
+        _, terms, sides = symmetry.next_equation()
+        if (kind := symmetry.level * bool(symmetry.level % symmetry.p)) not in solvers:
+            solvers[kind] = _solver(chain, sides, part.width)
         # The first `size` columns are those of X, and the others those of the series so far, from the last to G.
-        columns = range(size + len(terms))
-        sources = {
-            row: side_by_side([zero] * size + [term.get(row, zero) for term in reversed(terms)])
-            for row in range(size)
-        }
-        first = {row: chain.constants([int(row == number) for number in columns]) for row in sources}
-        ys, arrivals = chain.transported(factor, sources, first)
-        numbers = {row: values.numbers for row, values in arrivals.items()}
-        residuals = [[x - (row == k) for row in numbers for x in numbers[row][k]] for k in columns]
-        kernel = modular_kernel(residuals, chain.point.modulus)
+        columns, solver = range(size + len(terms)), solvers[kind]
+        sources = [side_by_side([term.get(row, zero) for term in reversed(terms)]) for row in range(size)]
+        ys, arrivals = (
+            [side_by_side(pair) for pair in zip(free, driven, strict=True)]
+            for free, driven in zip(
+                solver[1:], solver.transport(sources, [chain.constants([0] * len(terms))] * size), strict=True
+            )
+        )
+        kernel = _kernel(arrivals, slice(None))
         if columns[-1] not in kernel:
             return 1 - symmetry.level
-        if spare is not None and len(terms) - sum(number >= size for number in kernel) > spare:
+        fixes_constants = spare is not None and len(terms) > sum(number >= size for number in kernel)
+        if fixes_constants and not (spare and _is_saturated(arrivals)):
             raise _TooFewCopies
-        kept = [
-            own for own in reversed(kernel) if own >= size or not (spare is None or symmetry.adds_a_power)
-        ]
+        # Where p divides the level, the unit matrix only adds a power of G. Its last entry is that of X.
+        new = [own for own in kernel if own < size - (not kind) and spare is not None]
+        kept = [own for own in reversed(kernel) if own >= size or own in new]
         symmetry.extend([_continuation(chain, ys, arrivals, columns, own, kernel[own]) for own in kept])
     return None
 
 
+def _is_saturated(arrivals: Sequence[Values]) -> bool:
+    """Whether one more random gap has excluded nothing, so that no gap would.
+
+    The last arrival is left out, as its gap is one site longer. It only excludes solutions that depend on n.
+    """
+    return len(_kernel(arrivals, slice(-2))) == len(_kernel(arrivals, slice(-1)))
+
+
+def _kernel(arrivals: Sequence[Values], centres: slice) -> dict[int, dict[int, int]]:
+    """The combinations of the columns that come back to X at these centres."""
+    numbers = [values.numbers for values in arrivals]
+    residuals = [
+        [x - (row == k) for row, own in enumerate(numbers) for x in own[k][centres]]
+        for k in range(len(numbers[0]))
+    ]
+    return modular_kernel(residuals, arrivals[0].modulus)
+
+
 def _continuation(
-    chain: Chain, ys: ValueVector, arrivals: ValueVector, columns: range, own: int, others: dict[int, int]
+    chain: Chain,
+    ys: Sequence[Values],
+    arrivals: Sequence[Values],
+    columns: range,
+    own: int,
+    others: dict[int, int],
 ) -> Continuation[Values]:
     """The solution that is the column `own` plus multiples of `others`, with X(t) for the multiples of the first."""
     weights, size = {own: 1} | others, len(ys)
@@ -81,6 +152,6 @@ def _continuation(
         multiples = (
             start + side_by_side([(rate * multiples).sum_of_columns() for rate in rates] + still).integral()
         )
-    y = {row: (values.columns(used) * multiples).sum_of_columns() for row, values in ys.items()}
+    y = {row: (values.columns(used) * multiples).sum_of_columns() for row, values in enumerate(ys)}
     constants = {columns[-1] - k: chain.constants([x]) for k, x in others.items() if k >= size}
     return Continuation(columns[-1] - own if own >= size else None, constants, y)

@@ -10,7 +10,6 @@ from ...calculus.modular.sampler import NoRoots, Sampler
 from ...errors import InputError
 from .conditions import Failure
 from .fastest import FastestPart
-from .supports import room_for
 
 _PRIMES = 400  # that are tried, until two have all the square roots
 _SHALLOW = 3  # nearly every failure comes by this condition, on a much shorter chain
@@ -25,24 +24,19 @@ def failure_at_random(
     """
     # NumPy would slow the start of every worker, and many never come here.
     from ...calculus.modular.jets import PRIME_BITS
-    from .on_chain import failing_condition
+    from .on_chain import EndTest
 
     if not parts:
         return None
-    ring, words = next(iter(parts.values())).ring, dict[tuple[int, int], range]()
-    sampler = Sampler(ring, PRIME_BITS)
-
-    def failing(end: int, most: int) -> int | None:
-        if (end, most) not in words:
-            words[end, most] = room_for(parts[end], most).word
-        return failing_condition(parts[end], sampler, most, words[end, most])
+    sampler = Sampler(next(iter(parts.values())).ring, PRIME_BITS)
+    tests = {end: EndTest(part, sampler) for end, part in parts.items()}
 
     def trial(depths: list[int]) -> Failure | None:
         for number in depths:
             found = None
             for end in parts:
                 most = found.condition - 1 if found else number
-                if most and (condition := failing(end, most)):
+                if most and (condition := tests[end].failing_condition(most)):
                     found = Failure(condition, end)
             if found:
                 return found

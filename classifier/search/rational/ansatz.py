@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import cache, reduce
 from itertools import accumulate, combinations_with_replacement
 from operator import mul
 
@@ -13,7 +13,7 @@ from ...algebra.ring import leading_number
 from ...calculus.factors import factors_of, log_arguments
 from ...calculus.functions import Function, FunctionRing, common_denominator, distinct_functions
 from ...calculus.laws import Density, Law, Logarithm, checked_law, logarithm
-from ...calculus.modular.independence import sampled_euler
+from ...calculus.modular.independence import sampled_euler_of_rates
 from ...calculus.modular.sampling import Sample
 from ...calculus.monomials import shift_of
 from ...calculus.summation import summed
@@ -26,15 +26,13 @@ class SmallAnsatz:
     def __init__(self, ring: FunctionRing) -> None:
         self.ring = ring
         self.trials = list(budgets.TERMS_OF_THE_SMALL_ANSATZ.first(_trials(ring)))
-        self.changes = [trial.rate() for trial in self.trials]
+        self.change = cache(lambda number: self.trials[number].rate())
 
     def laws(self, sample: Sample) -> list[Law[Function]]:
         """A sample shows which trials each law has, and their coefficients are then found exactly."""
         laws, drifting = [], set[int]()
         sites = len(self.trials) + 2
-        for columns in sample.kernel(
-            [sampled_euler(Density(change), sample, sites) for change in self.changes]
-        ):
+        for columns in sample.kernel(sampled_euler_of_rates(self.trials, sample, sites)):
             laws += (found := list(self._laws_among(sorted(columns))))
             drifting |= set() if found else set(columns)  # its derivative is a difference plus a constant
         return laws + list(self._laws_among(sorted(drifting)) if drifting else ())
@@ -43,7 +41,7 @@ class SmallAnsatz:
         """The linear system for as many trials, the simplest first, as keep it small enough to be split into cases."""
         kept: list[Function] = []
         for residual in self._residuals(
-            [k for k, x in enumerate(self.changes) if len(x.top) <= budgets.TERMS_OF_A_TRIAL.most]
+            [k for k in range(len(self.trials)) if len(self.change(k).top) <= budgets.TERMS_OF_A_TRIAL.most]
         ):
             below = common_denominator([*kept, residual])
             with suppress(TooLarge):
@@ -52,7 +50,7 @@ class SmallAnsatz:
         return matrix_of(self.ring.columns(kept), self.ring.prime.size)
 
     def _residuals(self, columns: list[int]) -> list[Function]:
-        return [residual for _, residual in summed([self.changes[k] for k in columns])] if columns else []
+        return [residual for _, residual in summed([self.change(k) for k in columns])] if columns else []
 
     def _laws_among(self, columns: list[int]) -> Iterator[Law[Function]]:
         ring = self.ring
