@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from ..errors import InputError
 from ..reading.description import Description, describe, describe_source, with_functions, with_values
 from ..reading.family.option_values import read_options
 from ..search.options import Options
@@ -80,7 +81,12 @@ def described(
 ) -> Description:
     """What the rest of the package works with, for whatever a user may give as a family."""
     if not isinstance(family, Family):
-        description = describe_source(family, functions)
+        try:
+            description = describe_source(family, functions)
+        except InputError:  # A cell cannot be written until its shifts have their values.
+            if not (values and isinstance(values, Mapping)):
+                raise
+            return describe_source(family, functions, values)
     elif functions is None:
         description = family._description
     else:

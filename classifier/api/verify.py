@@ -16,7 +16,7 @@ from ..reading.family.matrix import read_matrix
 from ..reading.family.values import expression_text
 from ..reading.notation.definitions import Shorthands
 from ..study.subject import Study
-from ..syntax.tree import Node
+from ..syntax.tree import Node, calls, free_names
 from ..timing import step
 from .compare import with_shared_values
 from .family import FamilyLike, described, options_of
@@ -109,13 +109,16 @@ def verify_described(family: Description, density: Any) -> Verification:
             raise InputError("there is no density to test; give one with --density")
         with located("density"), step(log, "testing the density"):
             written = read_density(expression_text(density), family.model, *names)
-            if not written.is_explicit:
+            if not free_names(written.node) & ({"n", "t", "pi"} - {*family.model.parameters}):
                 return study.verify_density(*written)
             from ..comparison.given import density_verification  # here, as SymPy would slow every command
 
             if written.in_new_fields:
                 raise InputError("with n or t, write it in the fields of the equations")
             (lattice,) = _given(family)
+            lattice = lattice._replace(
+                is_complex=lattice.is_complex or bool(calls(written.node, "conj", "abs"))
+            )
             return density_verification(lattice, _with_values(written.node, family), written.unknowns)
 
 
@@ -124,8 +127,8 @@ def verify_symmetry(family: Description, symmetry: Any) -> FormulaVerification:
 
     (lattice,), model = _given(family), family.model
     with located(family.source), located("symmetry"), step(log, "testing the symmetry"):
-        require_each_field(sides := right_sides(symmetry, model.fields), model.fields)
-        flow = read_right_sides(sides, model, family.shorthands)
+        require_each_field(sides := right_sides(symmetry, model.fields, is_flow=True), model.fields)
+        flow = read_right_sides(sides, model, family.shorthands, (), model.imaginary)
         unknowns = unknown_coefficients(flow.values(), model)
         return symmetry_verification(
             lattice, {name: _with_values(x, family) for name, x in flow.items()}, unknowns
@@ -137,7 +140,7 @@ def verify_map(source: Description, target: Description, substitution: Any) -> F
     from ..comparison.given import map_verification
 
     with located("map"):
-        sides = right_sides(substitution, target.model.fields)
+        sides = right_sides(substitution, target.model.fields, is_flow=False)
         if sides.keys() - {"t"} == {*source.model.fields} != {*target.model.fields}:
             source, target = target, source
         require_each_field([name for name in sides if name != "t"], target.model.fields)
@@ -146,7 +149,8 @@ def verify_map(source: Description, target: Description, substitution: Any) -> F
         known = [
             name for x in (source, target) for name in (*x.model.parameters, *x.model.grid, *x.model.fixed)
         ]
-        nodes = read_right_sides(sides, source.model, source.shorthands, known)
+        imaginary = source.model.imaginary or target.model.imaginary * (target.model.imaginary not in known)
+        nodes = read_right_sides(sides, source.model, source.shorthands, known, imaginary)
         nodes = {name: _with_values(_with_values(node, source), target) for name, node in nodes.items()}
         return map_verification(first, second, nodes, new_names(nodes.values(), known))
 

@@ -1,7 +1,9 @@
 """Tests of what a reader brings from a paper: a symmetry, a map, or a density that holds n or t."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 
@@ -9,7 +11,7 @@ from ..errors import CheckFailed, InputError
 from ..findings.verification import FormulaSolution, FormulaVerification, Solution, Verification
 from ..lattice.lattice import Lattice
 from ..syntax.in_sympy import to_sympy
-from ..syntax.tree import Call, Node, Site, has_fields, site_at, steps_of
+from ..syntax.tree import Call, Name, Node, Site, has_fields, site_at, steps_of
 from .conjugates import conjugate, partners
 from .forms import OwnFields, with_shared_parameters
 from .identities import is_zero, time_derivative
@@ -17,12 +19,17 @@ from .transformations import SITE, TIME, Expression, Transformation, moved, site
 from .vanishing import Vanishing, is_moving, where_vanishing
 from .writing import tidied, written
 
+Answer = TypeVar("Answer", Verification, FormulaVerification)
+_TURNED = 4
+
 
 class Given(NamedTuple):
     """A lattice in the user's own fields, in which formulas of the user's are read and written."""
 
     own: OwnFields
     imaginary: str
+    is_complex: bool  # whether anything is conjugated, so that the unknowns must be real
+    turned: Collection[str] = ()  # the unknowns that stand for i times a real one
 
     def formula(self, node: Node) -> Expression:
         def leaf(part: Node) -> Expression | None:
@@ -30,6 +37,8 @@ class Given(NamedTuple):
                 if (shift := steps_of(part.shift)) is None:
                     raise InputError("each shift must be a whole number")
                 return moved(self.own.meaning(self.origins.index(site_at(part.name, 0, part.order))), shift)
+            if isinstance(part, Name) and part.name in self.turned:
+                return sympy.I * sympy.Symbol(part.name)
             if isinstance(part, Call) and part.function in ("conj", "abs"):
                 inside = self.formula(part.argument)
                 other = self.conjugate(inside) if has_fields(part) else inside.xreplace({sympy.I: -sympy.I})
@@ -49,7 +58,23 @@ class Given(NamedTuple):
         return conjugate(value, self.own)
 
     def text(self, value: Expression) -> str:
-        return written(tidied(value), self.own.names, 1, self.imaginary)
+        names = [*self.own.names, *(self.origins[field] for field in self.rooted)]
+        return written(tidied(self.with_roots_as_fields(value)), names, 1, self.imaginary)
+
+    @property
+    def rooted(self) -> list[int]:
+        """The fields of which a constraint gives only the square."""
+        return [field for field in self.own.ring.radicands if isinstance(self.origins[field], Site)]
+
+    def with_roots_as_fields(self, value: Expression) -> Expression:
+        """Those fields are numbered after the free ones."""
+        found = {}
+        for power in (x for x in value.atoms(sympy.Pow) if x.exp.is_Rational and x.exp.q == 2):
+            shift = min((k for _, k in sites_of(power).values()), default=0)
+            for number, field in enumerate(self.rooted, len(self.own.names)):
+                if sympy.expand(power.base - moved(self.own.meaning(field), shift) ** 2) == 0:
+                    found[power] = site(number, shift) ** power.exp.p
+        return value.xreplace(found)
 
     @property
     def origins(self) -> list[Node]:
@@ -91,9 +116,32 @@ class Given(NamedTuple):
 
 def given_lattices(lattices: Sequence[Lattice], imaginary: str) -> list[Given]:
     parameters, shared = with_shared_parameters(lattices)
-    return [Given(OwnFields(lattice, parameters), imaginary) for lattice in shared]
+    owns = [OwnFields(lattice, parameters) for lattice in shared]
+    is_complex = any(isinstance(name, Call) for own in owns for name in own.names)
+    return [Given(own, imaginary, is_complex) for own in owns]
 
 
+def _over_phases(test: Callable[..., Answer]) -> Callable[..., Answer]:
+    """Beside conjugates, each of the first few unknowns is tried as a real number and as an imaginary one."""
+
+    @wraps(test)
+    def tested(lattice: Given, *details: Any) -> Answer:
+        unknowns: Sequence[str] = details[-1] if lattice.is_complex else []
+        answers: list[Answer] = []
+        for turns in range(2 ** min(len(unknowns), _TURNED)):
+            turned = [name for place, name in enumerate(unknowns) if turns >> place & 1]
+            answers.append(test(lattice._replace(turned=turned), *details))
+            if answers[-1] or not unknowns:
+                return answers[-1]
+        best = max(answers, key=lambda answer: len(answer.solutions))
+        note = "unknowns that are neither real nor imaginary"
+        note += f", and imaginary values of {', '.join(unknowns[_TURNED:])}" * bool(unknowns[_TURNED:])
+        return replace(best, untested="; ".join(filter(None, [best.untested, note])))
+
+    return tested
+
+
+@_over_phases
 def symmetry_verification(
     lattice: Given, flow: Mapping[str, Node], unknowns: Sequence[str]
 ) -> FormulaVerification:
@@ -112,6 +160,7 @@ def symmetry_verification(
     return _verification(lattice, residuals, [images] * bool(unknowns), unknowns, given)
 
 
+@_over_phases
 def map_verification(
     source: Given, target: Given, substitution: Mapping[str, Node], unknowns: Sequence[str]
 ) -> FormulaVerification:
@@ -121,15 +170,18 @@ def map_verification(
     if sites_of(time) or time.has(SITE):
         raise InputError("the new time must be a function of t alone")
     speed = time.diff(TIME)
-    way = Transformation(tuple(target.images(given, source, speed)), 1, time)
+    images = target.images(given, source, speed)
+    roots = [given[origin.name] for x in target.rooted if isinstance(origin := target.origins[x], Site)]
+    way = Transformation((*images, *roots), 1, time)
     residuals = {
-        target.text(site(field)): time_derivative(image, source.own.rates) - speed * way.pulled_back(rate)
-        for field, (image, rate) in enumerate(zip(way.images, target.own.rates, strict=True))
+        target.text(site(field)): time_derivative(image, source.own.rates)
+        - speed * way.pulled_back(target.with_roots_as_fields(rate))
+        for field, (image, rate) in enumerate(zip(images, target.own.rates, strict=True))
     }
     for name, value in target.tied([name for name in given if name != "t"]):
         power = 1 if value.is_rational_function() else 2  # A constraint may give only a square.
         residuals[name] = given[name] ** power - way.pulled_back(value) ** power
-    slopes = [[image.diff(x) for x in sites_of(image)] for image in way.images]
+    slopes = [[image.diff(x) for x in sites_of(image)] for image in images]
     return _verification(source, residuals, [[speed], *slopes, *target.nonzero], unknowns, given)
 
 
@@ -145,6 +197,7 @@ def _verification(
         [*needed, *lattice.nonzero],
         [*map(sympy.Symbol, unknowns)],
         lattice.constraints,
+        lattice.is_complex,
     )
     solutions = [
         FormulaSolution(
@@ -161,7 +214,10 @@ def _verification(
 
 def _terms(lattice: Given, found: Vanishing) -> tuple[list[str], list[str], dict[str, str]]:
     conditions = [written(sympy.expand(x), (), 1, lattice.imaginary) for x in found.conditions]
-    values = {str(name): lattice.text(value) for name, value in found.values.items()}
+    values = {
+        str(x): lattice.text(value * sympy.I ** int(str(x) in lattice.turned))
+        for x, value in found.values.items()
+    }
     return conditions, [f"{text} = 0" for text in conditions], values
 
 
@@ -174,6 +230,7 @@ def _untested(values: Sequence[Expression]) -> str:
     return f"special values of {', '.join(names)}, at which functions or powers coincide" if names else ""
 
 
+@_over_phases
 def density_verification(lattice: Given, node: Node, unknowns: Sequence[str]) -> Verification:
     """Whether d(rho)/dt + J[n+1] - J[n] = 0 for some J, which may hold n only if the density does."""
     density = lattice.formula(node)
@@ -181,7 +238,11 @@ def density_verification(lattice: Given, node: Node, unknowns: Sequence[str]) ->
     residuals = [*_variations(rate), *([] if density.has(SITE) else [_mean(rate)])]
     needed = [_variations(density)] * bool(unknowns)
     holds, found = where_vanishing(
-        residuals, [*needed, *lattice.nonzero], [*map(sympy.Symbol, unknowns)], lattice.constraints
+        residuals,
+        [*needed, *lattice.nonzero],
+        [*map(sympy.Symbol, unknowns)],
+        lattice.constraints,
+        lattice.is_complex,
     )
     solutions = []
     for own in found:
@@ -245,7 +306,8 @@ def _flux(rate: Expression, relations: Sequence[Expression]) -> Expression:
         if not is_zero(free, relations):
             k = sympy.Dummy(integer=True)
             h += sympy.summation(tidied(free).xreplace({SITE: k}), (k, 0, SITE - 1))
-        if h.has(sympy.Sum, sympy.Piecewise, sympy.harmonic, sympy.nan, sympy.zoo):
+            h = h.replace(sympy.Piecewise, lambda *cases: cases[-1][0])  # The last is the general one.
+        if h.has(sympy.Sum, sympy.harmonic, sympy.nan, sympy.zoo):
             raise InputError("its variational derivative vanishes, but no formula was found for its flux")
         h = sympy.expand(h, power_exp=False, log=False)
         h -= sympy.Add(*(term for term in sympy.Add.make_args(h) if not (sites_of(term) or term.has(SITE))))

@@ -31,10 +31,11 @@ def where_vanishing(
     needed: Sequence[Sequence[Expression]],
     unknowns: Sequence[Expression],
     constraints: Sequence[Expression],
+    are_real: bool,
 ) -> tuple[bool, list[Vanishing]]:
     """Whether they vanish for general parameters, and one solution, checked exactly, on each largest set that has one.
 
-    Of each group that is `needed`, one formula must not vanish.
+    Of each group that is `needed`, one formula must not vanish. If the unknowns `are_real`, no other value is given.
     """
     system = _System([*residuals, *(x for group in needed for x in group)], unknowns, constraints)
     parts = iter(system.coefficients)
@@ -58,6 +59,8 @@ def where_vanishing(
             new = [poly for poly in prime.basis if parameters.prime.reduce(poly)]
             conditions = [x for x in map(parameters.expression, new) if x != 0]
             relations = [*constraints, *conditions]
+            if are_real and any(x.has(sympy.I) or (x.is_number and not x.is_real) for x in known.values()):
+                continue
             if all(is_zero(x.xreplace(known), relations) for x in residuals):
                 has_general |= not new
                 found.append(Vanishing(known, conditions, relations))
@@ -96,7 +99,9 @@ class _System:
         moving = [x for x in symbols if is_moving(meaning[x])]
         hidden = [x for x in symbols if x not in (*moving, *unknowns) and meaning[x].has(*unknowns)]
         for x in (x for x in hidden if x not in atoms.tied):
-            raise InputError(f"it must not hold {meaning[x]}; write an unknown power as c1^n")
+            raise InputError(
+                f"{meaning[x]} cannot be solved for; write an unknown power as c1^n, and an added one as log(c1)"
+            )
         self.unknowns = [*unknowns, *hidden] or [sympy.Dummy()]
         constants = [x for x in symbols if x not in (*moving, *self.unknowns)]
         self.constants = [meaning[x] for x in constants]

@@ -79,12 +79,18 @@ def describe(keys: Mapping[str, Any], lines: Mapping[str, int]) -> Description:
     )
 
 
-def describe_source(source: str | os.PathLike[str], functions: Any = None) -> Description:
+def describe_source(
+    source: str | os.PathLike[str], functions: Any = None, values: Mapping[Any, Any] | None = None
+) -> Description:
     """A file, a name in the catalogue, or whole equations. The unknown `functions` take the place of its own."""
     declared = {} if functions is None else {"functions": functions}
     if isinstance(source, str) and is_equation(source):
-        return describe({"equations": source, **declared}, {})._replace(typed=source)
+        return describe(
+            {"equations": source, **declared, **({"set": values} if values else {})}, {}
+        )._replace(typed=source)
     found = read_source(source)
+    if values and isinstance(own := found.data.get("set", {}), Mapping):
+        declared["set"] = {**own, **values}
     with located(found.label), doubting_encoding(found.notes):
         description = describe({"name": found.stem, **found.data, **declared}, found.lines)
     return description._replace(source=found.label, notes=found.notes + description.notes)

@@ -402,3 +402,8 @@ def test_a_cure_for_a_family_file_works(cli, write, file, command, cure, cured_f
     assert_offers(cli(*shlex.split(command)), cure)
     write(cured_file)
     assert_accepted(cli(*shlex.split(cured_command)))
+
+
+def test_set_gives_a_cell_the_value_that_it_asks_for(cli):
+    words = ["verify", "u' = (-1)^n*u[n+k]", "--density", "1"]
+    assert "as in --set k=1" in cli(*words).err and cli(*words, "--set", "k=1").status == 0

@@ -129,3 +129,55 @@ def test_another_repeated_flag_gets_a_note(cli):
     assert (
         "--ranks 1 takes the place of --ranks 2" in cli("densities", "toda", "--ranks", 2, "--ranks", 1).err
     )
+
+
+SPINS = r"\dot{\mathbf S}_n = \mathbf S_n \times (\mathbf S_{n+1} + \mathbf S_{n-1}), |\mathbf S_n| = 1"
+FOCUSING = "i*q' + q[n+1] + q[n-1] + abs(q[n])^2*q[n] = 0"
+
+
+@pytest.mark.parametrize(
+    ("substitution", "holds"),
+    [
+        ("S1 = S1[n]; S2 = S2[n]; S3 = -S3[n]", False),
+        ("S1 = S1[n]; S2 = -S2[n]; S3 = -S3[n]", True),
+        ("S1 = -S1[n]; S2 = -S2[n]; S3 = -S3[n]; t = -t", True),
+        ("S1 = S2[n]; S2 = S3[n]; S3 = S1[n]", True),
+    ],
+)
+def test_a_reflection_of_spins_reverses_time(substitution, holds):
+    answer = verify(SPINS, map=substitution, to=SPINS)
+    assert answer.holds == holds and all("sqrt" not in str(x.formulas) for x in answer.solutions)
+
+
+def test_a_map_from_real_fields_has_the_imaginary_unit_of_its_target():
+    real = "a' = -(a[n]^2 + b[n]^2)*b[n+1]; b' = (a[n]^2 + b[n]^2)*a[n+1]"
+    assert verify(real, map="q = a[n] + i*b[n]", to="i*q' + abs(q[n])^2*q[n+1] = 0")
+
+
+def test_an_unknown_beside_conjugates_is_conjugated():
+    answer = verify(FOCUSING, map="p = k*q[n]", to="i*p' + p[n+1] + p[n-1] - abs(p[n])^2*p[n] = 0")
+    assert not answer and not answer.solutions and "neither real nor imaginary" in answer.untested
+    assert verify(FOCUSING, symmetry="q = c1*q[n]").solutions[0].coefficients == {"c1": "i"}
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *(rf"\sum_{limits} u_n" for limits in (r"{n\text{ odd}}", r"{n \in 2Z}", "{n>0}", r"{n=0}^{\infty}")),
+        r"(-1)^n \sum_n \log(u_n)",
+    ],
+)
+def test_a_sum_over_some_sites_is_refused(typed):
+    with pytest.raises(InputError, match=r"sum over all sites|outside the sum"):
+        verify(VOLTERRA, typed)
+
+
+def test_a_geometric_series_and_a_wave_are_summed():
+    assert verify("u' = u[n+1] - u[n]/a + 1", "a^n*u[n]") and verify(
+        "u' = u[n+1] + u[n-1]", "cos(pi*n/2)*u[n]"
+    )
+
+
+def test_a_map_gives_no_derivative():
+    with pytest.raises(InputError, match="give the field itself"):
+        verify("toda", map="u' = u[n]; v' = v[n]", to="toda")

@@ -174,8 +174,8 @@ def refuse_unknown_functions(model: Model) -> None:
     """A model with unknown functions has no lattice until search/unknown/ has given them equations."""
     if model.unknown:
         raise InputError(
-            f"only `classify` takes unknown functions, such as {model.unknown[0]}; use that, or else define each "
-            f'function, as in "...; {model.unknown[0]}(s) = s^2"'
+            f"only `classify` takes unknown functions, such as {model.unknown[0]}; use that, or leave out "
+            f'the declaration and define each function, as in "...; {model.unknown[0]}(s) = s^2"'
         )
 
 

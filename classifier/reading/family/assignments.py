@@ -19,8 +19,8 @@ from .values import expression_text
 _OWN_TIME = re.compile(r"(?<=[_{, d∂])(\\?tau|τ|t_?\{?[0-9]\}?|t'|s)(?![A-Za-z])")
 
 
-def right_sides(value: Any, fields: Collection[str]) -> dict[str, str]:
-    """By the names on the left. A lone field needs no left side."""
+def right_sides(value: Any, fields: Collection[str], is_flow: bool) -> dict[str, str]:
+    """By the names on the left. A lone field needs no left side. Those of a flow may be derivatives."""
     if isinstance(value, Mapping):
         pairs = [(str(left), expression_text(right)) for left, right in value.items()]
     elif not is_whole(text := expression_text(value)) and len(fields) == 1:
@@ -33,7 +33,12 @@ def right_sides(value: Any, fields: Collection[str]) -> dict[str, str]:
         pairs = [(text[row[0].start : row[k].start], text[row[k].end : row[-1].end]) for row, k in rows]
     found: dict[str, str] = {}
     for left, right in pairs:
-        name, _ = key_of(left if left.strip() in fields else _OWN_TIME.sub("t", left)) or (left.strip(), 0)
+        name, order = key_of(left if left.strip() in fields else _OWN_TIME.sub("t", left)) or (
+            left.strip(),
+            0,
+        )
+        if order > is_flow:
+            raise InputError(f"'{excerpt(left)}' is a derivative; give the field itself, as in {name} = ...")
         if name in found:
             raise InputError(f"{excerpt(name)} is given twice")
         found[name] = right
@@ -49,15 +54,15 @@ def require_each_field(sides: Collection[str], fields: Collection[str]) -> None:
 
 
 def read_right_sides(
-    sides: Mapping[str, str], model: Model, shorthands: Shorthands, names: Collection[str] = ()
+    sides: Mapping[str, str], model: Model, shorthands: Shorthands, names: Collection[str], imaginary: str
 ) -> dict[str, Node]:
     """Expressions in the model's own fields, n and t. `names` are further parameters."""
     known = [*model.parameters, *model.grid, *model.fixed, *names]
-    context = names_context(model.fields, known, {}, model.vectors, bool(model.imaginary))
+    context = names_context(model.fields, known, {}, model.vectors, bool(imaginary))
     found = {}
     for name, text in sides.items():
         with located(name):
             node = read_expression(text, context._replace(is_explicit=True), model, shorthands)
             is_in_new_fields([node], model, ())
-            found[name] = replaced(with_powers_of_minus_one(node, model), {model.imaginary: IMAGINARY_UNIT})
+            found[name] = replaced(with_powers_of_minus_one(node, model), {imaginary: IMAGINARY_UNIT})
     return found

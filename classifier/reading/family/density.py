@@ -20,11 +20,6 @@ class WrittenDensity(NamedTuple):
     unknowns: list[str]
     in_new_fields: bool
 
-    @property
-    def is_explicit(self) -> bool:
-        """Whether it holds n or t."""
-        return bool(free_names(self.node) & {"n", "t"})
-
 
 def read_density(
     text: str, model: Model, new_fields: Collection[str], shorthands: Shorthands

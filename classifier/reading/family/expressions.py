@@ -49,7 +49,7 @@ def with_powers_of_minus_one(node: Node, model: Model) -> Node:
 
 
 def new_names(nodes: Iterable[Node], known: Collection[str]) -> list[str]:
-    return sorted(set().union(*map(free_names, nodes)) - {*known, "n", "t"}, key=natural_order)
+    return sorted(set().union(*map(free_names, nodes)) - {*known, "n", "t", "pi"}, key=natural_order)
 
 
 def unknown_coefficients(nodes: Iterable[Node], model: Model, new_fields: Collection[str] = ()) -> list[str]:

@@ -14,7 +14,7 @@ _LISTS = ("Table", "Flatten", "Join", "Thread", "seq")
 _PROSE = ("where", "with", "for", "is", "are", "if", "when", "subject")
 _UNREAD = {
     "±": "{} stands for two lattices; choose a sign, or write a parameter for it",
-    "<": "an inequality is not read; list what may not vanish under nonzero",
+    "<": "an inequality is not read; leave it out, and list any parameter that may not vanish under nonzero",
 }
 # A range of sites, in a string with one character for each token: n for a letter that may be a site, and 0 for a bound.
 _SHAPES = {"for": "∀", "all": "∀", "in": "∈", ":": "…", "+": "-", "±": "-"} | dict.fromkeys("ijklmn", "n")

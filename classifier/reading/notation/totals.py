@@ -1,10 +1,23 @@
 """A density as a paper states it: with a name before it, and summed over all sites."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 
 from ...errors import InputError
-from ...syntax.tree import Call, Node, Product, Sum, calls, children, has_fields, rebuilt
-from ..lexis.tokens import Token, at, neighbours, parted
+from ...syntax.tree import (
+    Call,
+    Node,
+    Periodic,
+    Product,
+    Sum,
+    calls,
+    children,
+    free_names,
+    has_fields,
+    rebuilt,
+    walk,
+)
+from ..lexis.tokens import TextError, Token, at, neighbours, parted
 from .context import Context
 
 TOTAL = "total"  # the function that stands for a sum over all sites
@@ -32,8 +45,20 @@ def without_ranges(tokens: Sequence[Token], has_n: bool | None = None) -> list[T
             end += 2
         is_numeric = [x.kind for x in limits.get("^", [])] == ["number"]
         if "_" in limits and (limits["_"][0].text == "n" or not (has_n or is_numeric)):
+            if not _is_whole_range(limits):
+                raise TextError(
+                    "only a sum over all sites is read; write (1 + (-1)^n)/2 to pick every other", token.start
+                )
             place = end
     return done
+
+
+def _is_whole_range(limits: Mapping[str, Sequence[Token]]) -> bool:
+    """Whether a sum runs over the whole line, or round a ring."""
+    low, high = ("".join(x.text for x in limits.get(side, [])) for side in "_^")
+    if re.fullmatch(r"\w(∈[Zℤ](_\w)?)?", low):
+        return not high
+    return bool(re.fullmatch(r"\w=[^,=]+", low) and high) and ("∞" in low) == ("∞" in high)
 
 
 def summand(node: Node) -> Node:
@@ -48,6 +73,12 @@ def summand(node: Node) -> Node:
         or (isinstance(node, Product) and len(moving) == 1 and (1, moving[0]) in node.factors)
         or (isinstance(node, Call) and node.function == "conj")
     )
+    if any(
+        "n" in free_names(x) or any(isinstance(y, Periodic) for y in walk(x))
+        for x in children(node)
+        if x not in moving
+    ):
+        raise InputError("n stands outside the sum over it; put it under the sum")
     if not is_linear or not all(calls(part, TOTAL) for part in moving):
         raise InputError(
             "it is no sum of a density over all sites; put every field under one sum, in brackets"
