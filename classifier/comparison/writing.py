@@ -24,8 +24,14 @@ def tidied(value: Expression) -> Expression:
             lambda x: x.is_Pow and not x.exp.is_Integer and not x.base.is_number, _factorwise
         )
     value = sympy.together(value) if sympy.count_ops(value) > _SHORT else value
-    forms = [sympy.factor(value), sympy.expand(value, power_exp=False, log=False)]
+    forms = [_factored(value), sympy.expand(value, power_exp=False, log=False)]
     return min((_joined_exponentials(form) for form in forms), key=sympy.count_ops)
+
+
+def _factored(value: Expression) -> Expression:
+    """Over the rational numbers, since SymPy can take hours to factor a short polynomial that holds i."""
+    unit = sympy.Dummy()
+    return sympy.factor(value.xreplace({sympy.I: unit})).xreplace({unit: sympy.I})
 
 
 def _joined_exponentials(value: Expression) -> Expression:
