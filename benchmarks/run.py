@@ -30,6 +30,42 @@ HERE = Path(__file__).resolve().parent
 FAMILIES = HERE.parent / "families"
 PEER_SAMPLE = 100  # the peer takes every hundredth member of the grid; all would take half an hour
 
+LARGE_LATTICES = {  # the command, the equations, and the most that it may take in yardsticks
+    "two coupled Ablowitz-Ladik fields": (
+        "classify",
+        "; ".join(f"i*{x}' = (1 + abs(p)^2 + abs(q)^2)*({x}[n+1] + {x}[n-1])" for x in "pq"),
+        0.25,
+    ),
+    "coupled DNLS": (
+        "classify",
+        "; ".join(f"i*{x}' = {x}[n+1] + {x}[n-1] + (abs(p)^2 + abs(q)^2)*{x}" for x in "pq"),
+        0.25,
+    ),
+    "the 2 by 2 matrix Volterra lattice": (
+        "classify",
+        "; ".join(
+            f"u{i}{j}' = " + " + ".join(f"u{i}{k}[n+1]*u{k}{j}[n] - u{i}{k}[n]*u{k}{j}[n-1]" for k in "12")
+            for i in "12"
+            for j in "12"
+        ),
+        0.25,
+    ),
+    "a Lennard-Jones chain": (
+        "scan",
+        "y'' = g(1 + y[n+1] - y[n]) - g(1 + y[n] - y[n-1]); g(r) = 1/r^7 - 1/r^13",
+        0.15,
+    ),
+    "three-component modified KdV": (
+        "classify",
+        "; ".join(f"{x}' = (1 + u^2 + v^2 + w^2)*({x}[n+1] - {x}[n-1])" for x in "uvw"),
+        0.15,
+    ),
+    "the modified Sawada-Kotera lattice": (
+        "scan",
+        "u' = u[n+1]*u^3*u[n-1]*(u[n+2]*u[n+1] - u[n-1]*u[n-2]) - u^2*(u[n+1] - u[n-1])",
+        0.15,
+    ),
+}
 CLASSES = {  # the most that each may take, in yardsticks
     "quadratic-five-point": 0.15,
     "cubic-five-point": 1,
@@ -334,6 +370,15 @@ def single_systems() -> list[Row]:
     ]
 
 
+def large_lattices() -> list[Row]:
+    rows = []
+    for name, (task, equations, most) in LARGE_LATTICES.items():
+        _, seconds, memory = whole_command(task, equations)
+        *cells, met = within(f"`{task}` of {name}, {memory:.0f} MB", seconds, most)
+        rows.append((*cells, met and memory < 4096))
+    return rows
+
+
 def with_functions() -> list[Row]:
     times, is_right = [], True
     for equation, expected in WITH_FUNCTIONS.items():
@@ -510,6 +555,7 @@ ROWS: dict[str, Callable[[], list[Row]]] = {
         three_fields,
         two_field_quadratic,
         single_systems,
+        large_lattices,
         with_functions,
         unknown_functions,
         further_functions,
