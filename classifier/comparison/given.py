@@ -16,10 +16,10 @@ from .conjugates import conjugate, partners
 from .forms import OwnFields, with_shared_parameters
 from .identities import is_zero, time_derivative
 from .transformations import SITE, TIME, Expression, Transformation, moved, site, sites_of, with_sites
-from .vanishing import Vanishing, is_moving, where_vanishing
+from .vanishing import VanishingSet, is_moving, where_vanishing
 from .writing import tidied, written
 
-Answer = TypeVar("Answer", Verification, FormulaVerification)
+Verified = TypeVar("Verified", Verification, FormulaVerification)
 _TURNED = 4
 
 
@@ -121,13 +121,13 @@ def given_lattices(lattices: Sequence[Lattice], imaginary: str) -> list[Given]:
     return [Given(own, imaginary, is_complex) for own in owns]
 
 
-def _over_phases(test: Callable[..., Answer]) -> Callable[..., Answer]:
+def _over_phases(test: Callable[..., Verified]) -> Callable[..., Verified]:
     """Beside conjugates, each of the first few unknowns is tried as a real number and as an imaginary one."""
 
     @wraps(test)
-    def tested(lattice: Given, *details: Any) -> Answer:
+    def tested(lattice: Given, *details: Any) -> Verified:
         unknowns: Sequence[str] = details[-1] if lattice.is_complex else []
-        answers: list[Answer] = []
+        answers: list[Verified] = []
         for turns in range(2 ** min(len(unknowns), _TURNED)):
             turned = [name for place, name in enumerate(unknowns) if turns >> place & 1]
             answers.append(test(lattice._replace(turned=turned), *details))
@@ -212,7 +212,7 @@ def _verification(
     return FormulaVerification(solutions, leftover, _untested([*residuals.values()]))
 
 
-def _terms(lattice: Given, found: Vanishing) -> tuple[list[str], list[str], dict[str, str]]:
+def _terms(lattice: Given, found: VanishingSet) -> tuple[list[str], list[str], dict[str, str]]:
     conditions = [written(sympy.expand(x), (), 1, lattice.imaginary) for x in found.conditions]
     values = {
         str(x): lattice.text(value * sympy.I ** int(str(x) in lattice.turned))

@@ -18,7 +18,7 @@ from .transformations import SITE, TIME, Expression, sites_of
 _DIGITS = 60
 
 
-class Vanishing(NamedTuple):
+class VanishingSet(NamedTuple):
     """Values of the unknowns that serve where the `conditions` on the parameters are zero."""
 
     values: dict[Expression, Expression]
@@ -32,7 +32,7 @@ def where_vanishing(
     unknowns: Sequence[Expression],
     constraints: Sequence[Expression],
     are_real: bool,
-) -> tuple[bool, list[Vanishing]]:
+) -> tuple[bool, list[VanishingSet]]:
     """Whether they vanish for general parameters, and one solution, checked exactly, on each largest set that has one.
 
     Of each group that is `needed`, one formula must not vanish. If the unknowns `are_real`, no other value is given.
@@ -46,7 +46,7 @@ def where_vanishing(
         0
     )  # A combination of a group's coefficients vanishes only where all do, but for a thin set.
     nonzero = [sum((poly * chance.randint(1, 10**6) for poly in group), 0 * system.one) for group in groups]
-    is_general, found = True, list[Vanishing]()
+    is_general, found = True, list[VanishingSet]()
     for parameters in system.parameters():
         has_general = False
         preferred = [1] * len(system.unknowns)
@@ -63,7 +63,7 @@ def where_vanishing(
                 continue
             if all(is_zero(x.xreplace(known), relations) for x in residuals):
                 has_general |= not new
-                found.append(Vanishing(known, conditions, relations))
+                found.append(VanishingSet(known, conditions, relations))
         is_general &= has_general
     if not is_general and not constraints and all(nonzero) and all(map(_seems_zero, residuals)):
         raise InputError(

@@ -49,12 +49,17 @@ class Naming(NamedTuple):
 
 
 def naming(
-    lattice: Lattice, is_thorough: bool, may_be_linear: bool = False, likely: Sequence[str] | None = None
+    lattice: Lattice,
+    is_thorough: bool,
+    may_be_linear: bool = False,
+    likely: Sequence[str] | None = None,
+    is_triangular: bool = False,
 ) -> SearchOutcome[Naming]:
     """The name and the maps of a lattice in its own parameters. Unless `is_thorough`, only scales are tried.
 
     The general comparison is slow, so it comes only where that finds nothing, or if the lattice `may_be_linear`.
     For a copy, `likely` has the names that were found for its original. If there are none, the catalogue is not tried.
+    Nor is it for a lattice that `is_triangular`, whose closed parts have their own names.
     """
     if lattice.generators or (lattice.relations and not lattice.is_scalar):
         return not_tried("the catalogue has no lattice with such functions or constraints")
@@ -67,7 +72,11 @@ def naming(
     found = Naming(
         str(name or ""), maps, {"name_map": name_map(lattice, recast_name)} if name and recast_name else {}
     )
-    if is_thorough and (may_be_linear or not (name or maps) or _hidden_names(lattice, found)):
+    if (
+        is_thorough
+        and not is_triangular
+        and (may_be_linear or not (name or maps) or _hidden_names(lattice, found))
+    ):
         found = _compared(lattice, found, may_be_linear, likely)
     return searched(found if any(found) else None)
 

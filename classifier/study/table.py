@@ -87,7 +87,13 @@ def _name(assessment: Assessment) -> SearchOutcome[Any]:
     if precedent := assessment.precedent:
         likely = precedent.names
         note_limits(precedent.name_limits)
-    return naming(assessment.lattice, assessment.is_promising, policy.may_be_linear(assessment), likely)
+    return naming(
+        assessment.lattice,
+        assessment.is_promising,
+        policy.may_be_linear(assessment),
+        likely,
+        bool(assessment.closed_parts),
+    )
 
 
 def _written_proof(assessment: Assessment) -> SearchOutcome[Any]:

@@ -6,19 +6,21 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from .job import Interrupted, out_of_time
-from .messages import END, PRINTED, Call
+from .messages import END, PRINTED, BoundedCall
 from .process import end_workers, worker_for
 
-Value = TypeVar("Value")
+Returned = TypeVar("Returned")
 
 
-def within(seconds: float, function: Callable[..., Value], *arguments: Any) -> Value:
+def within(seconds: float, function: Callable[..., Returned], *arguments: Any) -> Returned:
     """What it prints is passed on as it comes, and so is an `InputError`. Raises `Interrupted` if it is stopped."""
     name = uuid.uuid4().hex
     try:
         with worker_for(name, lambda: True) as worker:
             try:
-                worker.send(Call(function, arguments, getattr(sys.stdout, "encoding", None) or "utf-8"))
+                worker.send(
+                    BoundedCall(function, arguments, getattr(sys.stdout, "encoding", None) or "utf-8")
+                )
                 worker.allow(seconds)
                 while (reply := worker.receive())[0] != END:
                     if reply[0] == PRINTED:
@@ -29,4 +31,4 @@ def within(seconds: float, function: Callable[..., Value], *arguments: Any) -> V
         end_workers(name)
     if isinstance(reply[1], Exception):
         raise reply[1]
-    return cast(Value, reply[1])
+    return cast(Returned, reply[1])

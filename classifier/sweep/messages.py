@@ -55,7 +55,7 @@ class Errand(NamedTuple):
     packed_task: str
 
 
-class Call(NamedTuple):
+class BoundedCall(NamedTuple):
     """A function that a worker is to call, so that it can be stopped."""
 
     function: Callable[..., Any]

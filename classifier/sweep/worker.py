@@ -1,6 +1,6 @@
 """The program that a worker process runs.
 
-A request is an `Order`, an `Errand` or a `Call`. The replies for each member of an order are STARTED, any number of
+A request is an `Order`, an `Errand` or a `BoundedCall`. The replies for each member of an order are STARTED, some
 messages about its progress and its tasks, and one FINISHED; then comes END. An errand has one reply. The last reply to
 those two says whether the process is worn out, and should be replaced. A call has any number of PRINTED, and END with
 its value. Any number of LOGGED may come in between.
@@ -26,7 +26,7 @@ from ..search.densities.packed_blocks import forget_shared
 from ..timing import PACKAGE
 from .job import OUT_OF_MEMORY, Interrupted, Job, ran_out_of_memory, reason_for, search_member
 from .journal import Texts, packed, restored
-from .messages import END, FINISHED, LOGGED, PRINTED, PROGRESS, STARTED, Call, Errand, Order
+from .messages import END, FINISHED, LOGGED, PRINTED, PROGRESS, STARTED, BoundedCall, Errand, Order
 from .process import READY
 from .tasks import Tasks
 
@@ -55,7 +55,7 @@ def serve() -> None:
             if isinstance(request := _receive(), Errand):
                 text, failure = _run_errand(request)
                 reply(text, failure, failure == OUT_OF_MEMORY or _peak_memory() > limit)
-            elif isinstance(request, Call):
+            elif isinstance(request, BoundedCall):
                 reply(END, _called(reply, request))
             else:
                 _search_all(reply, request)
@@ -90,7 +90,7 @@ class _Relay(io.TextIOBase):
         return len(text)
 
 
-def _called(reply: Callable[..., None], call: Call) -> Any:
+def _called(reply: Callable[..., None], call: BoundedCall) -> Any:
     """Its value, or the exception that it raises."""
     output, errors = (cast(TextIO, _Relay(reply, name, call.encoding)) for name in ("stdout", "stderr"))
     gc.enable()
