@@ -1,6 +1,7 @@
 """A branch as SymPy expressions, and the branch on which a point lies."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -12,10 +13,12 @@ from ..findings.records import BranchRecord, MemberRecord, RecursionRecord
 from ..findings.saved import Saved
 from ..findings.structures import MatrixRecord, OperatorTerm
 from ..reading.family.values import exact
+from ..reading.formats.saved_branch import family_of_branch
 from ..reading.lexis.names import plain_name
 from ..report.digest import facts
 from ..syntax.tree import Number
 from .expressions import difference, saved_expression, to_sympy
+from .family import Family
 from .point import BranchSource
 from .ring import PeriodicChain
 
@@ -51,7 +54,29 @@ class Branch:
     hamiltonian_search: str = ""
     function_equations: list[Any] = field(default_factory=list, kw_only=True)
     function_forms: list[Any] = field(default_factory=list, kw_only=True)
+    lattice: dict[str, Any] = field(default_factory=dict, kw_only=True)  # each field's rate
+    solved: list[Any] = field(default_factory=list, kw_only=True)  # the conditions, each as an `Eq`
+    known_as: str = field(default="", kw_only=True)
+    formal: dict[str, Any] = field(default_factory=dict, kw_only=True)
     _source: BranchSource | None = field(default=None, repr=False, compare=False)
+
+    def __getattr__(self, key: str) -> Any:
+        """Any other key of a branch in results.json is as it stands there, or None if this branch lacks it."""
+        if key not in BranchRecord.__annotations__:
+            raise AttributeError(f"a Branch has no attribute '{key}'")
+        return deepcopy(self._source.branch.get(key)) if self._source else None
+
+    def family(self) -> Family:
+        """The lattice of this branch alone, for more ranks, a Lax pair or a comparison.
+
+        >>> from classifier import scan
+        >>> branch = scan("toda-parameterised", ranks=3, jobs=1).branch_at({"alpha": 1, "beta": 1})
+        >>> scan(branch.family(), ranks=7, jobs=1).branch(0).ranks
+        [1, 2, 3, 4, 5, 6, 7]
+        """
+        if self._source is None:
+            raise InputError("only a branch that a result gives has a family")
+        return Family(**family_of_branch(*self._source, self.branch))
 
     def on_ring(self, size: int, values: Mapping[Any, Any] | None = None) -> PeriodicChain:
         """NumPy functions for the lattice and its integrals on a ring of `size` sites, to check a simulation.
@@ -140,6 +165,10 @@ def branch_of(saved: Saved, index: int, number: int) -> Branch:
         branch.get("lax_search", ""),
         branch.get("hamiltonian_search", ""),
         BranchSource(saved.heading, member, branch),
+        lattice=each(branch.get("lattice", {})),
+        solved=[*map(equation, facts.conditions_of(branch))],
+        known_as=branch.get("known_as", ""),
+        formal={**branch.get("formal", {})},
         function_equations=[*map(equation, branch.get("function_equations", []))],
         function_forms=[*map(equation, branch.get("function_forms", []))],
     )

@@ -78,7 +78,7 @@ def _scan(arguments: Namespace) -> int:
 
 def _folder_name(family: str) -> str:
     if not is_equation(family):
-        return Path(family).stem
+        return Path(family).name.replace("#", "-branch-") if "#" in Path(family).name else Path(family).stem
     return "equation-" + hashlib.sha256("".join(family.split()).encode(errors="replace")).hexdigest()[:8]
 
 

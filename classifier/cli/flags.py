@@ -169,7 +169,7 @@ def _parser() -> tuple[_Parser, dict[str, _Parser]]:
         command.add_argument(
             "family",
             metavar="FAMILY",
-            help="whole equations, a .toml or diffdens .m file, or a catalogue name",
+            help="whole equations, a .toml or diffdens .m file, a catalogue name, or a branch as in reports/toda#3",
         )
         for flag in [*flags.split(), "--verbose"]:
             command.add_argument(flag, **_FLAGS[flag])

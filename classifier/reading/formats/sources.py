@@ -8,6 +8,7 @@ from ..lexis.tokens import EQUALS
 from .catalogue import catalogue_paths
 from .diffdens import read_diffdens
 from .files import as_path, doubting_encoding, read_text
+from .saved_branch import saved_branch
 from .toml_file import read_toml
 
 FORMATS = {".toml": read_toml, ".m": read_diffdens}
@@ -30,6 +31,8 @@ def read_source(source: str | os.PathLike[str]) -> Source:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a catalogue name, but found {excerpt(repr(source))}")
     label, known = os.fspath(source), catalogue_paths()
+    if (keys := saved_branch(label)) is not None:
+        return Source(label, label, keys, {}, ())
     path = known.get(label) or as_path(label)
     with located(label):
         if not os.path.exists(path):
