@@ -127,14 +127,19 @@ def write_paper(saved: Saved, file: TextIO) -> None:
     file.write(_HEAD + "\n".join(lines) + "\n\\par\\endgroup\n\\latticelistend\n")
 
 
-def _opening(saved: Saved, seen: Overview, answer: str) -> Iterator[str]:
-    """The answer, with all that qualifies it."""
+def _opening(saved: Saved, seen: Overview, answer: str, is_class: bool = False) -> Iterator[str]:
+    """The answer, with all that qualifies it. A class is stated before the theorem about it."""
     yield rf"\noindent\textbf{{{_words(excerpt(saved.name, 200))}:}} {_words(answer)}."
     if stop := claims.cut_short(seen):
         yield _words(f"But {stop}.")
-    if saved.functions:
+    if is_class:
         yield _paragraph("The class", r"\nopagebreak")
         yield from _as_typed(saved)
+        family = saved.heading["family"]
+        if values := facts.assignments(family.get("set", {})):
+            yield f"with {_equations(values, ())}."
+        if nonzero := family.get("nonzero"):
+            yield f"with {_equations(nonzero, ())} not zero."
     if statement := claims.statement(saved, seen):
         yield _paragraph(statement.label, _words(statement.text))
     yield from _open(saved, seen)
@@ -148,7 +153,7 @@ def _paragraph(label: str, latex: str) -> str:
 
 def _list(saved: Saved, seen: Overview) -> Iterator[str]:
     entries = entries_of(saved, seen)
-    yield from _opening(saved, seen, claims.headline(saved, seen))
+    yield from _opening(saved, seen, claims.headline(saved, seen), is_class=True)
     if seen.set_aside.counts:
         yield _paragraph("Set aside", _words(f"{seen.set_aside.sentence}."))
         yield from (
