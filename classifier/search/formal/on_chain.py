@@ -19,7 +19,11 @@ from .supports import room_for
 
 
 class _TooFewCopies(Exception):
-    """The chain may not show all that fixes the constants."""
+    """The unknowns may have been fitted to the few copies that the chain has."""
+
+
+class _GapsTooShort(Exception):
+    """A constant of an earlier condition is fixed, and short gaps may not show all that fixes it."""
 
 
 class EndTest:
@@ -28,28 +32,37 @@ class EndTest:
     def __init__(self, part: FastestPart, sampler: Sampler) -> None:
         self.part, self.sampler = part, sampler
         self._words: dict[int, range] = {}  # the sites on which the solutions depend, by the depth
-        self._spare = 0  # further copies of the word, which are needed once a constant is fixed
+        self._copies = 3 if part.width == 1 else 4
+        self._has_long_gaps = False
 
     def failing_condition(self, depth: int) -> int | None:
         """The first of `depth` conditions that fails."""
-        part, p = self.part, self.part.grading.speed.numerator
         if depth not in self._words:
-            self._words[depth] = room_for(part, depth).word
-        word, (low, high) = self._words[depth], part.ring.equations.extent
+            self._words[depth] = room_for(self.part, depth).word
         while True:
-            gap = max(len(word) if self._spare else 0, p + high - low, (high - low) * (part.width > 1) * 2)
-            copies = 2 + (self._spare or 1 + (part.width > 1))
-            chain = Chain(self.sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=copies, step=p)
-            if (
-                part.width > 1 and not self._spare
-            ):  # A matrix has many constants, and often any values will do.
-                condition = _on_chain(chain, part, depth, None)
-                if condition is None or condition == p == 1:
-                    return condition
             try:
-                return _on_chain(chain, part, depth, self._spare)
+                return self._trial(depth)
             except _TooFewCopies:
-                self._spare += 1
+                self._copies += 1
+            except _GapsTooShort:
+                self._has_long_gaps = True
+
+    def _trial(self, depth: int) -> int | None:
+        part, p = self.part, self.part.grading.speed.numerator
+        word, (low, high) = self._words[depth], part.ring.equations.extent
+        gap = max(
+            len(word) if self._has_long_gaps else 0, p + high - low, (high - low) * (part.width > 1) * 2
+        )
+        chain = Chain(
+            self.sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=self._copies, step=p
+        )
+        if (
+            part.width > 1 and not self._has_long_gaps
+        ):  # A matrix has many constants, and often any values will do.
+            condition = _on_chain(chain, part, depth, keeps_constants=False, has_long_gaps=False)
+            if condition is None or condition == p == 1:
+                return condition
+        return _on_chain(chain, part, depth, keeps_constants=True, has_long_gaps=self._has_long_gaps)
 
 
 class _Solver(NamedTuple):
@@ -85,8 +98,10 @@ def _solver(chain: Chain, sides: Sequence[Mapping[tuple[int, int], Values]], wid
     return _Solver(chain.transport([left, right]), ys, arrivals)
 
 
-def _on_chain(chain: Chain, part: FastestPart, depth: int, spare: int | None) -> int | None:
-    """The first condition that fails. With no `spare` copies, not even zero, the constants are not kept."""
+def _on_chain(
+    chain: Chain, part: FastestPart, depth: int, *, keeps_constants: bool, has_long_gaps: bool
+) -> int | None:
+    """The first condition that fails. Unless it `keeps_constants`, each is given a value at once."""
     symmetry, size, zero = FormalSymmetry(part, chain), part.width**2, chain.constants([0])
     solvers: dict[int, _Solver] = {}  # by the level, or by 0 for each that p divides
     while symmetry.level > 1 - depth:
@@ -105,11 +120,13 @@ def _on_chain(chain: Chain, part: FastestPart, depth: int, spare: int | None) ->
         kernel = _kernel(arrivals, slice(None))
         if columns[-1] not in kernel:
             return 1 - symmetry.level
-        fixes_constants = spare is not None and len(terms) > sum(number >= size for number in kernel)
-        if fixes_constants and not (spare and _is_saturated(arrivals)):
+        fixes_constants = len(terms) > sum(number >= size for number in kernel)
+        if fixes_constants and not has_long_gaps:
+            raise _GapsTooShort
+        if (fixes_constants or size > 1) and not _is_saturated(arrivals):
             raise _TooFewCopies
         # Where p divides the level, the unit matrix only adds a power of G. Its last entry is that of X.
-        new = [own for own in kernel if own < size - (not kind) and spare is not None]
+        new = [own for own in kernel if own < size - (not kind) and keeps_constants]
         kept = [own for own in reversed(kernel) if own >= size or own in new]
         symmetry.extend([_continuation(chain, ys, arrivals, columns, own, kernel[own]) for own in kept])
     return None
