@@ -33,7 +33,7 @@ def compare(first: FamilyLike, second: FamilyLike, *, set: Mapping[Any, Any] | N
 
 def with_shared_values(families: list[Description], values: Mapping[Any, Any]) -> list[Description]:
     """Each value is set in those families that have its parameter."""
-    names = [{*x.model.parameters, *x.model.grid, *x.model.fixed} for x in families]
+    names = [x.model.all_parameters for x in families]
     for name in values:
         if not any(str(name) in own for own in names):
             raise InputError(f"neither lattice has a parameter {name}")

@@ -69,7 +69,7 @@ def parameter_values(source: BranchSource, model: Model, values: Mapping[Any, An
 def _given(model: Model, values: Mapping[Any, Any]) -> Iterator[tuple[Any, Any]]:
     if not isinstance(values, Mapping):
         raise InputError(f"expected names with values, as in {{'a': 1}}, but found {excerpt(repr(values))}")
-    known = [*model.parameters, *model.grid, *model.fixed]
+    known = model.all_parameters
     for key, value in values.items():
         names = values_of(name := plain_name(str(key)), model.periods)
         if names[0] not in known:

@@ -146,9 +146,7 @@ def verify_map(source: Description, target: Description, substitution: Any) -> F
         require_each_field([name for name in sides if name != "t"], target.model.fields)
     first, second = _given(source, target)
     with located("map"), step(log, "testing the map"):
-        known = [
-            name for x in (source, target) for name in (*x.model.parameters, *x.model.grid, *x.model.fixed)
-        ]
+        known = [name for x in (source, target) for name in x.model.all_parameters]
         imaginary = source.model.imaginary or target.model.imaginary * (target.model.imaginary not in known)
         nodes = read_right_sides(sides, source.model, source.shorthands, known, imaginary)
         nodes = {name: _with_values(_with_values(node, source), target) for name, node in nodes.items()}

@@ -98,7 +98,7 @@ def _densities(arguments: Namespace) -> int:
     _tell(notes(saved, seen))
     _print([excerpt(saved.name, 200), *as_read(family.data)])
     _print(f"  {name}: {text}" for name, text in extent(saved, seen).items())
-    options = options_of(family, {name: keywords[name] for name in keywords if name in READERS})
+    options = options_of(family, _search_options(arguments))
     for index, member in enumerate(saved.members):
         listing = _listing(arguments, family, facts.fields_of(saved, member))
         systems: list[str] = []
@@ -129,10 +129,13 @@ def _verify(arguments: Namespace) -> int:
             answer = verify_map(family, target, text) if maps else verify_symmetry(family, text)
         else:
             answer = verify_lax(family, text) if matrices else verify_described(family, text)
-        if not number:
-            _tell(warnings_about(family)) if matrices else _tell_reading(family)
-        fields = [*member_lattice(family.model).fields, *target.model.fields]
-        listing = _listing(arguments, family, fields, "input")
+        if not number:  # Not before the first test, which names any fault of the family.
+            if matrices:
+                _tell(warnings_about(family))
+            else:
+                _tell_reading(family)
+            fields = [*member_lattice(family.model).fields, *target.model.fields]
+            listing = _listing(arguments, family, fields, "input")
         if texts[1:]:
             print("\n" * bool(number) + excerpt(text, 200))
         _print(listing.answer(answer, "map" if maps else "symmetry"))
@@ -155,8 +158,7 @@ def _export(arguments: Namespace) -> int:
     family = _family(arguments)
     if arguments.rank is None:
         raise InputError("export needs --rank R")
-    keywords = {name: value for name, value in _keywords(arguments).items() if name in READERS}
-    options = options_of(family, keywords | {"symmetries": 0})
+    options = options_of(family, _search_options(arguments) | {"symmetries": 0})
     with located(family.source), step(log, "building the linear system"):
         require_one_member(family.model, "export")
         search = Study.of(family.model, options).level_search
@@ -248,6 +250,11 @@ def _keywords(arguments: Namespace) -> dict[str, Any]:
             )
         keywords["ranks"] = f"{rank}..{rank}"
     return keywords
+
+
+def _search_options(arguments: Namespace) -> dict[str, Any]:
+    """Those keywords that a family file may have too."""
+    return {name: value for name, value in _keywords(arguments).items() if name in READERS}
 
 
 def _listing(

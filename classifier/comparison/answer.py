@@ -17,7 +17,7 @@ from ..syntax.tree import site_at
 from .forms import OwnFields, with_shared_parameters
 from .invariants import differences
 from .search import TRIED, Junction, Side, equivalences, relations
-from .transformations import SITE, TIME, Transformation, sites_of
+from .transformations import Transformation, is_moving, sites_of
 from .writing import substitution, tidied, written
 
 # How many substitutions lead from the first lattice and from the second to where they meet, in the order of the search.
@@ -122,5 +122,5 @@ def constant_divisors(ways: Sequence[Transformation]) -> list[sympy.Expr]:
             for divisor in (*divisors, *(log.args[0] for log in value.atoms(sympy.log))):
                 yield from (x.as_base_exp()[0] for x in sympy.Mul.make_args(sympy.factor(divisor)))
 
-    found = {x for x in factors() if x.free_symbols and not sites_of(x) and not x.has(SITE, TIME)}
+    found = {x for x in factors() if x.free_symbols and not is_moving(x)}
     return sorted(found, key=sympy.default_sort_key)

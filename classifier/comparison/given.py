@@ -15,8 +15,18 @@ from ..syntax.tree import Call, Name, Node, Site, has_fields, site_at, steps_of
 from .conjugates import conjugate, partners
 from .forms import OwnFields, with_shared_parameters
 from .identities import is_zero, time_derivative
-from .transformations import SITE, TIME, Expression, Transformation, moved, site, sites_of, with_sites
-from .vanishing import VanishingSet, is_moving, where_vanishing
+from .transformations import (
+    SITE,
+    TIME,
+    Expression,
+    Transformation,
+    is_moving,
+    moved,
+    site,
+    sites_of,
+    with_sites,
+)
+from .vanishing import VanishingSet, where_vanishing
 from .writing import tidied, written
 
 Verified = TypeVar("Verified", Verification, FormulaVerification)
@@ -109,6 +119,15 @@ class Given(NamedTuple):
 
         return [*map(image, self.own.names)]
 
+    def where_vanishing(
+        self, residuals: Sequence[Expression], needed: Sequence[Sequence[Expression]], unknowns: Sequence[str]
+    ) -> tuple[bool, list[VanishingSet]]:
+        """Among the values of the parameters that its family allows."""
+        symbols = [*map(sympy.Symbol, unknowns)]
+        return where_vanishing(
+            residuals, [*needed, *self.nonzero], symbols, self.constraints, self.is_complex
+        )
+
     def tied(self, names: Sequence[str]) -> Iterator[tuple[str, Expression]]:
         """The fields that a constraint gives in the free ones."""
         return ((name, self.formula(site_at(name))) for name in names if site_at(name) not in self.own.names)
@@ -192,13 +211,7 @@ def _verification(
     unknowns: Sequence[str],
     given: Mapping[str, Expression],
 ) -> FormulaVerification:
-    holds, found = where_vanishing(
-        [*residuals.values()],
-        [*needed, *lattice.nonzero],
-        [*map(sympy.Symbol, unknowns)],
-        lattice.constraints,
-        lattice.is_complex,
-    )
+    holds, found = lattice.where_vanishing([*residuals.values()], needed, unknowns)
     solutions = [
         FormulaSolution(
             *_terms(lattice, x),
@@ -237,13 +250,7 @@ def density_verification(lattice: Given, node: Node, unknowns: Sequence[str]) ->
     rate = time_derivative(density, lattice.own.rates)
     residuals = [*_variations(rate), *([] if density.has(SITE) else [_mean(rate)])]
     needed = [_variations(density)] * bool(unknowns)
-    holds, found = where_vanishing(
-        residuals,
-        [*needed, *lattice.nonzero],
-        [*map(sympy.Symbol, unknowns)],
-        lattice.constraints,
-        lattice.is_complex,
-    )
+    holds, found = lattice.where_vanishing(residuals, needed, unknowns)
     solutions = []
     for own in found:
         value = density.xreplace(own.values)

@@ -34,6 +34,11 @@ def sites_of(value: Expression) -> dict[Expression, tuple[int, int]]:
     return {x: _PLACES[x] for x in sorted(value.free_symbols & _PLACES.keys(), key=_PLACES.__getitem__)}
 
 
+def is_moving(value: Expression) -> bool:
+    """Whether it holds a field, n or t, and so is no constant."""
+    return bool(sites_of(value)) or value.has(SITE, TIME)
+
+
 def with_sites(
     value: Expression, image: Callable[[int, int], Expression], others: Mapping[Any, Any] | None = None
 ) -> Expression:

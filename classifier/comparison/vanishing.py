@@ -13,7 +13,7 @@ from ..errors import InputError
 from .forms import Parameters
 from .identities import Atoms, fraction_of, is_zero
 from .points import explicit_solutions
-from .transformations import SITE, TIME, Expression, sites_of
+from .transformations import SITE, Expression, is_moving
 
 _DIGITS = 60
 
@@ -70,10 +70,6 @@ def where_vanishing(
             "it holds at a random point, by an identity between its functions that cannot be proved here"
         )
     return is_general, found
-
-
-def is_moving(value: Expression) -> bool:
-    return bool(sites_of(value)) or value.has(SITE, TIME)
 
 
 def _seems_zero(value: Expression) -> bool:

@@ -83,6 +83,11 @@ class Model:
         return conjugated_in([*(equation.rate for equation in self.equations), *self.constraints])
 
     @property
+    def all_parameters(self) -> tuple[str, ...]:
+        """The symbolic ones, those on the grid, and those that are set."""
+        return (*self.parameters, *self.grid, *self.fixed)
+
+    @property
     def grid_sizes(self) -> dict[str, int]:
         """The number of values of each grid parameter. A very long range overflows len()."""
         return {

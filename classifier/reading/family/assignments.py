@@ -57,7 +57,7 @@ def read_right_sides(
     sides: Mapping[str, str], model: Model, shorthands: Shorthands, names: Collection[str], imaginary: str
 ) -> dict[str, Node]:
     """Expressions in the model's own fields, n and t. `names` are further parameters."""
-    known = [*model.parameters, *model.grid, *model.fixed, *names]
+    known = [*model.all_parameters, *names]
     context = names_context(model.fields, known, {}, model.vectors, bool(imaginary))
     found = {}
     for name, text in sides.items():

@@ -29,7 +29,7 @@ def read_density(
         text = in_input_syntax(text)
     elif "c" not in model.fields:
         text = re.sub(r"\bc\[([0-9]+)\]", r"c\1", text)
-    known = [*model.parameters, *model.grid, *model.fixed]
+    known = model.all_parameters
     fields = sorted({*model.fields, *new_fields, *model.cell_fields})
     context = names_context(fields, known, model.periods, model.vectors, bool(model.imaginary))
     node = read_expression(text, context._replace(is_explicit=True, has_totals=True), model, shorthands)

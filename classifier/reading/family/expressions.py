@@ -54,7 +54,7 @@ def new_names(nodes: Iterable[Node], known: Collection[str]) -> list[str]:
 
 def unknown_coefficients(nodes: Iterable[Node], model: Model, new_fields: Collection[str] = ()) -> list[str]:
     """Any other new name is refused, as it is likely a slip."""
-    known = [*model.parameters, *model.grid, *model.fixed]
+    known = model.all_parameters
     for name in (unknowns := new_names(nodes, known)):
         if not re.fullmatch(r"c_?[0-9]+", name):
             hint = suggestion(name, dict.fromkeys([*known, *model.fields, *new_fields])).rstrip("?")

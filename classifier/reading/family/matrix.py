@@ -42,7 +42,7 @@ def read_matrix(
     value: Any, model: Model, new_fields: Collection[str], shorthands: Shorthands
 ) -> WrittenMatrix:
     """`new_fields` are those of the member's lattice, which recasting may have brought in."""
-    known, fields = [*model.parameters, *model.grid, *model.fixed], sorted({*model.fields, *new_fields})
+    known, fields = model.all_parameters, sorted({*model.fields, *new_fields})
     names = [*known, *(name for name in _USUAL if name not in fields)]
     context = names_context(fields, names, {}, {}, bool(model.imaginary))
     rows: list[list[Node]] = []

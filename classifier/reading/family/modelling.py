@@ -150,7 +150,7 @@ def _parameters(nodes: list[Node], periods: Mapping[str, int], fields: Collectio
 
 
 def _on_cell(model: Model, length: int, periods: Mapping[str, int]) -> Model:
-    taken = {*model.parameters, *model.grid, *model.fixed, *periods}
+    taken = {*model.all_parameters, *periods}
     fields = fields_on_cell(model.fields, length, taken) if length > 1 else {f: (f,) for f in model.fields}
     single = {name: parse(str(model.grid[name][0])) for name, size in model.grid_sizes.items() if size == 1}
     cell = CellWriter(length, fields, periods, {**model.fixed, **single})

@@ -56,9 +56,8 @@ class EndTest:
         chain = Chain(
             self.sampler, order=(depth - 1) // p + 2, word=word, gap=gap, copies=self._copies, step=p
         )
-        if (
-            part.width > 1 and not self._has_long_gaps
-        ):  # A matrix has many constants, and often any values will do.
+        # A matrix has many constants, and often any values will do.
+        if part.width > 1 and not self._has_long_gaps:
             condition = _on_chain(chain, part, depth, keeps_constants=False, has_long_gaps=False)
             if condition is None or condition == p == 1:
                 return condition
@@ -78,7 +77,8 @@ def _solver(chain: Chain, sides: Sequence[Mapping[tuple[int, int], Values]], wid
     zero, places = chain.constants([0]), [*product(range(width), repeat=2)]
     unit = [chain.one if i == j else zero for i, j in places]
     if not sides:
-        return _Solver(chain.transport([]), *chain.transport([])([zero], unit))
+        summing = chain.transport([])
+        return _Solver(summing, *summing([zero], unit))
     left, right = (
         stacked([side.get((i, j), zero) for i, j in product(sorted({i for i, _ in side}), repeat=2)])
         for side in sides
